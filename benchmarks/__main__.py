@@ -8,8 +8,8 @@ from pathlib import Path
 
 from benchmarks.measuring import FLOW_FOR, FOLDER, Source, markdown
 from benchmarks.secded import FIGURES, cells, figures_of
-from hdl.synthesis.run import tool_versions
-from hdl.toolchain import warm_up
+from blockcoder.hdl.tools.synthesis.run import tool_versions
+from blockcoder.hdl.tools.toolchain import warm_up
 
 SECTIONS = ("secded", "other_blocks", "commands", "mutation", "boards")
 DOCS = Path(__file__).parents[1] / "docs"

@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from benchmarks.measuring import Source
-from hdl.verilog.module import Port, module_text
-from model.code import Code
-from model.gf2 import ones
+from blockcoder.hdl.output.verilog.module import Port, module_text
+from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.code import Code
 
 
 def _sums(word: Signal, masks: tuple[int, ...]) -> Value:

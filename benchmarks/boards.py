@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from benchmarks.measuring import FOLDER, in_parallel, markdown
-from hdl.boards.build import BuildFailed, build_bitstream
-from hdl.boards.platforms import known_boards
-from model.errors import Refusal
-from model.selection import choose
+from blockcoder.hdl.boards.build import BuildFailed, build_bitstream
+from blockcoder.hdl.boards.platforms import known_boards
+from blockcoder.model.errors import Refusal
+from blockcoder.model.selection import choose
 
 
 def _outcome(name: str) -> str:

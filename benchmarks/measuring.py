@@ -8,15 +8,15 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hdl.blocks import blocks
-from hdl.export import Top
-from hdl.options import Options
-from hdl.synthesis.flows import FLOWS
-from hdl.synthesis.measure import Measurement, measure
-from hdl.synthesis.run import tool_versions
-from hdl.verilog.module import module_text
-from model.code import Code
-from model.manifest import default_name
+from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import Top
+from blockcoder.hdl.output.verilog.module import module_text
+from blockcoder.hdl.tools.synthesis.flows import FLOWS
+from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
+from blockcoder.hdl.tools.synthesis.run import tool_versions
+from blockcoder.model.code import Code
+from blockcoder.model.manifest import default_name
 
 FOLDER = Path("build/bench")
 SEEDS = range(1, 6)

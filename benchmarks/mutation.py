@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measuring import in_parallel, markdown
-from hdl.export import generate
-from hdl.folder import Design
-from hdl.options import Options
-from hdl.toolchain import run_tool, run_yosys
-from model.selection import choose
-from sim.proof.claims import FAILED, PROVED
-from sim.prove import prove
-from sim.verify import verify
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.tools.toolchain import run_tool, run_yosys
+from blockcoder.model.selection import choose
+from blockcoder.sim.proof.claims import FAILED, PROVED
+from blockcoder.sim.prove import prove
+from blockcoder.sim.verify import verify
 
 MUTANTS = 30
 SUBJECTS = [(7, 4, "decoder"), (72, 64, "encoder"), (72, 64, "decoder"), (23, 12, "decoder")]

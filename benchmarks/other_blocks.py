@@ -3,8 +3,8 @@
 from typing import Any
 
 from benchmarks.measuring import in_parallel, markdown, measured, ours
-from model.catalog import named
-from model.selection import choose
+from blockcoder.model.catalog import named
+from blockcoder.model.selection import choose
 
 CODES = {
     "(7,4)": lambda: choose(n=7, k=4),

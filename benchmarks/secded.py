@@ -7,10 +7,10 @@ from statistics import geometric_mean
 
 from benchmarks import baselines
 from benchmarks.measuring import FLOW_FOR, FOLDER, Source, in_parallel, markdown, measured, ours
-from model.catalog import named
-from model.families.hsiao import hsiao
-from model.reliability import outcomes
-from model.selection import choose
+from blockcoder.model.catalog import named
+from blockcoder.model.families.hsiao import hsiao
+from blockcoder.model.reliability import outcomes
+from blockcoder.model.selection import choose
 
 WIDTHS, OTHER_WIDTHS = (16, 32, 64, 128), (45, 300)
 PARTS = {

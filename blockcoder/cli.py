@@ -4,25 +4,24 @@ import difflib
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
 
 COMMANDS = {
     "Make hardware": {
-        "generate": ("hdl", "write Verilog and a manifest for a code"),
-        "board": ("hdl", "build, and program, a bring-up bitstream"),
+        "generate": "write Verilog and a manifest for a code",
+        "board": "build, and program, a bring-up bitstream",
     },
     "Study a code": {
-        "codes": ("hdl", "list the families and the named codes"),
-        "info": ("hdl", "parameters, matrices, equations and syndrome table"),
-        "encode": ("hdl", "encode words with the golden model"),
-        "decode": ("hdl", "decode words with the golden model"),
+        "codes": "list the families and the named codes",
+        "info": "parameters, matrices, equations and syndrome table",
+        "encode": "encode words with the golden model",
+        "decode": "decode words with the golden model",
     },
     "Check a generated folder or a board": {
-        "verify": ("sim", "simulate the Verilog against the model"),
-        "prove": ("sim", "prove the Verilog against the manifest"),
-        "synth": ("hdl", "area and timing from the open toolchain"),
-        "report": ("sim", "write an HTML datasheet"),
-        "probe": ("sim", "check a running board over its serial port"),
+        "verify": "simulate the Verilog against the model",
+        "prove": "prove the Verilog against the manifest",
+        "synth": "area and timing from the open toolchain",
+        "report": "write an HTML datasheet",
+        "probe": "check a running board over its serial port",
     },
 }
 
@@ -34,7 +33,7 @@ def _overview() -> str:
         "Verified Verilog encoders and decoders for any binary linear block code.",
     ]
     for title, group in COMMANDS.items():
-        lines += ["", f"{title}:", *(f"  {name:<10}{text}" for name, (_, text) in group.items())]
+        lines += ["", f"{title}:", *(f"  {name:<10}{text}" for name, text in group.items())]
     return "\n".join(
         [
             *lines,
@@ -47,7 +46,7 @@ def _overview() -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or [""]
-    packages = {key: entry[0] for group in COMMANDS.values() for key, entry in group.items()}
+    known = [command for group in COMMANDS.values() for command in group]
     if name in ("-h", "--help", "help"):
         print(_overview())
         return 0
@@ -56,17 +55,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         print(f"blockcoder {version('blockcoder')}")
         return 0
-    if name not in packages:
-        close = difflib.get_close_matches(name, packages, 1)
+    if name not in known:
+        close = difflib.get_close_matches(name, known, 1)
         hint = f"Did you mean `{close[0]}`?" if close else "See `blockcoder --help`."
         unknown = f"blockcoder: there is no command {name!r}. {hint}"
         print(unknown if name else _overview(), file=sys.stderr)
         return 2
 
-    # A user's own model.py or sim.py earlier on the path must not hide our packages.
-    root = str(Path(__file__).resolve().parents[1])
-    if sys.path[:1] != [root]:
-        sys.path.insert(0, root)
-    from hdl.commands.shell import run_command
+    from blockcoder.commands.shared.shell import run_command
 
-    return run_command(name, import_module(f"{packages[name]}.commands.{name}"), words)
+    return run_command(name, import_module(f"blockcoder.commands.{name}"), words)

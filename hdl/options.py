@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from hdl.logic.pipeline import check_stages
-from hdl.logic.target import find_target
-from model.errors import Refusal
-from model.limits import MAX_LENGTH
+from blockcoder.hdl.planning.logic.pipeline import check_stages
+from blockcoder.hdl.planning.logic.target import find_target
+from blockcoder.model.errors import Refusal
+from blockcoder.model.limits import MAX_LENGTH
 
 FLAGS = ("exact", "fast")
 RESETS = ("sync", "sync-low", "async", "async-low")

@@ -9,14 +9,14 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
-from model import duality
-from model.bounds import sphere_volume
-from model.decoding import Decoded, ErrorFinder, Outcome, errors_up_to
-from model.distance import Distance, minimum_distance
-from model.errors import Refusal, whole_number
-from model.gf2 import Matrix, combine, ones, parity, to_bits
-from model.limits import check_size
-from model.wiring import Wiring
+from blockcoder.model.algebra import duality
+from blockcoder.model.algebra.gf2 import Matrix, combine, ones, parity, to_bits
+from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.analysis.distance import Distance, minimum_distance
+from blockcoder.model.errors import Refusal, whole_number
+from blockcoder.model.golden.decoding import Decoded, ErrorFinder, Outcome, errors_up_to
+from blockcoder.model.golden.wiring import Wiring
+from blockcoder.model.limits import check_size
 
 BIT_ORDERS = ("msb", "lsb")
 LONGEST_BURST = 8
@@ -153,7 +153,8 @@ class Code:
 
     @cached_property
     def wiring(self) -> Wiring:
-        return Wiring(self)
+        layout = (self.information_set, self.offset, self.patterns, self.bit_order)
+        return Wiring(self.G, self.H, *layout)
 
     def with_t(self, t: int) -> Code:
         """The same code, correcting only up to t errors and flagging the rest."""
@@ -274,15 +275,17 @@ class Code:
 
     def encode_batch(self, messages: Any) -> Any:
         """Encode a numpy array: rows of k bits give rows of n bits, and ints give ints."""
-        from model.batches import encode_batch
+        from blockcoder.model.golden.batches import Batch
 
-        return encode_batch(self, messages)
+        batch = Batch(messages, self.k, self.bit_order)
+        return batch.packed([self.encode(word) for word in batch.words], self.n)
 
     def decode_batch(self, received: Any) -> Any:
         """Decode a numpy array of rows of n bits, or of ints, into a `DecodedBatch` of arrays."""
-        from model.batches import decode_batch
+        from blockcoder.model.golden.batches import Batch
 
-        return decode_batch(self, received)
+        batch = Batch(received, self.n, self.bit_order)
+        return batch.decoded([self.decode(word) for word in batch.words], self.k, self.r)
 
     @property
     def correctable_count(self) -> int:
@@ -297,7 +300,7 @@ class Code:
 
     @cached_property
     def _finder(self) -> ErrorFinder:
-        return ErrorFinder(self)
+        return ErrorFinder(self.wiring, self.t)
 
     def _name_error(self, error: int) -> str:
         places = sorted(self.wiring.bit(bit, self.n) + 1 for bit in ones(error))

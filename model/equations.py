@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from model.code import Code
-from model.gf2 import ones, parity
-from model.wording import plural
+from blockcoder.model.algebra.gf2 import ones, parity
+from blockcoder.model.code import Code
+from blockcoder.model.text.wording import plural
 
 
 def _sum(prefix: str, mask: int, width: int, constant: int, plus: str) -> str:

@@ -1,6 +1,6 @@
 """Sizes past which a request is refused before any work is done."""
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 MAX_LENGTH = 8400
 MAX_LENGTH_AT_ANY_RATE = 2400

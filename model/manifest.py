@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from model.code import Code
-from model.errors import Refusal
-from model.gf2 import Matrix, Span, parity
+from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
 
 FORMAT = 1
 LARGEST_FILE = 200_000_000

@@ -6,8 +6,8 @@ from math import comb, exp, expm1, log, log1p
 from random import Random
 from typing import Any, NamedTuple
 
-from model.code import Code
-from model.stimulus import Stimulus
+from blockcoder.model.code import Code
+from blockcoder.model.stimulus import Stimulus
 
 MOST_EXACT_CHECK_BITS = 20
 SAMPLES = 400
@@ -76,7 +76,7 @@ def _sampled(code: Code, weight: int) -> Shares:
 def outcomes(code: Code, weights: Sequence[int]) -> list[Shares]:
     """For weights from 1 to n, under exact flags.
 
-    >>> from model.families.hamming import hamming
+    >>> from blockcoder.model.families.hamming import hamming
     >>> outcomes(hamming(4), [3])[0][1:5]
     (0.0, 0.0, 0.8, 0.2)
     """

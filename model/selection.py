@@ -7,12 +7,17 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from model.bounds import why_impossible
-from model.code import Code
-from model.errors import Refusal, whole_number
-from model.families.registry import FAMILIES, Family, bch_family
-from model.limits import MAX_CHECK_BITS_WHEN_LONG, MAX_LENGTH, MAX_LENGTH_AT_ANY_RATE, check_size
-from model.suggestions import look_up
+from blockcoder.model.analysis.bounds import why_impossible
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal, whole_number
+from blockcoder.model.families.registry import FAMILIES, Family, bch_family
+from blockcoder.model.limits import (
+    MAX_CHECK_BITS_WHEN_LONG,
+    MAX_LENGTH,
+    MAX_LENGTH_AT_ANY_RATE,
+    check_size,
+)
+from blockcoder.model.text.suggestions import look_up
 
 __all__ = ["FAMILIES", "Family", "choose"]
 

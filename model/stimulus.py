@@ -5,8 +5,8 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from model.code import Code
-from model.decoding import errors_up_to
+from blockcoder.model.code import Code
+from blockcoder.model.golden.decoding import errors_up_to
 
 EXHAUSTIVE_WORDS = 4096
 RANDOM_WORDS = 400

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cocotb.triggers import RisingEdge
 
-from model.code import Code
+from blockcoder.model.code import Code
 
 
 class Received(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Any
 
 import serial
 
-from hdl.boards.protocol import DEFAULT_BAUD, VERSION, commands, digits, identification
-from hdl.boards.selftest import most_errors
-from model.code import Code
-from model.errors import Refusal
-from model.stimulus import Stimulus
+from blockcoder.hdl.boards.protocol import DEFAULT_BAUD, VERSION, commands, digits, identification
+from blockcoder.hdl.boards.selftest import most_errors
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.stimulus import Stimulus
 
 try:
     from termios import error as TerminalError

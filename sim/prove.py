@@ -4,14 +4,14 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from hdl.folder import Design, ModuleInfo
-from hdl.toolchain import Progress, quiet, require_extra, warm_up
-from model.errors import Refusal
-from sim.proof import parallel, serial
-from sim.proof.algebra import Algebra, Value
-from sim.proof.claims import FAILED, NOT_PROVED, Claim, Finding, decide
-from sim.proof.netlist import Netlist, Unfit, Unreadable
-from sim.proof.reference import TooLarge
+from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.tools.toolchain import Progress, quiet, require_extra, warm_up
+from blockcoder.model.errors import Refusal
+from blockcoder.sim.proof import parallel, serial
+from blockcoder.sim.proof.algebra import Algebra, Value
+from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, Claim, Finding, decide
+from blockcoder.sim.proof.netlist import Netlist, Unfit, Unreadable
+from blockcoder.sim.proof.reference import TooLarge
 
 CLAIMS: dict[str, Callable[[Design, Netlist, Algebra], tuple[list[Claim], Sequence[Value]]]] = {
     "encoder": parallel.encoder,

@@ -9,17 +9,17 @@ from pathlib import Path
 
 from amaranth.hdl import UnusedElaboratable
 
-from hdl.blocks import blocks
-from hdl.describe import facts, shortened, syndrome_rows
-from hdl.files import check_writable, write_files
-from hdl.folder import Design
-from hdl.synthesis.flows import FLOWS
-from hdl.toolchain import require_extra
-from model.code import Code
-from model.equations import parity_equations, summary
-from model.errors import Refusal
-from model.reliability import outcomes
-from model.wording import large_number
+from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
+from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.tools.synthesis.flows import FLOWS
+from blockcoder.hdl.tools.toolchain import require_extra
+from blockcoder.model.code import Code
+from blockcoder.model.equations import parity_equations, summary
+from blockcoder.model.errors import Refusal
+from blockcoder.model.reliability import outcomes
+from blockcoder.model.text.wording import large_number
 
 MOST_SYNDROMES, GLIMPSED_SYNDROMES = 80, 24
 MOST_EQUATIONS = 128
@@ -54,12 +54,12 @@ def _contracts(design: Design) -> dict[str, Sequence[str]]:
 def _page(design: Design) -> str:
     import jinja2
 
-    from sim.datasheet import diagram, pictures, timing
+    from blockcoder.sim.datasheet import diagram, pictures, timing
 
     code = design.code
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["percent"] = _percent
-    template = files("sim.datasheet").joinpath("page.html").read_text(encoding="utf-8")
+    template = files("blockcoder.sim.datasheet").joinpath("page.html").read_text(encoding="utf-8")
     equations = list(parity_equations(code, "⊕"))
     if len(equations) > MOST_EQUATIONS:
         equations[MOST_EQUATIONS:] = [

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from hdl.files import write_files
-from hdl.folder import Design, ModuleInfo
-from model.errors import Refusal
-from sim.simulators import choose_simulator, run_cocotb
+from blockcoder.hdl.output.files import write_files
+from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.model.errors import Refusal
+from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
 
 TOP = "blockcoder_bench"
 TIMEOUT = 1800
@@ -84,7 +84,13 @@ def verify(
         write_files(scratch, {"job.json": json.dumps(job), f"{TOP}.v": side_by_side(chosen)})
         sources.append(scratch / f"{TOP}.v")
         log = run_cocotb(
-            scratch, sources, TOP, "sim.cocotb_entry", simulator, waves=bool(waves), timeout=timeout
+            scratch,
+            sources,
+            TOP,
+            "blockcoder.sim.runners.cocotb_entry",
+            simulator,
+            waves=bool(waves),
+            timeout=timeout,
         )
         verdicts = [_verdict(module, scratch, log) for module in chosen]
         if waves:

@@ -11,15 +11,15 @@ from pathlib import Path
 
 import pytest
 
-from hdl.decoders.choice import largest_buildable_t
-from hdl.folder import Design
-from model.catalog import named
-from model.code import Code
-from model.errors import Refusal
-from model.families.cyclic import cyclic
-from model.manifest import fingerprint
-from model.selection import choose
-from sim.prove import prove
+from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
+from blockcoder.model.catalog import named
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.manifest import fingerprint
+from blockcoder.model.selection import choose
+from blockcoder.sim.prove import prove
 
 STORED = Path(__file__).with_name("stored")
 PINS = json.loads((STORED / "digests.json").read_text())

@@ -8,9 +8,9 @@ from itertools import combinations, product
 from pathlib import Path
 
 from blockcoder.cli import main
-from hdl.toolchain import run_tool
-from model.code import Code
-from sim.simulators import simulator_environment
+from blockcoder.hdl.tools.toolchain import run_tool
+from blockcoder.model.code import Code
+from blockcoder.sim.runners.simulators import simulator_environment
 
 ROOT = Path(__file__).parents[1]
 SCRIPTS = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}

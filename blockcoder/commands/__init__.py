@@ -1,1 +1,1 @@
-"""Commands that need only the model and the hardware."""
+"""One command a file. Each parses its arguments, calls the library and prints."""

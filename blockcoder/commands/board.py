@@ -10,7 +10,9 @@ import re
 import shlex
 from pathlib import Path
 
-from hdl.boards.build import (
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, say, table
+from blockcoder.hdl.boards.build import (
     NAME,
     Build,
     BuildFailed,
@@ -18,12 +20,16 @@ from hdl.boards.build import (
     check_programmer,
     program_board,
 )
-from hdl.boards.platforms import FIRST_CLASS, find_board, known_boards, placer, usable_platform
-from hdl.boards.protocol import DEFAULT_BAUD
-from hdl.commands.code_arguments import add_code_arguments, choose_code
-from hdl.commands.shell import CHECK_FAILED, DONE, say, table
-from model.errors import Refusal
-from model.wording import plural
+from blockcoder.hdl.boards.platforms import (
+    FIRST_CLASS,
+    find_board,
+    known_boards,
+    placer,
+    usable_platform,
+)
+from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
+from blockcoder.model.errors import Refusal
+from blockcoder.model.text.wording import plural
 
 USAGE = "%(prog)s CODE --board NAME [options]\n       %(prog)s --list"
 

@@ -2,9 +2,9 @@
 
 import argparse
 
-from hdl.commands.shell import DONE
-from model.catalog import CATALOG
-from model.selection import FAMILIES
+from blockcoder.commands.shared.shell import DONE
+from blockcoder.model.catalog import CATALOG
+from blockcoder.model.selection import FAMILIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

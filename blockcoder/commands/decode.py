@@ -9,10 +9,10 @@ example:
 
 import argparse
 
-from hdl.commands.code_arguments import choose_code
-from hdl.commands.shell import DONE
-from hdl.commands.words import add_word_arguments, read_words, show_word
-from model.gf2 import ones
+from blockcoder.commands.shared.code_arguments import choose_code
+from blockcoder.commands.shared.shell import DONE
+from blockcoder.commands.shared.words import add_word_arguments, read_words, show_word
+from blockcoder.model.algebra.gf2 import ones
 
 USAGE = "%(prog)s CODE [WORD ...]"
 

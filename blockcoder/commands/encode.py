@@ -6,9 +6,9 @@ example:
 
 import argparse
 
-from hdl.commands.code_arguments import choose_code
-from hdl.commands.shell import DONE
-from hdl.commands.words import add_word_arguments, read_words, show_word
+from blockcoder.commands.shared.code_arguments import choose_code
+from blockcoder.commands.shared.shell import DONE
+from blockcoder.commands.shared.words import add_word_arguments, read_words, show_word
 
 USAGE = "%(prog)s CODE [WORD ...]"
 

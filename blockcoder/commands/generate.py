@@ -11,12 +11,12 @@ import gc
 import shlex
 from pathlib import Path
 
-from hdl.commands.code_arguments import add_code_arguments, choose_code
-from hdl.commands.shell import DONE, say
-from hdl.logic.target import TARGETS
-from hdl.options import FLAGS, RESETS, SERIAL_CODERS, STREAMS, Options, check_ram
-from hdl.verilog.names import check_name
-from model.equations import summary
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
+from blockcoder.commands.shared.shell import DONE, say
+from blockcoder.hdl.options import FLAGS, RESETS, SERIAL_CODERS, STREAMS, Options, check_ram
+from blockcoder.hdl.output.verilog.names import check_name
+from blockcoder.hdl.planning.logic.target import TARGETS
+from blockcoder.model.equations import summary
 
 USAGE = "%(prog)s CODE [options]"
 MANY_ONES = 50_000
@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from hdl.export import generate
+    from blockcoder.hdl.output.export import generate
 
     # A netlist is millions of small objects, and looking for cycles among them takes half the time.
     gc.set_threshold(1_000_000)

@@ -8,13 +8,13 @@ import argparse
 from collections.abc import Iterable
 from itertools import islice
 
-from hdl.commands.code_arguments import add_code_arguments, choose_code
-from hdl.commands.shell import DONE
-from hdl.describe import facts, shortened, syndrome_rows
-from model.equations import parity_equations
-from model.gf2 import to_bits
-from model.manifest import manifest_text, to_manifest
-from model.wording import large_number
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
+from blockcoder.commands.shared.shell import DONE
+from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
+from blockcoder.model.algebra.gf2 import to_bits
+from blockcoder.model.equations import parity_equations
+from blockcoder.model.manifest import manifest_text, to_manifest
+from blockcoder.model.text.wording import large_number
 
 USAGE = "%(prog)s CODE [--json] [--all]"
 # A (72,64) code is shown whole. Past that, a glimpse says as much as a screenful.

@@ -9,11 +9,11 @@ from functools import partial
 
 from tqdm import tqdm
 
-from hdl.boards.protocol import DEFAULT_BAUD
-from hdl.commands.code_arguments import add_code_arguments, choose_code
-from hdl.commands.shell import CHECK_FAILED, DONE
-from model.wording import plural
-from sim.probe import BoardFault, probe
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
+from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
+from blockcoder.model.text.wording import plural
+from blockcoder.sim.probe import BoardFault, probe
 
 USAGE = "%(prog)s CODE --port DEV [options]"
 

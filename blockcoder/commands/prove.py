@@ -7,10 +7,10 @@ is 0 only if all are proved.
 import argparse
 from itertools import groupby
 
-from hdl.commands.shell import CHECK_FAILED, DONE, add_folder_argument, say
-from hdl.folder import load_designs
-from sim.proof.claims import PROVED
-from sim.prove import not_covered, prove
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, add_folder_argument, say
+from blockcoder.hdl.output.folder import load_designs
+from blockcoder.sim.proof.claims import PROVED
+from blockcoder.sim.prove import not_covered, prove
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

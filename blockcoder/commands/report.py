@@ -5,9 +5,9 @@ It includes the results of verify, prove and synth if they were run on these ver
 
 import argparse
 
-from hdl.commands.shell import DONE, add_folder_argument
-from hdl.folder import load_designs
-from sim.report import report
+from blockcoder.commands.shared.shell import DONE, add_folder_argument
+from blockcoder.hdl.output.folder import load_designs
+from blockcoder.sim.report import report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

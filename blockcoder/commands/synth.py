@@ -7,11 +7,11 @@ two-input gates are only synthesized, so they have no Fmax.
 import argparse
 import json
 
-from hdl.commands.shell import CHECK_FAILED, DONE, add_folder_argument, say, table
-from hdl.folder import load_designs
-from hdl.synthesis.flows import FLOWS
-from hdl.synthesis.run import synthesize, tool_versions
-from hdl.toolchain import ToolFailed
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, add_folder_argument, say, table
+from blockcoder.hdl.output.folder import load_designs
+from blockcoder.hdl.tools.synthesis.flows import FLOWS
+from blockcoder.hdl.tools.synthesis.run import synthesize, tool_versions
+from blockcoder.hdl.tools.toolchain import ToolFailed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

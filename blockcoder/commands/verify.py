@@ -7,11 +7,11 @@ and resets. The status is 1 if any module disagrees with the model.
 import argparse
 from pathlib import Path
 
-from hdl.commands.shell import CHECK_FAILED, DONE, add_folder_argument, say
-from hdl.files import check_writable, write_files
-from hdl.folder import load_designs
-from sim.simulators import SIMULATORS, choose_simulator
-from sim.verify import TIMEOUT, junit_xml, verify
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, add_folder_argument, say
+from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.hdl.output.folder import load_designs
+from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator
+from blockcoder.sim.verify import TIMEOUT, junit_xml, verify
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

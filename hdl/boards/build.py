@@ -13,17 +13,17 @@ from typing import NamedTuple
 from amaranth.build import Platform
 from amaranth.build.run import BuildPlan, LocalBuildProducts
 
-from hdl.boards.platforms import placer, programmer, usable_platform
-from hdl.boards.protocol import DEFAULT_BAUD
-from hdl.boards.top import BoardTop
-from hdl.decoders.plan import plan_decoder
-from hdl.files import check_writable, write_files
-from hdl.logic.pipeline import MAX_STAGES
-from hdl.logic.target import TARGETS
-from hdl.synthesis.measure import does_not_fit
-from hdl.toolchain import PACKAGES, Progress, ToolFailed, quiet, run_tool, warm_up
-from model.code import Code
-from model.errors import Refusal
+from blockcoder.hdl.boards.platforms import placer, programmer, usable_platform
+from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
+from blockcoder.hdl.boards.top import BoardTop
+from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.hdl.planning.decoders.plan import plan_decoder
+from blockcoder.hdl.planning.logic.pipeline import MAX_STAGES
+from blockcoder.hdl.planning.logic.target import TARGETS
+from blockcoder.hdl.tools.synthesis.measure import does_not_fit
+from blockcoder.hdl.tools.toolchain import PACKAGES, Progress, ToolFailed, quiet, run_tool, warm_up
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
 
 NAME = "top"
 DIVISORS = (1, 2, 4, 8, 16, 32, 64)
@@ -59,13 +59,18 @@ def _stages(code: Code, platform: Platform, divide: int) -> int:
     return min(int(levels * delay * 1e-9 * platform.default_clk_frequency / divide), MAX_STAGES)
 
 
-def _installed(tool: str) -> str | None:
-    return shutil.which(os.environ.get(tool.upper().replace("-", "_"), tool))
+def _variable(tool: str) -> str:
+    """The environment variable under which Amaranth looks for a tool."""
+    return tool.upper().replace("-", "_")
+
+
+def _installed(tool: str, variable: str) -> str | None:
+    return shutil.which(os.environ.get(variable, tool))
 
 
 def _run_extra_step(tool: str, arguments: list[str], scratch: Path, progress: Progress) -> None:
     """Some boards dress the bitstream for their programmer, which a build must not need."""
-    if not (path := _installed(tool)):
+    if not (path := _installed(tool, _variable(tool))):
         progress(f"{tool} is missing. Before loading, run: {shlex.join([tool, *arguments])}")
     elif subprocess.run([path, *arguments], cwd=scratch).returncode:
         raise BuildFailed(f"{tool} failed.")
@@ -157,14 +162,9 @@ def check_programmer(board: type[Platform]) -> None:
         raise Refusal(
             f"{board.__name__} names no programmer. Leave --program out, and use your own."
         )
-    if missing := [t for t in platform.required_tools if t not in PACKAGES and not _installed(t)]:
-        raise Refusal(
-            f"Programming this board needs {' and '.join(missing)}. Install that, or leave "
-            "--program out to get just the bitstream."
-        )
-    if found := programmer(platform):
-        variable, tool = found
-        if not shutil.which(os.environ.get(variable, tool)):
+    needed = [(_variable(tool), tool) for tool in platform.required_tools if tool not in PACKAGES]
+    for variable, tool in filter(None, [*needed, programmer(platform)]):
+        if not _installed(tool, variable):
             package = " (the fpga-icestorm package)" * (tool == "iceprog")
             raise Refusal(
                 f"This board is programmed with {tool}, which is missing. Install it{package}, or "

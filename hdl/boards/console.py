@@ -7,9 +7,9 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.boards.protocol import REFUSAL, commands, digits, identification
-from hdl.parallel import Decoder, Encoder
-from model.code import Code
+from blockcoder.hdl.boards.protocol import REFUSAL, commands, digits, identification
+from blockcoder.hdl.cores.parallel import Decoder, Encoder
+from blockcoder.model.code import Code
 
 
 def _one_of(byte: Value, characters: str) -> Value:

@@ -6,12 +6,12 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.boards.console import Console
-from hdl.boards.panel import TICKS_A_SECOND, Panel
-from hdl.boards.selftest import SelfTest
-from hdl.boards.uart import Uart
-from model.code import Code
-from model.errors import Refusal
+from blockcoder.hdl.boards.console import Console
+from blockcoder.hdl.boards.panel import TICKS_A_SECOND, Panel
+from blockcoder.hdl.boards.selftest import SelfTest
+from blockcoder.hdl.boards.uart import Uart
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
 
 FEWEST_CLOCKS_A_BIT = 4
 BAUD_TOLERANCE = 0.025

@@ -11,7 +11,7 @@ from typing import Any
 
 from amaranth.build import Platform
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 FIRST_CLASS = ("icebreaker", "icestick", "ulx3s-12f", "ulx3s-85f")
 

@@ -8,8 +8,8 @@ fields in hex, and a line feed; or `?` for a request that makes no sense.
 import hashlib
 from typing import NamedTuple
 
-from model.code import Code
-from model.manifest import fingerprint
+from blockcoder.model.code import Code
+from blockcoder.model.manifest import fingerprint
 
 VERSION = 1
 DEFAULT_BAUD = 115_200

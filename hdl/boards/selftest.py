@@ -6,9 +6,9 @@ from amaranth.hdl import Cat, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.serial.decoder import SerialDecoder
-from hdl.serial.encoder import SerialEncoder
-from model.code import Code
+from blockcoder.hdl.cores.serial.decoder import SerialDecoder
+from blockcoder.hdl.cores.serial.encoder import SerialEncoder
+from blockcoder.model.code import Code
 
 # x^23 + x^18 + 1 and x^25 + x^22 + 1 are primitive.
 MESSAGE_TAPS, NOISE_TAPS = (23, 18), (25, 22)

@@ -7,8 +7,8 @@ from amaranth.build import Platform, ResourceError
 from amaranth.hdl import ClockDomain, DomainRenamer, Elaboratable, Module, ResetSignal, Signal
 from amaranth.lib import cdc, io
 
-from hdl.boards.design import BringUp
-from model.code import Code
+from blockcoder.hdl.boards.design import BringUp
+from blockcoder.model.code import Code
 
 MOST_LEDS = 4
 

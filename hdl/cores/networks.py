@@ -9,10 +9,9 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Elaboratable, Module, Signal, Value
 
-from hdl.logic.formula import TRUE, Formula, nodes, substitute
-from hdl.logic.network import Network
-from hdl.logic.packing import pack
-from hdl.logic.pipeline import cut
+from blockcoder.hdl.planning.logic.formula import TRUE, Formula, nodes, substitute
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.pipeline import finished
 
 PINS = "abcdef"
 
@@ -81,9 +80,7 @@ def wire_network(
     enable: Value | None = None,
 ) -> None:
     """Drive the network's outputs from its inputs, both found by name in `ports`."""
-    if stages:
-        network = cut(pack(network) if network.target.keeps else network, stages)
-    network = pack(network)
+    network = finished(network, stages)
     live = network.live()
     values: dict[int, Value] = {}
     for name, bits in network.inputs.items():

@@ -1,31 +1,20 @@
 """The encoder and the decoder that take a whole word at once."""
 
-from functools import lru_cache
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.decoders.choice import choose_method
-from hdl.decoders.plan import plan_decoder
-from hdl.logic.linear import multiply
-from hdl.logic.network import Network
-from hdl.logic.pipeline import check_stages
-from hdl.logic.target import Target, find_target
-from hdl.logic.wiring import wire_network
-from hdl.options import FLAGS, check_choice
-from model.code import Code
-
-
-@lru_cache(maxsize=8)
-def plan_encoder(code: Code, target: Target) -> Network:
-    network = Network(target)
-    network.docs.update(c_shared="Sums that several codeword bits share.")
-    message = network.input("message", code.k)
-    masks, offset = code.wiring.codeword_masks, code.wiring.offset
-    network.outputs["codeword"] = multiply(network, "c", message, masks, offset)
-    return network
+from blockcoder.hdl.cores.networks import wire_network
+from blockcoder.hdl.options import FLAGS, check_choice
+from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.hdl.planning.decoders.plan import plan_decoder
+from blockcoder.hdl.planning.encoder import plan_encoder
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.pipeline import check_stages
+from blockcoder.hdl.planning.logic.target import find_target
+from blockcoder.model.code import Code
 
 
 class _Planned(wiring.Component):

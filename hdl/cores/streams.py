@@ -7,9 +7,9 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.parallel import Decoder, Encoder
-from hdl.signals import documented
-from model.code import Code
+from blockcoder.hdl.cores.parallel import Decoder, Encoder
+from blockcoder.hdl.cores.signals import documented
+from blockcoder.model.code import Code
 
 
 class _Streamed(wiring.Component):

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from hdl.blocks import parallel, ram, serial, streams
-from hdl.blocks.block import Block
-from hdl.options import Options
-from model.code import Code
+from blockcoder.hdl.kinds import parallel, ram, serial, streams
+from blockcoder.hdl.kinds.block import Block
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
 
 __all__ = ["Block", "blocks"]
 

@@ -7,9 +7,9 @@ from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.decoders.choice import choose_method
-from hdl.options import Options
-from model.code import Code
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.model.code import Code
 
 HANDSHAKE = (
     "Data moves on a rising edge of clk where valid and ready are both 1. Either side may stall "

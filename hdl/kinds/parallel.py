@@ -2,10 +2,10 @@
 
 from amaranth.lib import wiring
 
-from hdl.blocks.block import Block, flag_contract
-from hdl.options import Options
-from hdl.parallel import Decoder, Encoder
-from model.code import Code
+from blockcoder.hdl.cores.parallel import Decoder, Encoder
+from blockcoder.hdl.kinds.block import Block, flag_contract
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
 
 
 def _parallel(

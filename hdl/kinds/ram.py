@@ -4,10 +4,10 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from hdl.blocks.block import HANDSHAKE, Block, Pins, flag_contract
-from hdl.options import Options
-from hdl.ram.ram import LOGGED, EccRam
-from model.code import Code
+from blockcoder.hdl.cores.ram.ram import LOGGED, EccRam
+from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Pins, flag_contract
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
 
 
 def _contract(options: Options) -> list[str]:

@@ -1,13 +1,14 @@
 """NAME_serial_encoder and NAME_serial_decoder."""
 
-from hdl.blocks.block import HANDSHAKE, Block, Pins, flag_contract, stream_pins
-from hdl.options import Options
-from hdl.serial.beats import beats, is_back_to_back
-from hdl.serial.decoder import SerialDecoder
-from hdl.serial.encoder import SerialEncoder, sends_message_first
-from hdl.serial.lean import LeanEncoder, feedback
-from model.code import Code
-from model.wording import plural
+from blockcoder.hdl.cores.serial.beats import beats, is_back_to_back
+from blockcoder.hdl.cores.serial.decoder import SerialDecoder
+from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
+from blockcoder.hdl.cores.serial.lean import LeanEncoder
+from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Pins, flag_contract, stream_pins
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.planning.running_parity import feedback
+from blockcoder.model.code import Code
+from blockcoder.model.text.wording import plural
 
 
 def _framing(code: Code, width: int) -> list[str]:

@@ -3,11 +3,11 @@
 from amaranth.hdl import Cat
 from amaranth.lib.wiring import Out
 
-from hdl.blocks.block import HANDSHAKE, Block, Pins, flag_contract, stream_pins
-from hdl.options import Options
-from hdl.streams import StreamDecoder, StreamEncoder
-from model.code import Code
-from model.wording import plural
+from blockcoder.hdl.cores.streams import StreamDecoder, StreamEncoder
+from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Pins, flag_contract, stream_pins
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
+from blockcoder.model.text.wording import plural
 
 
 def axi_name(port: str) -> str:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from hdl.decoders.choice import choose_method, largest_buildable_t
-from model.bounds import sphere_volume
-from model.code import Code
-from model.equations import column_names, layout
-from model.errors import Refusal
-from model.families.hsiao import hsiao
-from model.gf2 import ones
-from model.manifest import fingerprint
-from model.reliability import MOST_EXACT_CHECK_BITS, outcomes
-from model.wording import large_number, plural
+from blockcoder.hdl.planning.decoders.choice import choose_method, largest_buildable_t
+from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.code import Code
+from blockcoder.model.equations import column_names, layout
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.hsiao import hsiao
+from blockcoder.model.manifest import fingerprint
+from blockcoder.model.reliability import MOST_EXACT_CHECK_BITS, outcomes
+from blockcoder.model.text.wording import large_number, plural
 
 WIDEST_LINE, GLIMPSED_END = 200, 44
 

@@ -8,15 +8,15 @@ from typing import Any
 from amaranth.hdl import ClockDomain, Elaboratable, Module, Signal
 from amaranth.lib import wiring
 
-from hdl.blocks import Block, blocks
-from hdl.decoders.choice import choose_method
-from hdl.folder import Design, ModuleInfo, PortInfo, write_design
-from hdl.header import header
-from hdl.options import Options
-from hdl.verilog.module import Port, module_text
-from hdl.verilog.names import check_name
-from model.code import Code
-from model.manifest import default_name, manifest_text, to_manifest
+from blockcoder.hdl.kinds import Block, blocks
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.folder import Design, ModuleInfo, PortInfo, write_design
+from blockcoder.hdl.output.header import header
+from blockcoder.hdl.output.verilog.module import Port, module_text
+from blockcoder.hdl.output.verilog.names import check_name
+from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.model.code import Code
+from blockcoder.model.manifest import default_name, manifest_text, to_manifest
 
 
 class Top(Elaboratable):
@@ -83,7 +83,7 @@ def generate(
             files[module.file] = f"{contract}\n{module_text(top, module.name, top.ports)}"
         design = Design(folder, name, code, options, tuple(modules), command)
         if options.kit:
-            from hdl.kit import kit_files
+            from blockcoder.hdl.output.kit import kit_files
 
             files |= kit_files(design)
         manifest = to_manifest(code, name) | {

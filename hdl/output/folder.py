@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hdl.files import check_writable, write_files
-from hdl.options import Options
-from hdl.verilog.names import check_name
-from model.code import Code
-from model.errors import Refusal
-from model.manifest import from_manifest, manifest_field, read_manifest
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.hdl.output.verilog.names import check_name
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.manifest import from_manifest, manifest_field, read_manifest
 
 
 class PortInfo(NamedTuple):

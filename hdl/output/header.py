@@ -4,11 +4,11 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from hdl.blocks import Block
-from hdl.options import Options
-from model.code import Code
-from model.equations import layout, parity_equations, summary, syndrome_equations
-from model.manifest import fingerprint
+from blockcoder.hdl.kinds import Block
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
+from blockcoder.model.equations import layout, parity_equations, summary, syndrome_equations
+from blockcoder.model.manifest import fingerprint
 
 WIDTH = 97
 LONGEST_EQUATIONS = 120

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 Progress = Callable[[str], None]
 

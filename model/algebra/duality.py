@@ -5,7 +5,7 @@ The choices made here fix where message bits sit in a codeword, so they can neve
 
 from collections.abc import Iterable, Sequence
 
-from model.gf2 import Matrix, Span, ones
+from blockcoder.model.algebra.gf2 import Matrix, Span, ones
 
 
 def _units(size: int) -> tuple[int, ...]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from model.errors import Refusal
-from model.gf2 import Span
-from model.polynomial import degree, format_polynomial
+from blockcoder.model.algebra.gf2 import Span
+from blockcoder.model.algebra.polynomial import degree, format_polynomial
+from blockcoder.model.errors import Refusal
 
 # The usual choices: those of Lin and Costello's textbook, and of komm.
 PRIMITIVE_POLYNOMIALS = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 
 def ones(vector: int) -> Iterator[int]:
@@ -39,6 +39,18 @@ def combine(selector: int, vectors: Sequence[int]) -> int:
     for index in ones(selector):
         total ^= vectors[index]
     return total
+
+
+def aligned_halves(mask: int) -> tuple[int, int]:
+    """A mask of several bits, cut at the most aligned place, so that similar masks share parts.
+
+    >>> aligned_halves(0b0111_1000), aligned_halves(0b0111_0000)
+    ((8, 112), (48, 64))
+    """
+    top = mask.bit_length() - 1
+    size = 1 << (next(ones(mask)) ^ top).bit_length() - 1
+    low = mask & (1 << top // size * size) - 1
+    return low, mask ^ low
 
 
 class Span:
@@ -130,6 +142,15 @@ class Matrix:
         """Indices of the rows that are no sum of earlier rows."""
         span = Span()
         return [index for index, row in enumerate(self.rows) if span.add(row)]
+
+
+def row_masks(images: Sequence[int], width: int) -> list[int]:
+    """For the linear map that takes bit i to `images[i]`: the inputs that sum to each output.
+
+    >>> row_masks([0b01, 0b11, 0b00], 2)
+    [3, 2]
+    """
+    return list(Matrix(tuple(reversed(images)), width).transpose().rows[::-1])
 
 
 def _row_text(row: Any, number: int) -> str:

@@ -2,9 +2,9 @@
 
 import re
 
-from model.errors import Refusal
-from model.gf2 import ones
-from model.limits import MAX_LENGTH
+from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.errors import Refusal
+from blockcoder.model.limits import MAX_LENGTH
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _TERM = re.compile(r"1|[xzd](?:(?:\^|\*\*)?(?:([0-9]{1,9})|\{([0-9]{1,9})\}))?")

@@ -6,14 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd as integer_gcd
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from model.field import PRIMITIVE_POLYNOMIALS, Field, conjugates, default_field
-from model.gf2 import Matrix, combine, ones, parity
-from model.polynomial import degree, gcd, multiply, power_remainders, remainder
-
-if TYPE_CHECKING:
-    from model.code import Code
+from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS, Field, conjugates, default_field
+from blockcoder.model.algebra.gf2 import Matrix, combine, ones, parity
+from blockcoder.model.algebra.polynomial import degree, gcd, multiply, power_remainders, remainder
 
 MOST_ZEROS_FOR_ANY_RUN = 200
 
@@ -40,18 +37,19 @@ class _CyclicForm(NamedTuple):
     parity_column: int | None
 
 
-def bch_structure(code: Code) -> BchStructure | None:
+@lru_cache(maxsize=8)
+def bch_structure(generator: Matrix) -> BchStructure | None:
     """The code as a shortened, perhaps extended, cyclic code with zeros a … a^2t, if it is one.
 
     Subcodes and either column direction are recognised. The greatest t wins, then the least m.
 
-    >>> from model.families.cyclic import cyclic
-    >>> found = bch_structure(cyclic(0b111010001, 15))
+    >>> from blockcoder.model.families.cyclic import cyclic
+    >>> found = bch_structure(cyclic(0b111010001, 15).G)
     >>> found.t, bin(found.field.poly), found.locators[-3:]
     (2, '0b10011', (4, 2, 1))
     """
     best = None
-    for form in _cyclic_forms(code.G):
+    for form in _cyclic_forms(generator):
         for field, zeros in _zeros(form):
             run, step = _narrow_sense_run(field, zeros)
             if run // 2 > (best.t if best else 0):

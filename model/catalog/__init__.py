@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from model.catalog.entry import Entry
-from model.catalog.links import LINK_CODES
-from model.catalog.opentitan import OPENTITAN_CODES
-from model.catalog.radio import RADIO_CODES
-from model.code import Code
-from model.suggestions import look_up
+from blockcoder.model.catalog.entry import Entry
+from blockcoder.model.catalog.links import LINK_CODES
+from blockcoder.model.catalog.opentitan import OPENTITAN_CODES
+from blockcoder.model.catalog.radio import RADIO_CODES
+from blockcoder.model.code import Code
+from blockcoder.model.text.suggestions import look_up
 
 __all__ = ["CATALOG", "Entry", "named"]
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from model import duality
-from model.code import Code
-from model.families.cyclic import cyclic
-from model.gf2 import Matrix, reverse
+from blockcoder.model.algebra import duality
+from blockcoder.model.algebra.gf2 import Matrix, reverse
+from blockcoder.model.code import Code
+from blockcoder.model.families.cyclic import cyclic
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Codes of broadcast, space, camera and display links, and of QR symbols."""
 
-from model.catalog.entry import Entry
+from blockcoder.model.catalog.entry import Entry
 
 LINK_CODES = {
     "qrcode_format_15_5": Entry(

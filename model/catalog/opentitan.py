@@ -1,6 +1,6 @@
 """OpenTitan's `prim_secded` codes: data, check and syndrome bits sit where its cores have them."""
 
-from model.catalog.entry import Entry
+from blockcoder.model.catalog.entry import Entry
 
 _SOURCE = "lowRISC/opentitan@e62fe32b7d hw/ip/prim/rtl/prim_secded_pkg.sv"
 

@@ -1,6 +1,6 @@
 """Codes of digital voice radio and paging. Bits are in their order before any interleaver."""
 
-from model.catalog.entry import Entry
+from blockcoder.model.catalog.entry import Entry
 
 _MMDVM = "g4klx/MMDVMHost"
 _HAMMING = f"{_MMDVM}@0dc1f1bdad Hamming.cpp"

@@ -4,14 +4,14 @@ from bisect import bisect_right
 from functools import cache
 from typing import NamedTuple
 
-from model.code import Code
-from model.errors import Refusal
-from model.families.checks import Checks, qualified
-from model.families.cyclic import cyclic_checks
-from model.field import Field, conjugates, default_field
-from model.limits import MAX_LENGTH, check_size
-from model.polynomial import format_polynomial, multiply
-from model.wording import plural
+from blockcoder.model.algebra.field import Field, conjugates, default_field
+from blockcoder.model.algebra.polynomial import format_polynomial, multiply
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.checks import Checks, qualified
+from blockcoder.model.families.cyclic import cyclic_checks
+from blockcoder.model.limits import MAX_LENGTH, check_size
+from blockcoder.model.text.wording import plural
 
 FIELD_DEGREES = range(2, MAX_LENGTH.bit_length() + 1)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from model.code import Code
-from model.gf2 import Matrix, combine, parity
+from blockcoder.model.algebra.gf2 import Matrix, combine, parity
+from blockcoder.model.code import Code
 
 
 class Checks(NamedTuple):

@@ -1,10 +1,15 @@
 """Cyclic and shortened cyclic codes, CRCs among them, from a generator polynomial."""
 
-from model.code import Code
-from model.errors import Refusal, whole_number
-from model.families.checks import Checks, qualified
-from model.limits import check_size
-from model.polynomial import degree, format_polynomial, power_remainders, remainder
+from blockcoder.model.algebra.polynomial import (
+    degree,
+    format_polynomial,
+    power_remainders,
+    remainder,
+)
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal, whole_number
+from blockcoder.model.families.checks import Checks, qualified
+from blockcoder.model.limits import check_size
 
 LONGEST_SPELLED_OUT = 15
 

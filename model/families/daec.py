@@ -1,13 +1,13 @@
 """SEC-DAEC codes: they correct one error, or two in adjacent bits."""
 
-from model.code import Code
-from model.errors import Refusal
-from model.families.columns import lightest_columns, of_weight
-from model.families.cyclic import cyclic_checks
-from model.families.hamming import hamming_check_bits
-from model.field import PRIMITIVE_POLYNOMIALS
-from model.limits import check_size
-from model.polynomial import multiply
+from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS
+from blockcoder.model.algebra.polynomial import multiply
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.columns import lightest_columns, of_weight
+from blockcoder.model.families.cyclic import cyclic_checks
+from blockcoder.model.families.hamming import hamming_check_bits
+from blockcoder.model.limits import check_size
 
 MOST_CHECK_BITS = 16
 

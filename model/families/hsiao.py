@@ -1,10 +1,10 @@
 """Hsiao's SEC-DED codes: odd-weight columns, the fewest ones, and balanced rows."""
 
-from model.code import Code
-from model.errors import Refusal
-from model.families.columns import lightest_columns
-from model.families.hamming import hamming_check_bits
-from model.limits import check_size
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.columns import lightest_columns
+from blockcoder.model.families.hamming import hamming_check_bits
+from blockcoder.model.limits import check_size
 
 
 def hsiao(k: int, r: int | None = None) -> Code:

@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from model.code import Code
-from model.families.bch import bch_distance, bch_of_size
-from model.families.best import best, best_distance
-from model.families.daec import daec, daec_sizes
-from model.families.golay import golay
-from model.families.hamming import hamming, hamming_check_bits
-from model.families.hsiao import hsiao
-from model.families.parity import parity
-from model.families.repetition import repetition
-from model.field import Field
+from blockcoder.model.algebra.field import Field
+from blockcoder.model.code import Code
+from blockcoder.model.families.bch import bch_distance, bch_of_size
+from blockcoder.model.families.best import best, best_distance
+from blockcoder.model.families.daec import daec, daec_sizes
+from blockcoder.model.families.golay import golay
+from blockcoder.model.families.hamming import hamming, hamming_check_bits
+from blockcoder.model.families.hsiao import hsiao
+from blockcoder.model.families.parity import parity
+from blockcoder.model.families.repetition import repetition
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _secded_distance(n: int, k: int) -> int:
 
 
 def _secded(n: int, k: int) -> Code:
-    from model.families.secded import secded
+    from blockcoder.model.families.secded import secded
 
     return secded(k) if n - k == hamming_check_bits(k) + 1 else secded(k, n - k)
 

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from itertools import combinations
 from math import comb
 
-from model.code import Code
-from model.families.columns import of_weight
-from model.families.hsiao import hsiao
+from blockcoder.model.code import Code
+from blockcoder.model.families.columns import of_weight
+from blockcoder.model.families.hsiao import hsiao
 
 CELL_SIZES = (2, 4, 6)
 

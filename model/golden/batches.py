@@ -1,18 +1,13 @@
-"""The golden model on numpy arrays: either rows of bits in column order, or one int a word."""
-
-from __future__ import annotations
+"""Words in numpy arrays: either rows of bits in column order, or one int a word."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy
 from numpy.typing import NDArray
 
-from model.errors import Refusal
-from model.gf2 import Matrix
-
-if TYPE_CHECKING:
-    from model.code import Code
+from blockcoder.model.algebra.gf2 import Matrix, reverse
+from blockcoder.model.errors import Refusal
 
 
 class DecodedBatch(NamedTuple):
@@ -22,36 +17,33 @@ class DecodedBatch(NamedTuple):
     uncorrectable: NDArray[numpy.bool_]
 
 
-def _unpack(code: Code, batch: Any, width: int) -> tuple[list[int], bool]:
-    """The words of a batch, and whether it held rows of bits."""
-    array = numpy.asarray(batch, dtype=object)
-    if array.ndim == 1:
-        return array.tolist(), False
-    if array.ndim != 2 or array.shape[1] != width:
-        raise Refusal(
-            f"A batch is a list of ints or has {width} columns of bits; its shape is {array.shape}."
+class Batch:
+    """The `words` of an array, and arrays of results in the same form."""
+
+    def __init__(self, source: Any, width: int, bit_order: str) -> None:
+        array = numpy.asarray(source, dtype=object)
+        self._as_bits, self._mirrored = array.ndim != 1, bit_order == "lsb"
+        if self._as_bits and (array.ndim != 2 or array.shape[1] != width):
+            raise Refusal(
+                f"A batch is a list of ints or has {width} columns of bits; "
+                f"its shape is {array.shape}."
+            )
+        self.words: Sequence[int] = array.tolist()
+        if self._as_bits and len(array):
+            self.words = self._turned(Matrix.of(array).rows, width)
+
+    def _turned(self, words: Sequence[int], width: int) -> tuple[int, ...]:
+        return tuple(reverse(word, width) if self._mirrored else word for word in words)
+
+    def packed(self, words: Sequence[int], width: int) -> NDArray[Any]:
+        if self._as_bits:
+            return numpy.array(Matrix(self._turned(words, width), width))
+        return numpy.array(words, dtype=numpy.uint64 if width <= 64 else object)
+
+    def decoded(self, results: Sequence[Any], k: int, r: int) -> DecodedBatch:
+        return DecodedBatch(
+            self.packed([result.message for result in results], k),
+            self.packed([result.syndrome for result in results], r),
+            numpy.array([result.corrected for result in results], dtype=bool),
+            numpy.array([result.uncorrectable for result in results], dtype=bool),
         )
-    rows = Matrix.of(array).strings() if len(array) else []
-    return [code.from_text(row) for row in rows], True
-
-
-def _pack(code: Code, words: Sequence[int], width: int, as_bits: bool) -> NDArray[Any]:
-    if as_bits:
-        return numpy.array(Matrix(tuple(int(code.to_text(w, width), 2) for w in words), width))
-    return numpy.array(words, dtype=numpy.uint64 if width <= 64 else object)
-
-
-def encode_batch(code: Code, messages: Any) -> NDArray[Any]:
-    words, as_bits = _unpack(code, messages, code.k)
-    return _pack(code, [code.encode(word) for word in words], code.n, as_bits)
-
-
-def decode_batch(code: Code, received: Any) -> DecodedBatch:
-    words, as_bits = _unpack(code, received, code.n)
-    results = [code.decode(word) for word in words]
-    return DecodedBatch(
-        _pack(code, [result.message for result in results], code.k, as_bits),
-        _pack(code, [result.syndrome for result in results], code.r, as_bits),
-        numpy.array([result.corrected for result in results], dtype=bool),
-        numpy.array([result.uncorrectable for result in results], dtype=bool),
-    )

@@ -1,19 +1,15 @@
 """Bounded-distance decoding by look-up and search, with no algebraic shortcut."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from functools import cached_property
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from model.bounds import sphere_volume
-from model.errors import Refusal
-from model.gf2 import combine
-
-if TYPE_CHECKING:
-    from model.code import Code
+from blockcoder.model.algebra.gf2 import combine
+from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.errors import Refusal
+from blockcoder.model.golden.wiring import Wiring
 
 QUICK_TABLE = 70_000
 LARGEST_TABLE = 1_200_000
@@ -58,11 +54,11 @@ def errors_up_to(columns: Sequence[int], weight: int) -> Iterator[tuple[int, int
 class ErrorFinder:
     """Looks up part of an error and searches for the rest; or tries each codeword, if fewer."""
 
-    def __init__(self, code: Code) -> None:
-        self._code = code
-        self._columns = code.wiring.error_syndromes
-        self._listed = {combine(error, self._columns): error for error in code.wiring.patterns}
-        n, t = code.n, code.t
+    def __init__(self, wiring: Wiring, t: int) -> None:
+        self._wiring, self._t = wiring, t
+        self._columns = wiring.error_syndromes
+        self._listed = {combine(error, self._columns): error for error in wiring.patterns}
+        n = wiring.G.width
         weights = range(min(t, 16) + 1)
         quick = max(w for w in weights if sphere_volume(n, w) <= QUICK_TABLE)
         possible = max(w for w in weights if sphere_volume(n, w) <= LARGEST_TABLE)
@@ -77,22 +73,22 @@ class ErrorFinder:
         """The correctable error in `word` (offset removed), which has this syndrome."""
         if syndrome in self._listed:
             return self._listed[syndrome]
-        code = self._code
-        if min(self._search_steps, 1 << code.k) > LONGEST_SEARCH:
+        n, k, t = self._wiring.G.width, len(self._wiring.G), self._t
+        if min(self._search_steps, 1 << k) > LONGEST_SEARCH:
             raise Refusal(
-                f"Searching {code.n} bits for {code.t} errors is past the model's limit. "
+                f"Searching {n} bits for {t} errors is past the model's limit. "
                 "Correct fewer errors, with --t or Code.with_t()."
             )
-        if 1 << code.k < self._search_steps:
+        if 1 << k < self._search_steps:
             return self._nearest_codeword(word)
-        for part_syndrome, part in errors_up_to(self._columns, code.t - self._looked_up):
+        for part_syndrome, part in errors_up_to(self._columns, t - self._looked_up):
             rest = self._table.get(syndrome ^ part_syndrome)
             if rest is not None:
                 return part ^ rest
         return None
 
     def _nearest_codeword(self, word: int) -> int | None:
-        rows, t = self._code.wiring.generator_rows, self._code.t
+        rows, t = self._wiring.generator_rows, self._t
         for step in range(1, 1 << len(rows)):
             if word.bit_count() <= t:
                 break

@@ -4,7 +4,7 @@ Text goes through `charsets` (bytes to characters), `markup` (comments, LaTeX, H
 and `tables` (where the rows are), `grid` (labels and headers) and `titles` (names and sizes).
 """
 
-from model.readers.files import load_code, parse_matrix, read_matrix
-from model.readers.results import MatrixFile
+from blockcoder.model.readers.files import load_code, parse_matrix, read_matrix
+from blockcoder.model.readers.results import MatrixFile
 
 __all__ = ["MatrixFile", "load_code", "parse_matrix", "read_matrix"]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from model.errors import Refusal
-from model.gf2 import Matrix
-from model.readers.results import MatrixFile, check_shape, quote, refusal_at
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.results import MatrixFile, check_shape, quote, refusal_at
 
 _MOST_TEXT = 8_000_000
 _PAIR = r"[1-9]\d*[ \t,]+[1-9]\d*[ \t,]*\n\s*"

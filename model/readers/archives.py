@@ -6,12 +6,19 @@ import zipfile
 import zlib
 from xml.etree import ElementTree
 
-from model.errors import Refusal
-from model.readers.arrays import read_npy
-from model.readers.charsets import normalise
-from model.readers.results import MAX_BYTES, MatrixFile, check_shape, choose, quote, refusal_at
-from model.readers.text import read_text
-from model.readers.titles import check_upright, kind_of_name, kind_of_title
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.arrays import read_npy
+from blockcoder.model.readers.charsets import normalise
+from blockcoder.model.readers.results import (
+    MAX_BYTES,
+    MatrixFile,
+    check_shape,
+    choose,
+    quote,
+    refusal_at,
+)
+from blockcoder.model.readers.text import read_text
+from blockcoder.model.readers.titles import check_upright, kind_of_name, kind_of_title
 
 _MOST_XML = 8_000_000
 _MOST_CELLS = 2_000_000

@@ -3,9 +3,9 @@
 import io
 import tokenize
 
-from model.errors import Refusal
-from model.gf2 import Matrix
-from model.readers.results import check_shape
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.results import check_shape
 
 NPY_MAGIC = b"\x93NUMPY"
 

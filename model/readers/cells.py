@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from model.limits import MAX_LENGTH
-from model.readers.results import check_shape, quote, refusal_at
+from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.model.readers.results import check_shape, quote, refusal_at
 
 DOT = "."  # GAP prints a zero so
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")

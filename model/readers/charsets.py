@@ -4,8 +4,8 @@ import codecs
 import re
 import unicodedata
 
-from model.errors import Refusal
-from model.readers.results import refusal_at
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.results import refusal_at
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,11 +2,11 @@
 
 import re
 
-from model.errors import Refusal
-from model.gf2 import Matrix
-from model.readers.cells import read_cell
-from model.readers.results import MatrixFile, check_shape, choose, quote, refusal_at
-from model.readers.titles import check_upright, kind_of_name
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.cells import read_cell
+from blockcoder.model.readers.results import MatrixFile, check_shape, choose, quote, refusal_at
+from blockcoder.model.readers.titles import check_upright, kind_of_name
 
 _OCTAVE_VARIABLE = re.compile(r"# name: (\w+)\n# type: (.+)\n((?:#.*\n){0,9})")
 _MARKET = re.compile(r"(?i)\s*%%MatrixMarket (.*)\n((?:%.*\n|[ \t]*\n){0,999})")

@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from model.errors import Refusal
-from model.readers.cells import Row
-from model.readers.results import check_shape, quote, refusal_at
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.cells import Row
+from blockcoder.model.readers.results import check_shape, quote, refusal_at
 
 _ASSIGNMENT = r"(?::=|<-|<=|<<|(?<![=<>!])=(?!=)|:)"
 _KEEPERS = re.compile(

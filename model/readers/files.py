@@ -3,14 +3,14 @@
 import sys
 from pathlib import Path
 
-from model.code import Code
-from model.duality import other_positions
-from model.errors import Refusal
-from model.limits import check_size
-from model.readers.arrays import NPY_MAGIC, read_npy
-from model.readers.charsets import decode, normalise
-from model.readers.results import MAX_BYTES, MatrixFile, refusal_at
-from model.readers.text import read_text
+from blockcoder.model.algebra.duality import other_positions
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.limits import check_size
+from blockcoder.model.readers.arrays import NPY_MAGIC, read_npy
+from blockcoder.model.readers.charsets import decode, normalise
+from blockcoder.model.readers.results import MAX_BYTES, MatrixFile, refusal_at
+from blockcoder.model.readers.text import read_text
 
 _AS_TEXT = "Copy the matrix into a text file."
 _UNREAD_FORMATS = (
@@ -87,7 +87,7 @@ def _parse(data: bytes | str, name: str, wanted: str | None) -> MatrixFile:
             if data.startswith(NPY_MAGIC):
                 return MatrixFile(read_npy(data))
             if data.startswith(b"PK\x03\x04"):
-                from model.readers.archives import read_archive
+                from blockcoder.model.readers.archives import read_archive
 
                 return read_archive(data, wanted)
             for marks, verdict in _UNREAD_FORMATS:

@@ -3,8 +3,17 @@
 import re
 from collections import Counter
 
-from model.readers.cells import DOT, NUMBER, Row, Text, counts, is_count, read_row, split_cells
-from model.readers.results import ELIDED, check_shape, quote, refusal_at
+from blockcoder.model.readers.cells import (
+    DOT,
+    NUMBER,
+    Row,
+    Text,
+    counts,
+    is_count,
+    read_row,
+    split_cells,
+)
+from blockcoder.model.readers.results import ELIDED, check_shape, quote, refusal_at
 
 _NO_LABEL = re.compile(
     r"(?i)nan|na|n/a|null|none|inf|0x[\da-f]+|\W.*|\d.*|[01OoIl]{3,}|(?:eye|ones|zeros)\(.*"

@@ -6,12 +6,12 @@ import re
 from dataclasses import dataclass, field
 from functools import partial
 
-from model.errors import Refusal
-from model.readers.blocks import Block
-from model.readers.cells import Row, Text, evenly_spaced, read_cell, read_row
-from model.readers.expressions import Call, Statement, name_of, shape_of
-from model.readers.markup import SOFT_BREAK
-from model.readers.results import ELIDED, check_pieces, check_shape, quote, refusal_at
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.blocks import Block
+from blockcoder.model.readers.cells import Row, Text, evenly_spaced, read_cell, read_row
+from blockcoder.model.readers.expressions import Call, Statement, name_of, shape_of
+from blockcoder.model.readers.markup import SOFT_BREAK
+from blockcoder.model.readers.results import ELIDED, check_pieces, check_shape, quote, refusal_at
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SAMPLE = 400

@@ -6,7 +6,7 @@ Every step keeps the line count. A line end that does not end a row becomes `SOF
 import html
 import re
 
-from model.readers.results import check_pieces, refusal_at
+from blockcoder.model.readers.results import check_pieces, refusal_at
 
 SOFT_BREAK = "\v"
 

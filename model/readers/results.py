@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from model.errors import Refusal
-from model.gf2 import Matrix
-from model.limits import MAX_LENGTH
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.errors import Refusal
+from blockcoder.model.limits import MAX_LENGTH
 
 MAX_BYTES = 80_000_000
 MAX_ROWS = 2 * MAX_LENGTH

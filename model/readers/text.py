@@ -3,19 +3,26 @@
 import re
 from bisect import bisect_left, bisect_right
 
-from model.errors import Refusal
-from model.gf2 import Matrix
-from model.readers import titles
-from model.readers.alist import is_alist, read_alist
-from model.readers.blocks import Block
-from model.readers.cells import NUMBER, Row, is_count
-from model.readers.declared import read_declared
-from model.readers.expressions import name_of
-from model.readers.grid import check_neighbour, read_grid
-from model.readers.literals import LiteralFinder
-from model.readers.markup import strip_markup
-from model.readers.results import ELIDED, MatrixFile, check_shape, choose, quote, refusal_at
-from model.readers.tables import find_tables
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers import titles
+from blockcoder.model.readers.alist import is_alist, read_alist
+from blockcoder.model.readers.blocks import Block
+from blockcoder.model.readers.cells import NUMBER, Row, is_count
+from blockcoder.model.readers.declared import read_declared
+from blockcoder.model.readers.expressions import name_of
+from blockcoder.model.readers.grid import check_neighbour, read_grid
+from blockcoder.model.readers.literals import LiteralFinder
+from blockcoder.model.readers.markup import strip_markup
+from blockcoder.model.readers.results import (
+    ELIDED,
+    MatrixFile,
+    check_shape,
+    choose,
+    quote,
+    refusal_at,
+)
+from blockcoder.model.readers.tables import find_tables
 
 _COLUMNS = re.compile(r"\s*Columns? (\d{1,6})(?: (?:through|to|and) (\d{1,6}))?:?\s*")
 _LIST_ITEM = re.compile(r"""(?m)^ *- (?=[\["'])""")

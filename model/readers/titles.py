@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from model.gf2 import Matrix
-from model.readers.results import CodeClaim, quote, refusal_at
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.readers.results import CodeClaim, quote, refusal_at
 
 _KINDS = {
     "G": re.compile(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import TypeVar
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 Value = TypeVar("Value")
 

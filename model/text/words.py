@@ -2,9 +2,9 @@
 
 import re
 
-from model.errors import Refusal
-from model.gf2 import to_bits
-from model.wording import plural
+from blockcoder.model.algebra.gf2 import to_bits
+from blockcoder.model.errors import Refusal
+from blockcoder.model.text.wording import plural
 
 
 def parse_bits(text: str, width: int, what: str) -> str:

@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from model.code import Code
-from sim.benches.protocol import Bench, Inputs, Setting, bits, expect
+from blockcoder.model.code import Code
+from blockcoder.sim.benches.protocol import Bench, Inputs, Setting, bits, expect
 
 
 class Case(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Generator, Mapping
 from random import Random
 from typing import NamedTuple
 
-from hdl.options import Options
-from model.code import Code
-from model.stimulus import Stimulus
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
+from blockcoder.model.stimulus import Stimulus
 
 Inputs = Mapping[str, int]
 Outputs = Mapping[str, int | str]

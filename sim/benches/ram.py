@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Generator
 
-from sim.benches.protocol import (
+from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
     UPSET_MASK,
     Bench,
@@ -14,7 +14,7 @@ from sim.benches.protocol import (
     expect,
     level,
 )
-from sim.benches.ram_model import RamModel, Request
+from blockcoder.sim.benches.ram_model import RamModel, Request
 
 REQUESTS = 2500
 REQUESTS_IN_A_ROUND = 100

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from model.code import Code
-from sim.benches.protocol import Mismatch, Outputs, expect, level
+from blockcoder.model.code import Code
+from blockcoder.sim.benches.protocol import Mismatch, Outputs, expect, level
 
 
 class Request(NamedTuple):

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from random import Random
 
-from hdl.options import Options
-from model.code import Code
-from sim.benches import parallel, ram, serial, words
-from sim.benches.protocol import Bench, Setting
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
+from blockcoder.sim.benches import parallel, ram, serial, words
+from blockcoder.sim.benches.protocol import Bench, Setting
 
 BENCHES: dict[str, Callable[[Setting], Bench]] = {
     "serial_encoder": serial.serial_encoder,

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from sim.benches.protocol import Bench, Inputs, Setting
-from sim.benches.stream import Frame, check_stream
+from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
+from blockcoder.sim.benches.stream import Frame, check_stream
 
 CLOCKS = 12_000
 # A wrong XOR term shows on half of all random words, so this many leave it one chance in 2^24.

@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 from itertools import cycle, islice
 from typing import NamedTuple
 
-from sim.benches.protocol import Bench, Inputs, Mismatch, Outputs, Setting, expect, level
+from blockcoder.sim.benches.protocol import Bench, Inputs, Mismatch, Outputs, Setting, expect, level
 
 # The chances that the source offers a beat and that the sink takes one. A sink with the chance
 # 0 waits until it has seen out_valid, as the handshake allows.

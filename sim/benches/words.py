@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from hdl.blocks.streams import axi_name
-from sim.benches.protocol import Bench, Inputs, Outputs, Setting
-from sim.benches.stream import Frame, check_stream
+from blockcoder.hdl.kinds.streams import axi_name
+from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
+from blockcoder.sim.benches.stream import Frame, check_stream
 
 
 def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:

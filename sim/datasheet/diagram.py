@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from hdl.options import Options
-from hdl.serial.encoder import sends_message_first
-from model.code import Code
-from model.equations import column_names
-from sim.datasheet.pictures import BLUE, ORANGE
+from blockcoder.hdl.cores.serial.encoder import sends_message_first
+from blockcoder.hdl.options import Options
+from blockcoder.model.code import Code
+from blockcoder.model.equations import column_names
+from blockcoder.sim.datasheet.pictures import BLUE, ORANGE
 
 CELL, ROW, LEFT, TOP = 46, 38, 90, 44
 MOST_COLUMNS, MOST_ROWS = 12, 8

@@ -9,9 +9,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
-from model.code import Code
-from model.gf2 import Matrix
-from model.reliability import word_error_rates
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.code import Code
+from blockcoder.model.reliability import word_error_rates
 
 BLUE, ORANGE, PAPER = "#1f4e8c", "#c2571a", "#e9edf3"
 SMALL_MATRIX = 140

@@ -7,12 +7,12 @@ from typing import Any
 
 import wavedrom
 
-from hdl.blocks import blocks
-from hdl.folder import Design
-from sim.amaranth_runner import run_bench
-from sim.benches.protocol import Bench, Inputs, Setting, expect
-from sim.benches.serial import serial_frame
-from sim.benches.stream import Frame
+from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.output.folder import Design
+from blockcoder.sim.benches.protocol import Bench, Inputs, Setting, expect
+from blockcoder.sim.benches.serial import serial_frame
+from blockcoder.sim.benches.stream import Frame
+from blockcoder.sim.runners.amaranth_runner import run_bench
 
 PORTS = ("in_valid", "in_ready", "in_data", "out_valid", "out_ready", "out_data", "out_last")
 MOST_CLOCKS, CONTEXT = 24, 3

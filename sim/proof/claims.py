@@ -6,8 +6,8 @@ from contextlib import suppress
 from random import Random
 from typing import NamedTuple
 
-from sim.proof.algebra import ZERO, Algebra, Value
-from sim.proof.exhaustion import OutOfTime, exhaust, seconds_to_exhaust
+from blockcoder.sim.proof.algebra import ZERO, Algebra, Value
+from blockcoder.sim.proof.exhaustion import OutOfTime, exhaust, seconds_to_exhaust
 
 PROVED, FAILED, NOT_PROVED = "proved", "failed", "not proved"
 SECONDS_BEFORE_SAT_IS_TRIED = 3
@@ -46,7 +46,7 @@ def decide(
     algebra: Algebra, module: str, claims: Sequence[Claim], syndrome: int, seconds: float
 ) -> list[Finding]:
     """`syndrome` is the mask of the variables on which non-linear logic is meant to depend."""
-    from sim.proof.sat import satisfy
+    from blockcoder.sim.proof.sat import satisfy
 
     deadline = time.monotonic() + seconds
     methods = {claim.name: "by linear algebra" for claim in claims if claim.broken == ZERO}

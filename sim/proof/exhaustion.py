@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy
 
-from model.gf2 import ones, parity
-from sim.proof.algebra import Algebra, Value
+from blockcoder.model.algebra.gf2 import ones, parity
+from blockcoder.sim.proof.algebra import Algebra, Value
 
 BITS_AT_ONCE = 18
 BITS_A_SECOND = 5e10

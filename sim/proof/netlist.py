@@ -8,9 +8,9 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from hdl.folder import ModuleInfo
-from hdl.toolchain import ToolFailed, run_yosys
-from sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
+from blockcoder.hdl.output.folder import ModuleInfo
+from blockcoder.hdl.tools.toolchain import ToolFailed, run_yosys
+from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
 Ports = Mapping[str, Sequence[Value]]
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from hdl.folder import Design
-from sim.benches.protocol import bits
-from sim.proof.algebra import ONE, ZERO, Algebra, Value
-from sim.proof.claims import Claim, Counterexample
-from sim.proof.exhaustion import evaluate
-from sim.proof.netlist import Machine, Netlist, Ports
-from sim.proof.reference import decoding, encoded
+from blockcoder.hdl.output.folder import Design
+from blockcoder.sim.benches.protocol import bits
+from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
+from blockcoder.sim.proof.claims import Claim, Counterexample
+from blockcoder.sim.proof.exhaustion import evaluate
+from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
+from blockcoder.sim.proof.reference import decoding, encoded
 
 
 def reset_inputs(design: Design, active: bool) -> Ports:

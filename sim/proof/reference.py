@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from model.code import Code
-from model.gf2 import Span, combine, ones
-from sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
+from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
+from blockcoder.model.code import Code
+from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
 MOST_PATTERNS = 12_000_000
 # With too many syndromes to try them all, the table has to go to the SAT solver.
@@ -105,8 +105,7 @@ def decoding(algebra: Algebra, code: Code, fast_flags: bool) -> Decoding:
     syndrome, message = algebra.variables(code.r), algebra.variables(code.k, linear=True)
     columns = Span(wiring.error_syndromes)
     errors = [columns.express(1 << row) or 0 for row in range(code.r)]
-    masks = [sum((e >> bit & 1) << row for row, e in enumerate(errors)) for bit in range(code.n)]
-    representative = multiplied(algebra, syndrome, masks)
+    representative = multiplied(algebra, syndrome, row_masks(errors, code.n))
     received = list(map(algebra.xor, encoded(algebra, code, message), representative))
 
     nonzero = algebra.any(syndrome)

@@ -5,9 +5,9 @@ from functools import cache
 
 from pysat.solvers import Cadical195
 
-from model.gf2 import ones
-from sim.proof.algebra import Algebra, Value
-from sim.proof.exhaustion import OutOfTime
+from blockcoder.model.algebra.gf2 import aligned_halves
+from blockcoder.sim.proof.algebra import Algebra, Value
+from blockcoder.sim.proof.exhaustion import OutOfTime
 
 CONFLICTS_BETWEEN_LOOKS_AT_THE_CLOCK = 10_000
 
@@ -43,11 +43,7 @@ class _Encoding:
     def _linear(self, mask: int) -> int:
         if mask.bit_count() < 2:
             return mask.bit_length() or -1
-        # Cut at aligned places, so that similar sums share their parts.
-        top = mask.bit_length() - 1
-        size = 1 << (next(ones(mask)) ^ top).bit_length() - 1
-        low = mask & (1 << top // size * size) - 1
-        return self.xor(self.linear(low), self.linear(mask ^ low))
+        return self.xor(*map(self.linear, aligned_halves(mask)))
 
     def _equals(self, first: int, width: int, number: int) -> int:
         if width == 1:

@@ -8,13 +8,13 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hdl.folder import Design
-from sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
-from sim.proof.claims import Claim, Counterexample
-from sim.proof.exhaustion import evaluate
-from sim.proof.netlist import Machine, Netlist, Ports
-from sim.proof.parallel import reset_inputs, trace
-from sim.proof.reference import decoding, encoded
+from blockcoder.hdl.output.folder import Design
+from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
+from blockcoder.sim.proof.claims import Claim, Counterexample
+from blockcoder.sim.proof.exhaustion import evaluate
+from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
+from blockcoder.sim.proof.parallel import reset_inputs, trace
+from blockcoder.sim.proof.reference import decoding, encoded
 
 LONGEST, LONGEST_WITH_STALLS, MOST_CHECK_BITS = 300, 16, 24
 WORDS_WITH_STALLS = 3

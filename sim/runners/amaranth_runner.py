@@ -5,12 +5,12 @@ from typing import Any
 
 from amaranth.sim import Simulator
 
-from hdl.blocks import Block, blocks
-from hdl.export import Top
-from hdl.options import Options
-from model.code import Code
-from sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Inputs, Outputs
-from sim.benches.registry import make_bench
+from blockcoder.hdl.kinds import Block, blocks
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import Top
+from blockcoder.model.code import Code
+from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Inputs, Outputs
+from blockcoder.sim.benches.registry import make_bench
 
 
 def run_bench(

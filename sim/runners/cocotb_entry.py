@@ -6,10 +6,10 @@ from typing import Any
 
 import cocotb
 
-from hdl.folder import Design
-from sim.benches.protocol import Mismatch
-from sim.benches.registry import make_bench
-from sim.cocotb_runner import run_bench
+from blockcoder.hdl.output.folder import Design
+from blockcoder.sim.benches.protocol import Mismatch
+from blockcoder.sim.benches.registry import make_bench
+from blockcoder.sim.runners.cocotb_runner import run_bench
 
 JOB = json.loads(Path("job.json").read_text())
 DESIGN = Design.load(JOB["manifest"])

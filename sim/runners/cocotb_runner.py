@@ -5,9 +5,9 @@ from typing import Any
 
 from cocotb.triggers import Timer
 
-from hdl.folder import PortInfo
-from hdl.options import Options
-from sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Mismatch
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.folder import PortInfo
+from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Mismatch
 
 
 def _read(handle: Any) -> int | str:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 SIMULATORS = ("icarus", "verilator")
 
@@ -49,7 +49,7 @@ def simulator_environment() -> dict[str, str]:
         environment["VERILATOR_ROOT"] = str(root)
         path.insert(0, str(root / "bin"))
     environment["PATH"] = os.pathsep.join(path)
-    packages = [str(Path(__file__).resolve().parents[1]), environment.get("PYTHONPATH", "")]
+    packages = [str(Path(__file__).absolute().parents[3]), environment.get("PYTHONPATH", "")]
     environment["PYTHONPATH"] = os.pathsep.join(filter(None, packages))
     return environment
 

@@ -1,8 +1,8 @@
 import pytest
 
-from model.catalog import CATALOG, named
-from model.errors import Refusal
-from model.manifest import from_manifest, to_manifest
+from blockcoder.model.catalog import CATALOG, named
+from blockcoder.model.errors import Refusal
+from blockcoder.model.manifest import from_manifest, to_manifest
 from tests.model.published_vectors import VECTORS
 
 DISTANCES = {

@@ -4,10 +4,10 @@ from random import Random
 import numpy
 import pytest
 
-from model.code import Code
-from model.errors import Refusal
-from model.manifest import from_manifest, to_manifest
-from model.selection import choose
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.manifest import from_manifest, to_manifest
+from blockcoder.model.selection import choose
 from tests.tools import POSITIONAL, TEXTBOOK, random_code
 
 

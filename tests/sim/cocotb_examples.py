@@ -4,9 +4,9 @@ from random import Random
 
 import cocotb
 
-from hdl.folder import Design
-from sim.benches.protocol import Setting
-from sim.cocotb_runner import run_bench
+from blockcoder.hdl.output.folder import Design
+from blockcoder.sim.benches.protocol import Setting
+from blockcoder.sim.runners.cocotb_runner import run_bench
 from tests.worked_examples import CODES, example_bench
 
 

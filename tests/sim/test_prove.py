@@ -2,12 +2,12 @@ from random import Random
 
 import pytest
 
-from hdl.export import generate
-from hdl.options import Options
-from model.catalog import CATALOG, named
-from model.families.registry import FAMILIES
-from model.selection import choose
-from sim.prove import prove
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.model.catalog import CATALOG, named
+from blockcoder.model.families.registry import FAMILIES
+from blockcoder.model.selection import choose
+from blockcoder.sim.prove import prove
 from tests.tools import (
     POSITIONAL,
     TEXTBOOK,

@@ -2,11 +2,11 @@ import shutil
 
 import pytest
 
-from hdl.export import generate
-from hdl.options import Options
-from model.selection import choose
-from sim.prove import prove
-from sim.report import report
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.model.selection import choose
+from blockcoder.sim.prove import prove
+from blockcoder.sim.report import report
 from tests.tools import POSITIONAL, TEXTBOOK, cli
 
 HOSTILE = "<script>document.title='x'</script><b>"

@@ -3,11 +3,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from hdl.export import generate
-from hdl.options import Options
-from model.catalog import CATALOG, named
-from model.selection import choose
-from sim.verify import verify
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.model.catalog import CATALOG, named
+from blockcoder.model.selection import choose
+from blockcoder.sim.verify import verify
 from tests.model.published_vectors import VECTORS
 from tests.tools import TEXTBOOK, cli, failures, plant, random_code, simulated
 

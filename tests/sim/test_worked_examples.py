@@ -3,13 +3,13 @@ from random import Random
 import pytest
 from cocotb_tools.check_results import get_results
 
-from hdl.blocks import blocks
-from hdl.export import generate
-from hdl.options import Options
-from sim.amaranth_runner import run_bench
-from sim.benches.protocol import Setting
-from sim.simulators import choose_simulator, run_cocotb
-from sim.verify import TOP, side_by_side
+from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.sim.benches.protocol import Setting
+from blockcoder.sim.runners.amaranth_runner import run_bench
+from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
+from blockcoder.sim.verify import TOP, side_by_side
 from tests.worked_examples import CODES, CODEWORDS, DECODINGS, example_bench
 
 

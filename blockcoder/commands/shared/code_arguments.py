@@ -6,14 +6,14 @@ import shlex
 from pathlib import Path
 from typing import NamedTuple
 
-from hdl.commands.shell import say
-from hdl.decoders.choice import largest_buildable_t
-from model.code import BIT_ORDERS, Code
-from model.equations import summary
-from model.errors import Refusal
-from model.manifest import default_name, from_manifest, manifest_field, read_manifest
-from model.polynomial import format_polynomial, parse_polynomial
-from model.words import parse_bits
+from blockcoder.commands.shared.shell import say
+from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
+from blockcoder.model.algebra.polynomial import format_polynomial, parse_polynomial
+from blockcoder.model.code import BIT_ORDERS, Code
+from blockcoder.model.equations import summary
+from blockcoder.model.errors import Refusal
+from blockcoder.model.manifest import default_name, from_manifest, manifest_field, read_manifest
+from blockcoder.model.text.words import parse_bits
 
 SOURCES = ("generator", "parity_check", "poly", "code")
 FAMILY_OPTIONS = ("family", "extended", "field_poly")
@@ -73,7 +73,7 @@ def _is_manifest(text: str) -> bool:
 
 
 def _by_size(args: argparse.Namespace) -> Code:
-    from model.selection import choose
+    from blockcoder.model.selection import choose
 
     if not _given(args, ("n", "k", "family")):
         raise Refusal(
@@ -90,7 +90,7 @@ def _by_size(args: argparse.Namespace) -> Code:
 def _brought(args: argparse.Namespace, source: str) -> tuple[Code, str | None]:
     """The code from a file, a polynomial or a name, and the name that it comes with."""
     if source == "poly":
-        from model.families.cyclic import cyclic
+        from blockcoder.model.families.cyclic import cyclic
 
         poly = parse_polynomial(args.poly)
         if args.n is None and args.k is None:
@@ -104,10 +104,10 @@ def _brought(args: argparse.Namespace, source: str) -> tuple[Code, str | None]:
         manifest = read_manifest(Path(args.code))
         return from_manifest(manifest), manifest_field(manifest, "name", str)
     if source == "code":
-        from model.catalog import named
+        from blockcoder.model.catalog import named
 
         return named(args.code), re.sub(r"\W", "_", args.code.lower())
-    from model.readers import load_code
+    from blockcoder.model.readers import load_code
 
     code, notes = load_code(getattr(args, source), "G" if source == "generator" else "H")
     distance = f"d = {code.d}" if code.d else f"d ≥ {code.d_at_least} (a proven lower bound)"

@@ -3,12 +3,12 @@
 import argparse
 import sys
 
-from hdl.commands.code_arguments import add_code_arguments
-from hdl.commands.shell import say
-from model.code import Code
-from model.errors import Refusal
-from model.gf2 import to_bits
-from model.words import parse_bits
+from blockcoder.commands.shared.code_arguments import add_code_arguments
+from blockcoder.commands.shared.shell import say
+from blockcoder.model.algebra.gf2 import to_bits
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.text.words import parse_bits
 
 
 def add_word_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _input_lines(args: argparse.Namespace) -> list[str]:
-    from model.readers.charsets import decode, normalise
+    from blockcoder.model.readers.charsets import decode, normalise
 
     if "-" in (args.generator, args.parity_check):
         raise Refusal("Standard input holds the matrix, so give the words as arguments.")

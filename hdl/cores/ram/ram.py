@@ -6,12 +6,12 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.options import check_ram
-from hdl.parallel import Decoder, Encoder
-from hdl.ram.log import ErrorLog
-from hdl.ram.sweeper import Sweeper
-from hdl.signals import documented
-from model.code import Code
+from blockcoder.hdl.cores.parallel import Decoder, Encoder
+from blockcoder.hdl.cores.ram.log import ErrorLog
+from blockcoder.hdl.cores.ram.sweeper import Sweeper
+from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.options import check_ram
+from blockcoder.model.code import Code
 
 LOGGED = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
 

@@ -10,8 +10,8 @@ from amaranth.hdl import Cat, Const, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from hdl.options import check_width
-from model.code import Code
+from blockcoder.hdl.options import check_width
+from blockcoder.model.code import Code
 
 
 def beats(bits: int, width: int) -> int:

@@ -4,10 +4,16 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal
 
-from hdl.parallel import Decoder
-from hdl.serial.beats import SerialComponent, beats, filled, is_back_to_back, shifted
-from hdl.signals import documented
-from model.code import Code
+from blockcoder.hdl.cores.parallel import Decoder
+from blockcoder.hdl.cores.serial.beats import (
+    SerialComponent,
+    beats,
+    filled,
+    is_back_to_back,
+    shifted,
+)
+from blockcoder.hdl.cores.signals import documented
+from blockcoder.model.code import Code
 
 
 class SerialDecoder(SerialComponent):

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from random import Random
 
-from hdl.folder import Design
-from hdl.kit.c_header import c_header
-from hdl.kit.template import fill
-from model.stimulus import Stimulus
+from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.output.kit.c_header import c_header
+from blockcoder.hdl.output.kit.template import fill
+from blockcoder.model.stimulus import Stimulus
 
 EFFORT = 0.25
 

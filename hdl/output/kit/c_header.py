@@ -4,13 +4,13 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from hdl.kit.template import fill
-from model.code import Code
-from model.equations import layout, summary
-from model.errors import Refusal
-from model.gf2 import ones
-from model.manifest import fingerprint
-from model.structure import BchStructure, bch_structure
+from blockcoder.hdl.output.kit.template import fill
+from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.analysis.structure import BchStructure, bch_structure
+from blockcoder.model.code import Code
+from blockcoder.model.equations import layout, summary
+from blockcoder.model.errors import Refusal
+from blockcoder.model.manifest import fingerprint
 
 # Past this many errors a BCH code is decoded by its algebra, which is slower but needs no table.
 SMALL_TABLE = 4096
@@ -97,7 +97,7 @@ def _locator(code: Code, name: str) -> str:
     if not code.correctable_count:
         return ""
     if code.t > 1 and code.correctable_count > SMALL_TABLE and not code.patterns:
-        structure = bch_structure(code)
+        structure = bch_structure(code.G)
         if structure and structure.t >= code.t:
             return _bch_locator(code, name, structure)
     return _table_locator(code, name)

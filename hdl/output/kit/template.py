@@ -6,5 +6,9 @@ from importlib.resources import files
 
 def fill(template: str, **values: object) -> str:
     """Verilog and make both use `$`, and C uses braces, so Python's own templates do not fit."""
-    text = files("hdl.kit").joinpath("templates", template).read_text(encoding="utf-8")
+    text = (
+        files("blockcoder.hdl.output.kit")
+        .joinpath("templates", template)
+        .read_text(encoding="utf-8")
+    )
     return re.sub(r"@(\w+)@", lambda gap: str(values[gap[1]]), text)

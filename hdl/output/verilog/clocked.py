@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from amaranth.hdl import _nir as nir
 
-from hdl.verilog import terms
-from hdl.verilog.expressions import Expressions, Nets, cell_nets
-from hdl.verilog.terms import Term
+from blockcoder.hdl.output.verilog import terms
+from blockcoder.hdl.output.verilog.expressions import Expressions, Nets, cell_nets
+from blockcoder.hdl.output.verilog.terms import Term
 
 
 class _Update(NamedTuple):

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from amaranth.hdl import _nir as nir
 
-from hdl.verilog import terms
-from hdl.verilog.terms import Term
-from hdl.verilog.wires import Wire, Wires
+from blockcoder.hdl.output.verilog import terms
+from blockcoder.hdl.output.verilog.terms import Term
+from blockcoder.hdl.output.verilog.wires import Wire, Wires
 
 Nets = Sequence[nir.Net]
 

@@ -11,11 +11,11 @@ from amaranth.hdl import Elaboratable, Fragment, Signal
 from amaranth.hdl import _nir as nir
 from amaranth.hdl._ir import PortDirection, build_netlist
 
-from hdl.logic.wiring import KeptCell
-from hdl.verilog import terms
-from hdl.verilog.clocked import Clocked
-from hdl.verilog.expressions import Expressions, runs
-from hdl.verilog.wires import STORAGE, Wire, Wires
+from blockcoder.hdl.cores.networks import KeptCell
+from blockcoder.hdl.output.verilog import terms
+from blockcoder.hdl.output.verilog.clocked import Clocked
+from blockcoder.hdl.output.verilog.expressions import Expressions, runs
+from blockcoder.hdl.output.verilog.wires import STORAGE, Wire, Wires
 
 LINE_WIDTH = 100
 

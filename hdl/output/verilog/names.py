@@ -2,7 +2,7 @@
 
 import re
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 LONGEST_NAME = 64
 

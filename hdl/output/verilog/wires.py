@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from amaranth.hdl import _nir as nir
 
-from hdl.verilog.names import Namespace
+from blockcoder.hdl.output.verilog.names import Namespace
 
 STORAGE = (nir.FlipFlop, nir.SyncReadPort)
 

@@ -7,23 +7,20 @@ There is no division. An error is correctable only if all its roots lie inside t
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
-from hdl.decoders.method import Correction, Job, Method
-from hdl.logic.counting import odd_and_several
-from hdl.logic.formula import FALSE, Formula, all_of, any_of, invert, mux, xor
-from hdl.logic.galois import Arithmetic, Element, row_masks
-from hdl.logic.linear import multiply
-from hdl.logic.network import Network
-from hdl.logic.sets import is_zero
-from model.code import Code
-from model.gf2 import Span
-from model.structure import bch_structure
+from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
+from blockcoder.hdl.planning.logic.counting import odd_and_several
+from blockcoder.hdl.planning.logic.formula import FALSE, Formula, all_of, any_of, invert, mux, xor
+from blockcoder.hdl.planning.logic.galois import Arithmetic, Element
+from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.sets import is_zero
+from blockcoder.model.algebra.gf2 import Span, row_masks
+from blockcoder.model.analysis.structure import bch_structure
+from blockcoder.model.code import Code
 
 LONGEST = {2: 4200, 3: 1100}
-
-_structure = lru_cache(maxsize=8)(bch_structure)
 
 
 class Located(NamedTuple):
@@ -39,7 +36,7 @@ class Located(NamedTuple):
 def _cost(code: Code) -> int | None:
     if code.patterns or code.n > LONGEST.get(code.t, 0):
         return None
-    structure = _structure(code)
+    structure = bch_structure(code.G)
     if structure is None or structure.t < code.t:
         return None
     m = structure.field.m
@@ -93,7 +90,7 @@ def _locate_three(math: Arithmetic, sums: Sequence[Element], locators: Sequence[
 
 
 def _build(job: Job) -> Correction:
-    code, network, structure = job.code, job.network, _structure(job.code)
+    code, network, structure = job.code, job.network, bch_structure(job.code.G)
     assert structure is not None
     field, checks = structure.field, code.wiring.syndrome_masks
     locators = [structure.locators[code.wiring.bit(bit, code.n)] for bit in range(code.n)]

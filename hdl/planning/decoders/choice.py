@@ -2,14 +2,14 @@
 
 from functools import lru_cache
 
-from hdl.decoders.bch import BCH
-from hdl.decoders.detect import DETECT
-from hdl.decoders.method import Method
-from hdl.decoders.single import SINGLE
-from hdl.decoders.table import TABLE
-from hdl.decoders.trapping import TRAPPING
-from model.code import Code
-from model.errors import Refusal
+from blockcoder.hdl.planning.decoders.bch import BCH
+from blockcoder.hdl.planning.decoders.detect import DETECT
+from blockcoder.hdl.planning.decoders.method import Method
+from blockcoder.hdl.planning.decoders.single import SINGLE
+from blockcoder.hdl.planning.decoders.table import TABLE
+from blockcoder.hdl.planning.decoders.trapping import TRAPPING
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
 
 METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 

@@ -1,8 +1,8 @@
 """Detection alone: every non-zero syndrome is uncorrectable."""
 
-from hdl.decoders.method import Correction, Job, Method
-from hdl.logic.formula import FALSE
-from model.code import Code
+from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
+from blockcoder.hdl.planning.logic.formula import FALSE
+from blockcoder.model.code import Code
 
 
 def _cost(code: Code) -> int | None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Sequence
 
-from hdl.decoders.method import Job
-from hdl.logic.formula import FALSE, all_of, any_of, invert, xor
-from hdl.logic.network import Network
-from hdl.logic.sets import WIDEST_TABLE, Recogniser, table_builders
-from model.gf2 import Span, ones, parity
+from blockcoder.hdl.planning.decoders.method import Job
+from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, invert, xor
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.sets import WIDEST_TABLE, Recogniser, table_builders
+from blockcoder.model.algebra.gf2 import Span, ones, parity
 
 
 def exact_flags(job: Job, correctable: Collection[int]) -> list[int]:

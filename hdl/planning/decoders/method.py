@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from hdl.logic.network import Network
-from model.code import Code
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.model.code import Code
 
 
 class Job(NamedTuple):

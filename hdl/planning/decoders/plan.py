@@ -2,14 +2,14 @@
 
 from functools import lru_cache
 
-from hdl.decoders.choice import choose_method
-from hdl.decoders.method import Job
-from hdl.decoders.single import corrects_by_parity
-from hdl.logic.linear import multiply
-from hdl.logic.network import Network
-from hdl.logic.target import Target
-from model.code import Code
-from model.gf2 import parity
+from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.hdl.planning.decoders.method import Job
+from blockcoder.hdl.planning.decoders.single import corrects_by_parity
+from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.model.algebra.gf2 import parity
+from blockcoder.model.code import Code
 
 
 @lru_cache(maxsize=8)

@@ -11,9 +11,9 @@ from itertools import combinations, count, product
 from math import comb
 from typing import NamedTuple
 
-from hdl.logic.network import Network
-from hdl.logic.sets import Recogniser
-from hdl.logic.target import Target
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.sets import Recogniser
+from blockcoder.hdl.planning.logic.target import Target
 
 # Values of one field that are named in one way: the field's number, and their weight or -1.
 Group = tuple[int, int]

@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from hdl.decoders.flags import exact_flags, fast_flags
-from hdl.decoders.method import Correction, Job, Method
-from hdl.decoders.predecode import predecoders
-from hdl.logic.formula import all_of, xor
-from hdl.logic.network import Network
-from hdl.logic.target import Target
-from model.code import Code
-from model.gf2 import ones
+from blockcoder.hdl.planning.decoders.flags import exact_flags, fast_flags
+from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
+from blockcoder.hdl.planning.decoders.predecode import predecoders
+from blockcoder.hdl.planning.logic.formula import all_of, xor
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.code import Code
 
 
 def _cost(code: Code) -> int | None:

@@ -1,11 +1,11 @@
 """A syndrome table: each bit is flipped for the syndromes of the patterns that hold it."""
 
-from hdl.decoders.flags import exact_flags
-from hdl.decoders.method import Correction, Job, Method
-from hdl.logic.formula import any_of, xor
-from hdl.logic.sets import Recogniser
-from model.code import Code
-from model.gf2 import ones
+from blockcoder.hdl.planning.decoders.flags import exact_flags
+from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
+from blockcoder.hdl.planning.logic.formula import any_of, xor
+from blockcoder.hdl.planning.logic.sets import Recogniser
+from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.code import Code
 
 LARGEST_TABLE = 17_000
 

@@ -10,15 +10,14 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
-from hdl.decoders.method import Correction, Job, Method
-from hdl.logic.counting import at_most
-from hdl.logic.formula import FALSE, all_of, any_of, xor
-from hdl.logic.galois import row_masks
-from hdl.logic.linear import multiply
-from hdl.logic.sets import is_zero
-from model.bounds import sphere_volume
-from model.code import Code
-from model.gf2 import Span, combine, ones
+from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
+from blockcoder.hdl.planning.logic.counting import at_most
+from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, xor
+from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.sets import is_zero
+from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
+from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.code import Code
 
 LARGEST = 40_000
 GATES_FOR_EACH_BIT = 4

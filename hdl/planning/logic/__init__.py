@@ -1,1 +1,1 @@
-"""Combinational logic planned in plain Python, and the little Amaranth that wires a plan."""
+"""Networks of small cells, and the ways to build and reshape them."""

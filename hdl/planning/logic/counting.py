@@ -3,9 +3,9 @@
 import heapq
 from collections.abc import Sequence
 
-from hdl.logic.formula import FALSE, TRUE, all_of, any_of, xor
-from hdl.logic.network import Network
-from hdl.logic.sets import Recogniser
+from blockcoder.hdl.planning.logic.formula import FALSE, TRUE, all_of, any_of, xor
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.sets import Recogniser
 
 NAME = "count"
 

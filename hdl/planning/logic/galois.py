@@ -2,18 +2,13 @@
 
 from collections.abc import Sequence
 
-from hdl.logic.formula import all_of, xor
-from hdl.logic.linear import multiply
-from hdl.logic.network import Network
-from model.field import Field
-from model.gf2 import Matrix, ones
+from blockcoder.hdl.planning.logic.formula import all_of, xor
+from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.model.algebra.field import Field
+from blockcoder.model.algebra.gf2 import aligned_halves, ones, row_masks
 
 Element = Sequence[int]
-
-
-def row_masks(images: Sequence[int], width: int) -> list[int]:
-    """For the linear map that takes bit i to `images[i]`: the inputs that sum to each output."""
-    return list(Matrix(tuple(reversed(images)), width).transpose().rows[::-1])
 
 
 class Arithmetic:
@@ -27,10 +22,7 @@ class Arithmetic:
         if key not in self._forms:
             parts = [x[bit] for bit in ones(mask)]
             if len(parts) > self.network.target.arity:
-                span = (mask & -mask).bit_length() - 1 ^ mask.bit_length() - 1
-                size = 1 << span.bit_length() - 1
-                low = mask & (1 << (mask.bit_length() - 1) // size * size) - 1
-                parts = [self.form(x, low), self.form(x, mask ^ low)]
+                parts = [self.form(x, half) for half in aligned_halves(mask)]
             self._forms[key] = self.network.cell("form", xor(*parts))
         return self._forms[key]
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from hdl.logic.network import Network
-from hdl.xors.annealing import anneal
-from hdl.xors.graph import Problem, least_depth
-from hdl.xors.starts import best_start
-from model.gf2 import ones
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.xors.annealing import anneal
+from blockcoder.hdl.planning.xors.graph import Problem, least_depth
+from blockcoder.hdl.planning.xors.starts import best_start
+from blockcoder.model.algebra.gf2 import ones, row_masks
 
 STEPS_FOR_EACH_INPUT = {"generic": 300, "gates": 1000, "lut4": 2500, "lut6": 2500}
 INPUTS_AT_FULL_EFFORT = 133
@@ -47,10 +47,7 @@ def _shared_terms(
     network: Network, name: str, literals: Sequence[int], masks: Sequence[int]
 ) -> list[list[int]]:
     """For each mask, the inputs and shared sums that add up to it."""
-    columns = [0] * len(literals)
-    for row, mask in enumerate(masks):
-        for j in ones(mask):
-            columns[j] |= 1 << row
+    columns = row_masks(masks, len(literals))
     used = [j for j, column in enumerate(columns) if column]
     earliest = min(network.level(literals[j]) for j in used)
     levels = tuple(network.level(literals[j]) - earliest for j in used)

@@ -6,8 +6,8 @@ import heapq
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from hdl.logic.formula import BUILDERS, FALSE, Formula, nodes
-from hdl.logic.target import Target
+from blockcoder.hdl.planning.logic.formula import BUILDERS, FALSE, Formula, nodes
+from blockcoder.hdl.planning.logic.target import Target
 
 Built = TypeVar("Built")
 

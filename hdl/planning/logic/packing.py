@@ -1,10 +1,9 @@
 """Folding cells into their readers: to save LUTs, or to make plain logic read well."""
 
 from collections import defaultdict
-from functools import lru_cache
 
-from hdl.logic.formula import Formula, flattened, invert, nodes, substitute
-from hdl.logic.network import Network, Node
+from blockcoder.hdl.planning.logic.formula import Formula, flattened, invert, nodes, substitute
+from blockcoder.hdl.planning.logic.network import Network, Node
 
 READABLE_WIDTH = 8
 # Past this many cells, a file with one line for each takes minutes to write and to read. The
@@ -12,7 +11,6 @@ READABLE_WIDTH = 8
 HUGE, HUGE_WIDTH = 20_000, 64
 
 
-@lru_cache(maxsize=2)
 def pack(network: Network) -> Network:
     """On a LUT target, drop each cell that fits into all its readers. Else inline one-use cells."""
     live = network.live()

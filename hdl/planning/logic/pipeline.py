@@ -1,8 +1,11 @@
 """Cutting a network into stages of equal depth."""
 
-from hdl.logic.formula import substitute
-from hdl.logic.network import Network, Node
-from model.errors import Refusal
+from functools import lru_cache
+
+from blockcoder.hdl.planning.logic.formula import substitute
+from blockcoder.hdl.planning.logic.network import Network, Node
+from blockcoder.hdl.planning.logic.packing import pack
+from blockcoder.model.errors import Refusal
 
 MAX_STAGES = 16
 
@@ -40,3 +43,11 @@ def cut(network: Network, stages: int) -> Network:
     for name, bits in network.outputs.items():
         piped.outputs[name] = [at_stage(literal >> 1, stages) ^ literal & 1 for literal in bits]
     return piped
+
+
+@lru_cache(maxsize=4)
+def finished(network: Network, stages: int) -> Network:
+    """Cut and packed, once for all the modules that hold this network."""
+    if stages:
+        network = cut(finished(network, 0) if network.target.keeps else network, stages)
+    return pack(network)

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from hdl.logic.formula import FALSE, TRUE, all_of, any_of, from_truth_table
-from hdl.logic.network import Network
+from blockcoder.hdl.planning.logic.formula import FALSE, TRUE, all_of, any_of, from_truth_table
+from blockcoder.hdl.planning.logic.network import Network
 
 Bits = tuple[int, ...]
 WIDEST_TABLE = 14

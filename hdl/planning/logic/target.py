@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from model.errors import Refusal
+from blockcoder.model.errors import Refusal
 
 
 class Target(NamedTuple):

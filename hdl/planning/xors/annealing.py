@@ -2,7 +2,7 @@
 
 from random import Random
 
-from hdl.xors.graph import SumGraph
+from blockcoder.hdl.planning.xors.graph import SumGraph
 
 # Energies: a cell, a cell's worth of wires, and a row that is too deep.
 CELL, WIRE, LATE = 30, 90, 200

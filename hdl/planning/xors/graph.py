@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from model.gf2 import ones
+from blockcoder.model.algebra.gf2 import ones
 
 
 class Problem(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from hdl.xors.graph import Problem, SumGraph
+from blockcoder.hdl.planning.xors.graph import Problem, SumGraph
 
 
 def banded(problem: Problem, bands: int, whole: bool) -> SumGraph:

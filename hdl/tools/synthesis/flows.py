@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hdl.options import check_choice
+from blockcoder.hdl.options import check_choice
 
 
 class Flow(NamedTuple):

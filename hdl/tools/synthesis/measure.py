@@ -9,8 +9,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hdl.synthesis.flows import Flow
-from hdl.toolchain import ToolFailed, run_tool, run_yosys
+from blockcoder.hdl.tools.synthesis.flows import Flow
+from blockcoder.hdl.tools.toolchain import ToolFailed, run_tool, run_yosys
 
 HARNESS = "blockcoder_harness"
 _FLATTEN = "setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; flatten; opt_clean"

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 
-from hdl.folder import Design
-from hdl.synthesis.flows import FLOWS, find_flow
-from hdl.synthesis.measure import Measurement, measure
-from hdl.toolchain import Progress, quiet, warm_up
-from model.errors import Refusal
+from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.tools.synthesis.flows import FLOWS, find_flow
+from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
+from blockcoder.hdl.tools.toolchain import Progress, quiet, warm_up
+from blockcoder.model.errors import Refusal
 
 MOST_SEEDS = 99
 

@@ -7,13 +7,13 @@ follows from the bound, so a change to a budget changes what a request builds.
 from functools import lru_cache
 from typing import NamedTuple
 
-from model.distance.spectrum import (
+from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.analysis.distance.spectrum import (
     LARGEST_DIMENSION,
     QUICK_DIMENSION,
     distance_from_spectrum,
 )
-from model.gf2 import Matrix, Span, parity
-from model.structure import bch_bound
+from blockcoder.model.analysis.structure import bch_bound
 
 
 class Distance(NamedTuple):
@@ -33,7 +33,7 @@ def minimum_distance(generator: Matrix, parity_check: Matrix) -> Distance:
     if dimension <= LARGEST_DIMENSION:
         return Distance(distance_from_spectrum(generator, parity_check), True)
 
-    from model.distance.search import narrow
+    from blockcoder.model.analysis.distance.search import narrow
 
     lower, upper = narrow(generator, parity_check, lower, upper)
     return Distance(lower, lower == upper)

@@ -11,8 +11,15 @@ from typing import NamedTuple
 
 import numpy
 
-from model.distance.sums import Table, choice_at, lightest_sum, pack, sums_of, words
-from model.gf2 import Matrix, Span, parity
+from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.analysis.distance.sums import (
+    Table,
+    choice_at,
+    lightest_sum,
+    pack,
+    sums_of,
+    words,
+)
 
 ELIMINATION_STEPS = 500_000
 MOST_INFORMATION_SETS = 40

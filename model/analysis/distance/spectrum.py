@@ -1,6 +1,6 @@
 """The exact distance from all the weights of a code or of its dual, whichever is smaller."""
 
-from model.gf2 import Matrix
+from blockcoder.model.algebra.gf2 import Matrix
 
 QUICK_DIMENSION = 16
 LARGEST_DIMENSION = 22

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from amaranth.hdl import Module
 from amaranth.sim import Simulator
 
-from hdl.boards.design import BringUp
-from hdl.parallel import Decoder
+from blockcoder.hdl.boards.design import BringUp
+from blockcoder.hdl.cores.parallel import Decoder
 
 CLOCK_HZ, BAUD, CLOCKS_A_BIT = 9600, 2400, 4
 

@@ -4,9 +4,9 @@ import pytest
 from amaranth.back import rtlil
 from amaranth.sim import Simulator
 
-from hdl.boards.panel import TICKS_A_SECOND
-from hdl.toolchain import run_yosys
-from model.selection import choose
+from blockcoder.hdl.boards.panel import TICKS_A_SECOND
+from blockcoder.hdl.tools.toolchain import run_yosys
+from blockcoder.model.selection import choose
 from tests.hdl.boards.bench import CLOCK_HZ, break_decoders, bring_up
 from tests.tools import TEXTBOOK
 

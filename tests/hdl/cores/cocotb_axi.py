@@ -7,7 +7,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from hdl.folder import Design
+from blockcoder.hdl.output.folder import Design
 
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")

@@ -2,14 +2,14 @@ from random import Random
 
 import pytest
 
-from hdl.decoders.choice import choose_method, largest_buildable_t
-from hdl.options import Options
-from hdl.parallel import Decoder
-from model.catalog import named
-from model.code import Code
-from model.errors import Refusal
-from model.selection import choose
-from sim.amaranth_runner import check_components
+from blockcoder.hdl.cores.parallel import Decoder
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.planning.decoders.choice import choose_method, largest_buildable_t
+from blockcoder.model.catalog import named
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.selection import choose
+from blockcoder.sim.runners.amaranth_runner import check_components
 from tests.tools import POSITIONAL, TEXTBOOK, named_by_values, pairwise_cover, random_code
 
 TARGETS = ("generic", "lut4", "lut6", "gates")

@@ -3,13 +3,13 @@ from random import Random
 import pytest
 from amaranth.sim import Simulator
 
-from hdl.export import generate
-from hdl.options import Options
-from hdl.ram.ram import EccRam
-from hdl.synthesis.run import synthesize
-from model.selection import choose
-from sim.amaranth_runner import check_components
-from sim.verify import verify
+from blockcoder.hdl.cores.ram.ram import EccRam
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.hdl.tools.synthesis.run import synthesize
+from blockcoder.model.selection import choose
+from blockcoder.sim.runners.amaranth_runner import check_components
+from blockcoder.sim.verify import verify
 from tests.tools import failures, named_by_values, pairwise_cover
 
 SMALL = choose(k=20, d=4).inverted()

@@ -1,11 +1,12 @@
 import pytest
 
-from hdl.options import Options
-from hdl.serial.lean import LeanEncoder, feedback
-from model.errors import Refusal
-from model.families.cyclic import cyclic
-from model.selection import choose
-from sim.amaranth_runner import check_components
+from blockcoder.hdl.cores.serial.lean import LeanEncoder
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.planning.running_parity import feedback
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.selection import choose
+from blockcoder.sim.runners.amaranth_runner import check_components
 from tests.tools import POSITIONAL, TEXTBOOK
 
 CODES = {

@@ -1,11 +1,11 @@
 import pytest
 from cocotb_tools.check_results import get_results
 
-from hdl.export import generate
-from hdl.options import Options
-from model.selection import choose
-from sim.amaranth_runner import check_components
-from sim.simulators import choose_simulator, run_cocotb
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.model.selection import choose
+from blockcoder.sim.runners.amaranth_runner import check_components
+from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
 
 CODE = choose(n=22, k=16)
 
@@ -23,6 +23,6 @@ def test_one_word_a_clock_with_back_pressure(style, pipeline):
 def test_cocotbext_axi_as_the_client(tmp_path, kind):
     design = generate(CODE, tmp_path, name="axi", options=Options(stream="axi", pipeline=1))
     module = design.module(kind)
-    test = "tests.hdl.cocotb_axi"
+    test = "tests.hdl.cores.cocotb_axi"
     log = run_cocotb(tmp_path, [design.source(module)], module.name, test, choose_simulator())
     assert get_results(tmp_path / "results.xml") == (1, 0), log

@@ -6,11 +6,11 @@ import sys
 
 import pytest
 
-from hdl.export import generate
-from hdl.options import Options
-from model.code import Code
-from model.selection import choose
-from sim.verify import verify
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.model.code import Code
+from blockcoder.model.selection import choose
+from blockcoder.sim.verify import verify
 from tests.tools import POSITIONAL, TEXTBOOK, failures, lint
 
 EVERYTHING = {"stream": "axi", "ram_depth": 12, "ram_scrub": 3, "ram_inject": True}

@@ -2,10 +2,10 @@ from random import Random
 
 import pytest
 
-from hdl.logic.formula import nodes
-from hdl.logic.linear import multiply
-from hdl.logic.network import Network
-from hdl.logic.target import TARGETS
+from blockcoder.hdl.planning.logic.formula import nodes
+from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.target import TARGETS
 
 
 def sums(network, inputs):

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from hdl.export import generate
-from hdl.options import Options
-from hdl.synthesis.run import synthesize
-from model.families.parity import parity
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.hdl.tools.synthesis.run import synthesize
+from blockcoder.model.families.parity import parity
 from tests.tools import TEXTBOOK, cli
 
 

@@ -3,8 +3,8 @@ import random
 import komm
 import pytest
 
-from model.errors import Refusal
-from model.field import PRIMITIVE_POLYNOMIALS, Field, default_field
+from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS, Field, default_field
+from blockcoder.model.errors import Refusal
 
 
 @pytest.mark.parametrize("m", PRIMITIVE_POLYNOMIALS)

@@ -2,8 +2,14 @@ import random
 
 import pytest
 
-from model.errors import Refusal
-from model.polynomial import format_polynomial, gcd, multiply, parse_polynomial, remainder
+from blockcoder.model.algebra.polynomial import (
+    format_polynomial,
+    gcd,
+    multiply,
+    parse_polynomial,
+    remainder,
+)
+from blockcoder.model.errors import Refusal
 
 
 @pytest.mark.parametrize(

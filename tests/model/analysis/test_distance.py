@@ -3,13 +3,13 @@ from itertools import combinations
 
 import pytest
 
-from model.code import Code
-from model.distance import search
-from model.distance.sums import choice_at, lightest_sum, pack, sums_of
-from model.families.bch import bch
-from model.families.cyclic import cyclic
-from model.gf2 import Matrix, combine
-from model.selection import choose
+from blockcoder.model.algebra.gf2 import Matrix, combine
+from blockcoder.model.analysis.distance import search
+from blockcoder.model.analysis.distance.sums import choice_at, lightest_sum, pack, sums_of
+from blockcoder.model.code import Code
+from blockcoder.model.families.bch import bch
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.selection import choose
 
 CRC32 = 0x104C11DB7
 
@@ -68,7 +68,7 @@ def test_the_search_brackets_the_distance(monkeypatch, longest, sampled, enumera
 def test_sums(monkeypatch):
     rng = random.Random(1)
     vectors = [rng.getrandbits(100) for _ in range(9)]
-    monkeypatch.setattr("model.distance.sums.LARGEST_TABLE", 80)
+    monkeypatch.setattr("blockcoder.model.analysis.distance.sums.LARGEST_TABLE", 80)
     for count in range(1, 6):
         choices = sorted(combinations(range(9), count), key=lambda choice: choice[::-1])
         sums = [combine(sum(1 << i for i in choice), vectors) for choice in choices]

@@ -4,19 +4,19 @@ from operator import xor
 
 import pytest
 
-from model.catalog import named
-from model.code import Code
-from model.families.bch import bch
-from model.families.cyclic import cyclic
-from model.families.golay import golay
-from model.families.hsiao import hsiao
-from model.gf2 import Matrix, combine
-from model.selection import choose
-from model.structure import bch_bound, bch_structure
+from blockcoder.model.algebra.gf2 import Matrix, combine
+from blockcoder.model.analysis.structure import bch_bound, bch_structure
+from blockcoder.model.catalog import named
+from blockcoder.model.code import Code
+from blockcoder.model.families.bch import bch
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.families.golay import golay
+from blockcoder.model.families.hsiao import hsiao
+from blockcoder.model.selection import choose
 
 
 def assert_structure(code, m, t, parity_column=None):
-    found = bch_structure(code)
+    found = bch_structure(code.G)
     assert (found.field.m, found.t) == (m, t)
     assert len(set(found.locators)) == code.n
     assert [j for j, x in enumerate(found.locators) if not x] == [parity_column] * (
@@ -44,7 +44,7 @@ def test_bch_codes_in_either_direction(k, t, m):
 
 
 def test_the_field_polynomial_is_found():
-    assert bch_structure(bch(32, 2, field_poly=0x67)).field.poly == 0x67
+    assert bch_structure(bch(32, 2, field_poly=0x67).G).field.poly == 0x67
 
 
 def test_named_codes():
@@ -70,12 +70,12 @@ def test_one_wrong_bit_anywhere_in_g_is_noticed():
         for bit in range(code.r):
             rows = list(code.G.rows)
             rows[index] ^= 1 << bit
-            assert bch_structure(Code.from_generator(Matrix(tuple(rows), code.n))) is None
+            assert bch_structure(Matrix(tuple(rows), code.n)) is None
 
 
 def test_other_codes_have_none():
     too_long_for_its_field = cyclic(0b111010001, 17)
-    assert [bch_structure(c) for c in (golay(), hsiao(32), too_long_for_its_field)] == [None] * 3
+    assert [bch_structure(c.G) for c in (golay(), hsiao(32), too_long_for_its_field)] == [None] * 3
 
 
 def test_the_bound_uses_any_run_of_zeros():

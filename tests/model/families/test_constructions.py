@@ -5,18 +5,18 @@ import komm
 import numpy
 import pytest
 
-from model.errors import Refusal
-from model.families.bch import bch, designs
-from model.families.best import best
-from model.families.cyclic import cyclic
-from model.families.daec import daec, daec_sizes
-from model.families.golay import golay
-from model.families.hamming import hamming
-from model.families.hsiao import hsiao
-from model.families.parity import parity
-from model.families.repetition import repetition
-from model.families.seeds import SEEDS
-from model.selection import FAMILIES
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.bch import bch, designs
+from blockcoder.model.families.best import best
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.families.daec import daec, daec_sizes
+from blockcoder.model.families.golay import golay
+from blockcoder.model.families.hamming import hamming
+from blockcoder.model.families.hsiao import hsiao
+from blockcoder.model.families.parity import parity
+from blockcoder.model.families.repetition import repetition
+from blockcoder.model.families.seeds import SEEDS
+from blockcoder.model.selection import FAMILIES
 
 
 def same_columns(ours, theirs):

@@ -5,8 +5,8 @@ from random import Random
 import numpy
 import pytest
 
-from model.errors import Refusal
-from model.readers import load_code, parse_matrix
+from blockcoder.model.errors import Refusal
+from blockcoder.model.readers import load_code, parse_matrix
 from tests.model.readers.samples import CHECKS, MATLAB, PLAIN, READABLE, REFUSED, ROWS
 
 

@@ -3,10 +3,10 @@ import subprocess
 
 import pytest
 
-from hdl.export import generate
-from hdl.options import Options
-from model.selection import choose
-from sim.simulators import simulator_environment
+from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.export import generate
+from blockcoder.model.selection import choose
+from blockcoder.sim.runners.simulators import simulator_environment
 from tests.tools import POSITIONAL, SCRIPTS, plant
 
 pytestmark = pytest.mark.slow

@@ -5,13 +5,13 @@ from random import Random
 
 import pytest
 
-from hdl.kit.c_header import c_header
-from model.errors import Refusal
-from model.families.bch import bch
-from model.families.cyclic import cyclic
-from model.families.golay import golay
-from model.families.hamming import hamming
-from model.families.hsiao import hsiao
+from blockcoder.hdl.output.kit.c_header import c_header
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.bch import bch
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.families.golay import golay
+from blockcoder.model.families.hamming import hamming
+from blockcoder.model.families.hsiao import hsiao
 from tests.tools import POSITIONAL, TEXTBOOK, random_code
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Wconversion", "-Wshadow"]

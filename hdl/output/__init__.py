@@ -1,0 +1,1 @@
+"""From components to the files of a generated folder."""

@@ -1,0 +1,1 @@
+"""Which gates to build, worked out in plain Python."""

@@ -1,0 +1,18 @@
+"""The parallel encoder as a network."""
+
+from functools import lru_cache
+
+from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.model.code import Code
+
+
+@lru_cache(maxsize=8)
+def plan_encoder(code: Code, target: Target) -> Network:
+    network = Network(target)
+    network.docs.update(c_shared="Sums that several codeword bits share.")
+    message = network.input("message", code.k)
+    masks, offset = code.wiring.codeword_masks, code.wiring.offset
+    network.outputs["codeword"] = multiply(network, "c", message, masks, offset)
+    return network

@@ -1,0 +1,1 @@
+"""Vectors, matrices, polynomials and fields over GF(2)."""

@@ -1,0 +1,1 @@
+"""What can be worked out from a code's matrices: distance, bounds, cyclic structure."""

@@ -1,0 +1,1 @@
+"""The parts of the golden encoder and decoder, which judge the hardware."""

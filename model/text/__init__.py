@@ -1,0 +1,1 @@
+"""Words, numbers and names as users type and read them."""

@@ -1,1 +1,0 @@
-"""Commands that check hardware against the model."""

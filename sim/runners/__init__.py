@@ -1,0 +1,1 @@
+"""Running a bench in Amaranth's simulator, or under cocotb."""
