@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.export import Top
 from blockcoder.hdl.output.verilog.module import module_text
 from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
@@ -43,8 +43,10 @@ def measured(source: Source, unit: str, *, fmax: bool = True) -> Measurement:
     if not result.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
         file.write_text(source.text)
-        result.write_text(json.dumps(measure(file, source.top, flow, SEEDS if fmax else ())))
-    return Measurement(*json.loads(result.read_text()))
+        result.write_text(
+            json.dumps(measure(file, source.top, flow, SEEDS if fmax else ()).to_json())
+        )
+    return Measurement.from_json(json.loads(result.read_text()))
 
 
 def in_parallel(function: Callable[..., Any], jobs: Iterable[Sequence[Any]]) -> list[Any]:

@@ -2,8 +2,8 @@ from .hdl.boards.build import BuildFailed as BuildFailed
 from .hdl.boards.build import build_bitstream as build_bitstream
 from .hdl.boards.build import program_board as program_board
 from .hdl.boards.platforms import find_board as find_board
-from .hdl.cores.parallel import Decoder as Decoder
-from .hdl.cores.parallel import Encoder as Encoder
+from .hdl.cores.decoder import Decoder as Decoder
+from .hdl.cores.encoder import Encoder as Encoder
 from .hdl.cores.ram.ram import EccRam as EccRam
 from .hdl.cores.serial.decoder import SerialDecoder as SerialDecoder
 from .hdl.cores.serial.encoder import SerialEncoder as SerialEncoder

@@ -1,11 +1,12 @@
 """The options of `generate`. Each field is the command-line flag of the same name."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from blockcoder.hdl.planning.logic.pipeline import check_stages
 from blockcoder.hdl.planning.logic.target import find_target
+from blockcoder.model.arguments import converted
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
 
@@ -53,12 +54,16 @@ class Options:
     ram_scrub: int = 0
     ram_inject: bool = False
     kit: bool = False
+    only: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            value, kind = getattr(self, field.name), type(field.default)
-            if type(value) is not kind:
-                raise Refusal(f"The option {field.name} is {value!r}, not of type {kind.__name__}.")
+            name, value = f"The option {field.name}", getattr(self, field.name)
+            if isinstance(value, bool) and field.type is int:
+                raise Refusal(f"{name} must be an int, not {value}.")
+            object.__setattr__(self, field.name, converted(value, field.type, name))
+        kinds = (kind.strip() for entry in self.only for kind in entry.split(","))
+        object.__setattr__(self, "only", tuple(dict.fromkeys(kinds)))
         find_target(self.target)
         check_choice("flags", self.flags, FLAGS)
         check_choice("reset", self.reset, RESETS)
@@ -79,14 +84,17 @@ class Options:
 
     @property
     def reset_is_low(self) -> bool:
+        """Whether the reset is active at 0."""
         return self.reset.endswith("-low")
 
     @property
     def reset_is_async(self) -> bool:
+        """Whether the reset acts without a clock."""
         return self.reset.startswith("async")
 
     @property
     def reset_port(self) -> str:
+        """The name of the reset input."""
         return "rst_n" if self.reset_is_low else "rst"
 
     def drive(self, name: str, value: int) -> tuple[str, int]:
@@ -102,5 +110,6 @@ class Options:
             value = getattr(self, field.name)
             if value != field.default:
                 words.append("--" + field.name.replace("_", "-"))
-                words += [] if value is True else [str(value)]
+                text = ",".join(value) if isinstance(value, tuple) else str(value)
+                words += [] if value is True else [text]
         return words

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import reprlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +14,8 @@ from blockcoder.model.algebra import duality
 from blockcoder.model.algebra.gf2 import Matrix, combine, ones, parity, to_bits
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.analysis.distance import Distance, minimum_distance
-from blockcoder.model.errors import Refusal, whole_number
+from blockcoder.model.arguments import checked, converted
+from blockcoder.model.errors import Refusal
 from blockcoder.model.golden.decoding import Decoded, ErrorFinder, Outcome, errors_up_to
 from blockcoder.model.golden.wiring import Wiring
 from blockcoder.model.limits import check_size
@@ -48,6 +50,7 @@ class Code:
     label: str = ""
 
     @classmethod
+    @checked
     def from_generator(cls, rows: Any, *, label: str = "") -> Code:
         """The code whose codewords are message · G, exactly as G is given."""
         generator = Matrix.of(rows)
@@ -63,6 +66,7 @@ class Code:
         return cls(generator, parity_check, positions, "0" * generator.width, label=label)
 
     @classmethod
+    @checked
     def from_parity_check(cls, rows: Any, *, label: str = "") -> Code:
         """The code whose syndrome is word · Hᵀ. Rows that are sums of earlier ones are dropped."""
         given = Matrix.of(rows)
@@ -104,18 +108,22 @@ class Code:
 
     @property
     def n(self) -> int:
+        """Bits in a codeword."""
         return self.G.width
 
     @property
     def k(self) -> int:
+        """Bits in a message."""
         return len(self.G)
 
     @property
     def r(self) -> int:
+        """Check bits: n − k."""
         return len(self.H)
 
     @property
     def rate(self) -> float:
+        """k / n."""
         return self.k / self.n
 
     @cached_property
@@ -129,6 +137,7 @@ class Code:
 
     @property
     def d_at_least(self) -> int:
+        """The minimum distance, or a proven lower bound on it."""
         return self._distance.at_least
 
     @property
@@ -153,12 +162,14 @@ class Code:
 
     @cached_property
     def wiring(self) -> Wiring:
+        """The matrices as masks over the bits of the Verilog vectors."""
         layout = (self.information_set, self.offset, self.patterns, self.bit_order)
         return Wiring(self.G, self.H, *layout)
 
+    @checked
     def with_t(self, t: int) -> Code:
         """The same code, correcting only up to t errors and flagging the rest."""
-        if (t := whole_number(t, "t")) < 0:
+        if t < 0:
             raise Refusal(f"t = {t}: the number of errors to correct cannot be negative.")
         if t > self.max_t:
             known = f"has d = {self.d}" if self.d else f"has only d ≥ {self.d_at_least} proven"
@@ -168,6 +179,7 @@ class Code:
             )
         return replace(self, t_limit=t, patterns=())
 
+    @checked
     def with_patterns(self, patterns: Iterable[Iterable[int]], *, t: int = 0) -> Code:
         """The same code, correcting up to t errors and these patterns (columns, from 0)."""
         plain = self.with_t(t)
@@ -192,9 +204,10 @@ class Code:
             seen[syndrome] = error
         return extended
 
+    @checked
     def with_bursts(self, length: int, *, t: int = 1) -> Code:
         """The same code, correcting up to t errors and any errors within `length` adjacent bits."""
-        if not 1 <= (length := whole_number(length, "The length of a burst")) <= LONGEST_BURST:
+        if not 1 <= length <= LONGEST_BURST:
             raise Refusal(f"A burst is from 1 to {LONGEST_BURST} bits long, not {length}.")
         bursts = (
             [start + step for step in ones(shape)]
@@ -209,12 +222,16 @@ class Code:
             raise Refusal(f"The offset must be a string of n = {self.n} bits, each 0 or 1.")
         return replace(self, offset=offset)
 
+    @checked
     def with_bit_order(self, bit_order: str) -> Code:
+        """The same code with its first column at a vector's top (`msb`) or at bit 0 (`lsb`)."""
         if bit_order not in BIT_ORDERS:
             raise Refusal(f"Bit order {bit_order!r} is neither 'msb' nor 'lsb'.")
         return replace(self, bit_order=bit_order)
 
+    @checked
     def with_label(self, label: str) -> Code:
+        """The same code, called this in headers and on the datasheet."""
         return replace(self, label=label)
 
     def inverted(self) -> Code:
@@ -244,10 +261,17 @@ class Code:
 
     def from_text(self, bits: str) -> int:
         """The word that a textbook bit string stands for."""
-        return int(bits[::-1] if self.bit_order == "lsb" else bits, 2)
+        try:
+            return int(bits[::-1] if self.bit_order == "lsb" else bits, 2)
+        except (TypeError, ValueError):
+            raise Refusal(f"{reprlib.repr(bits)} is not a string of 0s and 1s.") from None
 
     def to_text(self, word: int, width: int) -> str:
         """A message, codeword or syndrome as a textbook bit string."""
+        if type(width) is not int or width < 0:
+            width = converted(width, int, "width")
+            if width < 0:
+                raise Refusal(f"A word cannot have {width} bits.")
         bits = to_bits(_checked(word, width, "word"), width)
         return bits[::-1] if self.bit_order == "lsb" else bits
 
@@ -262,6 +286,7 @@ class Code:
         return _multiply(self.wiring.syndrome_masks, word)
 
     def decode(self, received: int) -> Decoded:
+        """The message, the syndrome and the outcome, as the decoder gives them."""
         received = _checked(received, self.n, "received word")
         syndrome = self.syndrome(received)
         word = received ^ self.wiring.offset

@@ -1,16 +1,12 @@
 """The one error that a bad request raises."""
 
-import operator
-from typing import Any
-
 
 class Refusal(ValueError):
     """A request that cannot be met. The text names the cause and the way out."""
 
 
-def whole_number(value: Any, what: str) -> int:
-    """A plain int, from numpy's too."""
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise Refusal(f"{what} must be an int, not {value!r}.") from None
+def out_of_memory(program: str) -> Refusal:
+    return Refusal(
+        f"{program} could not get the memory that it asked for. If `ulimit -v` is set, lift it: "
+        "Yosys and nextpnr reserve over 4 GB of address space, though they use far less."
+    )

@@ -6,13 +6,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from unicodedata import category
 
 from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.arguments import MOST_DIGITS
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.limits import MAX_LENGTH
 
 FORMAT = 1
 LARGEST_FILE = 200_000_000
+# What the longest code with every burst as a pattern needs. Parsing more would take long.
+MOST_LISTS, MOST_ENTRIES = 1_200_000, 8_000_000
+
+
+class NoManifest(Refusal):
+    """The file is JSON, but someone else's."""
 
 
 def fingerprint(code: Code) -> str:
@@ -51,25 +60,36 @@ def manifest_text(manifest: Mapping[str, Any]) -> str:
     def value_text(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], str | dict):
             return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
+        if isinstance(value, dict) and value and all(isinstance(v, str) for v in value.values()):
+            return json.dumps(value, indent=2).replace("\n", "\n  ")
         return json.dumps(value)
 
     entries = (f"  {json.dumps(key)}: {value_text(value)}" for key, value in manifest.items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
+def _whole_number(digits: str) -> int:
+    if len(digits) > MOST_DIGITS:
+        raise Refusal(f"The manifest holds a number of {len(digits):,} digits. It is damaged.")
+    return int(digits)
+
+
 def read_manifest(path: Path) -> dict[str, Any]:
     try:
         if path.is_dir():
             raise Refusal(f"{path} is a folder. Name the manifest in it, NAME.json.")
-        if path.stat().st_size > LARGEST_FILE:
-            raise Refusal(f"{path} is too large to be a manifest.")
-        manifest = json.loads(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+        lists = data.count(b"[") + data.count(b"{")
+        if len(data) > LARGEST_FILE or lists > MOST_LISTS or data.count(b",") > MOST_ENTRIES:
+            raise Refusal(f"{path} is too large to be a manifest: no code has so many entries.")
+        manifest = json.loads(data, parse_int=_whole_number)
     except OSError as error:
         raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise Refusal(f"{path} is not valid JSON: {error}.") from None
     if not isinstance(manifest, dict) or "format" not in manifest:
-        raise Refusal(f"{path} is not a blockcoder manifest. Pass a bare matrix with -G or -H.")
+        raise NoManifest(f"{path} is not a blockcoder manifest. Pass a bare matrix with -G or -H.")
     return manifest
 
 
@@ -78,6 +98,22 @@ def manifest_field(manifest: Mapping[str, Any], key: str, kind: type, default: A
     if type(value) is not kind:
         raise Refusal(f"The manifest's {key!r} is missing or is not of type {kind.__name__}.")
     return value
+
+
+def _rows(manifest: Mapping[str, Any], key: str) -> list[Any]:
+    rows: list[Any] = manifest_field(manifest, key, list)
+    widths = (len(row) for row in rows if isinstance(row, str | list))
+    if len(rows) > MAX_LENGTH or max(widths, default=0) > MAX_LENGTH:
+        raise Refusal(f"The manifest's {key} is past the size limit of {MAX_LENGTH} bits a word.")
+    return rows
+
+
+def check_label(code: Code) -> None:
+    """For a code that is taken from a manifest to be shown, or to be written again."""
+    if odd := [c for c in code.label if category(c) in ("Cc", "Cs") and c not in "\t\n\r"]:
+        raise Refusal(
+            f"The manifest's label holds {odd[0]!a}, which is no printable character. Edit it."
+        )
 
 
 def _positions(value: Any, n: int, key: str) -> tuple[int, ...]:
@@ -95,11 +131,11 @@ def from_manifest(manifest: Mapping[str, Any]) -> Code:
             "Upgrade blockcoder."
         )
     label = manifest_field(manifest, "label", str, "")
-    code = Code.from_generator(manifest_field(manifest, "G", list), label=label)
+    code = Code.from_generator(_rows(manifest, "G"), label=label)
     n, k = code.n, code.k
     if (manifest_field(manifest, "n", int), manifest_field(manifest, "k", int)) != (n, k):
         raise Refusal(f"The manifest's n and k do not match its G, which is ({n},{k}).")
-    checks = Matrix.of(manifest_field(manifest, "H", list))
+    checks = Matrix.of(_rows(manifest, "H"))
     if (
         (len(checks), checks.width) != (code.r, n)
         or len(Span(checks.rows)) != code.r

@@ -8,8 +8,9 @@ from functools import reduce
 from operator import or_
 
 from blockcoder.model.analysis.bounds import why_impossible
+from blockcoder.model.arguments import Bits, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal, whole_number
+from blockcoder.model.errors import Refusal
 from blockcoder.model.families.registry import FAMILIES, Family, bch_family
 from blockcoder.model.limits import (
     MAX_CHECK_BITS_WHEN_LONG,
@@ -61,6 +62,7 @@ class _Range:
 _EVERY_FAMILY = _Range(tuple(FAMILIES.values()))
 
 
+@checked
 def choose(
     *,
     n: int | None = None,
@@ -68,7 +70,7 @@ def choose(
     t: int | None = None,
     d: int | None = None,
     family: str | None = None,
-    field_poly: int | None = None,
+    field_poly: Bits | None = None,
     extended: bool = False,
 ) -> Code:
     """The code that a request asks for. `t` and `d` are the least that it must offer.
@@ -79,8 +81,6 @@ def choose(
     >>> choose(n=7, k=4), choose(k=12, t=3), choose(family="bch", n=15, t=2).k
     (<Code (7,4) Hamming>, <Code (23,12) Golay>, 7)
     """
-    given = {"n": n, "k": k, "t": t, "d": d, "field_poly": field_poly}
-    n, k, t, d, field_poly = (v if v is None else whole_number(v, key) for key, v in given.items())
     codes = _range(family, field_poly, extended)
     needed = _needed_distance(t, d)
     if n is None or k is None:

@@ -10,6 +10,7 @@ from blockcoder.model.golden.decoding import errors_up_to
 
 EXHAUSTIVE_WORDS = 4096
 RANDOM_WORDS = 400
+MOST_EFFORT = 10_000
 
 
 class Received(NamedTuple):

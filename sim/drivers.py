@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from cocotb.triggers import RisingEdge
 
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
 
 
 class Received(NamedTuple):
@@ -19,6 +21,8 @@ class Received(NamedTuple):
 
 class _Side:
     def __init__(self, dut: Any, code: Code, prefix: str, stall: float, seed: int) -> None:
+        if not 0 <= stall < 1:
+            raise Refusal(f"stall is a chance from 0 to below 1, not {stall}.")
         self._dut, self._code, self._prefix = dut, code, prefix
         self._stall, self._random = stall, Random(seed)
         self._data, self._valid, self._ready = map(self._port, ("data", "valid", "ready"))
@@ -34,6 +38,7 @@ class _Side:
 class SerialSource(_Side):
     """Drives `PREFIX_data` and `PREFIX_valid`. `stall` is the chance of a pause before a beat."""
 
+    @checked
     def __init__(
         self, dut: Any, code: Code, prefix: str = "in", *, stall: float = 0, seed: int = 1
     ) -> None:
@@ -41,6 +46,7 @@ class SerialSource(_Side):
         self._valid.value = 0
 
     async def send(self, word: int, bits: int) -> None:
+        """Send a word of this many bits, and return when its last beat is taken."""
         text = self._code.to_text(word, bits) + "0" * (-bits % self._width)
         for start in range(0, bits, self._width):
             while self._stalls():
@@ -56,6 +62,7 @@ class SerialSource(_Side):
 class SerialSink(_Side):
     """Drives `PREFIX_ready`, and collects words with their flags."""
 
+    @checked
     def __init__(
         self, dut: Any, code: Code, prefix: str = "out", *, stall: float = 0, seed: int = 2
     ) -> None:
@@ -63,6 +70,7 @@ class SerialSink(_Side):
         self._ready.value = 0
 
     async def receive(self, bits: int) -> Received:
+        """Wait for a word of this many bits."""
         text = ""
         while len(text) < bits:
             self._ready.value = ready = not self._stalls()
@@ -81,18 +89,22 @@ class SerialSink(_Side):
 class Scoreboard:
     """Tell it what went in, and it checks what comes out against the golden model, in order."""
 
+    @checked
     def __init__(self, code: Code) -> None:
         self._code = code
         self.expected: deque[Received] = deque()
 
     def expect_encoding(self, message: int) -> None:
+        """This message went into an encoder."""
         self.expected.append(Received(self._code.encode(message), None, None))
 
     def expect_decoding(self, received: int) -> None:
+        """This word went into a decoder."""
         result = self._code.decode(received)
         self.expected.append(Received(result.message, result.corrected, result.uncorrectable))
 
     def check(self, found: Received) -> None:
+        """Raise AssertionError unless this is what is due next."""
         if not self.expected:
             raise AssertionError(f"{found} came out, and nothing was due")
         if found != (wanted := self.expected.popleft()):

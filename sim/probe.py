@@ -7,11 +7,19 @@ from typing import Any
 
 import serial
 
-from blockcoder.hdl.boards.protocol import DEFAULT_BAUD, VERSION, commands, digits, identification
+from blockcoder.hdl.boards.protocol import (
+    DEFAULT_BAUD,
+    FASTEST_BAUD,
+    VERSION,
+    commands,
+    digits,
+    identification,
+)
 from blockcoder.hdl.boards.selftest import most_errors
+from blockcoder.model.arguments import AnyPath, check_range, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
-from blockcoder.model.stimulus import Stimulus
+from blockcoder.model.stimulus import MOST_EFFORT, Stimulus
 
 try:
     from termios import error as TerminalError
@@ -113,9 +121,10 @@ def _check_answer(link: BoardLink, question: Question) -> None:
             )
 
 
+@checked
 def probe(
     code: Code,
-    port: str,
+    port: AnyPath,
     *,
     baud: int = DEFAULT_BAUD,
     timeout: float = 1,
@@ -124,11 +133,12 @@ def probe(
     track: Callable[[Sequence[Any]], Iterable[Any]] = iter,
 ) -> tuple[int, int]:
     """How many words were checked, and how many requests were repeated. Raises `BoardFault`."""
-    if not (baud > 0 and 0 < timeout <= 3600 and 0 < effort <= 10_000):
-        raise Refusal("The baud rate, the timeout and the effort must each be a positive number.")
+    check_range("The baud rate", baud, FASTEST_BAUD)
+    check_range("The timeout", timeout, 3600)
+    check_range("The effort", effort, MOST_EFFORT)
     wait = timeout + 20 * digits(code.n) / baud
     try:
-        opened = serial.Serial(port, baud, timeout=wait, write_timeout=wait)
+        opened = serial.Serial(str(port), baud, timeout=wait, write_timeout=wait)
     except (OSError, ValueError) as error:
         raise Refusal(
             f"Cannot open {port}: {error}. `python -m serial.tools.list_ports` lists the ports."

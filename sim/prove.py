@@ -1,38 +1,41 @@
 """Proving the Verilog of a generated folder, as it now stands, against its manifest."""
 
 import sys
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
 
+from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.hdl.tools.toolchain import Progress, quiet, require_extra, warm_up
+from blockcoder.hdl.tools.toolchain import require_extra, warm_up
+from blockcoder.model.arguments import checked
 from blockcoder.model.errors import Refusal
-from blockcoder.sim.proof import parallel, serial
-from blockcoder.sim.proof.algebra import Algebra, Value
-from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, Claim, Finding, decide
+from blockcoder.model.text.terminal import Progress, quiet
+from blockcoder.sim.proof.algebra import Algebra
+from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, Finding, decide
 from blockcoder.sim.proof.netlist import Netlist, Unfit, Unreadable
 from blockcoder.sim.proof.reference import TooLarge
 
-CLAIMS: dict[str, Callable[[Design, Netlist, Algebra], tuple[list[Claim], Sequence[Value]]]] = {
-    "encoder": parallel.encoder,
-    "decoder": parallel.decoder,
-    "serial_encoder": partial(serial.serial, decodes=False),
-    "serial_decoder": partial(serial.serial, decodes=True),
-}
 DEEPEST_LOGIC = 200_000
 
 
-def not_covered(design: Design) -> list[ModuleInfo]:
+def _proof(module: ModuleInfo) -> ModuleType | None:
+    """The file with `claims`, and `reaches`, which says whether they are tried unasked."""
+    name = KINDS[module.kind].proof
+    return import_module(f"blockcoder.sim.proof.{name}") if name else None
+
+
+def _not_covered(design: Design) -> list[ModuleInfo]:
     """The modules that only `verify` checks."""
-    is_long = design.code.n > serial.LONGEST or design.code.r > serial.MOST_CHECK_BITS
-    return [m for m in design.modules if m.kind not in CLAIMS or (is_long and "serial" in m.kind)]
+    return [m for m in design.modules if not ((proof := _proof(m)) and proof.reaches(design))]
 
 
 def _prove_module(design: Design, module: ModuleInfo, timeout: float) -> list[Finding]:
-    algebra = Algebra()
+    algebra, proof = Algebra(), _proof(module)
+    assert proof
     try:
         netlist = Netlist(design.source(module), module)
-        claims, syndrome = CLAIMS[module.kind](design, netlist, algebra)
+        claims, syndrome = proof.claims(KINDS[module.kind], design, netlist, algebra)
     except Unfit as cause:
         return [Finding(module.name, "it is plain synchronous logic", FAILED, str(cause))]
     except (TooLarge, Unreadable) as cause:
@@ -41,6 +44,7 @@ def _prove_module(design: Design, module: ModuleInfo, timeout: float) -> list[Fi
     return decide(algebra, module.name, claims, sum(mask for mask, _ in syndrome), timeout)
 
 
+@checked
 def prove(
     design: Design, *, modules: Sequence[str] = (), timeout: float = 600, progress: Progress = quiet
 ) -> list[Finding]:
@@ -48,9 +52,11 @@ def prove(
     require_extra("prove", "pysat")
     if not timeout > 0:
         raise Refusal(f"The timeout is {timeout}; it must be a positive number of seconds.")
-    covered = [module for module in design.modules if module not in not_covered(design)]
-    chosen = [design.module(kind) for kind in dict.fromkeys(modules)] or covered
-    if others := [module.name for module in chosen if module.kind not in CLAIMS]:
+    covered = [module for module in design.modules if module not in _not_covered(design)]
+    chosen = (
+        [design.module(kind) for kind in dict.fromkeys(modules)] or covered or list(design.modules)
+    )
+    if others := [module.name for module in chosen if not _proof(module)]:
         raise Refusal(f"There is no proof for {others[0]}. Check it with `blockcoder verify`.")
     digest, findings = design.digest(), []
     warm_up("yosys", progress)
@@ -65,7 +71,7 @@ def prove(
     if not modules:
         result = {
             "properties": [finding._asdict() | {"inputs": None} for finding in findings],
-            "not_covered": [module.name for module in not_covered(design)],
+            "not_covered": [module.name for module in design.modules if module not in chosen],
         }
         design.record("prove", result, digest)
     return findings

@@ -1,24 +1,22 @@
 """One self-contained HTML page on a generated folder."""
 
-import gc
-import warnings
-from collections.abc import Sequence
 from importlib.resources import files
 from itertools import islice
 from pathlib import Path
 
-from amaranth.hdl import UnusedElaboratable
-
-from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.kinds import KINDS, inspected
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
-from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.hdl.output.edits import replace_generated
+from blockcoder.hdl.output.files import check_writable
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.toolchain import require_extra
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 from blockcoder.model.equations import parity_equations, summary
 from blockcoder.model.errors import Refusal
 from blockcoder.model.reliability import outcomes
+from blockcoder.model.text.terminal import printable
 from blockcoder.model.text.wording import large_number
 
 MOST_SYNDROMES, GLIMPSED_SYNDROMES = 80, 24
@@ -44,21 +42,25 @@ def _syndromes(code: Code) -> tuple[list[str], str]:
     return rows, f"{note}Every syndrome is in use."
 
 
-def _contracts(design: Design) -> dict[str, Sequence[str]]:
-    with warnings.catch_warnings(action="ignore", category=UnusedElaboratable):
-        contracts = {block.kind: block.contract for block in blocks(design.code, design.options)}
-        gc.collect()
-    return contracts
+def _serial_coder(design: Design) -> dict[str, str] | None:
+    from blockcoder.sim.datasheet import diagram, pictures, timing
+
+    kinds = (KINDS[module.kind] for module in design.modules)
+    kind = next((kind for kind in kinds if kind.interface == "serial" and kind.encodes), None)
+    return kind and {
+        "diagram": pictures.data_url(diagram.block_diagram(design.code, design.options)),
+        "timing": pictures.data_url(timing.timing_diagram(design, kind)),
+    }
 
 
 def _page(design: Design) -> str:
     import jinja2
 
-    from blockcoder.sim.datasheet import diagram, pictures, timing
+    from blockcoder.sim.datasheet import pictures
 
     code = design.code
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["percent"] = _percent
+    environment.filters.update(percent=_percent, printable=printable)
     template = files("blockcoder.sim.datasheet").joinpath("page.html").read_text(encoding="utf-8")
     equations = list(parity_equations(code, "⊕"))
     if len(equations) > MOST_EQUATIONS:
@@ -77,9 +79,8 @@ def _page(design: Design) -> str:
             (t, m, pictures.matrix_picture(m, code)) for t, m in (("G", code.G), ("H", code.H))
         ],
         equations=equations,
-        diagram=pictures.data_url(diagram.block_diagram(code, design.options)),
-        timing=pictures.data_url(timing.timing_diagram(design)),
-        contracts=_contracts(design),
+        coder=_serial_coder(design),
+        contracts=dict(inspected(code, design.options, (), lambda b: (b.kind.name, b.contract))),
         syndromes=map(shortened, syndromes),
         syndrome_note=syndrome_note,
         shares=outcomes(code, weights[:24]),
@@ -89,6 +90,7 @@ def _page(design: Design) -> str:
     )
 
 
+@checked
 def report(design: Design) -> Path:
     """Write `NAME.html` into the design's folder."""
     require_extra("report", "jinja2", "matplotlib", "wavedrom")
@@ -96,5 +98,6 @@ def report(design: Design) -> Path:
     check_writable(design.folder)
     if path.is_file() and SIGNATURE not in path.read_bytes():
         raise Refusal(f"{path} exists and is not a datasheet, so it is left alone. Move it first.")
-    write_files(design.folder, {path.name: _page(design)})
+    record = f"results/{design.name}.report.json"
+    replace_generated(design.folder, {path.name: _page(design)}, record)
     return path

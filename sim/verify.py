@@ -11,7 +11,9 @@ from xml.etree import ElementTree
 
 from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.model.errors import Refusal
+from blockcoder.hdl.tools.toolchain import check_memory
+from blockcoder.model.arguments import AnyPath, check_range, checked
+from blockcoder.model.stimulus import MOST_EFFORT
 from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
 
 TOP = "blockcoder_bench"
@@ -40,9 +42,6 @@ def side_by_side(modules: Sequence[ModuleInfo]) -> str:
 
 def _verdict(module: ModuleInfo, scratch: Path, log: str) -> Verdict:
     outcome = scratch / f"{module.kind}.outcome"
-    resized = re.search(rf"Port \d+ \(\w+\) of (module )?{module.name} expects.*", log)
-    if resized:
-        return Verdict(module.name, 0, f"a port has the wrong width: {resized[0]}")
     if outcome.exists():
         return Verdict(module.name, **json.loads(outcome.read_text()))
     lines = log.replace(f"{scratch}/", "").strip().splitlines()
@@ -53,6 +52,7 @@ def _verdict(module: ModuleInfo, scratch: Path, log: str) -> Verdict:
     )
 
 
+@checked
 def verify(
     design: Design,
     *,
@@ -60,14 +60,12 @@ def verify(
     simulator: str | None = None,
     seed: int = 1,
     effort: float = 1,
-    waves: Path | None = None,
+    waves: AnyPath | None = None,
     timeout: float = TIMEOUT,
 ) -> list[Verdict]:
     """Run the cocotb benches on all modules, or on the kinds named. `waves` is a folder."""
-    if not 0 < effort <= 10_000:
-        raise Refusal(f"The effort is {effort}; it must be above 0 and at most 10000.")
-    if not 0 < timeout < 1e6:
-        raise Refusal(f"The timeout is {timeout}; it must be a positive number of seconds.")
+    check_range("The effort", effort, MOST_EFFORT)
+    check_range("The timeout", timeout, 1_000_000)
     simulator = choose_simulator(simulator)
     chosen = [design.module(kind) for kind in dict.fromkeys(modules)] or list(design.modules)
     digest = design.digest()
@@ -92,10 +90,13 @@ def verify(
             waves=bool(waves),
             timeout=timeout,
         )
+        check_memory(simulator.title(), log)
         verdicts = [_verdict(module, scratch, log) for module in chosen]
         if waves:
             dumps = [*scratch.glob("*.fst"), *scratch.glob("*.vcd")]
-            write_files(waves, {design.name + dump.suffix: dump.read_bytes() for dump in dumps})
+            write_files(
+                Path(waves), {design.name + dump.suffix: dump.read_bytes() for dump in dumps}
+            )
     if not modules:
         results = [verdict._asdict() for verdict in verdicts]
         run = {"simulator": simulator, "seed": seed, "effort": effort, "modules": results}

@@ -6,8 +6,8 @@ A failure here is never fixed by updating a digest: give the new matrix a new na
 import hashlib
 import json
 import shutil
+import subprocess
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 
@@ -20,8 +20,9 @@ from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.manifest import fingerprint
 from blockcoder.model.selection import choose
 from blockcoder.sim.prove import prove
+from blockcoder.sim.verify import verify
+from tests.tools import SCRIPTS, STORED, cli, failures
 
-STORED = Path(__file__).with_name("stored")
 PINS = json.loads((STORED / "digests.json").read_text())
 WIDTHS = [*range(1, 70), 120, 121, 128, 247, 256, 300, 512, 1024]
 FAMILIES = ("parity", "secded", "hamming", "hsiao", "daec", "golay", "repetition")
@@ -82,3 +83,25 @@ def test_a_folder_of_format_1_opens_whole(tmp_path):
     assert design.code == choose(n=6, k=2).with_bit_order("lsb").with_offset("000011")
     assert design.options.pipeline == 1
     assert {finding.verdict for finding in prove(design)} == {"proved"}
+
+
+@pytest.mark.parametrize("folder", ["format_1", "format_1_full"])
+def test_a_stored_folder_verifies_and_its_request_gives_the_same_interface(
+    tmp_path, monkeypatch, folder
+):
+    monkeypatch.chdir(shutil.copytree(STORED / folder, tmp_path / "copy"))
+    old = Design.load(".")
+    assert not failures(verify(old, effort=0.2))
+    assert cli(*old.command.split()[1:], "--out", tmp_path / "new") == 0
+    new = Design.load(tmp_path / "new")
+    assert (new.code, new.modules) == (old.code, old.modules)
+
+
+@pytest.mark.slow
+def test_a_stored_folder_proves_and_its_kit_passes_on_new_files_too(tmp_path):
+    old = Design.load(shutil.copytree(STORED / "format_1_full", tmp_path / "copy"))
+    assert {finding.verdict for finding in prove(old)} == {"proved"}
+    assert cli(*old.command.split()[1:], "--out", tmp_path / "new") == 0
+    for source in (tmp_path / "new").glob("*.v"):
+        shutil.copy(source, old.folder)
+    subprocess.run(["make"], cwd=old.folder / "kit", env=SCRIPTS, check=True)

@@ -13,6 +13,7 @@ from blockcoder.model.code import Code
 from blockcoder.sim.runners.simulators import simulator_environment
 
 ROOT = Path(__file__).parents[1]
+STORED = ROOT / "tests" / "stored"
 SCRIPTS = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
 TEXTBOOK = Code.from_generator(["1000011", "0100101", "0010110", "0001111"])
 POSITIONAL = Code.from_parity_check(["0001111", "0110011", "1010101"])

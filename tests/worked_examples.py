@@ -1,8 +1,8 @@
 """The textbook's examples as benches, so that every simulator runs the same literal values."""
 
+from blockcoder.sim.benches.handshake import check_stream
 from blockcoder.sim.benches.parallel import Case, check_cases
 from blockcoder.sim.benches.serial import serial_frame
-from blockcoder.sim.benches.stream import check_stream
 from tests.tools import POSITIONAL, TEXTBOOK
 
 CODES = {"textbook": TEXTBOOK, "positional": POSITIONAL}

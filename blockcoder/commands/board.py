@@ -11,7 +11,7 @@ import shlex
 from pathlib import Path
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
-from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, say, table
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, table
 from blockcoder.hdl.boards.build import (
     NAME,
     Build,
@@ -29,6 +29,7 @@ from blockcoder.hdl.boards.platforms import (
 )
 from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
 from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import say
 from blockcoder.model.text.wording import plural
 
 USAGE = "%(prog)s CODE --board NAME [options]\n       %(prog)s --list"

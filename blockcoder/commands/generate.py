@@ -12,14 +12,14 @@ import shlex
 from pathlib import Path
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
-from blockcoder.commands.shared.shell import DONE, say
+from blockcoder.commands.shared.heartbeat import stage
+from blockcoder.commands.shared.shell import DONE
 from blockcoder.hdl.options import FLAGS, RESETS, SERIAL_CODERS, STREAMS, Options, check_ram
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.model.equations import summary
 
 USAGE = "%(prog)s CODE [options]"
-MANY_ONES = 50_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,11 +54,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--name", help="prefix of modules and files (ecc_N_K)")
     output.add_argument("--out", type=Path, metavar="DIR", help="their folder (build/NAME)")
     output.add_argument(
+        "--only", action="append", metavar="KIND", help="just these modules, e.g. encoder,ram"
+    )
+    output.add_argument(
         "--kit", action="store_true", help="add a C header, benches and a FuseSoC core"
     )
 
 
 def run(args: argparse.Namespace) -> int:
+    from blockcoder.hdl.kinds import chosen_kinds
     from blockcoder.hdl.output.export import generate
 
     # A netlist is millions of small objects, and looking for cycles among them takes half the time.
@@ -68,10 +72,11 @@ def run(args: argparse.Namespace) -> int:
     options = Options.pick(vars(args))
     if args.name is not None:
         check_name(args.name)
+    chosen_kinds(options)
     code, name, request = choose_code(args)
-    if sum(row.bit_count() for row in code.H.rows) * max(code.t, 1) > MANY_ONES:
-        say("This is a large code. Writing its circuits can take a few minutes.")
-    design = generate(code, args.out, name=args.name or name, options=options, request=request)
+    design = generate(
+        code, args.out, name=args.name or name, options=options, request=request, progress=stage
+    )
     print(f"{design.name}: {summary(code)}")
     for path in (*map(design.source, design.modules), design.manifest_path):
         print(f"  {path}")

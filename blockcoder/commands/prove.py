@@ -7,10 +7,11 @@ is 0 only if all are proved.
 import argparse
 from itertools import groupby
 
-from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, add_folder_argument, say
-from blockcoder.hdl.output.folder import load_designs
+from blockcoder.commands.shared.folders import add_folder_argument, chosen_designs
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
+from blockcoder.model.text.terminal import say
 from blockcoder.sim.proof.claims import PROVED
-from blockcoder.sim.prove import not_covered, prove
+from blockcoder.sim.prove import prove
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     verdicts = set()
-    for design in load_designs(args.folder):
-        findings = prove(design, modules=args.module, timeout=args.timeout, progress=say)
+    for design, kinds in chosen_designs(args):
+        findings = prove(design, modules=kinds, timeout=args.timeout, progress=say)
         for module, group in groupby(findings, lambda finding: finding.module):
             print(module)
             for _, name, verdict, detail, _ in group:
@@ -32,6 +33,7 @@ def run(args: argparse.Namespace) -> int:
                 else:
                     print(f"  {verdict.upper():<11}{name}:\n{'':13}{detail}")
                 verdicts.add(verdict)
-        if (left := not_covered(design)) and not args.module:
+        tried = {finding.module for finding in findings}
+        if (left := [m for m in design.modules if m.name not in tried]) and not kinds:
             print(f"Left to `blockcoder verify`: {', '.join(module.name for module in left)}")
     return DONE if verdicts == {PROVED} else CHECK_FAILED

@@ -5,7 +5,8 @@ It includes the results of verify, prove and synth if they were run on these ver
 
 import argparse
 
-from blockcoder.commands.shared.shell import DONE, add_folder_argument
+from blockcoder.commands.shared.folders import add_folder_argument
+from blockcoder.commands.shared.shell import DONE
 from blockcoder.hdl.output.folder import load_designs
 from blockcoder.sim.report import report
 

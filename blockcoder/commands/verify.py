@@ -7,9 +7,10 @@ and resets. The status is 1 if any module disagrees with the model.
 import argparse
 from pathlib import Path
 
-from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, add_folder_argument, say
+from blockcoder.commands.shared.folders import add_folder_argument, chosen_designs
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.output.files import check_writable, write_files
-from blockcoder.hdl.output.folder import load_designs
+from blockcoder.model.text.terminal import printable, say
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator
 from blockcoder.sim.verify import TIMEOUT, junit_xml, verify
 
@@ -25,19 +26,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    designs = load_designs(args.folder)
+    designs = chosen_designs(args)
     simulator = choose_simulator(args.simulator)
     if args.junit:
         check_writable(args.junit.parent)
     verdicts = []
-    for design in designs:
+    for design, kinds in designs:
         waves = design.folder / "waves" if args.waves else None
         if waves:
             check_writable(waves)
         say(f"Simulating {design.name} on {simulator.title()} ...")
         results = verify(
             design,
-            modules=args.module,
+            modules=kinds,
             simulator=simulator,
             seed=args.seed,
             effort=args.effort,
@@ -45,7 +46,8 @@ def run(args: argparse.Namespace) -> int:
             timeout=args.timeout,
         )
         for module, words, failure in results:
-            print(f"FAIL  {module}: {failure}" if failure else f"pass  {module}: {words} words")
+            line = f"FAIL  {module}: {failure}" if failure else f"pass  {module}: {words} words"
+            print(printable(line))
         if waves:
             say(f"The waveform is in {waves}.")
         verdicts += results

@@ -16,16 +16,20 @@ from amaranth.build.run import BuildPlan, LocalBuildProducts
 from blockcoder.hdl.boards.platforms import placer, programmer, usable_platform
 from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
 from blockcoder.hdl.boards.top import BoardTop
+from blockcoder.hdl.output.edits import replace_generated
 from blockcoder.hdl.output.files import check_writable, write_files
 from blockcoder.hdl.planning.decoders.plan import plan_decoder
 from blockcoder.hdl.planning.logic.pipeline import MAX_STAGES
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.hdl.tools.synthesis.measure import does_not_fit
-from blockcoder.hdl.tools.toolchain import PACKAGES, Progress, ToolFailed, quiet, run_tool, warm_up
+from blockcoder.hdl.tools.toolchain import PACKAGES, ToolFailed, run_tool, warm_up
+from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import Progress, quiet
 
 NAME = "top"
+CHECKSUMS = "checksums.json"
 DIVISORS = (1, 2, 4, 8, 16, 32, 64)
 # A LUT and its routing, roughly, by device family. Only the first guess at a pipeline uses it.
 NANOSECONDS_A_LEVEL = {"iCE40UP": 5.0, "iCE5": 5.0, "iCE40LP": 3.0, "": 2.0}
@@ -95,10 +99,11 @@ def _run_plan(plan: BuildPlan, scratch: Path, progress: Progress) -> None:
             raise BuildFailed(f"{advice}\n" * does_not_fit(failure.log) + str(failure)) from None
 
 
+@checked
 def build_bitstream(
     code: Code,
     board: type[Platform],
-    folder: Path,
+    folder: AnyPath,
     *,
     baud: int = DEFAULT_BAUD,
     pipeline: int | None = None,
@@ -108,7 +113,7 @@ def build_bitstream(
     """Left at None, `pipeline` is estimated, and `divide` is raised if timing calls for it."""
     if divide not in (None, *DIVISORS):
         raise Refusal(f"The clock is divided by one of {DIVISORS}, not by {divide}.")
-    platform, divisor = usable_platform(board), divide or 1
+    platform, divisor, folder = usable_platform(board), divide or 1, Path(folder)
     check_writable(folder)
     stages = _stages(code, platform, divisor) if pipeline is None else pipeline
     try:
@@ -123,7 +128,7 @@ def build_bitstream(
     mhz = top.clock_hz / 1e6
     result = Build(folder, mhz, stages, len(top.leds), bool(top.buttons), bool(top.uarts))
     if placer(platform) is None:
-        write_files(folder, plan.files)
+        replace_generated(folder, plan.files, CHECKSUMS)
         return result
     with tempfile.TemporaryDirectory(prefix="blockcoder-") as name:
         scratch = Path(name)
@@ -143,7 +148,7 @@ def build_bitstream(
         return build_bitstream(
             code, board, folder, baud=baud, pipeline=stages, divide=slower, progress=progress
         )
-    write_files(folder, files)
+    replace_generated(folder, files, CHECKSUMS)
     usage = {
         kind: (n["used"], n["available"]) for kind, n in report["utilization"].items() if n["used"]
     }
@@ -172,7 +177,9 @@ def check_programmer(board: type[Platform]) -> None:
             )
 
 
+@checked
 def program_board(board: type[Platform], built: Build) -> None:
+    """Load what `build_bitstream` built, with the board's own programmer."""
     kept = f"The bitstream is {built.bitstream}."
     try:
         board().toolchain_program(LocalBuildProducts(str(built.folder)), NAME)

@@ -8,7 +8,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.boards.protocol import REFUSAL, commands, digits, identification
-from blockcoder.hdl.cores.parallel import Decoder, Encoder
+from blockcoder.hdl.cores.decoder import Decoder
+from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.model.code import Code
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from amaranth.build import Platform
 
+from blockcoder.model.arguments import checked
 from blockcoder.model.errors import Refusal
 
 FIRST_CLASS = ("icebreaker", "icestick", "ulx3s-12f", "ulx3s-85f")
@@ -51,6 +52,7 @@ def _users_class(source: str, name: str) -> Any:
     return members[name]
 
 
+@checked
 def find_board(name: str) -> type[Platform]:
     """By its name in amaranth-boards, or as `FILE.py:Class` or `module:Class`."""
     if ":" in name:

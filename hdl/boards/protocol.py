@@ -13,6 +13,7 @@ from blockcoder.model.manifest import fingerprint
 
 VERSION = 1
 DEFAULT_BAUD = 115_200
+FASTEST_BAUD = 100_000_000
 COUNTER_BITS = 24
 REFUSAL = "?"
 

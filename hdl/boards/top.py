@@ -70,6 +70,6 @@ class BoardTop(Elaboratable):
         m.d.sync += phase.eq(phase + 1)
         m.d.comb += slow.clk.eq(phase[-1])
         platform.add_clock_constraint(slow.clk, self.clock_hz)
-        m.submodules += cdc.ResetSynchronizer(ResetSignal(), domain="slow")
+        m.submodules += cdc.ResetSynchronizer(ResetSignal(allow_reset_less=True), domain="slow")
         m.submodules.design = DomainRenamer("slow")(design)
         return m

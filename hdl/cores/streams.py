@@ -7,8 +7,10 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.parallel import Decoder, Encoder
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.decoder import Decoder
+from blockcoder.hdl.cores.encoder import Encoder
+from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 
 
@@ -31,12 +33,12 @@ class _Streamed(wiring.Component):
         m = Module()
         m.submodules.core = core = self._core
         spare_full = documented(1, "spare_full", "The spare registers caught a word in a stall.")
-        m.d.comb += [self._source.eq(self.i.payload), self.i.ready.eq(~spare_full)]
+        m.d.comb += [self._source.eq(self.i.payload), self.i.ready.eq(unless_reset(~spare_full))]
         arriving, last = self.i.valid, self.i_last
         if core.latency:
             stage_last = Signal(core.latency)
-            m.d.comb += [core.enable.eq(self.i.ready), core.in_valid.eq(self.i.valid)]
-            with m.If(self.i.ready):
+            m.d.comb += [core.enable.eq(~spare_full), core.in_valid.eq(self.i.valid)]
+            with m.If(~spare_full):
                 m.d.sync += stage_last.eq(Cat(self.i_last, stage_last[:-1]))
             arriving, last = core.out_valid, stage_last[-1]
 
@@ -62,7 +64,8 @@ class _Streamed(wiring.Component):
 class StreamEncoder(_Streamed):
     """One message in and one codeword out on every clock, `pipeline` + 1 clocks apart.
 
-    Every output comes from a flip-flop. Parameters are those of `Encoder`.
+    Every output comes from a flip-flop, but `i.ready` is also 0 during a reset.
+    Parameters are those of `Encoder`.
 
     Members
     -------
@@ -73,6 +76,7 @@ class StreamEncoder(_Streamed):
     last : Out(1)
     """
 
+    @checked
     def __init__(self, code: Code, *, target: str = "generic", pipeline: int = 0) -> None:
         core = Encoder(code, target=target, pipeline=pipeline)
         super().__init__(core, core.message, core.codeword, {})
@@ -84,6 +88,7 @@ class StreamDecoder(_Streamed):
     It also has the members `corrected` and `uncorrectable`, which belong to the word on `o`.
     """
 
+    @checked
     def __init__(
         self, code: Code, *, target: str = "generic", flags: str = "exact", pipeline: int = 0
     ) -> None:

@@ -1,6 +1,6 @@
 """What all emitted modules have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Module, Signal, Value
@@ -13,24 +13,39 @@ from blockcoder.model.code import Code
 
 HANDSHAKE = (
     "Data moves on a rising edge of clk where valid and ready are both 1. Either side may stall "
-    "at any time."
+    "at any time. Nothing is taken while the reset is held."
 )
 
 
-class Block(NamedTuple):
-    """One emitted module. `ports` is in order, without the clock and the reset.
+class Kind(NamedTuple):
+    """A kind of module. `name` follows the design's in the module's own.
 
-    `contract` holds the paragraphs of its header; `equations` is "parity", "syndrome" or "both".
+    `interface` names its bench in `sim/benches` and in the kit, and `proof` its claims in
+    `sim/proof`, if it has any. `option` asks for it, unless it is always written.
     """
 
-    kind: str
+    name: str
     title: str
+    build: Callable[["Kind", Code, Options], "Block"]
+    interface: str
+    proof: str = ""
+    encodes: bool = False
+    decodes: bool = False
+    option: str = ""
+
+
+class Block(NamedTuple):
+    """One module. `ports` is in order, without the clock and the reset.
+
+    `contract` holds the paragraphs of its header.
+    """
+
+    kind: Kind
     component: wiring.Component
     ports: dict[str, Signal]
-    clocked: bool
     latency: str
     contract: Sequence[str]
-    equations: str
+    clocked: bool = True
 
 
 class Pins(wiring.Component):

@@ -2,19 +2,19 @@
 
 from amaranth.lib import wiring
 
-from blockcoder.hdl.cores.parallel import Decoder, Encoder
-from blockcoder.hdl.kinds.block import Block, flag_contract
+from blockcoder.hdl.cores.decoder import Decoder
+from blockcoder.hdl.cores.encoder import Encoder
+from blockcoder.hdl.kinds.block import Block, Kind, flag_contract
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
+from blockcoder.model.text.wording import plural
 
 
-def _parallel(
-    kind: str, component: Encoder | Decoder, contract: list[str], equations: str
-) -> Block:
+def _parallel(kind: Kind, component: Encoder | Decoder, contract: list[str]) -> Block:
     stages = component.latency
     latency = "0, combinational"
     if stages:
-        latency = f"{stages} enabled clock{'s' * (stages > 1)}"
+        latency = plural(stages, "enabled clock")
         contract = [
             "Every stage advances on a rising edge of clk where enable is 1. in_valid travels "
             "with its word and leaves as out_valid; the other outputs mean something only while "
@@ -24,16 +24,14 @@ def _parallel(
     members = component.signature.members
     ordered = sorted(members, key=lambda name: members[name].flow is wiring.Out)
     ports = {name: getattr(component, name) for name in ordered}
-    title = "parallel encoder" if kind == "encoder" else "syndrome decoder"
-    return Block(kind, title, component, ports, stages > 0, latency, contract, equations)
+    return Block(kind, component, ports, latency, contract, clocked=stages > 0)
 
 
-def encoder(code: Code, options: Options) -> Block:
-    component = Encoder(code, target=options.target, pipeline=options.pipeline)
-    return _parallel("encoder", component, [], "parity")
+def _encoder(kind: Kind, code: Code, options: Options) -> Block:
+    return _parallel(kind, Encoder(code, target=options.target, pipeline=options.pipeline), [])
 
 
-def decoder(code: Code, options: Options) -> Block:
+def _decoder(kind: Kind, code: Code, options: Options) -> Block:
     component = Decoder(
         code,
         target=options.target,
@@ -43,4 +41,8 @@ def decoder(code: Code, options: Options) -> Block:
     )
     contract = flag_contract(code, options)
     contract += ["codeword is the received word after correction."] * options.codeword_output
-    return _parallel("decoder", component, contract, "syndrome")
+    return _parallel(kind, component, contract)
+
+
+ENCODER = Kind("encoder", "parallel encoder", _encoder, "parallel", "parallel", encodes=True)
+DECODER = Kind("decoder", "syndrome decoder", _decoder, "parallel", "parallel", decodes=True)

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.ram.ram import LOGGED, EccRam
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Pins, flag_contract
+from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, flag_contract
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
 
@@ -17,7 +17,7 @@ def _contract(options: Options) -> list[str]:
         "is taken, and later requests see it at once. req_ready follows rsp_ready "
         "combinationally. rsp_data and the flags mean something only while rsp_valid is 1.": True,
         "Bit j of req_mask enables bits 8j to 8j + 7 of a write. A partial write to an "
-        "uncorrectable word is flagged and stores nothing.": True,
+        "uncorrectable word is flagged, stores nothing, and gives the word as it stands.": True,
         "A request past the last word stores nothing, and is answered as uncorrectable.": (
             options.ram_depth.bit_count() > 1
         ),
@@ -39,7 +39,7 @@ def _contract(options: Options) -> list[str]:
     return [text for text, applies in paragraphs.items() if applies]
 
 
-def ram(code: Code, options: Options) -> Block:
+def _ram(kind: Kind, code: Code, options: Options) -> Block:
     component = EccRam(
         code,
         options.ram_depth,
@@ -65,4 +65,7 @@ def ram(code: Code, options: Options) -> Block:
     pins = Pins(component, ports)
     latency = f"{component.latency} clocks from a request to its response"
     contract = _contract(options) + flag_contract(code, options, "rsp_")
-    return Block("ram", "ECC RAM", pins, pins.ports, True, latency, contract, "both")
+    return Block(kind, pins, pins.ports, latency, contract)
+
+
+RAM = Kind("ram", "ECC RAM", _ram, "ram", encodes=True, decodes=True, option="--ram-depth WORDS")

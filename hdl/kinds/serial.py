@@ -4,7 +4,7 @@ from blockcoder.hdl.cores.serial.beats import beats, is_back_to_back
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Pins, flag_contract, stream_pins
+from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, flag_contract, stream_pins
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
@@ -24,10 +24,10 @@ def _framing(code: Code, width: int) -> list[str]:
 
 def _handshake(code: Code, width: int) -> str:
     exception = ", except in_ready on out_ready" * is_back_to_back(code, width)
-    return f"{HANDSHAKE} No output depends combinationally on an input{exception}."
+    return f"{HANDSHAKE} No output depends combinationally on any other input{exception}."
 
 
-def serial_encoder(code: Code, options: Options) -> Block:
+def _encoder(kind: Kind, code: Code, options: Options) -> Block:
     width, lean = options.serial_width, options.serial == "lean"
     component = (LeanEncoder if lean else SerialEncoder)(code, target=options.target, width=width)
     start = "The message is shifted into message_register. The XOR trees, parity_trees, compute"
@@ -56,12 +56,10 @@ def serial_encoder(code: Code, options: Options) -> Block:
         handshake,
     ]
     pins = Pins(component, stream_pins(component, "last"))
-    return Block(
-        "serial_encoder", "serial encoder", pins, pins.ports, True, latency, contract, "parity"
-    )
+    return Block(kind, pins, pins.ports, latency, contract)
 
 
-def serial_decoder(code: Code, options: Options) -> Block:
+def _decoder(kind: Kind, code: Code, options: Options) -> Block:
     width = options.serial_width
     component = SerialDecoder(code, target=options.target, flags=options.flags, width=width)
     contract = [
@@ -73,6 +71,8 @@ def serial_decoder(code: Code, options: Options) -> Block:
     ]
     latency = "2 clocks from the last bit in to the first bit out"
     pins = Pins(component, stream_pins(component, "last", "corrected", "uncorrectable"))
-    return Block(
-        "serial_decoder", "serial decoder", pins, pins.ports, True, latency, contract, "syndrome"
-    )
+    return Block(kind, pins, pins.ports, latency, contract)
+
+
+ENCODER = Kind("serial_encoder", "serial encoder", _encoder, "serial", "serial", encodes=True)
+DECODER = Kind("serial_decoder", "serial decoder", _decoder, "serial", "serial", decodes=True)

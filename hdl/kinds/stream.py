@@ -4,7 +4,7 @@ from amaranth.hdl import Cat
 from amaranth.lib.wiring import Out
 
 from blockcoder.hdl.cores.streams import StreamDecoder, StreamEncoder
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Pins, flag_contract, stream_pins
+from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, flag_contract, stream_pins
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
 from blockcoder.model.text.wording import plural
@@ -20,12 +20,12 @@ def axi_name(port: str) -> str:
 
 
 def _block(
-    kind: str, component: StreamEncoder | StreamDecoder, options: Options, more: list[str]
+    kind: Kind, component: StreamEncoder | StreamDecoder, options: Options, more: list[str]
 ) -> Block:
-    flags = ["corrected", "uncorrectable"] if kind == "decoder" else []
+    flags = ["corrected", "uncorrectable"] if kind.decodes else []
     contract = [
-        f"One word a clock. {HANDSHAKE} Every output comes from a flip-flop. The last signal only "
-        "travels with its word."
+        f"One word a clock. {HANDSHAKE} Apart from that, every output comes from a flip-flop. "
+        "The last signal only travels with its word."
     ]
     if options.stream == "axi":
         ports = {axi_name(name): pin for name, pin in stream_pins(component, "last").items()}
@@ -41,27 +41,22 @@ def _block(
     else:
         ports = stream_pins(component, "last", *flags)
     pins, latency = Pins(component, ports), plural(component.latency, "clock")
-    equations = "syndrome" if flags else "parity"
-    return Block(
-        f"stream_{kind}",
-        f"stream {kind}",
-        pins,
-        pins.ports,
-        True,
-        latency,
-        contract + more,
-        equations,
-    )
+    return Block(kind, pins, pins.ports, latency, contract + more)
 
 
-def stream_encoder(code: Code, options: Options) -> Block:
+def _encoder(kind: Kind, code: Code, options: Options) -> Block:
     component = StreamEncoder(code, target=options.target, pipeline=options.pipeline)
-    return _block("encoder", component, options, [])
+    return _block(kind, component, options, [])
 
 
-def stream_decoder(code: Code, options: Options) -> Block:
+def _decoder(kind: Kind, code: Code, options: Options) -> Block:
     component = StreamDecoder(
         code, target=options.target, flags=options.flags, pipeline=options.pipeline
     )
     prefix = "" if options.stream == "axi" else "out_"
-    return _block("decoder", component, options, flag_contract(code, options, prefix))
+    return _block(kind, component, options, flag_contract(code, options, prefix))
+
+
+_OPTION = "--stream plain"
+ENCODER = Kind("stream_encoder", "stream encoder", _encoder, "stream", encodes=True, option=_OPTION)
+DECODER = Kind("stream_decoder", "stream decoder", _decoder, "stream", decodes=True, option=_OPTION)

@@ -11,6 +11,7 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.manifest import fingerprint
 from blockcoder.model.reliability import MOST_EXACT_CHECK_BITS, outcomes
+from blockcoder.model.text.terminal import printable
 from blockcoder.model.text.wording import large_number, plural
 
 WIDEST_LINE, GLIMPSED_END = 200, 44
@@ -56,7 +57,7 @@ def _triple_errors(code: Code) -> str:
 
 def facts(code: Code) -> Iterator[tuple[str, str]]:
     if code.label:
-        yield "code", code.label
+        yield "code", printable(" ".join(code.label.split()))
     yield "n", str(code.n)
     yield "k", str(code.k)
     yield "d", str(code.d or f"at least {code.d_at_least} (a proven lower bound)")

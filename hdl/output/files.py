@@ -13,6 +13,10 @@ def _refusal(folder: Path, cause: str | None) -> Refusal:
     return Refusal(f"Cannot write to {folder}: {cause}. Choose another folder.")
 
 
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
 def check_writable(folder: Path) -> None:
     """Refuse early, before slow work, if the folder can be neither written nor made."""
     try:
@@ -55,8 +59,8 @@ def _swap_in(
         if (folder / name).is_file():
             moves.append((folder / name, staging / f"old{number}"))
         if name in files:
-            content, staged = files[name], staging / f"new{number}"
-            staged.write_bytes(content.encode() if isinstance(content, str) else content)
+            staged = staging / f"new{number}"
+            staged.write_bytes(as_bytes(files[name]))
             moves.append((staged, folder / name))
     done = []
     try:

@@ -1,23 +1,36 @@
-"""A generated folder: writing it safely, reading it back, and the results recorded in it."""
+"""A generated folder as its manifest describes it, and the results recorded in it."""
 
 from __future__ import annotations
 
 import hashlib
 import json
-import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from blockcoder.hdl.kinds import KINDS, Block, chosen_kinds, inspected
+from blockcoder.hdl.kinds.top import ports_of
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.verilog.names import check_name
+from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import from_manifest, manifest_field, read_manifest
+from blockcoder.model.manifest import (
+    NoManifest,
+    from_manifest,
+    manifest_field,
+    read_manifest,
+    to_manifest,
+)
+
+# What the modules promise. Folders without the key are of revision 1, and are checked as such.
+# 2: nothing is taken or written during a reset, and a failed write gives the word as it stands.
+REVISION = 2
 
 
 class PortInfo(NamedTuple):
@@ -34,26 +47,37 @@ class ModuleInfo(NamedTuple):
     ports: tuple[PortInfo, ...]
     latency: str
 
+    @classmethod
+    def of(cls, design_name: str, block: Block, options: Options) -> ModuleInfo:
+        """The description of a module that is about to be written."""
+        ports = ports_of(block, options)
+        listed = tuple(PortInfo(key, p.is_input, len(p.signal)) for key, p in ports.items())
+        return cls(block.kind.name, f"{design_name}_{block.kind.name}", listed, block.latency)
+
     @property
     def file(self) -> str:
+        """The name of its Verilog file."""
         return f"{self.name}.v"
 
     @property
     def clocked(self) -> bool:
+        """Whether it has a clock."""
         return any(port.name == "clk" for port in self.ports)
 
     def to_json(self) -> dict[str, Any]:
+        """Its entry in the manifest."""
         ports = [[p.name, "input" if p.is_input else "output", p.width] for p in self.ports]
         return {"kind": self.kind, "latency": self.latency, "ports": ports}
 
     @classmethod
     def from_json(cls, design_name: str, entry: Any) -> ModuleInfo:
+        """From its entry in the manifest."""
         try:
             kind, latency = entry["kind"], str(entry["latency"])
             ports = tuple(PortInfo(n, way == "input", int(w)) for n, way, w in entry["ports"])
             if all(re.fullmatch("[a-z][a-z0-9_]*", n) for n in (kind, *(p.name for p in ports))):
                 return cls(kind, f"{design_name}_{kind}", ports, latency)
-        except (KeyError, TypeError, ValueError):
+        except (KeyError, TypeError, ValueError, OverflowError):
             pass
         raise Refusal("The manifest's list of modules is damaged. Generate the folder again.")
 
@@ -68,9 +92,11 @@ class Design:
     options: Options
     modules: tuple[ModuleInfo, ...]
     command: str
+    revision: int = REVISION
 
     @classmethod
-    def load(cls, path: str | Path) -> Design:
+    @checked
+    def load(cls, path: AnyPath) -> Design:
         """From a manifest, or from a folder that holds just one."""
         designs = load_designs(Path(path))
         if len(designs) > 1:
@@ -79,9 +105,20 @@ class Design:
 
     @property
     def manifest_path(self) -> Path:
+        """Where `NAME.json` is."""
         return self.folder / f"{self.name}.json"
 
+    def to_manifest(self) -> dict[str, Any]:
+        """The manifest, but for the list of files."""
+        return to_manifest(self.code, self.name) | {
+            "command": self.command,
+            "options": asdict(self.options),
+            "revision": self.revision,
+            "modules": [module.to_json() for module in self.modules],
+        }
+
     def module(self, kind: str) -> ModuleInfo:
+        """The module of this kind, such as `decoder`."""
         for module in self.modules:
             if module.kind == kind:
                 return module
@@ -89,6 +126,7 @@ class Design:
         raise Refusal(f"{self.name} has no module {kind!r}. Choose from {kinds}.")
 
     def source(self, module: ModuleInfo) -> Path:
+        """Where the Verilog of a module is."""
         return self.folder / module.file
 
     def digest(self) -> str:
@@ -120,22 +158,12 @@ class Design:
 
 def _ports_fit(design: Design) -> bool:
     """Whether the listed ports are those that the code and the options give."""
-    code, options = design.code, design.options
-    words = {"message": code.k, "codeword": code.n, "received": code.n, "syndrome": code.r}
-    for module in design.modules:
-        widths = {port.name: port.width for port in module.ports}
-        wanted: dict[str, int | None] = dict.fromkeys(["rst", "rst_n"])
-        wanted[options.reset_port] = 1 if module.clocked else None
-        if module.kind in ("encoder", "decoder"):
-            wanted |= {port: width for port, width in words.items() if port in widths}
-            wanted["enable"] = 1 if options.pipeline else None
-        if module.kind == "decoder":
-            wanted["codeword"] = code.n if options.codeword_output else None
-        if module.kind.startswith("serial"):
-            wanted["in_data"] = options.serial_width
-        if any(widths.get(port) != width for port, width in wanted.items()):
-            return False
-    return bool(design.modules)
+    kinds = [module.kind for module in design.modules]
+    if not kinds or not set(kinds) <= {kind.name for kind in chosen_kinds(design.options)}:
+        return False
+    described = partial(ModuleInfo.of, design.name, options=design.options)
+    wanted = inspected(design.code, design.options, kinds, described)
+    return [module.ports for module in wanted] == [module.ports for module in design.modules]
 
 
 def _load(path: Path, manifest: Mapping[str, Any]) -> Design:
@@ -151,13 +179,26 @@ def _load(path: Path, manifest: Mapping[str, Any]) -> Design:
         Options.pick(manifest_field(manifest, "options", dict)),
         tuple(ModuleInfo.from_json(name, entry) for entry in entries),
         manifest_field(manifest, "command", str),
+        manifest_field(manifest, "revision", int, 1),
     )
+    if design.revision > REVISION:
+        raise Refusal(f"{path} is from a newer blockcoder. Upgrade blockcoder.")
     if not _ports_fit(design):
         raise Refusal(f"The modules in {path} do not fit its options. Generate the folder again.")
     for module in design.modules:
         if not design.source(module).is_file():
             raise Refusal(f"{design.source(module)} is missing. Generate the folder again.")
     return design
+
+
+def _has_modules(path: Path) -> bool:
+    """A damaged file counts as a manifest, so that its damage is reported."""
+    try:
+        return "modules" in read_manifest(path)
+    except NoManifest:
+        return False
+    except Refusal:
+        return True
 
 
 def load_designs(path: Path) -> list[Design]:
@@ -168,7 +209,9 @@ def load_designs(path: Path) -> list[Design]:
         raise Refusal(f"There is no folder {path}. Write one with `blockcoder generate`.")
     # Other JSON files may share the folder; a manifest is known by the Verilog named after it.
     manifests = [
-        file for file in sorted(path.glob("*.json")) if any(path.glob(f"{file.stem}_*coder.v"))
+        file
+        for file in sorted(path.glob("*.json"))
+        if any((path / f"{file.stem}_{kind}.v").is_file() for kind in KINDS) and _has_modules(file)
     ]
     if not manifests:
         raise Refusal(
@@ -176,43 +219,3 @@ def load_designs(path: Path) -> list[Design]:
             "Name the folder that `blockcoder generate` wrote."
         )
     return [_load(file, read_manifest(file)) for file in manifests]
-
-
-def _earlier_files(manifest_path: Path) -> list[str]:
-    """What an earlier run wrote under this name. Someone else's file is not overwritten."""
-    if not manifest_path.exists():
-        return []
-    try:
-        listed = read_manifest(manifest_path).get("files", [])
-    except Refusal:
-        raise Refusal(
-            f"{manifest_path} exists and is not a manifest, so it is left alone. "
-            "Move it, or choose another --name or --out."
-        ) from None
-    inside = re.compile(r"\w[\w.-]*(/\w[\w.-]*)*")
-    names = listed if isinstance(listed, list) else []
-    return [name for name in names if isinstance(name, str) and inside.fullmatch(name)]
-
-
-def _is_foreign(path: Path, name: str, text: str) -> bool:
-    if not path.is_file() or not os.access(path, os.R_OK):
-        return False
-    present = path.read_text(errors="replace")
-    return present != text and not re.search(rf"blockcoder generate .*--name {name}\b", present)
-
-
-def write_design(
-    folder: Path, name: str, render: Callable[[], tuple[Design, Mapping[str, str]]]
-) -> Design:
-    """Check the folder, render, then write all files or none; drop those no longer asked for."""
-    check_writable(folder)
-    earlier = _earlier_files(folder / f"{name}.json")
-    design, files = render()
-    for file in (file for file in files if file not in (*earlier, f"{name}.json")):
-        if _is_foreign(folder / file, name, files[file]):
-            raise Refusal(
-                f"{folder / file} exists and was not generated as {name}, so it is left alone. "
-                "Move it, or choose another --name or --out."
-            )
-    write_files(folder, files, remove=[file for file in earlier if file not in files])
-    return design

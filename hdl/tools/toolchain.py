@@ -1,15 +1,16 @@
 """Running the YoWASP builds of Yosys and nextpnr."""
 
+import re
 import subprocess
 import sys
+import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from blockcoder.model.errors import Refusal
-
-Progress = Callable[[str], None]
+from blockcoder.model.errors import Refusal, out_of_memory
+from blockcoder.model.text.terminal import Progress
 
 SLOW_START_SECONDS = 4
 
@@ -31,11 +32,13 @@ class ToolFailed(Exception):
         lines = log.strip().splitlines()
         errors = [line for line in lines if "ERROR" in line] or lines[-8:]
         super().__init__(f"{tool} failed: " + "\n".join(errors[-8:]))
-        self.log = log
+        self.tool, self.log = tool, log
 
 
-def quiet(_: str) -> None:
-    """A `Progress` that shows nothing."""
+def check_memory(program: str, log: str) -> None:
+    """A program that ran out of memory has not judged the design, so it must not fail it."""
+    if re.search("MemoryError|bad_alloc|Cannot allocate memory|mmap failed|[Oo]ut of memory", log):
+        raise out_of_memory(program)
 
 
 def require_extra(extra: str, *modules: str) -> None:
@@ -68,7 +71,12 @@ def warm_up(tool: str, progress: Progress) -> None:
         timer = threading.Timer(SLOW_START_SECONDS, progress, [notice])
         timer.start()
         try:
-            subprocess.run([*tool_command(tool), "--version"], capture_output=True)
+            run_tool(tool, ["--version"], Path(tempfile.gettempdir()))
+        except ToolFailed as failure:
+            # The packers know no --version, and say so.
+            if "Traceback" in failure.log:
+                cause = failure.log.strip().splitlines()[-1]
+                raise Refusal(f"{tool} cannot start on this machine: {cause}") from None
         finally:
             timer.cancel()
         _started.add(tool)
@@ -89,6 +97,7 @@ def run_tool(
         timeout=timeout,
     )
     if done.returncode:
+        check_memory(tool, done.stdout)
         raise ToolFailed(tool, done.stdout)
     return done.stdout
 

@@ -131,9 +131,11 @@ class Matrix:
         return f"Matrix.of({self.strings()})" if small else f"<Matrix {len(self)}x{self.width}>"
 
     def strings(self) -> list[str]:
+        """The rows as strings of 0 and 1, first column leftmost."""
         return [to_bits(row, self.width) for row in self.rows]
 
     def transpose(self) -> Matrix:
+        """The matrix whose rows are this one's columns."""
         flat = "".join(self.strings())
         columns = (int(flat[j :: self.width] or "0", 2) for j in range(self.width))
         return Matrix(tuple(columns), len(self))

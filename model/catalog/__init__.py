@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from blockcoder.model.arguments import checked
 from blockcoder.model.catalog.entry import Entry
 from blockcoder.model.catalog.links import LINK_CODES
 from blockcoder.model.catalog.opentitan import OPENTITAN_CODES
@@ -15,6 +16,7 @@ __all__ = ["CATALOG", "Entry", "named"]
 CATALOG: Mapping[str, Entry] = MappingProxyType(RADIO_CODES | LINK_CODES | OPENTITAN_CODES)
 
 
+@checked
 def named(name: str) -> Code:
     """The code of this name, with its own offset and bit order.
 

@@ -6,8 +6,9 @@ from blockcoder.model.algebra.polynomial import (
     power_remainders,
     remainder,
 )
+from blockcoder.model.arguments import Bits, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal, whole_number
+from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks, qualified
 from blockcoder.model.limits import check_size
 
@@ -19,7 +20,8 @@ def cyclic_checks(poly: int, k: int) -> Checks:
     return Checks(tuple(reversed(power_remainders(poly, k + r))), r)
 
 
-def cyclic(poly: int, n: int, extended: bool = False) -> Code:
+@checked
+def cyclic(poly: Bits, n: int, extended: bool = False) -> Code:
     """The multiples of `poly`, highest power first: the message, then the remainder.
 
     `extended` makes the last of the n bits an overall parity bit.
@@ -27,7 +29,6 @@ def cyclic(poly: int, n: int, extended: bool = False) -> Code:
     >>> cyclic(0b1011, 7).G.strings()
     ['1000101', '0100111', '0010110', '0001011']
     """
-    poly, n = whole_number(poly, "The polynomial"), whole_number(n, "n")
     if poly < 2:
         raise Refusal("A generator polynomial needs a degree of 1 or more, such as x^3+x+1.")
     text = format_polynomial(poly) if poly.bit_count() <= LONGEST_SPELLED_OUT else hex(poly)

@@ -33,10 +33,12 @@ class Decoded(NamedTuple):
 
     @property
     def corrected(self) -> bool:
+        """Whether an error was found and undone."""
         return self.outcome is Outcome.CORRECTED
 
     @property
     def uncorrectable(self) -> bool:
+        """Whether an error was found and left alone."""
         return self.outcome is Outcome.UNCORRECTABLE
 
 

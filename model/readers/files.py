@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from blockcoder.model.algebra.duality import other_positions
+from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import check_size
@@ -40,7 +41,8 @@ def read_matrix(source: str | Path) -> MatrixFile:
     return _parse(*_contents(source), None)
 
 
-def load_code(source: str | Path, kind: str) -> tuple[Code, list[str]]:
+@checked
+def load_code(source: AnyPath, kind: str) -> tuple[Code, list[str]]:
     """The code whose "G" or "H" is in a file, and lines that tell the user what was dropped."""
     if kind not in ("G", "H"):
         raise Refusal(f"A matrix is of kind 'G' or 'H', not {kind!r}.")
@@ -59,7 +61,7 @@ def load_code(source: str | Path, kind: str) -> tuple[Code, list[str]]:
     return code, lines
 
 
-def _contents(source: str | Path) -> tuple[bytes | str, str]:
+def _contents(source: AnyPath) -> tuple[bytes | str, str]:
     name = "standard input" if source == "-" else str(source)
     try:
         if source == "-":

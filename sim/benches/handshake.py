@@ -24,7 +24,7 @@ class _Link:
     """A source and a sink around the block, with the scoreboard between them."""
 
     def __init__(self, setting: Setting, frames: Sequence[Frame], early: bool) -> None:
-        self.random = setting.random
+        self.setting, self.random = setting, setting.random
         self.early = early
         self.to_send = deque((frame, i) for frame in frames for i in range(len(frame.inputs)))
         self.expected: deque[tuple[Frame, int]] = deque()
@@ -81,7 +81,8 @@ class _Link:
 
 def _reset(link: _Link) -> Generator[Inputs, Outputs, None]:
     chance = link.random.getrandbits
-    yield {"rst": 1, **link.idle_data, "in_valid": chance(1), "out_ready": chance(1)}
+    outputs = yield {"rst": 1, **link.idle_data, "in_valid": chance(1), "out_ready": chance(1)}
+    link.setting.idle_in_reset(outputs, "in_ready")
 
 
 def _run(

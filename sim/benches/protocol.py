@@ -5,6 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.folder import REVISION
 from blockcoder.model.code import Code
 from blockcoder.model.stimulus import Stimulus
 
@@ -26,10 +27,15 @@ class Setting(NamedTuple):
     options: Options
     random: Random
     effort: float = 1
+    revision: int = REVISION
 
     @property
     def stimulus(self) -> Stimulus:
         return Stimulus(self.code, self.random, self.effort, self.options.flags == "fast")
+
+    def idle_in_reset(self, outputs: Outputs, *ports: str) -> None:
+        if self.revision > 1:
+            expect(outputs, dict.fromkeys(ports, 0), "while the reset is held")
 
     def scaled(self, count: int) -> int:
         return self.stimulus.scaled(count)

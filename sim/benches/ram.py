@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Generator
 
+from blockcoder.hdl.kinds import Kind
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
     UPSET_MASK,
@@ -32,7 +33,7 @@ class _Client:
     def __init__(self, setting: Setting) -> None:
         self.setting, self.random, self.options = setting, setting.random, setting.options
         self.depth = self.options.ram_depth
-        self.model = RamModel(setting.code, self.depth, bool(self.options.ram_scrub))
+        self.model = RamModel(setting)
         self.all_bytes = (1 << -(-setting.code.k // 8)) - 1
         self.offered: Request | None = None
         self.waiting: deque[tuple[Request, int]] = deque()
@@ -127,9 +128,12 @@ class _Client:
             yield from self.clock(0, 1, {})
 
     def reset(self) -> Steps:
-        idle = {**self._ports(Request(0, 0, 0, 0)), "req_valid": 0, "rsp_ready": 0, "clear": 0}
+        idle = {**self._ports(Request(0, 0, 0, 0)), "req_valid": 0, "clear": 0}
+        # Before revision 2, a response could be taken, and its write stored, during a reset.
+        idle["rsp_ready"] = self.random.getrandbits(1) if self.setting.revision > 1 else 0
         # The reset comes last: Amaranth's simulator clocks a memory on an asynchronous one.
-        yield {**idle, "rst": 1}
+        writing = ["mem_write_enable"] * self.options.ram_external
+        self.setting.idle_in_reset((yield {**idle, "rst": 1}), "req_ready", "rsp_valid", *writing)
         self.offered, self.waiting, self.clocks, self.stalled_at = None, deque(), 0, 0
         ports = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
         self.log = dict.fromkeys(ports, 0)
@@ -250,6 +254,6 @@ def _with_array(bench: Bench) -> Bench:
         return int(finished.value)
 
 
-def ram(setting: Setting) -> Bench:
-    bench = _traffic(setting)
-    return _with_array(bench) if setting.options.ram_external else bench
+def bench(kind: Kind, setting: Setting) -> Bench:
+    traffic = _traffic(setting)
+    return _with_array(traffic) if setting.options.ram_external else traffic

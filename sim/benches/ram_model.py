@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from blockcoder.model.code import Code
-from blockcoder.sim.benches.protocol import Mismatch, Outputs, expect, level
+from blockcoder.sim.benches.protocol import Mismatch, Outputs, Setting, expect, level
 
 
 class Request(NamedTuple):
@@ -17,11 +16,12 @@ class Request(NamedTuple):
 class RamModel:
     """A scrubber may or may not have passed a word yet, so each has a set of possible errors."""
 
-    def __init__(self, code: Code, depth: int, scrubbed: bool) -> None:
-        self.code, self.depth, self.scrubbed = code, depth, scrubbed
+    def __init__(self, setting: Setting) -> None:
+        self.code, self.depth = setting.code, setting.options.ram_depth
+        self.scrubbed, self._revision = bool(setting.options.ram_scrub), setting.revision
         self.words: dict[int, int] = {}
         self.errors: dict[int, set[int]] = {}
-        self._zero = code.encode(0)
+        self._zero = self.code.encode(0)
 
     def flags(self, error: int) -> tuple[int, int]:
         result = self.code.decode(self._zero ^ error)
@@ -68,6 +68,9 @@ class RamModel:
                 f"{' or '.join(map(str, sorted(set(map(self.flags, possible)))))}, {context}"
             )
         error = min(errors)
+        if seen[1] and len(errors) == 1 and self._revision > 1:
+            stands = self.code.decode(self.code.encode(self.words[address]) ^ error).message
+            expect(outputs, {"rsp_data": stands}, context, {"rsp_data": k})
         if not seen[1]:
             word = self.words.get(address, 0) & ~written | request.data & written
             expect(outputs, {"rsp_data": word}, context, {"rsp_data": k})

@@ -1,23 +1,18 @@
-"""The bench for each kind of module."""
+"""The bench for each kind of module: `bench` in the file that is named for its interface."""
 
-from collections.abc import Callable
+from importlib import import_module
 from random import Random
 
+from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.options import Options
+from blockcoder.hdl.output.folder import REVISION
 from blockcoder.model.code import Code
-from blockcoder.sim.benches import parallel, ram, serial, words
 from blockcoder.sim.benches.protocol import Bench, Setting
 
-BENCHES: dict[str, Callable[[Setting], Bench]] = {
-    "serial_encoder": serial.serial_encoder,
-    "serial_decoder": serial.serial_decoder,
-    "encoder": parallel.encoder,
-    "decoder": parallel.decoder,
-    "stream_encoder": words.stream_encoder,
-    "stream_decoder": words.stream_decoder,
-    "ram": ram.ram,
-}
 
-
-def make_bench(kind: str, code: Code, options: Options, seed: int, effort: float) -> Bench:
-    return BENCHES[kind](Setting(code, options, Random(f"{seed} {kind}"), effort))
+def make_bench(
+    name: str, code: Code, options: Options, seed: int, effort: float, revision: int = REVISION
+) -> Bench:
+    kind, setting = KINDS[name], Setting(code, options, Random(f"{seed} {name}"), effort, revision)
+    bench: Bench = import_module(f"blockcoder.sim.benches.{kind.interface}").bench(kind, setting)
+    return bench

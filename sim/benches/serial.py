@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from blockcoder.hdl.kinds import Kind
+from blockcoder.sim.benches.handshake import Frame, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
-from blockcoder.sim.benches.stream import Frame, check_stream
 
 CLOCKS = 12_000
 # A wrong XOR term shows on half of all random words, so this many leave it one chance in 2^24.
@@ -43,7 +44,7 @@ def serial_frame(setting: Setting, sent: str, wanted: str | None, flags: Inputs)
     return Frame(inputs, outputs, f"for the input {sent}")
 
 
-def serial_encoder(setting: Setting) -> Bench:
+def _encoder(setting: Setting) -> Bench:
     code, frames = setting.code, []
     for message in affordable(setting.stimulus.messages(), setting):
         sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
@@ -51,7 +52,7 @@ def serial_encoder(setting: Setting) -> Bench:
     return check_stream(frames, setting, steady="out", early=setting.options.serial == "lean")
 
 
-def serial_decoder(setting: Setting) -> Bench:
+def _decoder(setting: Setting) -> Bench:
     code, frames = setting.code, []
     for word, promised in affordable(setting.stimulus.received_words(), setting):
         result = code.decode(word)
@@ -60,3 +61,7 @@ def serial_decoder(setting: Setting) -> Bench:
         sent = code.to_text(word, code.n)
         frames.append(serial_frame(setting, sent, wanted, flags if promised else {}))
     return check_stream(frames, setting, steady="in")
+
+
+def bench(kind: Kind, setting: Setting) -> Bench:
+    return _decoder(setting) if kind.decodes else _encoder(setting)

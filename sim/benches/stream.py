@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from blockcoder.hdl.kinds.streams import axi_name
+from blockcoder.hdl.kinds import Kind
+from blockcoder.hdl.kinds.stream import axi_name
+from blockcoder.sim.benches.handshake import Frame, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
-from blockcoder.sim.benches.stream import Frame, check_stream
 
 
 def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:
@@ -34,14 +35,14 @@ def _check(frames: Sequence[Frame], setting: Setting) -> Bench:
         return int(finished.value)
 
 
-def stream_encoder(setting: Setting) -> Bench:
+def _encoder(setting: Setting) -> Bench:
     code, messages = setting.code, setting.stimulus.messages()
     return _check(
         [_frame(setting, m, code.k, {"out_data": code.encode(m)}) for m in messages], setting
     )
 
 
-def stream_decoder(setting: Setting) -> Bench:
+def _decoder(setting: Setting) -> Bench:
     code, frames = setting.code, []
     for word, promised in setting.stimulus.received_words():
         result = code.decode(word)
@@ -52,3 +53,7 @@ def stream_decoder(setting: Setting) -> Bench:
         }
         frames.append(_frame(setting, word, code.n, wanted if promised else {}))
     return _check(frames, setting)
+
+
+def bench(kind: Kind, setting: Setting) -> Bench:
+    return _decoder(setting) if kind.decodes else _encoder(setting)

@@ -7,11 +7,11 @@ from typing import Any
 
 import wavedrom
 
-from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
+from blockcoder.sim.benches.handshake import Frame
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting, expect
 from blockcoder.sim.benches.serial import serial_frame
-from blockcoder.sim.benches.stream import Frame
 from blockcoder.sim.runners.amaranth_runner import run_bench
 
 PORTS = ("in_valid", "in_ready", "in_data", "out_valid", "out_ready", "out_data", "out_last")
@@ -63,12 +63,12 @@ def _lane(port: str, clocks: Sequence[Clock], shown: Sequence[int | None]) -> di
     return {"name": port, "wave": wave, "data": labels}
 
 
-def timing_diagram(design: Design) -> str:
+def timing_diagram(design: Design, kind: Kind) -> str:
     code, options = design.code, design.options
     sent = ("1011001" * code.k)[: code.k]
     wanted = code.to_text(code.encode(code.from_text(sent)), code.n)
     frame = serial_frame(Setting(code, options, Random(1)), sent, wanted, {})
-    (block,) = blocks(code, options, ["serial_encoder"])
+    block = kind.build(kind, code, options)
     clocks: list[Clock] = []
     run_bench(block, options, _one_word(frame), lambda ins, outs: clocks.append({**ins, **outs}))
     shown = _shown(clocks, code.k // options.serial_width)

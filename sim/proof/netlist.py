@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 from blockcoder.hdl.output.folder import ModuleInfo
 from blockcoder.hdl.tools.toolchain import ToolFailed, run_yosys
+from blockcoder.hdl.tools.yosys import combinational_loop, folder_with
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
 Ports = Mapping[str, Sequence[Value]]
@@ -53,16 +53,15 @@ class Netlist:
     """`doubt` says why the gates may not be all that the file does, and is empty if they are."""
 
     def __init__(self, source: Path, module: ModuleInfo) -> None:
-        with tempfile.TemporaryDirectory(prefix="blockcoder-") as name:
-            Path(name, "design.v").write_bytes(source.read_bytes())
-            try:
-                run_yosys(_SCRIPT.format(top=module.name), Path(name))
-            except ToolFailed as failure:
-                raise Unreadable(str(failure).replace("design.v", source.name)) from None
-            words, read = (
-                json.loads(Path(name, file).read_bytes())["modules"][module.name]
-                for file in ("words.json", "net.json")
-            )
+        try:
+            with folder_with(source) as folder:
+                run_yosys(_SCRIPT.format(top=module.name), folder)
+                words, read = (
+                    json.loads((folder / file).read_bytes())["modules"][module.name]
+                    for file in ("words.json", "net.json")
+                )
+        except ToolFailed as failure:
+            raise Unreadable(str(failure)) from None
         is_doubtful = any(map(_may_be_x, words["cells"].values()))
         self.doubt = "a division, an array or an index out of range may give X" * is_doubtful
         self.ports = {name: port["bits"] for name, port in read["ports"].items()}
@@ -72,7 +71,11 @@ class Netlist:
         self.inputs = {port.name: port.width for port in module.ports if port.is_input}
         self.gates: dict[Any, tuple[Any, ...]] = {}
         self.flip_flops: dict[Any, Any] = {}
-        self._sort_cells(read["cells"].values())
+        try:
+            self._sort_cells(read["cells"].values())
+        except CycleError:
+            loop = combinational_loop(source, module.name) or "a combinational loop"
+            raise Unfit(f"it has {loop}") from None
 
     def _sort_cells(self, cells: Any) -> None:
         driven = {bit for name in self.inputs for bit in self.ports[name]} | {"0", "1"}
@@ -91,10 +94,7 @@ class Netlist:
                 clocks.append(pins["C"])
             else:
                 self.gates[output] = (kind, *(pins[pin] for pin in _OPERANDS[kind]))
-        try:
-            TopologicalSorter({net: gate[1:] for net, gate in self.gates.items()}).prepare()
-        except CycleError:
-            raise Unfit("it has a combinational loop") from None
+        TopologicalSorter({net: gate[1:] for net, gate in self.gates.items()}).prepare()
         if any([self._source(clock)] != self.ports.get("clk") for clock in set(clocks)):
             raise Unfit("a flip-flop is not clocked by clk")
 

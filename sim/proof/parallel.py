@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.benches.protocol import bits
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
@@ -84,7 +85,7 @@ def _control_claims(design: Design, netlist: Netlist, algebra: Algebra) -> list[
     ]
 
 
-def encoder(
+def _encoder(
     design: Design, netlist: Netlist, algebra: Algebra
 ) -> tuple[list[Claim], Sequence[Value]]:
     message = algebra.variables(design.code.k, linear=True)
@@ -94,7 +95,7 @@ def encoder(
     return [claim, *_control_claims(design, netlist, algebra)], []
 
 
-def decoder(
+def _decoder(
     design: Design, netlist: Netlist, algebra: Algebra
 ) -> tuple[list[Claim], Sequence[Value]]:
     received, outputs, cases = decoding(algebra, design.code, design.options.flags == "fast")
@@ -106,3 +107,14 @@ def decoder(
         *(_claim(name, machine, "received", wanted, given) for name, given in cases.items()),
         *_control_claims(design, netlist, algebra),
     ], syndrome
+
+
+def reaches(design: Design) -> bool:
+    return True
+
+
+def claims(
+    kind: Kind, design: Design, netlist: Netlist, algebra: Algebra
+) -> tuple[list[Claim], Sequence[Value]]:
+    """The claims, and the variables that non-linear logic is meant to depend on."""
+    return (_decoder if kind.decodes else _encoder)(design, netlist, algebra)

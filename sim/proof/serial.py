@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 from blockcoder.sim.proof.claims import Claim, Counterexample
@@ -180,10 +181,14 @@ class _Explorer:
         return Counterexample(f"{text} after a reset and these clocks: {shown}", inputs)
 
 
-def serial(
-    design: Design, netlist: Netlist, algebra: Algebra, *, decodes: bool
+def reaches(design: Design) -> bool:
+    return design.code.n <= LONGEST and design.code.r <= MOST_CHECK_BITS
+
+
+def claims(
+    kind: Kind, design: Design, netlist: Netlist, algebra: Algebra
 ) -> tuple[list[Claim], Sequence[Value]]:
-    first = _word(design, algebra, decodes)
+    first = _word(design, algebra, kind.decodes)
 
     def claim(name: str, words: Sequence[Word], traffic: Sequence[tuple[int, int]]) -> Claim:
         explorer, doubt = _Explorer(design, Machine(netlist, algebra), words), ""
@@ -193,9 +198,9 @@ def serial(
             doubt = str(cause)
         return Claim(name, algebra.any(explorer.faults), explorer.explain, doubt)
 
-    claims = [claim("any one word after a reset comes out right", [first], STEADY)]
+    made = [claim("any one word after a reset comes out right", [first], STEADY)]
     if design.code.n <= LONGEST_WITH_STALLS:
-        words = [_word(design, algebra, decodes) for _ in range(WORDS_WITH_STALLS)]
+        words = [_word(design, algebra, kind.decodes) for _ in range(WORDS_WITH_STALLS)]
         name = f"any {len(words)} words after a reset come out right, under any stalls"
-        claims.append(claim(name, words, ANY_TRAFFIC))
-    return claims, first.syndrome
+        made.append(claim(name, words, ANY_TRAFFIC))
+    return made, first.syndrome

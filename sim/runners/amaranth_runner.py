@@ -6,8 +6,8 @@ from typing import Any
 from amaranth.sim import Simulator
 
 from blockcoder.hdl.kinds import Block, blocks
+from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.export import Top
 from blockcoder.model.code import Code
 from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Inputs, Outputs
 from blockcoder.sim.benches.registry import make_bench
@@ -42,8 +42,8 @@ def run_bench(
                 if watch:
                     watch(dict(held), outputs)
                 if block.clocked:
-                    context.set(top.domain.clk, 1)
-                    context.set(top.domain.clk, 0)
+                    context.set(top.ports["clk"].signal, 1)
+                    context.set(top.ports["clk"].signal, 0)
                 inputs = bench.send(outputs)
         except StopIteration as finished:
             checked = finished.value
@@ -60,6 +60,6 @@ def check_components(
     """Run the benches of the named kinds, or of all, on the components themselves."""
     checked = {}
     for block in blocks(code, options, kinds):
-        bench = make_bench(block.kind, code, options, seed, effort)
-        checked[block.kind] = run_bench(block, options, bench)
+        bench = make_bench(block.kind.name, code, options, seed, effort)
+        checked[block.kind.name] = run_bench(block, options, bench)
     return checked

@@ -9,19 +9,24 @@ import cocotb
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.benches.protocol import Mismatch
 from blockcoder.sim.benches.registry import make_bench
-from blockcoder.sim.runners.cocotb_runner import run_bench
+from blockcoder.sim.runners.cocotb_runner import check_widths, run_bench
 
 JOB = json.loads(Path("job.json").read_text())
 DESIGN = Design.load(JOB["manifest"])
+EFFORT = min(JOB["effort"], 0.05) if "brief" in cocotb.plusargs else JOB["effort"]
 
 
 def _test_for(kind: str) -> Any:
     module = DESIGN.module(kind)
 
     async def test(dut: Any) -> None:
-        bench = make_bench(kind, DESIGN.code, DESIGN.options, JOB["seed"], JOB["effort"])
+        bench = make_bench(kind, DESIGN.code, DESIGN.options, JOB["seed"], EFFORT, DESIGN.revision)
         outcome = Path(f"{kind}.outcome")
+        if outcome.exists() and json.loads(outcome.read_text())["failure"]:
+            return
+        outcome.unlink(missing_ok=True)
         try:
+            check_widths(getattr(dut, f"{module.name}_dut"), module.ports)
             words = await run_bench(dut, module.ports, DESIGN.options, bench, f"{module.name}_")
         except Mismatch as mismatch:
             outcome.write_text(json.dumps({"words": 0, "failure": str(mismatch)}))

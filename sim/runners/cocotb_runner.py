@@ -15,6 +15,13 @@ def _read(handle: Any) -> int | str:
     return text if text.strip("01") else int(text, 2)
 
 
+def check_widths(instance: Any, ports: Sequence[PortInfo]) -> None:
+    """A simulator pads or cuts a port to fit, and may not even warn."""
+    for port in ports:
+        if (width := len(getattr(instance, port.name))) != port.width:
+            raise Mismatch(f"the port {port.name} has the wrong width: {width}, not {port.width}")
+
+
 async def run_bench(
     dut: Any, ports: Sequence[PortInfo], options: Options, bench: Bench, prefix: str = ""
 ) -> int:

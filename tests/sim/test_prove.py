@@ -103,7 +103,7 @@ def test_a_fault_for_one_message_in_2_to_the_64(tmp_path):
         (SECDED, {"pipeline": 2}, "encoder", r"\(rst\)", "(1'b0)", "out_valid"),
         (SECDED, {"pipeline": 1}, "encoder", "posedge", "negedge", "rising-edge"),
         (TEXTBOOK, {}, "serial_encoder", r"out_valid & out_ready", "out_valid", "out_"),
-        (TEXTBOOK, {}, "serial_encoder", r"in_ready = ~full", "in_ready = 1'b0", "never"),
+        (TEXTBOOK, {}, "serial_encoder", r"has_room = ~full", "has_room = 1'b0", "never"),
         (TEXTBOOK, {}, "serial_decoder", r" \^ ", " | ", "is wrong"),
     ],
 )

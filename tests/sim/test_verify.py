@@ -68,6 +68,8 @@ def test_a_simulation_that_hangs_or_ends_early_fails(tmp_path, edit, cause):
         ("ram", r"wire new_overtaken = ", r"\g<0>1'b0 & "),
         ("ram", r"wire stage1_overtaken = ", r"\g<0>1'b0 & "),
         ("ram", r"&\s+~failed", ""),
+        ("ram", r"(req_ready = [^;]*)&\s+~rst", r"\1"),
+        ("ram", r"decoder_uncorrectable\s+\?", "1'b0 ?"),
         ("ram", r"\(checked &\s+decoder_corrected\)", "1'b0"),
     ],
 )
@@ -103,3 +105,26 @@ def test_the_verilog_gives_the_published_vectors(tmp_path, name):
     encoded = simulated(design, "encoder", [{"message": message} for message, _ in pairs])
     decoded = simulated(design, "decoder", [{"received": word ^ 2} for _, word in pairs])
     assert [[d["message"], e["codeword"]] for d, e in zip(decoded, encoded, strict=True)] == pairs
+
+
+def test_the_users_own_cocotb_settings_do_not_reach_the_benches(tmp_path, monkeypatch):
+    for name in ("COVERAGE", "PYGPI_USERS", "GPI_EXTRA", "TESTCASE", "COCOTB_TEST_FILTER"):
+        monkeypatch.setenv(name, "theirs:theirs")
+    assert not failures(verify(generate(TEXTBOOK, tmp_path), modules=["encoder"]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_every_simulator_gives_the_same_verdicts(tmp_path, simulator):
+    design = generate(TEXTBOOK, tmp_path, options=Options(stream="plain", ram_depth=4))
+    edits = {
+        "encoder": (r"\[6:0\] codeword", "[7:0] codeword"),
+        "stream_encoder": (r"wire +in_last", "wire [1:0] in_last"),
+        "decoder": (r"assign uncorrectable = 1'b0", "assign uncorrectable = 1'bx"),
+        "serial_encoder": (r"(?s)(input  wire +clk,)(.*assign out_last =)", r"\1 input on,\2 on &"),
+        "serial_decoder": (r"(?s)(input  wire +clk,)(.*assign out_last =)", r"\1 input z,\2 z |"),
+    }
+    for kind, edit in edits.items():
+        plant(design.source(design.module(kind)), *edit)
+    failed = failures(verify(design, simulator=simulator, effort=0.1))
+    assert {verdict.module for verdict in failed} == {f"ecc_7_4_{kind}" for kind in edits}

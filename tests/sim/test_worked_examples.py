@@ -26,7 +26,7 @@ def test_in_the_model(name):
 def test_in_amaranth(name):
     setting = Setting(CODES[name], Options(), Random(1))
     for block in blocks(setting.code, setting.options):
-        assert run_bench(block, setting.options, example_bench(name, block.kind, setting))
+        assert run_bench(block, setting.options, example_bench(name, block.kind.name, setting))
 
 
 @pytest.mark.parametrize("simulator", [None, pytest.param("verilator", marks=pytest.mark.slow)])

@@ -6,13 +6,20 @@ import shlex
 from pathlib import Path
 from typing import NamedTuple
 
-from blockcoder.commands.shared.shell import say
+from blockcoder.commands.shared.heartbeat import stage
 from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
 from blockcoder.model.algebra.polynomial import format_polynomial, parse_polynomial
 from blockcoder.model.code import BIT_ORDERS, Code
 from blockcoder.model.equations import summary
 from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import default_name, from_manifest, manifest_field, read_manifest
+from blockcoder.model.manifest import (
+    check_label,
+    default_name,
+    from_manifest,
+    manifest_field,
+    read_manifest,
+)
+from blockcoder.model.text.terminal import say
 from blockcoder.model.text.words import parse_bits
 
 SOURCES = ("generator", "parity_check", "poly", "code")
@@ -102,7 +109,9 @@ def _brought(args: argparse.Namespace, source: str) -> tuple[Code, str | None]:
         return code, None
     if source == "code" and _is_manifest(args.code):
         manifest = read_manifest(Path(args.code))
-        return from_manifest(manifest), manifest_field(manifest, "name", str)
+        code, name = from_manifest(manifest), manifest_field(manifest, "name", str)
+        check_label(code)
+        return code, name
     if source == "code":
         from blockcoder.model.catalog import named
 
@@ -189,6 +198,7 @@ def _request_words(args: argparse.Namespace) -> list[str]:
 
 
 def choose_code(args: argparse.Namespace) -> Chosen:
+    stage("Working out the code and its distance")
     sources, name = _given(args, SOURCES), None
     clashing = [o for o in _given(args, FAMILY_OPTIONS) if (o, *sources) != ("extended", "poly")]
     if sources and clashing:
@@ -211,4 +221,5 @@ def choose_code(args: argparse.Namespace) -> Chosen:
     if code.offset != own_offset and (args.code or "1" in own_offset):
         say("This replaces the code's own offset, so its codewords are no longer the same.")
         code = code.with_label(code.label and f"{code.label}, with another offset")
+    stage("Working")
     return Chosen(code, name or default_name(code), _request_words(args))

@@ -1,19 +1,28 @@
 """What all commands share: the exit status, and refusals without a traceback."""
 
 import argparse
+import io
 import os
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from types import ModuleType
 from typing import NoReturn
 
-from blockcoder.model.errors import Refusal
+from blockcoder.commands.shared.heartbeat import heartbeat
+from blockcoder.model.arguments import MOST_DIGITS
+from blockcoder.model.errors import Refusal, out_of_memory
+from blockcoder.model.text.terminal import say
 
 DONE, CHECK_FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
+
+
+def _whole_number(text: str) -> int:
+    if len(text) > MOST_DIGITS:
+        raise argparse.ArgumentTypeError(f"it has more than {MOST_DIGITS} digits")
+    return int(text)
 
 
 class Parser(argparse.ArgumentParser):
@@ -21,25 +30,11 @@ class Parser(argparse.ArgumentParser):
         raise Refusal(f"{message}. See `{self.prog} --help`.")
 
 
-def say(text: str) -> None:
-    """Progress and notes go to standard error, so that standard output holds only results."""
-    print(text, file=sys.stderr, flush=True)
-
-
 def table(rows: Sequence[Sequence[str]], left: int) -> str:
     """The first `left` columns are aligned to the left, and the rest to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     styles = [f"{'<' if place < left else '>'}{width}" for place, width in enumerate(widths)]
     return "\n".join("  ".join(map(format, row, styles)).rstrip() for row in rows)
-
-
-def add_folder_argument(parser: argparse.ArgumentParser, *, modules: bool = True) -> None:
-    parser.add_argument(
-        "folder", type=Path, metavar="DIR", help="a generated folder, or the manifest in one"
-    )
-    if modules:
-        example = "only this one, e.g. decoder"
-        parser.add_argument("--module", action="append", default=[], metavar="KIND", help=example)
 
 
 def run_command(name: str, command: ModuleType, words: Sequence[str]) -> int:
@@ -51,18 +46,25 @@ def run_command(name: str, command: ModuleType, words: Sequence[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    parser.register("type", int, _whole_number)
     command.add_arguments(parser)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # A refusal leaves components unbuilt, and Amaranth would add a warning for each.
     warnings.filterwarnings("ignore", ".* created but never used")
     if threading.current_thread() is threading.main_thread():
         # So that scratch folders are removed and simulators stopped.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status: int = command.run(parser.parse_intermixed_args(words))
+        with heartbeat():
+            status: int = command.run(parser.parse_intermixed_args(words))
         sys.stdout.flush()
         return status
     except Refusal as refusal:
         say(f"blockcoder {name}: {refusal}")
+        return REFUSED
+    except MemoryError:
+        say(f"blockcoder {name}: {out_of_memory('Python')}")
         return REFUSED
     except KeyboardInterrupt:
         say("Interrupted.")

@@ -4,10 +4,11 @@ import argparse
 import sys
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments
-from blockcoder.commands.shared.shell import say
+from blockcoder.commands.shared.heartbeat import waiting_for_input
 from blockcoder.model.algebra.gf2 import to_bits
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import say
 from blockcoder.model.text.words import parse_bits
 
 
@@ -33,7 +34,8 @@ def _input_lines(args: argparse.Namespace) -> list[str]:
         raise Refusal("Standard input is closed, so give the words as arguments.")
     if sys.stdin.isatty():
         say("Type one word a line, and end with Ctrl-D (Ctrl-Z on Windows).")
-    data = getattr(sys.stdin, "buffer", sys.stdin).read()
+    with waiting_for_input():
+        data = getattr(sys.stdin, "buffer", sys.stdin).read()
     return normalise(decode(data) if isinstance(data, bytes) else data).splitlines()
 
 

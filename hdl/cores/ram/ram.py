@@ -6,11 +6,13 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.parallel import Decoder, Encoder
+from blockcoder.hdl.cores.decoder import Decoder
+from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.ram.log import ErrorLog
 from blockcoder.hdl.cores.ram.sweeper import Sweeper
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.signals import documented, unless_reset
 from blockcoder.hdl.options import check_ram
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 
 LOGGED = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
@@ -78,7 +80,7 @@ class EccRam(wiring.Component):
     -------
     request : In(stream.Signature(write, address, data, mask))
         Bit j of `mask` enables bits 8j to 8j + 7. A partial write to an uncorrectable word is
-        flagged and stores nothing.
+        flagged, stores nothing, and gives the word as it stands.
     response : Out(stream.Signature(data, corrected, uncorrectable))
         `data` is the word after the request.
     corrected_count, uncorrectable_count, error_address, error_syndrome : Out
@@ -88,6 +90,7 @@ class EccRam(wiring.Component):
         is never read and written on the same clock.
     """
 
+    @checked
     def __init__(
         self,
         code: Code,
@@ -157,6 +160,7 @@ class EccRam(wiring.Component):
         checked = documented(1, "checked", "The decoder's result belongs to a live access.")
         failed = Signal()
         capture = Signal()
+        answering = Signal()
         is_outside = (
             Const(0) if isinstance(access.outside, Const) else access.valid & access.outside
         )
@@ -168,7 +172,8 @@ class EccRam(wiring.Component):
             else access.mask.any()
         )
         m.d.comb += [
-            advance.eq(~self.response.valid | self.response.ready),
+            advance.eq(~answering | self.response.ready),
+            self.response.valid.eq(unless_reset(answering)),
             checked.eq(access.valid & ~access.whole),
             failed.eq((checked & decoder.uncorrectable) | is_outside),
             capture.eq(advance & access.valid),
@@ -178,13 +183,15 @@ class EccRam(wiring.Component):
         result_syndrome = Signal(self.code.r, reset_less=True)
         with m.If(advance):
             m.d.sync += [
-                self.response.valid.eq(access.valid & access.answers),
+                answering.eq(access.valid & access.answers),
                 store.eq(access.valid & stores & ~failed),
                 corrected.eq(checked & decoder.corrected),
                 uncorrectable.eq(failed),
             ]
         with m.If(capture):
-            own = access.mask | access.whole.replicate(len(access.mask))
+            own = Mux(decoder.uncorrectable, 0, access.mask) | access.whole.replicate(
+                len(access.mask)
+            )
             m.d.sync += [
                 result_address.eq(access.address),
                 result_data.eq(_by_byte(own, access.data, decoder.message)),
@@ -201,8 +208,13 @@ class EccRam(wiring.Component):
         codeword = encoder.codeword
         if self._inject:
             codeword ^= self._injected(m, entering, access, advance, spoiling)
+        reading = Signal()
+        writing = Signal()
+        m.d.comb += [reading.eq(unless_reset(reads)), writing.eq(unless_reset(advance & store))]
         self._connect_array(
-            m, (reads, entering.address), (advance & store, result_address, codeword)
+            m,
+            (reading, entering.address),
+            (writing, result_address, codeword),
         )
         return m
 
@@ -210,10 +222,11 @@ class EccRam(wiring.Component):
         """The user's request if there is one, else the sweeper's."""
         request, asked = self.request, self.request.payload
         by_user = Signal()
+        has_room = Signal()
         mask = Signal.like(asked.mask, name="new_mask")
         address = Signal.like(asked.address, name="new_address")
         valid, filling, word = by_user, Const(0), asked.data
-        m.d.comb += by_user.eq(request.valid & request.ready)
+        m.d.comb += by_user.eq(request.valid & has_room)
         if self._fill or self._scrub_every:
             m.submodules.sweep = sweeper = Sweeper(self.depth, self._fill, self._scrub_every)
             m.d.comb += sweeper.taken.eq(sweeper.due & advance & ~by_user & ~spoiling)
@@ -223,7 +236,8 @@ class EccRam(wiring.Component):
         else:
             m.d.comb += address.eq(asked.address)
         m.d.comb += [
-            request.ready.eq(advance & ~filling & ~spoiling),
+            has_room.eq(advance & ~filling & ~spoiling),
+            request.ready.eq(unless_reset(has_room)),
             mask.eq(Mux(by_user & asked.write, asked.mask, filling.replicate(len(mask)))),
         ]
         outside = (

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal
 
-from blockcoder.hdl.cores.parallel import Decoder
+from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
     beats,
@@ -12,7 +12,8 @@ from blockcoder.hdl.cores.serial.beats import (
     is_back_to_back,
     shifted,
 )
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 
 
@@ -43,6 +44,7 @@ class SerialDecoder(SerialComponent):
         The flags of `Decoder`. They hold for every beat of a message.
     """
 
+    @checked
     def __init__(
         self,
         code: Code,
@@ -68,6 +70,7 @@ class SerialDecoder(SerialComponent):
             beats_out * width, "message_register", "The decoded message. Bits leave at the top."
         )
         unsent = documented(range(beats_out + 1), "unsent", "How many beats are left to send.")
+        has_room = Signal()
         receiving = Signal()
         word_ends = Signal()
         sending = Signal()
@@ -82,8 +85,9 @@ class SerialDecoder(SerialComponent):
         m.d.comb += [
             advance.eq(~decoded | free),
             decoder.received.eq(self._ordered(received_register[-code.n :])),
-            self.i.ready.eq(~full | advance),
-            receiving.eq(self.i.valid & self.i.ready),
+            has_room.eq(~full | advance),
+            self.i.ready.eq(unless_reset(has_room)),
+            receiving.eq(self.i.valid & has_room),
             sending.eq(self.o.valid & self.o.ready),
             word_ends.eq(receiving & (column == beats_in - 1)),
             load.eq(decoded & free),

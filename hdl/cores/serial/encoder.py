@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from blockcoder.hdl.cores.parallel import Encoder
+from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
     beats,
@@ -12,7 +12,8 @@ from blockcoder.hdl.cores.serial.beats import (
     is_back_to_back,
     shifted,
 )
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 
 
@@ -47,6 +48,7 @@ class SerialEncoder(SerialComponent):
         The beat on `o` ends its codeword.
     """
 
+    @checked
     def __init__(self, code: Code, *, target: str = "generic", width: int = 1) -> None:
         super().__init__(code, width)
         self._parity_trees = Encoder(code, target=target)
@@ -61,12 +63,13 @@ class SerialEncoder(SerialComponent):
         held = documented(range(beats_in + 1), "held", "How many beats have entered and wait.")
         column = documented(range(max(beats_out, 2)), "column", "The beat now on the output.")
         full = Signal()
+        has_room = Signal()
         receiving = Signal()
         sending = Signal()
         m.d.comb += [
             parity_trees.message.eq(self._ordered(message_register[-code.k :])),
             full.eq(held == beats_in),
-            receiving.eq(self.i.valid & self.i.ready),
+            receiving.eq(self.i.valid & has_room),
             sending.eq(self.o.valid & self.o.ready),
             self.last.eq(column == beats_out - 1),
         ]
@@ -87,7 +90,8 @@ class SerialEncoder(SerialComponent):
         else:
             used = self._send_whole_codeword(m, codeword, full, sending)
             m.d.sync += held.eq(Mux(used, 0, held) + receiving)
-        m.d.comb += self.i.ready.eq(~full | used if is_back_to_back(code, width) else ~full)
+        m.d.comb += has_room.eq(~full | used if is_back_to_back(code, width) else ~full)
+        m.d.comb += self.i.ready.eq(unless_reset(has_room))
         return m
 
     def _send_message_then_parity(

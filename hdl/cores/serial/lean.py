@@ -6,9 +6,10 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.serial.beats import SerialComponent, beats, filled, shifted
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.signals import documented, unless_reset
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.hdl.planning.running_parity import plan_running_parity
+from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 
@@ -22,6 +23,7 @@ class LeanEncoder(SerialComponent):
     Parameters and members are those of `SerialEncoder`. The code must be systematic.
     """
 
+    @checked
     def __init__(self, code: Code, *, target: str = "generic", width: int = 1) -> None:
         if not code.is_systematic:
             raise Refusal(
@@ -56,9 +58,9 @@ class LeanEncoder(SerialComponent):
         m.d.comb += [
             message_ends.eq(column == whole_beats - (not odd_bits)),
             self.o.payload.eq(self._ordered(sent ^ offset if "1" in code.offset else sent)),
-            self.o.valid.eq(in_parity | self.i.valid),
-            self.i.ready.eq(~in_parity & self.o.ready),
-            sending.eq(self.o.valid & self.o.ready),
+            self.o.valid.eq(unless_reset(in_parity | self.i.valid)),
+            self.i.ready.eq(unless_reset(~in_parity & self.o.ready)),
+            sending.eq((in_parity | self.i.valid) & self.o.ready),
             self.last.eq(column == count - 1),
         ]
         with m.If(sending):

@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from random import Random
 
+from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
+from blockcoder.hdl.output.kit.verilog_bench import TIES, verilog_bench
+from blockcoder.model.errors import Refusal
 from blockcoder.model.stimulus import Stimulus
 
 EFFORT = 0.25
@@ -18,6 +21,9 @@ def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
 def kit_files(design: Design) -> dict[str, str]:
     """The text of each file, by its path in the generated folder."""
     code, options, name = design.code, design.options, design.name
+    benched = [module for module in design.modules if KINDS[module.kind].interface in TIES]
+    if not benched:
+        raise Refusal("The kit's benches need a parallel or a serial coder. Add one to --only.")
     fast_flags = options.flags == "fast"
     stimulus = Stimulus(code, Random(1), EFFORT, fast_flags)
     encodings = [(message, code.encode(message)) for message in stimulus.messages()]
@@ -28,8 +34,6 @@ def kit_files(design: Design) -> dict[str, str]:
         (word, r.message, r.syndrome, r.corrected + 2 * r.uncorrectable, r.codeword)
         for word, r in results
     ]
-    reset = ".rst_n(!rst)" if options.reset_is_low else ".rst(rst)"
-    pipelined = f".clk(clk), {reset}, .enable(1'b1), .in_valid(1'b1), .out_valid(), "
     gaps = {
         "name": name,
         "n": code.n,
@@ -40,10 +44,7 @@ def kit_files(design: Design) -> dict[str, str]:
         "lsb_first": int(code.bit_order == "lsb"),
         "encodings": len(encodings),
         "decodings": len(decodings),
-        "reset": reset,
-        "control": pipelined * bool(options.pipeline),
-        "codeword_pin": ", .codeword(repaired)" * options.codeword_output,
-        "has_codeword": int(options.codeword_output),
+        "kinds": " ".join(module.kind for module in benched),
         "sources": "\n".join(f"      - {module.file}" for module in design.modules),
     }
     return {
@@ -52,7 +53,7 @@ def kit_files(design: Design) -> dict[str, str]:
         f"kit/{name}_decode.hex": _hex_file(
             "received message syndrome {uncorrectable,corrected} codeword", decodings
         ),
-        f"kit/{name}_tb.v": fill("bench.v.in", **gaps),
+        f"kit/{name}_tb.v": verilog_bench(design, benched, gaps),
         f"kit/test_{name}.py": fill("cocotb.py.in", **gaps),
         f"kit/{name}.mk": fill("makefile.in", **gaps),
         "kit/Makefile": "include $(wildcard *.mk)\n",

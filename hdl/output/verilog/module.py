@@ -7,22 +7,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Elaboratable, Fragment, Signal
+from amaranth.hdl import Elaboratable, Fragment
 from amaranth.hdl import _nir as nir
 from amaranth.hdl._ir import PortDirection, build_netlist
 
 from blockcoder.hdl.cores.networks import KeptCell
+from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.verilog import terms
 from blockcoder.hdl.output.verilog.clocked import Clocked
 from blockcoder.hdl.output.verilog.expressions import Expressions, runs
 from blockcoder.hdl.output.verilog.wires import STORAGE, Wire, Wires
 
 LINE_WIDTH = 100
-
-
-class Port(NamedTuple):
-    signal: Signal
-    is_input: bool
+LINT_OFF = "// verilator lint_save\n// verilator lint_off TIMESCALEMOD\n"
+LINT_RESTORE = "// verilator lint_restore\n"
 
 
 class _Body(NamedTuple):
@@ -30,6 +28,11 @@ class _Body(NamedTuple):
 
     lines: list[str]
     reads: Sequence[Wire]
+
+
+def file_text(design: Elaboratable, name: str, ports: Mapping[str, Port]) -> str:
+    """The modules have no delays. A `timescale of ours would pass on to the files after this."""
+    return f"{LINT_OFF}{module_text(design, name, ports)}{LINT_RESTORE}"
 
 
 def module_text(design: Elaboratable, name: str, ports: Mapping[str, Port]) -> str:

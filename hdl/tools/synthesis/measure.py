@@ -3,22 +3,21 @@
 import json
 import re
 import statistics
-import tempfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from blockcoder.hdl.tools.synthesis.flows import Flow
 from blockcoder.hdl.tools.toolchain import ToolFailed, run_tool, run_yosys
+from blockcoder.hdl.tools.yosys import FLATTEN, folder_with
 
 HARNESS = "blockcoder_harness"
-_FLATTEN = "setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; flatten; opt_clean"
 
 
-class Measurement(NamedTuple):
-    """`cells` and `levels` count the flow's LUTs or gates. `note` explains a missing Fmax."""
-
+class _Figures(NamedTuple):
     module: str
     flow: str
     cells: int
@@ -29,9 +28,31 @@ class Measurement(NamedTuple):
     note: str = ""
 
 
+class Measurement(_Figures):
+    """`cells` and `levels` count the flow's LUTs or gates. `note` explains a missing Fmax.
+
+    `lut_rams` counts the cells of distributed RAM, and `others` all remaining cells by their type.
+    These two are no items of the tuple, which programs unpack.
+    """
+
+    lut_rams = 0
+    others: Mapping[str, int] = MappingProxyType({})
+
+    @classmethod
+    def from_json(cls, entry: Mapping[str, Any]) -> "Measurement":
+        """The inverse of `to_json`."""
+        result = cls(*(entry[field] for field in cls._fields if field in entry))
+        result.lut_rams, result.others = entry.get("lut_rams", 0), entry.get("others", {})
+        return result
+
+    def to_json(self) -> dict[str, Any]:
+        """Every figure by its name."""
+        return self._asdict() | {"lut_rams": self.lut_rams, "others": dict(self.others)}
+
+
 def _netlist(folder: Path, files: str, top: str, script: str) -> Any:
-    steps = f"read_verilog -sv {files}; {script.format(top=top)}; {_FLATTEN}; write_json net.json"
-    run_yosys(steps, folder)
+    steps = f"read_verilog -sv {files}; {script.format(top=top)}; {FLATTEN}; opt_clean"
+    run_yosys(f"{steps}; write_json net.json", folder)
     return json.loads((folder / "net.json").read_bytes())["modules"][top]
 
 
@@ -41,23 +62,32 @@ def _pins(cell: Mapping[str, Any], direction: str) -> Iterator[Any]:
             yield from bits
 
 
-def _count(netlist: Any, top: str, flow: Flow) -> Measurement:
-    cells = list(netlist["cells"].values())
+def _count(netlist: Any, top: str, flow: Flow) -> dict[str, Any]:
+    cells = [cell for cell in netlist["cells"].values() if cell["type"] != "$scopeinfo"]
 
     def among(pattern: str) -> set[int]:
         return {i for i, cell in enumerate(cells) if re.fullmatch(pattern, cell["type"])}
 
     logic, flip_flops, rams = among(flow.logic), among(flow.flip_flop), among(flow.block_ram)
-    state = flip_flops | rams | among(r"RAM\w+|TRELLIS_DPR\w+")
+    lut_rams = among(r"RAM\d\w+|TRELLIS_DPR\w+")
+    state = flip_flops | rams | lut_rams
     combinational = [i for i in range(len(cells)) if i not in state]
     driver = {bit: i for i in combinational for bit in _pins(cells[i], "output")}
     reads = {i: {driver[b] for b in _pins(cells[i], "input") if b in driver} for i in combinational}
     level: dict[int, int] = {}
-    for i in TopologicalSorter(reads).static_order():
+    try:
+        order = list(TopologicalSorter(reads).static_order())
+    except CycleError:
+        raise ToolFailed(
+            "synthesis", f"ERROR: {top} has a latch or a combinational loop."
+        ) from None
+    for i in order:
         level[i] = (i in logic) + max((level[source] for source in reads[i]), default=0)
     # An ECP5 carry cell takes two LUTs.
     size = len(logic) + len(among("CCU2C"))
-    return Measurement(top, flow.name, size, len(flip_flops), len(rams), max([0, *level.values()]))
+    others = Counter(cells[i]["type"] for i in combinational if i not in logic)
+    figures = _Figures(top, flow.name, size, len(flip_flops), len(rams), max([0, *level.values()]))
+    return figures._asdict() | {"lut_rams": len(lut_rams), "others": dict(sorted(others.items()))}
 
 
 def _harness(top: str, ports: Mapping[str, Any]) -> str:
@@ -95,26 +125,19 @@ def _fmax(folder: Path, flow: Flow, seed: int) -> float:
 
 def measure(source: Path, top: str, flow: Flow, seeds: Sequence[int] = (1,)) -> Measurement:
     """Fmax is the median over the placement seeds, and is left out if there are none."""
-    with tempfile.TemporaryDirectory(prefix="blockcoder-") as name:
-        folder = Path(name)
-        (folder / "design.v").write_bytes(source.read_bytes())
-        try:
-            netlist = _netlist(folder, "design.v", top, flow.script)
-        except ToolFailed as failure:
-            raise ToolFailed("yosys", failure.log.replace("design.v", source.name)) from None
+    with folder_with(source) as folder:
+        netlist = _netlist(folder, "design.v", top, flow.script)
         result = _count(netlist, top, flow)
-        if not flow.place or not seeds:
-            return result
-        (folder / "harness.v").write_text(_harness(top, netlist["ports"]))
-        _netlist(folder, "design.v harness.v", HARNESS, flow.script)
-        try:
-            return result._replace(
-                fmax_mhz=statistics.median(_fmax(folder, flow, s) for s in seeds)
-            )
-        except ToolFailed as failure:
-            if not does_not_fit(failure.log):
-                raise
-            return result._replace(note=f"does not fit the {flow.device}")
+        if flow.place and seeds:
+            (folder / "harness.v").write_text(_harness(top, netlist["ports"]))
+            _netlist(folder, "design.v harness.v", HARNESS, flow.script)
+            try:
+                result["fmax_mhz"] = statistics.median(_fmax(folder, flow, s) for s in seeds)
+            except ToolFailed as failure:
+                if not does_not_fit(failure.log):
+                    raise
+                result["note"] = f"does not fit the {flow.device}"
+        return Measurement.from_json(result)
 
 
 def does_not_fit(log: str) -> bool:

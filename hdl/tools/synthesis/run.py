@@ -8,8 +8,11 @@ from importlib.metadata import version
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.tools.synthesis.flows import FLOWS, find_flow
 from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
-from blockcoder.hdl.tools.toolchain import Progress, quiet, warm_up
+from blockcoder.hdl.tools.toolchain import ToolFailed, warm_up
+from blockcoder.hdl.tools.yosys import combinational_loop
+from blockcoder.model.arguments import checked
 from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import Progress, quiet
 
 MOST_SEEDS = 99
 
@@ -19,6 +22,7 @@ def tool_versions() -> dict[str, str]:
     return {package: version(package) for package in packages}
 
 
+@checked
 def synthesize(
     design: Design,
     *,
@@ -35,6 +39,9 @@ def synthesize(
     digest = design.digest()
     for tool in ("yosys", *(flow.place[0] for flow in chosen_flows if flow.place and seeds)):
         warm_up(tool, progress)
+    for module in chosen:
+        if loop := combinational_loop(design.source(module), module.name):
+            raise ToolFailed("synthesis", f"ERROR: {module.file} has {loop}.")
     jobs = [
         (design.source(m), m.name, f, range(1, seeds + 1)) for m in chosen for f in chosen_flows
     ]
@@ -46,7 +53,7 @@ def synthesize(
             progress(f"[{len(results)}/{len(jobs)}] {result.module} in {result.flow}")
     finally:
         pool.shutdown(cancel_futures=True)
-    fresh = {(result.module, result.flow): result._asdict() for result in results}
+    fresh = {(result.module, result.flow): result.to_json() for result in results}
     earlier = (design.recorded("synth") or {}).get("results", [])
     merged = {(entry["module"], entry["flow"]): entry for entry in earlier} | fresh
     design.record("synth", {"tools": tool_versions(), "results": list(merged.values())}, digest)

@@ -10,7 +10,7 @@ from amaranth.hdl import Module
 from amaranth.sim import Simulator
 
 from blockcoder.hdl.boards.design import BringUp
-from blockcoder.hdl.cores.parallel import Decoder
+from blockcoder.hdl.cores.decoder import Decoder
 
 CLOCK_HZ, BAUD, CLOCKS_A_BIT = 9600, 2400, 4
 

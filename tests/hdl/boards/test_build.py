@@ -90,3 +90,8 @@ def test_a_vendor_board_gets_a_plan(tmp_path, capsys):
     assert board(tmp_path, "arty-a7-35") == 0
     assert "sh build_top.sh" in capsys.readouterr().out
     assert "module top" in (tmp_path / "top.v").read_text()
+
+
+@pytest.mark.slow
+def test_a_platform_without_a_reset_can_be_divided(tmp_path):
+    assert board(tmp_path, "ulx3s-12f", 7, 4, "--divide", 2) == 0

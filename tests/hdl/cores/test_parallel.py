@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from blockcoder.hdl.cores.parallel import Decoder
+from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.decoders.choice import choose_method, largest_buildable_t
 from blockcoder.model.catalog import named

@@ -64,7 +64,8 @@ def test_a_partial_write_never_hides_an_uncorrectable_word():
         await access(context, ram, write=1, address=2, data=0x12345, mask=0b111)
         flip(context, ram, 2, 0b11 << 10)
         spoilt = context.get(ram.memory.data[2])
-        assert (await access(context, ram, write=1, address=2, data=0xFF, mask=1)).uncorrectable
+        failed = await access(context, ram, write=1, address=2, data=0xFF, mask=1)
+        assert failed.uncorrectable and failed.data == 0x12345 ^ 0b11 << 10 - SMALL.r
         assert (await access(context, ram, address=2)).uncorrectable
         assert context.get(ram.memory.data[2]) == spoilt
         flip(context, ram, 2, 1 << 10)

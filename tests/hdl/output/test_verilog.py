@@ -103,3 +103,14 @@ def test_a_label_stays_a_comment(tmp_path):
         TEXTBOOK.with_label("x\nendmodule */ `define // verilator lint_off"), tmp_path
     )
     assert lint(design.source(design.module("encoder"))) == ""
+
+
+@pytest.mark.parametrize("directive", ["", "`timescale 1ns/1ps\n"])
+def test_our_files_go_before_or_after_a_users_and_set_no_directive(tmp_path, directive):
+    design = generate(TEXTBOOK, tmp_path, name="x", options=Options(target="lut4"))
+    ours, top = design.source(design.module("encoder")), tmp_path / "top.v"
+    ports = "(input wire [3:0] m, output wire [6:0] c)"
+    top.write_text(
+        f"{directive}module top {ports};\nx_encoder e (.message(m), .codeword(c));\nendmodule\n"
+    )
+    assert lint(ours, top) == lint(top, ours) == "" and "`" not in ours.read_text()

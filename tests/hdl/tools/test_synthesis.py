@@ -6,7 +6,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.hdl.tools.synthesis.run import synthesize
 from blockcoder.model.families.parity import parity
-from tests.tools import TEXTBOOK, cli
+from tests.tools import TEXTBOOK, cli, plant
 
 
 def test_a_sixteen_input_xor_has_its_known_size(tmp_path):
@@ -30,3 +30,19 @@ def test_a_damaged_file_fails_with_the_tools_message(tmp_path, capsys):
     (tmp_path / "ecc_7_4_encoder.v").write_text("module (")
     assert cli("synth", tmp_path, "--module", "encoder", "--flow", "gates") == 1
     assert "syntax error" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_small_ram_is_counted_in_every_flow(tmp_path):
+    design = generate(parity(8), tmp_path, options=Options(ram_depth=32, only="ram"))
+    ecp5, xilinx, gates = synthesize(design, flows=["ecp5", "xilinx7", "gates"], seeds=0)
+    assert ecp5.lut_rams and xilinx.lut_rams and gates.block_rams == 1
+    assert xilinx.others["CARRY4"] and len(xilinx) == 8
+
+
+def test_a_combinational_loop_is_named(tmp_path, capsys):
+    design = generate(TEXTBOOK, tmp_path)
+    plant(design.source(design.module("decoder")), "wire s1 = ", "wire s1 = corrected ^ ")
+    assert cli("synth", tmp_path, "--module", "decoder") == 1
+    shown = capsys.readouterr().err
+    assert "combinational loop through" in shown and "s1" in shown

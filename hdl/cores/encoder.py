@@ -1,0 +1,36 @@
+"""The encoder that takes a whole word at once."""
+
+from amaranth.lib.wiring import In, Out
+
+from blockcoder.hdl.cores.planned import Planned
+from blockcoder.hdl.planning.encoder import plan_encoder
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.model.arguments import checked
+from blockcoder.model.code import Code
+
+
+class Encoder(Planned):
+    """`codeword` = `message` · G, plus the offset.
+
+    Parameters
+    ----------
+    code : Code
+    target : "generic", "lut4", "lut6" or "gates"
+    pipeline : int
+        Register stages. With any, the members `enable`, `in_valid` and `out_valid` are added:
+        all stages advance on a clock where `enable` is 1, and a result leaves `pipeline` such
+        clocks after its word entered. Outputs mean something only while `out_valid` is 1.
+
+    Members
+    -------
+    message : In(k)
+    codeword : Out(n)
+    """
+
+    @checked
+    def __init__(self, code: Code, *, target: str = "generic", pipeline: int = 0) -> None:
+        self.code = code
+        super().__init__({"message": In(code.k), "codeword": Out(code.n)}, target, pipeline)
+
+    def _plan(self) -> Network:
+        return plan_encoder(self.code, self._target)

@@ -1,0 +1,65 @@
+"""Replacing generated files without losing what a user changed in them."""
+
+import hashlib
+import json
+from collections.abc import Collection, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from blockcoder.hdl.output.files import as_bytes, write_files
+from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import warn
+
+
+def checksum(content: str | bytes) -> str:
+    """Blind to line ends, which a checkout on Windows changes."""
+    return hashlib.sha256(as_bytes(content).replace(b"\r\n", b"\n")).hexdigest()[:32]
+
+
+def present_content(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}, so it is left alone: {error.strerror}.") from None
+
+
+def _spare_name(folder: Path, name: str) -> str:
+    """With another ending, so that a build that takes `*.v` does not find a module twice."""
+    names = (f"{name}.edited{number if number > 1 else ''}" for number in count(1))
+    return next(n for n in names if not ((folder / n).exists() or (folder / n).is_symlink()))
+
+
+def write_keeping_edits(
+    folder: Path,
+    files: Mapping[str, str | bytes],
+    checksums: Mapping[str, Any],
+    remove: Collection[str] = (),
+) -> None:
+    """As `write_files`. A file that is not as `checksums` says it was written is kept as a copy."""
+    copies, notes = {}, []
+    for name in (*files, *remove):
+        present = present_content(folder / name)
+        sound = (checksums.get(name), checksum(files[name]) if name in files else None)
+        if present is not None and checksum(present) not in sound:
+            copy = _spare_name(folder, name)
+            copies[copy] = present
+            cause = "was edited" if name in checksums else "has no checksum, and may hold edits"
+            notes.append(f"{folder / name} {cause}. It is kept as {folder / copy}.")
+    write_files(folder, {**copies, **files}, list(remove))
+    for note in notes:
+        warn(note)
+
+
+def replace_generated(folder: Path, files: Mapping[str, str | bytes], record: str) -> None:
+    """For files that no manifest lists. Their checksums stay in the file `record`."""
+    before = present_content(folder / record) or b"{}"
+    try:
+        checksums = dict(json.loads(before)["checksums"])
+        checksums[record] = checksum(before)
+    except (ValueError, TypeError, KeyError):
+        checksums = {}
+    listed = {**checksums, **{name: checksum(content) for name, content in files.items()}}
+    listed.pop(record, None)
+    text = json.dumps({"checksums": listed}, indent=1) + "\n"
+    write_keeping_edits(folder, {**files, record: text}, checksums)
