@@ -51,6 +51,7 @@ def _ram(kind: Kind, code: Code, options: Options) -> Block:
         inject=options.ram_inject,
         external=options.ram_external,
     )
+    component.has_async_reset = options.reset_is_async
     ports: dict[str, tuple[Any, ...]] = {}
     for prefix, side, flow in (("req", component.request, In), ("rsp", component.response, Out)):
         ports[f"{prefix}_valid"] = (flow, side.valid)

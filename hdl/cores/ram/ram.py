@@ -90,6 +90,8 @@ class EccRam(wiring.Component):
         is never read and written on the same clock.
     """
 
+    has_async_reset = False
+
     @checked
     def __init__(
         self,
@@ -210,7 +212,10 @@ class EccRam(wiring.Component):
             codeword ^= self._injected(m, entering, access, advance, spoiling)
         reading = Signal()
         writing = Signal()
-        m.d.comb += [reading.eq(unless_reset(reads)), writing.eq(unless_reset(advance & store))]
+        # An asynchronous reset has emptied the stages already, and must not feed clocked logic.
+        is_inside = self.memory is not None
+        gated = Value.cast if self.has_async_reset and is_inside else unless_reset
+        m.d.comb += [reading.eq(gated(reads)), writing.eq(gated(advance & store))]
         self._connect_array(
             m,
             (reading, entering.address),
