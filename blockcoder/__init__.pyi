@@ -10,6 +10,7 @@ from .hdl.cores.serial.encoder import SerialEncoder as SerialEncoder
 from .hdl.cores.serial.lean import LeanEncoder as LeanEncoder
 from .hdl.cores.streams import StreamDecoder as StreamDecoder
 from .hdl.cores.streams import StreamEncoder as StreamEncoder
+from .hdl.crc import crc as crc
 from .hdl.options import Options as Options
 from .hdl.output.export import generate as generate
 from .hdl.output.folder import Design as Design
@@ -19,7 +20,11 @@ from .model.code import Code as Code
 from .model.errors import Refusal as Refusal
 from .model.families.cyclic import cyclic as cyclic
 from .model.readers import load_code as load_code
+from .model.readers.equations import load_equations as load_equations
+from .model.readers.masks import load_masks as load_masks
 from .model.selection import choose as choose
+from .model.tables import codewords as codewords
+from .model.tables import standard_array as standard_array
 from .sim.drivers import Scoreboard as Scoreboard
 from .sim.drivers import SerialSink as SerialSink
 from .sim.drivers import SerialSource as SerialSource
@@ -27,4 +32,8 @@ from .sim.probe import BoardFault as BoardFault
 from .sim.probe import probe as probe
 from .sim.prove import prove as prove
 from .sim.report import report as report
+from .sim.rtl.audit import audit as audit
+from .sim.rtl.encoder import load_rtl as load_rtl
+from .sim.rtl.request import Rtl as Rtl
+from .sim.trace import trace as trace
 from .sim.verify import verify as verify

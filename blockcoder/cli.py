@@ -15,10 +15,12 @@ COMMANDS = {
         "info": "parameters, matrices, equations and syndrome table",
         "encode": "encode words with the golden model",
         "decode": "decode words with the golden model",
+        "trace": "the serial coder's registers, clock by clock",
     },
-    "Check a generated folder or a board": {
+    "Check hardware": {
         "verify": "simulate the Verilog against the model",
         "prove": "prove the Verilog against the manifest",
+        "audit": "prove a decoder of your own against a code",
         "synth": "area and timing from the open toolchain",
         "report": "write an HTML datasheet",
         "probe": "check a running board over its serial port",

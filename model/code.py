@@ -259,6 +259,13 @@ class Code:
             "Add a check bit, or correct fewer errors."
         )
 
+    def erased_valid(self) -> Code:
+        """The same code with the offset, on check bits alone, that makes all ones a codeword."""
+        everything = (1 << self.n) - 1
+        message = _multiply(self.wiring.message_masks, everything)
+        offset = combine(message, self.wiring.generator_rows) ^ everything
+        return self.with_offset(self.to_text(offset, self.n))
+
     def from_text(self, bits: str) -> int:
         """The word that a textbook bit string stands for."""
         try:

@@ -6,7 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
-from blockcoder.model.golden.decoding import errors_up_to
+from blockcoder.model.tables import coset_leaders
 
 EXHAUSTIVE_WORDS = 4096
 RANDOM_WORDS = 400
@@ -42,16 +42,6 @@ class Stimulus(NamedTuple):
         n = self.code.n
         return sum(1 << bit for bit in self.random.sample(range(n), min(weight, n)))
 
-    def _coset_leaders(self) -> list[int]:
-        """A lightest error for each syndrome."""
-        code = self.code
-        leaders: dict[int, int] = {}
-        for syndrome, error in errors_up_to(code.wiring.error_syndromes, code.n):
-            leaders.setdefault(syndrome, error)
-            if len(leaders) == 1 << code.r:
-                break
-        return list(leaders.values())
-
     def _errors(self) -> Iterator[int]:
         """No error, each single one and listed pattern, then the rest in full or by sample."""
         code, budget = self.code, self.scaled(EXHAUSTIVE_WORDS)
@@ -59,7 +49,7 @@ class Stimulus(NamedTuple):
         if code.correctable_count <= budget:
             yield from (error for _, error in islice(code.syndrome_table(), code.n, None))
         if 1 << code.r <= min(budget, EXHAUSTIVE_WORDS) // 2 and code.n <= 128:
-            yield from self._coset_leaders()
+            yield from coset_leaders(code)
         weights = [0, *range(2, code.t + 4), code.t, code.t + 1, code.d_at_least - 1 - code.t]
         for turn in range(self.scaled(RANDOM_WORDS) * min(max(code.t, 1), 8)):
             yield self.random_error(weights[turn % len(weights)])
@@ -70,7 +60,7 @@ class Stimulus(NamedTuple):
         promise = code.d_at_least - 1 - code.t if fast else code.n
         listed = set(code.wiring.patterns)
         if 1 << code.n <= max(self.scaled(EXHAUSTIVE_WORDS), 128):
-            pairs = [(m, error) for error in self._coset_leaders() for m in range(1 << code.k)]
+            pairs = [(m, error) for error in coset_leaders(code) for m in range(1 << code.k)]
             random.shuffle(pairs)
         else:
             pairs = [(random.getrandbits(code.k), error) for error in self._errors()]

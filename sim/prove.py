@@ -1,6 +1,5 @@
 """Proving the Verilog of a generated folder, as it now stands, against its manifest."""
 
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
@@ -13,10 +12,8 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.text.terminal import Progress, quiet
 from blockcoder.sim.proof.algebra import Algebra
 from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, Finding, decide
-from blockcoder.sim.proof.netlist import Netlist, Unfit, Unreadable
+from blockcoder.sim.proof.netlist import Netlist, Unfit, Unreadable, deep_recursion
 from blockcoder.sim.proof.reference import TooLarge
-
-DEEPEST_LOGIC = 200_000
 
 
 def _proof(module: ModuleInfo) -> ModuleType | None:
@@ -60,14 +57,10 @@ def prove(
         raise Refusal(f"There is no proof for {others[0]}. Check it with `blockcoder verify`.")
     digest, findings = design.digest(), []
     warm_up("yosys", progress)
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, DEEPEST_LOGIC))
-    try:
+    with deep_recursion():
         for module in chosen:
             progress(f"Proving {module.name} ...")
             findings += _prove_module(design, module, timeout)
-    finally:
-        sys.setrecursionlimit(limit)
     if not modules:
         result = {
             "properties": [finding._asdict() | {"inputs": None} for finding in findings],

@@ -4,7 +4,7 @@ from importlib.resources import files
 from itertools import islice
 from pathlib import Path
 
-from blockcoder.hdl.kinds import KINDS, inspected
+from blockcoder.hdl.kinds import inspected, serial
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.hdl.output.edits import replace_generated
 from blockcoder.hdl.output.files import check_writable
@@ -45,11 +45,11 @@ def _syndromes(code: Code) -> tuple[list[str], str]:
 def _serial_coder(design: Design) -> dict[str, str] | None:
     from blockcoder.sim.datasheet import diagram, pictures, timing
 
-    kinds = (KINDS[module.kind] for module in design.modules)
-    kind = next((kind for kind in kinds if kind.interface == "serial" and kind.encodes), None)
-    return kind and {
+    if serial.ENCODER.name not in (module.kind for module in design.modules):
+        return None
+    return {
         "diagram": pictures.data_url(diagram.block_diagram(design.code, design.options)),
-        "timing": pictures.data_url(timing.timing_diagram(design, kind)),
+        "timing": pictures.data_url(timing.timing_diagram(design)),
     }
 
 

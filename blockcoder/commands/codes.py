@@ -2,16 +2,22 @@
 
 import argparse
 
-from blockcoder.commands.shared.shell import DONE
+from blockcoder.commands.shared.shell import DONE, table
 from blockcoder.model.catalog import CATALOG
 from blockcoder.model.selection import FAMILIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sources", action="store_true", help="say where each code comes from")
+    parser.add_argument("--crc", action="store_true", help="list the CRCs (for --crc) instead")
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.crc:
+        from blockcoder.hdl.crc import CRCS, whole_polynomial
+
+        print(table([[name, f"{whole_polynomial(crc):#x}"] for name, crc in CRCS.items()], left=2))
+        return DONE
     print("Families (--family F)")
     for name, family in FAMILIES.items():
         print(f"  {name:<12}{family.summary}")
@@ -21,4 +27,5 @@ def run(args: argparse.Namespace) -> int:
         print(f"  {name:<{width}}{entry.summary}")
         if args.sources:
             print(f"  {'':<{width}}{entry.source}")
+    print("\nCRCs (--crc NAME --k K): see `blockcoder codes --crc`")
     return DONE

@@ -9,14 +9,16 @@ from collections.abc import Iterable
 from itertools import islice
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
-from blockcoder.commands.shared.shell import DONE
+from blockcoder.commands.shared.shell import DONE, table
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.model.algebra.gf2 import to_bits
+from blockcoder.model.code import Code
 from blockcoder.model.equations import parity_equations
 from blockcoder.model.manifest import manifest_text, to_manifest
+from blockcoder.model.tables import codewords, standard_array
 from blockcoder.model.text.wording import large_number
 
-USAGE = "%(prog)s CODE [--json] [--all]"
+USAGE = "%(prog)s CODE [--json | --codewords | --standard-array] [--all]"
 # A (72,64) code is shown whole. Past that, a glimpse says as much as a screenful.
 MOST_ROWS, GLIMPSED_ROWS = 80, 8
 MOST_ROWS_WITH_ALL = 1_000_000
@@ -24,7 +26,10 @@ MOST_ROWS_WITH_ALL = 1_000_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
-    parser.add_argument("--json", action="store_true", help="print the manifest")
+    shown = parser.add_mutually_exclusive_group()
+    shown.add_argument("--json", action="store_true", help="print the manifest")
+    shown.add_argument("--codewords", action="store_true", help="list each message's codeword")
+    shown.add_argument("--standard-array", action="store_true", help="list every word by coset")
     parser.add_argument("--all", action="store_true", help="do not shorten long lists and lines")
 
 
@@ -38,10 +43,31 @@ def _section(title: str, rows: Iterable[str], count: int, everything: bool) -> N
         print(f"  ... and {large_number(count - shown)} more{hint}")
 
 
+def _codewords(code: Code) -> list[list[str]]:
+    zero = code.encode(0)
+    return [["message", "codeword", "distance from the first" if zero else "weight"]] + [
+        [code.to_text(m, code.k), code.to_text(word, code.n), str((word ^ zero).bit_count())]
+        for m, word in codewords(code)
+    ]
+
+
+def _standard_array(code: Code) -> list[list[str]]:
+    array = standard_array(code)
+    rows = [["syndrome", "outcome", *(f"m={code.to_text(m, code.k)}" for m, _ in codewords(code))]]
+    for words in array:
+        result = code.decode(words[0])
+        texts = (code.to_text(word, code.n) for word in words)
+        rows.append([code.to_text(result.syndrome, code.r), result.outcome, *texts])
+    return rows
+
+
 def run(args: argparse.Namespace) -> int:
     code, name, _ = choose_code(args)
     if args.json:
         print(manifest_text(to_manifest(code, name)), end="")
+        return DONE
+    if args.codewords or args.standard_array:
+        print(table(_codewords(code) if args.codewords else _standard_array(code), left=2))
         return DONE
     for title, value in facts(code):
         print(f"{title:<14} {value if args.all else shortened(value)}")
@@ -49,8 +75,8 @@ def run(args: argparse.Namespace) -> int:
         _section(title, (to_bits(row, code.n) for row in matrix.rows), len(matrix), args.all)
     equations = list(parity_equations(code))
     _section("Parity equations", equations, len(equations), args.all)
-    count, table = code.correctable_count + 1, syndrome_rows(code)
-    _section("Syndrome table", sorted(table) if count <= MOST_ROWS else table, count, args.all)
+    count, rows = code.correctable_count + 1, syndrome_rows(code)
+    _section("Syndrome table", sorted(rows) if count <= MOST_ROWS else rows, count, args.all)
     if spare := (1 << code.r) - count:
         print(f"  Any other syndrome ({large_number(spare)} in all) is uncorrectable.")
     return DONE

@@ -1,5 +1,7 @@
 """Check a board that runs the bitstream of `blockcoder board` against the golden model.
 
+--port DEV names the board's serial port.
+
 example:
   blockcoder probe --n 7 --k 4 --port /dev/ttyUSB1
 """
@@ -12,6 +14,7 @@ from tqdm import tqdm
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
+from blockcoder.model.errors import Refusal
 from blockcoder.model.text.wording import plural
 from blockcoder.sim.probe import BoardFault, probe
 
@@ -20,7 +23,6 @@ USAGE = "%(prog)s CODE --port DEV [options]"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the link")
-    group.add_argument("--port", required=True, metavar="DEV", help="the board's serial port")
     group.add_argument("--baud", type=int, default=DEFAULT_BAUD, help=f"({DEFAULT_BAUD})")
     group.add_argument("--timeout", type=float, default=1, metavar="S", help="for each reply (1)")
     group.add_argument("--seed", type=int, default=1, help="of the random words (1)")
@@ -29,11 +31,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # --port also gives the signals of --rtl their roles.
+    roles = [text for text in args.port or () if args.rtl and "=" in text]
+    devices, args.port = [text for text in args.port or () if text not in roles], roles or None
+    if not devices:
+        raise Refusal("Name the board's serial port with --port DEV.")
     code = choose_code(args).code
     settings = {name: getattr(args, name) for name in ("baud", "timeout", "seed", "effort")}
     track = partial(tqdm, unit=" words", leave=False, disable=None)
     try:
-        words, repeats = probe(code, args.port, **settings, track=track)
+        words, repeats = probe(code, devices[-1], **settings, track=track)
     except BoardFault as fault:
         print(f"FAIL  {fault}")
         return CHECK_FAILED

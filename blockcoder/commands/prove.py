@@ -5,8 +5,8 @@ is 0 only if all are proved.
 """
 
 import argparse
-from itertools import groupby
 
+from blockcoder.commands.shared.findings import print_findings
 from blockcoder.commands.shared.folders import add_folder_argument, chosen_designs
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.model.text.terminal import say
@@ -22,17 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    verdicts = set()
+    verdicts = set[str]()
     for design, kinds in chosen_designs(args):
         findings = prove(design, modules=kinds, timeout=args.timeout, progress=say)
-        for module, group in groupby(findings, lambda finding: finding.module):
-            print(module)
-            for _, name, verdict, detail, _ in group:
-                if verdict == PROVED:
-                    print(f"  {verdict:<11}{name} ({detail})")
-                else:
-                    print(f"  {verdict.upper():<11}{name}:\n{'':13}{detail}")
-                verdicts.add(verdict)
+        print_findings(findings)
+        verdicts |= {finding.verdict for finding in findings}
         tried = {finding.module for finding in findings}
         if (left := [m for m in design.modules if m.name not in tried]) and not kinds:
             print(f"Left to `blockcoder verify`: {', '.join(module.name for module in left)}")

@@ -1,11 +1,12 @@
 """Running the YoWASP builds of Yosys and nextpnr."""
 
+import os
 import re
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -83,12 +84,17 @@ def warm_up(tool: str, progress: Progress) -> None:
 
 
 def run_tool(
-    tool: str, arguments: Sequence[str], folder: Path, timeout: float | None = None
+    tool: str,
+    arguments: Sequence[str],
+    folder: Path,
+    timeout: float | None = None,
+    settings: Mapping[str, str] = {},
 ) -> str:
     """Run in `folder` and return the log. The tools are sandboxed, so use relative paths."""
     done = subprocess.run(
         [*tool_command(tool), *arguments],
         cwd=folder,
+        env=os.environ | dict(settings),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

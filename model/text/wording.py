@@ -17,3 +17,13 @@ def large_number(value: int) -> str:
     if value < 10**12:
         return f"{value:,}"
     return f"{'over ' * (value.bit_count() > 1)}2^{value.bit_length() - 1}"
+
+
+def errors_text(fewest: int, most: int) -> str:
+    """
+    >>> errors_text(1, 1), errors_text(2, 2), errors_text(1, 3)
+    ('single error', 'double error', 'error of 1 to 3 bits')
+    """
+    if fewest != most:
+        return f"error of {fewest} to {most} bits"
+    return {1: "single error", 2: "double error"}.get(most, f"error of {most} bits")

@@ -2,35 +2,17 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from random import Random
+from itertools import compress
 from typing import Any
 
 import wavedrom
 
-from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
-from blockcoder.sim.benches.handshake import Frame
-from blockcoder.sim.benches.protocol import Bench, Inputs, Setting, expect
-from blockcoder.sim.benches.serial import serial_frame
-from blockcoder.sim.runners.amaranth_runner import run_bench
+from blockcoder.sim.trace import recorded
 
 PORTS = ("in_valid", "in_ready", "in_data", "out_valid", "out_ready", "out_data", "out_last")
-MOST_CLOCKS, CONTEXT = 24, 3
+MOST_CLOCKS, CONTEXT, BITS_A_CELL = 28, 3, 4
 Clock = Mapping[str, Any]
-
-
-def _one_word(frame: Frame) -> Bench:
-    entering, leaving = list(frame.inputs), list(frame.outputs)
-    idle: Inputs = {"in_data": 0, "in_valid": 0, "out_ready": 1}
-    yield {"rst": 1, **idle}
-    while leaving:
-        outputs = yield {"rst": 0, **idle, **({**entering[0], "in_valid": 1} if entering else {})}
-        if entering and outputs["in_ready"]:
-            entering.pop(0)
-        if outputs["out_valid"]:
-            expect(outputs, leaving.pop(0), frame.description)
-    yield idle
-    return 1
 
 
 def _shown(clocks: Sequence[Clock], parity_starts: int) -> list[int | None]:
@@ -63,15 +45,25 @@ def _lane(port: str, clocks: Sequence[Clock], shown: Sequence[int | None]) -> di
     return {"name": port, "wave": wave, "data": labels}
 
 
-def timing_diagram(design: Design, kind: Kind) -> str:
+def _register_lane(name: str, clocks: Sequence[Clock], width: int) -> dict[str, Any]:
+    values = [clock[name] for clock in clocks]
+    is_new = [place == 0 or value != values[place - 1] for place, value in enumerate(values)]
+    labels = [f"{value:0{width}b}" for value in compress(values, is_new)]
+    return {"name": name, "wave": "".join(".="[new] for new in is_new), "data": labels}
+
+
+def timing_diagram(design: Design) -> str:
     code, options = design.code, design.options
-    sent = ("1011001" * code.k)[: code.k]
-    wanted = code.to_text(code.encode(code.from_text(sent)), code.n)
-    frame = serial_frame(Setting(code, options, Random(1)), sent, wanted, {})
-    block = kind.build(kind, code, options)
-    clocks: list[Clock] = []
-    run_bench(block, options, _one_word(frame), lambda ins, outs: clocks.append({**ins, **outs}))
+    clocks = recorded(code, options, code.from_text(("1011001" * code.k)[: code.k]))
     shown = _shown(clocks, code.k // options.serial_width)
     clock = {"name": "clk", "wave": "p" + "".join(".|"[index is None] for index in shown[1:])}
-    lanes = [clock, *(_lane(port, clocks, shown) for port in PORTS)]
-    return str(wavedrom.render(json.dumps({"signal": lanes})).tostring())
+    lanes, scale = [clock, *(_lane(port, clocks, shown) for port in PORTS)], 1
+    if None not in shown and options.serial_width == 1 and "message_register" in clocks[0]:
+        last = "parity_register" if "parity_register" in clocks[0] else "codeword_register"
+        width = code.r if last == "parity_register" else code.n
+        parts = {"message_register": code.k, "parity_trees": width, last: width}
+        lanes[4:4] = [_register_lane(name, clocks, bits) for name, bits in parts.items()]
+        scale = -(-max(parts.values()) // BITS_A_CELL)
+    return str(
+        wavedrom.render(json.dumps({"signal": lanes, "config": {"hscale": scale}})).tostring()
+    )

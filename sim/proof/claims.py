@@ -6,6 +6,7 @@ from contextlib import suppress
 from random import Random
 from typing import NamedTuple
 
+from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.sim.proof.algebra import ZERO, Algebra, Value
 from blockcoder.sim.proof.exhaustion import OutOfTime, exhaust, seconds_to_exhaust
 
@@ -46,8 +47,6 @@ def decide(
     algebra: Algebra, module: str, claims: Sequence[Claim], syndrome: int, seconds: float
 ) -> list[Finding]:
     """`syndrome` is the mask of the variables on which non-linear logic is meant to depend."""
-    from blockcoder.sim.proof.sat import satisfy
-
     deadline = time.monotonic() + seconds
     methods = {claim.name: "by linear algebra" for claim in claims if claim.broken == ZERO}
     witnesses: dict[str, int] = {}
@@ -59,6 +58,9 @@ def decide(
 
     def by_sat(until: float) -> None:
         for name, broken in still_open().items():
+            require_extra("prove", "pysat")
+            from blockcoder.sim.proof.sat import satisfy
+
             with suppress(OutOfTime):
                 if (setting := satisfy(algebra, broken, until)) is None:
                     methods[name] = "by SAT"

@@ -35,6 +35,22 @@ def evaluate(algebra: Algebra, values: Sequence[Value], setting: int) -> int:
     return sum(read(value) << place for place, value in enumerate(values))
 
 
+def changes(algebra: Algebra, values: Sequence[Value], setting: int) -> list[int]:
+    """For each value, the mask of the variables that flip it when they alone leave `setting`.
+
+    Bit 0 is the value at `setting` itself. It works on all the variables at once, one a bit.
+    """
+    everything, results = (2 << algebra.variable_count) - 1, {0: 0}
+
+    def read(value: Value) -> int:
+        return value[0] & ~1 ^ everything * parity(value[0] & (setting | 1)) ^ results[value[1]]
+
+    for index in algebra.cone(values):
+        kind, left, right, _ = algebra.nodes[index]
+        results[index] = read(left) & read(right) if kind == "&" else results[left] ^ results[right]
+    return [lanes ^ (everything & ~1) * (lanes & 1) for lanes in map(read, values)]
+
+
 def seconds_to_exhaust(algebra: Algebra, values: Sequence[Value], varied: int) -> float:
     work = len(algebra.cone(values)) + 1 << max(varied.bit_count(), BITS_AT_ONCE)
     return min(work, 1 << 200) / BITS_A_SECOND

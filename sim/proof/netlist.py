@@ -2,7 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,7 @@ _SCRIPT = (
     "write_json words.json; insbuf; memory_collect; memory_map; async2sync; dffunmap; simplemap; "
     "techmap; write_json net.json"
 )
+DEEPEST_LOGIC = 200_000
 _OPERANDS = {
     "BUF": "A",
     "NOT": "A",
@@ -49,8 +52,46 @@ def _may_be_x(cell: Any) -> bool:
     return greatest + len(result) > len(value)
 
 
-class Netlist:
-    """`doubt` says why the gates may not be all that the file does, and is empty if they are."""
+class Gates:
+    """A module from Yosys's JSON. `others` holds the type of whatever else drives a net."""
+
+    def __init__(self, module: Any) -> None:
+        ports = module["ports"].items()
+        self.ports = {name: port["bits"] for name, port in ports}
+        self.inputs = {name: len(p["bits"]) for name, p in ports if p["direction"] == "input"}
+        self.gates: dict[Any, tuple[Any, ...]] = {}
+        self.flip_flops: dict[Any, Any] = {}
+        self.others: dict[Any, str] = {}
+        self.clocks = set[Any]()
+        driven = {bit for name in self.inputs for bit in self.ports[name]} | {"0", "1"}
+        for cell in module["cells"].values():
+            kind, connections = re.sub(r"^\$_|_$", "", cell["type"]), cell["connections"]
+            pins = {name: bits[0] for name, bits in connections.items() if bits}
+            if kind not in (*_OPERANDS, "DFF_P"):
+                ways = cell.get("port_directions", {})
+                outputs = (bits for pin, bits in connections.items() if ways.get(pin) != "input")
+                self.others |= {bit: cell["type"] for bits in outputs for bit in bits}
+                continue
+            output = pins["Q" if kind == "DFF_P" else "Y"]
+            if output in driven:
+                raise Unfit("a net has two drivers")
+            driven.add(output)
+            if kind == "DFF_P":
+                self.flip_flops[output] = pins["D"]
+                self.clocks.add(pins["C"])
+            else:
+                self.gates[output] = (kind, *(pins[pin] for pin in _OPERANDS[kind]))
+
+    def has_loop(self) -> bool:
+        try:
+            TopologicalSorter({net: gate[1:] for net, gate in self.gates.items()}).prepare()
+        except CycleError:
+            return True
+        return False
+
+
+class Netlist(Gates):
+    """One of our files. `doubt` says why the gates may not be all that it does, if so."""
 
     def __init__(self, source: Path, module: ModuleInfo) -> None:
         try:
@@ -64,38 +105,16 @@ class Netlist:
             raise Unreadable(str(failure)) from None
         is_doubtful = any(map(_may_be_x, words["cells"].values()))
         self.doubt = "a division, an array or an index out of range may give X" * is_doubtful
-        self.ports = {name: port["bits"] for name, port in read["ports"].items()}
         found = {(n, p["direction"] == "input", len(p["bits"])) for n, p in read["ports"].items()}
         if odd := found ^ set(module.ports):
             raise Unfit(f"the port {min(odd)[0]} differs from the manifest's")
-        self.inputs = {port.name: port.width for port in module.ports if port.is_input}
-        self.gates: dict[Any, tuple[Any, ...]] = {}
-        self.flip_flops: dict[Any, Any] = {}
-        try:
-            self._sort_cells(read["cells"].values())
-        except CycleError:
+        super().__init__(read)
+        for other in self.others.values():
+            raise Unfit(f"it holds a {other}, which is no gate or rising-edge flip-flop")
+        if self.has_loop():
             loop = combinational_loop(source, module.name) or "a combinational loop"
-            raise Unfit(f"it has {loop}") from None
-
-    def _sort_cells(self, cells: Any) -> None:
-        driven = {bit for name in self.inputs for bit in self.ports[name]} | {"0", "1"}
-        clocks = []
-        for cell in (cell for cell in cells if cell["type"] != "$scopeinfo"):
-            kind = re.sub(r"^\$_|_$", "", cell["type"])
-            pins = {name: bits[0] for name, bits in cell["connections"].items() if bits}
-            if kind not in (*_OPERANDS, "DFF_P"):
-                raise Unfit(f"it holds a {cell['type']}, which is no gate or rising-edge flip-flop")
-            output = pins["Q" if kind == "DFF_P" else "Y"]
-            if output in driven:
-                raise Unfit("a net has two drivers")
-            driven.add(output)
-            if kind == "DFF_P":
-                self.flip_flops[output] = pins["D"]
-                clocks.append(pins["C"])
-            else:
-                self.gates[output] = (kind, *(pins[pin] for pin in _OPERANDS[kind]))
-        TopologicalSorter({net: gate[1:] for net, gate in self.gates.items()}).prepare()
-        if any([self._source(clock)] != self.ports.get("clk") for clock in set(clocks)):
+            raise Unfit(f"it has {loop}")
+        if any([self._source(clock)] != self.ports.get("clk") for clock in self.clocks):
             raise Unfit("a flip-flop is not clocked by clk")
 
     def _source(self, net: Any) -> Any:
@@ -104,10 +123,21 @@ class Netlist:
         return net
 
 
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """`Machine` recurses through the logic."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, DEEPEST_LOGIC))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+
+
 class Machine:
     """Starts in any state at all. Inputs that are left out, and any X, take any value."""
 
-    def __init__(self, netlist: Netlist, algebra: Algebra) -> None:
+    def __init__(self, netlist: Gates, algebra: Algebra) -> None:
         self.netlist, self.algebra = netlist, algebra
         self.state = dict(
             zip(netlist.flip_flops, algebra.variables(len(netlist.flip_flops)), strict=True)

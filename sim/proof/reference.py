@@ -15,7 +15,7 @@ from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
 from blockcoder.model.code import Code
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
-MOST_PATTERNS = 12_000_000
+MOST_PATTERNS, MOST_SUMS = 12_000_000, 80_000_000
 # With too many syndromes to try them all, the table has to go to the SAT solver.
 MOST_CHECK_BITS_TRIED, MOST_PATTERNS_FOR_SAT = 36, 20_000
 
@@ -85,17 +85,28 @@ def _by_nearest_codeword(algebra: Algebra, code: Code, word: Sequence[Value]) ->
     ]
 
 
+def _heavier_syndromes(code: Code, most: int) -> list[int]:
+    """Those of the errors of more than t bits, up to `most`."""
+    columns, lighter, found = code.wiring.error_syndromes, {0}, {0}
+    for weight in range(1, most + 1):
+        if len(found) * code.n > MOST_SUMS:
+            raise TooLarge("there are too many such errors to list")
+        found = {syndrome ^ column for syndrome in found for column in (0, *columns)}
+        lighter = found if weight == code.t else lighter
+    return list(found - lighter)
+
+
+def with_errors(algebra: Algebra, code: Code, syndrome: Sequence[Value], most: int) -> Value:
+    """Whether the word has more than t errors, and at most `most`."""
+    return algebra.member(syndrome, _sorted(code, _heavier_syndromes(code, most)))
+
+
 @cache
 def _promised_beyond_t(code: Code) -> Any:
     """The syndromes that fast flags must call uncorrectable, or None if that is all the rest."""
     if code.t != 1 or code.patterns or code.d_at_least > 4:
         return None
-    columns = code.wiring.error_syndromes
-    doubles = (
-        {a ^ b for i, a in enumerate(columns) for b in columns[:i]}
-        if code.d_at_least == 4
-        else set()
-    )
+    doubles = _heavier_syndromes(code, code.d_at_least - 2)
     stuck = map(code.decode, (0, (1 << code.n) - 1) if code.wiring.offset else ())
     return _sorted(code, [*doubles, *(result.syndrome for result in stuck if result.uncorrectable)])
 

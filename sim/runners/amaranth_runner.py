@@ -19,7 +19,10 @@ def run_bench(
     bench: Bench,
     watch: Callable[[Inputs, Outputs], None] | None = None,
 ) -> int:
-    """The number of words checked; raises `Mismatch`. `watch` sees each clock's port values."""
+    """The number of words checked; raises `Mismatch`.
+
+    `watch` sees the values on each clock: of the ports, and of the component's named parts.
+    """
     top = Top(block, options)
     readable = {name: port.signal for name, port in top.ports.items() if not port.is_input}
     checked = 0
@@ -40,7 +43,8 @@ def run_bench(
                         context.set(top.ports[port].signal, value)
                 outputs = {name: context.get(signal) for name, signal in readable.items()}
                 if watch:
-                    watch(dict(held), outputs)
+                    parts = getattr(block.component.inner, "parts", {}).items()
+                    watch(dict(held), outputs | {name: context.get(v) for name, v in parts})
                 if block.clocked:
                     context.set(top.ports["clk"].signal, 1)
                     context.set(top.ports["clk"].signal, 0)

@@ -3,28 +3,29 @@
 import argparse
 import re
 import shlex
-from pathlib import Path
 from typing import NamedTuple
 
 from blockcoder.commands.shared.heartbeat import stage
+from blockcoder.commands.shared.sources import (
+    BELONGINGS,
+    FILES,
+    SOURCES,
+    add_source_arguments,
+    is_manifest,
+)
 from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
-from blockcoder.model.algebra.polynomial import format_polynomial, parse_polynomial
+from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.code import BIT_ORDERS, Code
 from blockcoder.model.equations import summary
 from blockcoder.model.errors import Refusal
 from blockcoder.model.manifest import (
-    check_label,
     default_name,
-    from_manifest,
-    manifest_field,
-    read_manifest,
 )
 from blockcoder.model.text.terminal import say
 from blockcoder.model.text.words import parse_bits
 
-SOURCES = ("generator", "parity_check", "poly", "code")
 FAMILY_OPTIONS = ("family", "extended", "field_poly")
-MODIFIERS = ("t", "burst", "patterns", "offset", "invert", "bit_order")
+MODIFIERS = ("t", "burst", "patterns", "offset", "invert", "erased_valid", "bit_order")
 DAEC_HINT = "--family daec --k K builds a code for bursts of 2."
 
 
@@ -47,11 +48,7 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     size.add_argument("--family", metavar="F", help="hamming, hsiao, bch, golay, ...")
     size.add_argument("--extended", action="store_true", help="add an overall parity bit")
     size.add_argument("--field-poly", metavar="P", help="the primitive polynomial of a BCH code")
-    given = parser.add_argument_group("or bring one").add_mutually_exclusive_group()
-    given.add_argument("-G", "--generator", metavar="FILE", help="generator matrix; - for stdin")
-    given.add_argument("-H", "--parity-check", metavar="FILE", help="parity-check matrix")
-    given.add_argument("--poly", metavar="P", help="cyclic code, with --n: x^3+x+1, 0b1011 or 0xB")
-    given.add_argument("--code", metavar="NAME", help="a named code, or a manifest (FILE.json)")
+    add_source_arguments(parser)
     adjust = parser.add_argument_group("adjust it")
     adjust.add_argument("--burst", type=int, metavar="L", help="correct bursts of up to L bits")
     adjust.add_argument(
@@ -62,21 +59,21 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
     offset.add_argument(
         "--invert", action="store_true", help="make all-zero and all-one words uncorrectable"
     )
+    offset.add_argument(
+        "--erased-valid", action="store_true", help="make the all-one word a codeword, for flash"
+    )
     adjust.add_argument(
         "--bit-order", choices=BIT_ORDERS, help="where the leftmost bit sits in a vector (msb)"
     )
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    letters = {"generator": "-G", "parity_check": "-H", "parity": "-P"}
+    return letters.get(name, "--" + name.replace("_", "-"))
 
 
 def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
     return [n for n in names if getattr(args, n) is not None and getattr(args, n) is not False]
-
-
-def _is_manifest(text: str) -> bool:
-    return text.lower().endswith(".json") or "/" in text or "\\" in text
 
 
 def _by_size(args: argparse.Namespace) -> Code:
@@ -85,45 +82,13 @@ def _by_size(args: argparse.Namespace) -> Code:
     if not _given(args, ("n", "k", "family")):
         raise Refusal(
             "Choose a code: --n 7 --k 4, --k 64 --d 4, -G FILE, -H FILE, --poly P --n N or "
-            "--code NAME."
+            "--code NAME. --help shows more ways."
         )
     if args.burst is not None and _given(args, ("n", "k", "t", "d", "family")) in (["n"], ["k"]):
         raise Refusal(f"--burst adjusts a code, and does not choose one. {DAEC_HINT}")
     field_poly = None if args.field_poly is None else parse_polynomial(args.field_poly)
     sizes = {name: getattr(args, name) for name in ("n", "k", "t", "d")}
     return choose(**sizes, family=args.family, field_poly=field_poly, extended=args.extended)
-
-
-def _brought(args: argparse.Namespace, source: str) -> tuple[Code, str | None]:
-    """The code from a file, a polynomial or a name, and the name that it comes with."""
-    if source == "poly":
-        from blockcoder.model.families.cyclic import cyclic
-
-        poly = parse_polynomial(args.poly)
-        if args.n is None and args.k is None:
-            raise Refusal("--poly needs the length of the code: add --n N, or --k K.")
-        n = args.k + poly.bit_length() - 1 + args.extended if args.n is None else args.n
-        code = cyclic(poly, n, args.extended)
-        if "x" not in args.poly.lower().removeprefix("0x"):
-            say(f"Read the polynomial as {format_polynomial(poly)}, its leading term included.")
-        return code, None
-    if source == "code" and _is_manifest(args.code):
-        manifest = read_manifest(Path(args.code))
-        code, name = from_manifest(manifest), manifest_field(manifest, "name", str)
-        check_label(code)
-        return code, name
-    if source == "code":
-        from blockcoder.model.catalog import named
-
-        return named(args.code), re.sub(r"\W", "_", args.code.lower())
-    from blockcoder.model.readers import load_code
-
-    code, notes = load_code(getattr(args, source), "G" if source == "generator" else "H")
-    distance = f"d = {code.d}" if code.d else f"d ≥ {code.d_at_least} (a proven lower bound)"
-    say(f"Read a code with n = {code.n}, k = {code.k}, {distance}.")
-    for note in notes:
-        say(f"  {note}")
-    return code, None
 
 
 def _check_claims(code: Code, args: argparse.Namespace) -> None:
@@ -187,26 +152,31 @@ def _with_corrections(code: Code, args: argparse.Namespace) -> Code:
 
 
 def _request_words(args: argparse.Namespace) -> list[str]:
-    if args.generator or args.parity_check or _is_manifest(args.code or ""):
+    if _given(args, FILES) or is_manifest(args.code or ""):
         return []
     words = []
-    for name in _given(args, ("code", "poly", *FAMILY_OPTIONS, "n", "k", "d", *MODIFIERS)):
+    for name in _given(args, ("code", "poly", "crc", *FAMILY_OPTIONS, "n", "k", "d", *MODIFIERS)):
         value = getattr(args, name)
         words += [_flag(name)] if value is True else [_flag(name), shlex.quote(str(value))]
     text = " ".join(words)
-    return words if re.fullmatch(r"[\w ^+,'=-]{1,200}", text, re.ASCII) else []
+    return words if re.fullmatch(r"[\w ^+,'=/-]{1,200}", text, re.ASCII) else []
 
 
-def choose_code(args: argparse.Namespace) -> Chosen:
+def choose_code(args: argparse.Namespace, *, reads_rtl: bool = False) -> Chosen:
+    """With `reads_rtl`, the command has its own use for the options of RTL."""
     stage("Working out the code and its distance")
-    sources, name = _given(args, SOURCES), None
+    sources, name = _given(args, tuple(SOURCES)), None
     clashing = [o for o in _given(args, FAMILY_OPTIONS) if (o, *sources) != ("extended", "poly")]
     if sources and clashing:
         raise Refusal(
             f"{_flag(clashing[0])} does not go with {_flag(sources[0])}. Use one of them."
         )
+    for option, owners in BELONGINGS.items():
+        is_spoken_for = set(owners) & {*sources, "rtl" * reads_rtl}
+        if _given(args, (option,)) and not is_spoken_for:
+            raise Refusal(f"{_flag(option)} goes only with {' or '.join(map(_flag, owners))}.")
     if sources:
-        code, name = _brought(args, sources[0])
+        code, name = SOURCES[sources[0]](args)
         _check_claims(code, args)
     else:
         code = _by_size(args)
@@ -218,7 +188,9 @@ def choose_code(args: argparse.Namespace) -> Chosen:
         code = code.with_offset(parse_bits(args.offset, code.n, "offset"))
     if args.invert:
         code = code.inverted()
-    if code.offset != own_offset and (args.code or "1" in own_offset):
+    if args.erased_valid:
+        code = code.erased_valid()
+    if code.offset != own_offset and (args.code or args.crc or args.rtl or "1" in own_offset):
         say("This replaces the code's own offset, so its codewords are no longer the same.")
         code = code.with_label(code.label and f"{code.label}, with another offset")
     stage("Working")

@@ -5,6 +5,7 @@ import sys
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments
 from blockcoder.commands.shared.heartbeat import waiting_for_input
+from blockcoder.commands.shared.sources import FILES
 from blockcoder.model.algebra.gf2 import to_bits
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
@@ -28,8 +29,8 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
 def _input_lines(args: argparse.Namespace) -> list[str]:
     from blockcoder.model.readers.charsets import decode, normalise
 
-    if "-" in (args.generator, args.parity_check):
-        raise Refusal("Standard input holds the matrix, so give the words as arguments.")
+    if any(getattr(args, option) == "-" for option in FILES):
+        raise Refusal("Standard input holds the code, so give the words as arguments.")
     if sys.stdin is None:
         raise Refusal("Standard input is closed, so give the words as arguments.")
     if sys.stdin.isatty():

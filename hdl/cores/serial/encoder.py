@@ -52,6 +52,8 @@ class SerialEncoder(SerialComponent):
     def __init__(self, code: Code, *, target: str = "generic", width: int = 1) -> None:
         super().__init__(code, width)
         self._parity_trees = Encoder(code, target=target)
+        # The textbook's parts by name, once elaborated, for those who watch them.
+        self.parts: dict[str, Value] = {}
 
     def elaborate(self, platform: Any) -> Module:
         m, code, width = Module(), self.code, self.width
@@ -60,6 +62,7 @@ class SerialEncoder(SerialComponent):
         message_register = documented(
             beats_in * width, "message_register", "The message shift register. Bits enter at bit 0."
         )
+        self.parts = {"message_register": message_register}
         held = documented(range(beats_in + 1), "held", "How many beats have entered and wait.")
         column = documented(range(max(beats_out, 2)), "column", "The beat now on the output.")
         full = Signal()
@@ -105,6 +108,7 @@ class SerialEncoder(SerialComponent):
         parity_register = documented(
             size, "parity_register", "The parity shift register. Bits leave at the top."
         )
+        self.parts |= {"parity_trees": parity, "parity_register": parity_register}
         in_parity = documented(1, "in_parity", "The message is out, and parity bits follow.")
         tap = documented(
             len(message) + width, "tap", "The oldest bits held, which each new beat pushes further."
@@ -132,6 +136,7 @@ class SerialEncoder(SerialComponent):
             "codeword_register",
             "The codeword shift register. Bits leave at the top.",
         )
+        self.parts |= {"parity_trees": codeword, "codeword_register": codeword_register}
         busy = Signal()
         load = Signal()
         m.d.comb += [

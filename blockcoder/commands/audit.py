@@ -1,0 +1,40 @@
+"""Prove someone else's combinational decoder against a code, for every received word.
+
+The roles for --port are received, message, syndrome, corrected and uncorrectable. The status is 1
+if the decoder has a fault, which comes with a word that shows it.
+
+example:
+  blockcoder audit dec.sv --code build/old/old.json --port corrected=err[0] \\
+      --port uncorrectable=err[1]
+"""
+
+import argparse
+
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
+from blockcoder.commands.shared.findings import print_findings
+from blockcoder.commands.shared.rtl_arguments import rtl_of
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
+from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import printable, say
+from blockcoder.sim.rtl.audit import audit
+
+USAGE = "%(prog)s FILE... CODE [options]"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="Verilog or SystemVerilog")
+    parser.add_argument("--timeout", type=float, default=600, metavar="S", help="for each (600)")
+    add_code_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.rtl:
+        raise Refusal(
+            "Here --top and --port describe the decoder. Save the encoder's code first, with "
+            "`blockcoder info --rtl FILE --json > code.json`, and use --code code.json."
+        )
+    rtl = rtl_of(args.files, args)
+    result = audit(rtl, choose_code(args, reads_rtl=True).code, timeout=args.timeout, progress=say)
+    print_findings(result.findings)
+    print(*map(printable, result.remarks), sep="\n")
+    return DONE if result.passed else CHECK_FAILED

@@ -1,0 +1,1 @@
+"""Someone else's RTL: the code of an encoder, and the audit of a decoder."""

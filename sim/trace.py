@@ -1,0 +1,85 @@
+"""One message through the real serial coder, clock by clock."""
+
+from random import Random
+from typing import NamedTuple
+
+from blockcoder.hdl.kinds import serial
+from blockcoder.hdl.options import Options
+from blockcoder.model.algebra.gf2 import to_bits
+from blockcoder.model.arguments import Bits, checked
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.sim.benches.handshake import Frame
+from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting, expect
+from blockcoder.sim.benches.serial import serial_frame
+from blockcoder.sim.runners.amaranth_runner import run_bench
+
+LONGEST = 128
+
+
+class Clock(NamedTuple):
+    """The values just before a rising edge, as bit strings. Registers shift to the left.
+
+    `entering` and `leaving` are empty where no bit moves. `parity_register` is the codeword
+    register in a code that does not start with its message.
+    """
+
+    entering: str
+    message_register: str
+    parity_trees: str
+    parity_register: str
+    leaving: str
+
+
+def _one_word(frame: Frame) -> Bench:
+    entering, leaving = list(frame.inputs), list(frame.outputs)
+    idle: Inputs = {"in_data": 0, "in_valid": 0, "out_ready": 1}
+    yield {"rst": 1, **idle}
+    while leaving:
+        outputs = yield {"rst": 0, **idle, **({**entering[0], "in_valid": 1} if entering else {})}
+        if entering and outputs["in_ready"]:
+            entering.pop(0)
+        if outputs["out_valid"]:
+            expect(outputs, leaving.pop(0), frame.description)
+    yield idle
+    return 1
+
+
+def recorded(code: Code, options: Options, message: int) -> list[dict[str, int]]:
+    """The ports and the named parts on each clock, from the reset to one after the codeword."""
+    sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
+    frame = serial_frame(Setting(code, options, Random(1)), sent, wanted, {})
+    block, clocks = serial.ENCODER.build(serial.ENCODER, code, options), list[dict[str, int]]()
+
+    def watch(inputs: Inputs, outputs: Outputs) -> None:
+        clocks.append({name: int(value) for name, value in {**inputs, **outputs}.items()})
+
+    run_bench(block, options, _one_word(frame), watch)
+    return clocks
+
+
+@checked
+def trace(code: Code, message: Bits) -> list[Clock]:
+    """Each clock of the textbook coder, from a simulation of it.
+
+    >>> "".join(clock.leaving for clock in trace(Code.from_generator(["101", "011"]), 0b10))
+    '101'
+    """
+    if code.n > LONGEST:
+        raise Refusal(
+            f"A trace of {code.n} bits is too large to print; the limit is n = {LONGEST}. "
+            "`blockcoder verify --waves` records a waveform of any size."
+        )
+
+    def row(values: dict[str, int]) -> Clock:
+        register = values.get("parity_register", values.get("codeword_register", 0))
+        width = code.r if "parity_register" in values else code.n
+        return Clock(
+            str(values["in_data"]) * (values["in_valid"] & values["in_ready"]),
+            to_bits(values["message_register"], code.k),
+            to_bits(values["parity_trees"], width),
+            to_bits(register, width),
+            str(values["out_data"]) * values["out_valid"],
+        )
+
+    return list(map(row, recorded(code, Options(), message)[1:-1]))
