@@ -125,8 +125,11 @@ def _launch(simulator: str, sources: list[str], top: str, test_module: str, wave
         # Verilator has no X. To fail what Icarus fails, it takes each X as 0, and then as 1.
         arguments += ["--x-assign", "unique", "--x-initial", "unique"]
         runs = [["+verilator+rand+reset+0", "+brief"], ["+verilator+rand+reset+1"]]
+        # A written X would be random, where one from start-up obeys the setting of the run.
+        as_at_start = (f"-DVL_SCOPED_RAND_RESET_ASSIGN_{s}=VL_SCOPED_RAND_RESET_{s}" for s in "IQW")
+        flags = r"\ ".join(["-O0", *as_at_start])
         # PyPI's build leaves out the flag for precompiled headers, which large designs use.
-        settings = "OPT_FAST=-O0 OPT_GLOBAL=-O0 CFG_CXXFLAGS_PCH_I=-include"
+        settings = f"OPT_FAST={flags} OPT_SLOW={flags} OPT_GLOBAL=-O0 CFG_CXXFLAGS_PCH_I=-include"
         os.environ["MAKEFLAGS"] = f"-j{os.cpu_count()} {settings}"
     runner = get_runner(simulator)
     runner.build(
