@@ -1,7 +1,9 @@
-"""Read a G or an H as people have it. Nothing in a file is evaluated or unpickled.
+"""Read a G, an H or a P as people have it. Nothing in a file is evaluated or unpickled.
 
-Text goes through `charsets` (bytes to characters), `markup` (comments, LaTeX, HTML), `literals`
-and `tables` (where the rows are), `grid` (labels and headers) and `titles` (names and sizes).
+`charsets` turns bytes into text. A program (`python`, `braces`, `matlab`, all through `syntax`) or
+a data file (`records`) gives definitions, of which `programs` takes one and `values` makes rows.
+Any other text goes through `markup` (comments, LaTeX, HTML), `literals` and `tables` (where the
+rows are), `grid` (labels and headers) and `titles` (names and sizes).
 """
 
 from blockcoder.model.readers.files import load_code, parse_matrix, read_matrix

@@ -1,12 +1,21 @@
-"""MacKay's alist: sizes, weights, then the ones of H listed by column and again by row."""
+"""MacKay's alist: sizes, weights, then the ones of H listed by column and perhaps again by row."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.results import MatrixFile, check_shape, quote, refusal_at
+from blockcoder.model.readers.results import (
+    Candidate,
+    MatrixFile,
+    Request,
+    check_shape,
+    choose,
+    quote,
+    refusal_at,
+)
 
 _MOST_TEXT = 8_000_000
 _PAIR = r"[1-9]\d*[ \t,]+[1-9]\d*[ \t,]*\n\s*"
@@ -18,7 +27,7 @@ def is_alist(text: str) -> bool:
     return _OPENING.match(text[:4096]) is not None
 
 
-def read_alist(text: str, comments: dict[int, str]) -> MatrixFile:
+def read_alist(text: str, comments: dict[int, str], request: Request) -> MatrixFile:
     opening = _OPENING.match(text[:4096])
     title = opening[0] if opening else ""
     numbers = _numbers(text[len(title) :], title.count("\n") + 1)
@@ -36,34 +45,43 @@ def read_alist(text: str, comments: dict[int, str]) -> MatrixFile:
         raise Refusal("the alist is past the size limit. Save so dense a matrix as rows of bits.")
     if not n or not m:
         raise refusal_at(first_line, "the alist has no rows or no columns.")
-    weights = [[weight for _, weight in take(count, numbers)] for count in (n, m)]
-    if max(weights[0]) > most or max(weights[1]) > most_in_row:
+    column_weights = [weight for _, weight in take(n, numbers)]
+    rest = list(numbers)
+    # Without row weights, each line that is left is one column.
+    lengths = Counter(line for line, position in rest if position)
+    has_row_weights = list(lengths.values()) != column_weights
+    row_weights = [weight for _, weight in take(m, iter(rest))] if has_row_weights else []
+    if max(column_weights) > most or max(row_weights, default=0) > most_in_row:
         raise refusal_at(second_line, "the alist has weights above these stated largest ones.")
-    positions = (entry for entry in numbers if entry[1])  # zeros are padding
-    columns = [_vector(take(weight, positions), m) for weight in weights[0]]
-    listed = [take(weight, positions) for weight in weights[1]]
-    for line, _ in positions:
-        raise refusal_at(line, "the alist has more entries than its weights allow.")
-    matrix = Matrix(tuple(_vector(entries, n) for entries in listed), n)
-    by_column = Matrix(tuple(columns), m)
-    for index, (row, other) in enumerate(zip(matrix.rows, by_column.transpose().rows, strict=True)):
-        if row != other:
+    entries = [entry for entry in rest[len(row_weights) :] if entry[1]]  # zeros are padding
+    positions = iter(entries)
+    columns = Matrix(tuple(_vector(take(weight, positions), m) for weight in column_weights), m)
+    matrix = columns.transpose()
+    has_rows = len(entries) > sum(column_weights)
+    for index, (row, weight) in enumerate(zip(matrix.rows, row_weights, strict=False)):
+        listed = take(weight, positions) if has_rows else []
+        if _vector(listed, n) != row if has_rows else row.bit_count() != weight:
             raise refusal_at(
-                listed[index][0][0] if listed[index] else first_line,
+                listed[0][0] if listed else first_line,
                 f"row {index + 1} differs from what the alist's column lists say. "
                 "Export the file again.",
             )
-    texts = [title.strip(), *islice(comments.values(), 20)]
-    notes = [f"dropped {quote(text)}" for text in texts if text]
-    if n < m:
-        if len(by_column.independent_rows()) < n:
-            raise refusal_at(
-                first_line,
-                f"{n} columns and {m} rows may be H or its transpose, and both are codes. "
-                "Write the alist with the columns first, or save H as rows of bits.",
-            )
-        matrix = by_column
-        notes.append(f"the alist lists rows first: read as {n} rows of {m}")
+    for line, _ in positions:
+        raise refusal_at(line, "the alist has more entries than its weights allow.")
+    _, notes = choose([Candidate(None, "H", "H", first_line)], request)
+    notes += [
+        f"dropped {quote(text)}" for text in (title.strip(), *islice(comments.values(), 20)) if text
+    ]
+    if n < m and not request.transpose:
+        spare = n - len(columns.independent_rows())
+        if not spare or request.n == m:
+            matrix = columns
+            notes.append(f"the alist lists rows first: read as {n} rows of {m}")
+        elif request.n != n:
+            doubt = f"{m} checks on {n} bits may be the transpose of {n} checks on {m} bits"
+            if 4 * spare <= n:  # a few redundant rows are usual, and so low a rate is not
+                raise refusal_at(first_line, f"{doubt}. Add --transpose if so, or else --n {n}.")
+            notes.append(f"warning: {doubt}; if so, add --transpose")
     return MatrixFile(matrix, "H", tuple(notes))
 
 

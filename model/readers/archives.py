@@ -11,7 +11,9 @@ from blockcoder.model.readers.arrays import read_npy
 from blockcoder.model.readers.charsets import normalise
 from blockcoder.model.readers.results import (
     MAX_BYTES,
+    Candidate,
     MatrixFile,
+    Request,
     check_shape,
     choose,
     quote,
@@ -28,14 +30,14 @@ _DAMAGE = (
 )
 
 
-def read_archive(data: bytes, wanted: str | None) -> MatrixFile:
+def read_archive(data: bytes, request: Request) -> MatrixFile:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = archive.namelist()
             if "xl/workbook.xml" in names:
-                return _read_workbook(archive, wanted)
+                return _read_workbook(archive, request)
             if names and all(name.endswith(".npy") for name in names):
-                return _read_npz(archive, wanted)
+                return _read_npz(archive, request)
     except Refusal:
         raise
     except _DAMAGE:
@@ -50,12 +52,12 @@ def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
         return file.read(limit)
 
 
-def _read_npz(archive: zipfile.ZipFile, wanted: str | None) -> MatrixFile:
+def _read_npz(archive: zipfile.ZipFile, request: Request) -> MatrixFile:
     names = [name.removesuffix(".npy") for name in archive.namelist()]
     if {"format", "shape", "data"} <= set(names):
         raise Refusal("this is a sparse scipy matrix. Use numpy.save(path, matrix.toarray()).")
-    name, notes = choose([(name, kind_of_name(name), quote(name)) for name in names], wanted)
-    check_upright(1, name, "")
+    name, notes = choose([Candidate(name, name, kind_of_name(name)) for name in names], request)
+    check_upright(1, name, "", request)
     matrix = read_npy(_member(archive, f"{name}.npy", MAX_BYTES))
     return MatrixFile(matrix, kind_of_name(name), tuple(notes))
 
@@ -67,7 +69,7 @@ def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
     return ElementTree.fromstring(data)
 
 
-def _read_workbook(archive: zipfile.ZipFile, wanted: str | None) -> MatrixFile:
+def _read_workbook(archive: zipfile.ZipFile, request: Request) -> MatrixFile:
     if sum(member.file_size for member in archive.infolist()) > 2 * _MOST_XML:
         raise Refusal("the workbook is past the size limit. Save the sheet as CSV.")
     links = _xml(archive, "xl/_rels/workbook.xml.rels")
@@ -82,12 +84,15 @@ def _read_workbook(archive: zipfile.ZipFile, wanted: str | None) -> MatrixFile:
         if root.find(".//{*}v") is not None or root.find(".//{*}is") is not None:
             name = sheet.get("name", "")
             kind = kind_of_name(name) or kind_of_title(name)
-            sheets.append(((root, kind), kind, f"sheet {quote(name)}"))
+            sheets.append(Candidate((root, kind, name), name, kind))
     if not sheets:
         raise Refusal("the workbook is empty.")
-    (root, kind), notes = choose(sheets, wanted)
-    found = read_text(normalise(_sheet_text(root, strings)), wanted)
-    notes += found.notes
+    # --matrix names a sheet, or else a matrix on the only one.
+    is_sheet = len(sheets) > 1 or request.name == sheets[0].name
+    unnamed = request._replace(name=None)
+    (root, kind, name), _ = choose(sheets, request if is_sheet else unnamed)
+    found = read_text(normalise(_sheet_text(root, strings)), unnamed if is_sheet else request)
+    notes = [f"{found.notes[0]} of the sheet {quote(name)}", *found.notes[1:]]
     kind = found.calls_itself or kind
     return MatrixFile(found.matrix, kind, tuple(notes), found._row_lines, found._claim)
 

@@ -8,13 +8,16 @@ from blockcoder.model.readers.cells import Row
 
 @dataclass
 class Block:
-    """`problem` is raised, and `arrange` is called, only if this block is the one to be read."""
+    """`problem` is raised, and `arrange` is called, only if this block is the one to be read.
+
+    `arrange` is told whether --transpose was given.
+    """
 
     rows: list[Row]
     first: int
     last: int
     name: str = ""
     problem: Exception | None = None
-    arrange: Callable[[], list[Row]] | None = None
+    arrange: Callable[[bool], list[Row]] | None = None
     notes: list[str] = field(default_factory=list)
     is_vector: bool = False

@@ -5,7 +5,15 @@ import re
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
 from blockcoder.model.readers.cells import read_cell
-from blockcoder.model.readers.results import MatrixFile, check_shape, choose, quote, refusal_at
+from blockcoder.model.readers.results import (
+    Candidate,
+    MatrixFile,
+    Request,
+    check_shape,
+    choose,
+    quote,
+    refusal_at,
+)
 from blockcoder.model.readers.titles import check_upright, kind_of_name
 
 _OCTAVE_VARIABLE = re.compile(r"# name: (\w+)\n# type: (.+)\n((?:#.*\n){0,9})")
@@ -14,30 +22,35 @@ _MOST_TEXT = 10_000_000
 _MOST_ENTRIES = 300_000
 
 
-def read_declared(text: str, wanted: str | None) -> MatrixFile | None:
+def read_declared(text: str, request: Request) -> MatrixFile | None:
     """The matrix, or None if the text is in neither format."""
     if market := _MARKET.match(text):
-        return _read_market(text, market)
+        return _read_market(text, market, request)
     if _OCTAVE_VARIABLE.search(text[:1000]):
-        return _read_octave(text, wanted)
+        return _read_octave(text, request)
     return None
 
 
-def _read_octave(text: str, wanted: str | None) -> MatrixFile:
+def _read_octave(text: str, request: Request) -> MatrixFile:
     _check_length(text)
     variables = list(_OCTAVE_VARIABLE.finditer(text))
     ends = [variable.start() for variable in variables[1:]] + [len(text)]
     found = [
-        ((variable, end), kind_of_name(variable[1]), quote(variable[1]))
+        Candidate(
+            (variable, end),
+            variable[1],
+            kind_of_name(variable[1]),
+            text.count("\n", 0, variable.start()) + 1,
+        )
         for variable, end in zip(variables, ends, strict=True)
         if "matrix" in variable[2] or (variable[2] == "bool" and "ndims" in variable[3])
     ]
     if not found or any(re.search("struct|cell", variable[2]) for variable in variables):
         raise Refusal("this Octave file holds no plain matrix. Use save -ascii FILE G.")
-    (variable, end), notes = choose(found, wanted)
+    (variable, end), notes = choose(found, request)
     name, body = variable[1], text[variable.end() : end]
     line = text.count("\n", 0, variable.end()) + 1
-    check_upright(line, name, "")
+    check_upright(line, name, "", request)
     stated = dict(re.findall(r"# (\w+): (\d{1,9})\n", variable[3]))
     if "ndims" in stated:
         (rows, columns), body = _sizes(body, 2, line)
@@ -48,11 +61,10 @@ def _read_octave(text: str, wanted: str | None) -> MatrixFile:
     else:
         rows, columns = int(stated.get("rows", 0)), int(stated.get("columns", 0))
         matrix = _dense(body, rows, columns, line, by_column=False)
-    notes.append(f"read the Octave variable {quote(name)}, and dropped the rest")
     return MatrixFile(matrix, kind_of_name(name), tuple(notes))
 
 
-def _read_market(text: str, header: re.Match[str]) -> MatrixFile:
+def _read_market(text: str, header: re.Match[str], request: Request) -> MatrixFile:
     _check_length(text)
     words, line = header[1].lower().split(), header[0].count("\n") + 1
     if "general" not in words or "complex" in words:
@@ -63,7 +75,8 @@ def _read_market(text: str, header: re.Match[str]) -> MatrixFile:
     else:
         (rows, columns), body = _sizes(text[header.end() :], 2, line)
         matrix = _dense(body, rows, columns, line + 1, by_column=True)
-    return MatrixFile(matrix, None, ("dropped the Matrix Market header and its comments",))
+    matrix, notes = choose([Candidate(matrix, line=line)], request)
+    return MatrixFile(matrix, None, (*notes, "dropped the Matrix Market header and its comments"))
 
 
 def _check_length(text: str) -> None:

@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.cells import Row
 from blockcoder.model.readers.results import check_shape, quote, refusal_at
 
 _ASSIGNMENT = r"(?::=|<-|<=|<<|(?<![=<>!])=(?!=)|:)"
@@ -13,12 +12,12 @@ _KEEPERS = re.compile(
     r"|u?int\d*|logical|double|single|sparse|bool(?:ean)?|bit(?:array|matrix)|(?:cs[rc]|coo)_\w+"
     r"|rbind|vstack|vcat|mod|reshape|list(?:of)?|seq|vec!|arr2|array!|immutablematrix|ms"
     r"|(?:linear|block)code|generatormatcode|checkmatcode|from_generator|from_parity_check|of"
-    r"|print|disp|display)(?:<.*>)?",
+    r"|print|disp|display|vector|tuple|full|rem|bytes|bytearray|matrix_gf2)(?:<.*>)?",
     re.IGNORECASE,
 )
 _FIELD = r"(?:GF|FiniteField|GaloisField|Integers|IntegerModRing|Zmod)\( ?2 ?\)"
 _HARMLESS_ARGUMENTS = re.compile(
-    rf"{_FIELD}|(?:dtype|ring|base_ring|sparse|copy|label|(?:generator|check)_matrix|data)\s*=\s*"
+    rf"{_FIELD}|(?:dtype|device|ring|base_ring|sparse|copy|label|(?:generator|check)_matrix|data)\s*=\s*"
     r"""(?:[\w.]+(?:\( ?2 ?\))?|"[^"]*"|'[^']*')?|order ?= ?(?:["']C["']|2\b)|\b(?:F2?|K|ZZ)\b"""
     r"|\b(?:np\.|numpy\.)?(?:u?int\d*|bool_?)\b|\bbyrow ?= ?\w+"
 )
@@ -28,7 +27,10 @@ _HARMLESS_TAIL = re.compile(
     rf"|\* ?(?:Z\(2\)|One\({_FIELD}\)|1\b)|_\{{[^{{}}]*\}}|\(?\\?p?mod ?\{{?2\}}?\)?"
     r"|\(\d+ ?[,x×] ?\d+\)|\(\d+(?:\.\d+)?\)\s*$|\\(?:in|tag|nonumber)\b.*)"
 )
-_WAY_OUT = "Nothing in a file is evaluated: save the finished matrix, with every entry written out."
+_TRANSPOSE = re.compile(
+    r"\s*(?:\.?'|\.T\b|\.t(?:ranspose)?\(\)|\^\{?\s*(?:[Tt]|\\top|\\intercal)\}?)"
+)
+WAY_OUT = "Nothing in a file is evaluated: save the finished matrix, with every entry written out."
 
 
 class Call(NamedTuple):
@@ -70,11 +72,10 @@ class Shape(NamedTuple):
             return [bits[row::rows] for row in range(rows)]
         return [bits[start : start + columns] for start in range(0, len(bits), columns)]
 
-    def check(self, rows: list[Row], line: int) -> None:
-        width = rows[0].width if rows else 0
-        if self.rows not in (0, len(rows)) or self.columns not in (0, width):
+    def check(self, rows: int, width: int, line: int) -> None:
+        if self.rows not in (0, rows) or self.columns not in (0, width):
             raise refusal_at(
-                line, f"{len(rows)} rows of {width} are not {self}. Correct one or the other."
+                line, f"{rows} rows of {width} are not {self}. Correct one or the other."
             )
 
     def __str__(self) -> str:
@@ -97,7 +98,7 @@ def name_of(head: str) -> str:
     return str(name.rstrip("'") if f"'{name}" in head else name)
 
 
-def shape_of(statement: Statement) -> Shape | None:
+def shape_of(statement: Statement, is_transposed: bool = False) -> Shape | None:
     """The size that the statement gives its literal. Refuses any statement that computes."""
     line, head, calls, tail, _ = statement
     space = re.search(r"MatrixSpace\(.*, ?(\d{1,9}), ?(\d{1,9})\) ?!?\s*$", head)
@@ -106,47 +107,49 @@ def shape_of(statement: Statement) -> Shape | None:
     if not space:
         is_plain = _HARMLESS_HEAD.fullmatch(value)
         if not is_plain and (is_assigned or re.search(r"(?:[-+*@~!/^]|\bnot)\s*$", value)):
-            raise _computed(line, value)
+            raise computed(line, value)
     if re.search(r"[-+*/^|&@]=\s*$", head):
-        raise _computed(line, head)
+        raise computed(line, head)
     rest = tail
     while match := _HARMLESS_TAIL.match(rest):
         rest = rest[match.end() :]
-    if re.match(r"\s*(?:\.?'|\.T\b|\.t(?:ranspose)?\(|\^\{?\s*(?:[Tt]|\\top|\\intercal))", rest):
-        raise refusal_at(line, f"{quote(rest, 20)} transposes the matrix. {_WAY_OUT}")
+    if mark := _TRANSPOSE.match(rest):
+        if not is_transposed:
+            raise refusal_at(line, f"{quote(rest, 20)} transposes the matrix. Add --transpose.")
+        rest = rest[mark.end() :]
     if re.match(r"\s*(?:\.\S|[-+*/@^&|<>=![(\\⊗⊕\d])", rest):
-        raise _computed(line, rest)
-    stated = [shape for call in calls if (shape := _call_shape(call, statement))]
+        raise computed(line, rest)
+    stated = [shape for call in calls if (shape := call_shape(call, statement))]
     if reshape := re.search(r"\.reshape\(([^)]*)", tail):
         stated.append(_two_sides(re.findall(r"-?\d{1,9}", reshape[1]), line))
     if sides := space or re.search(r"(?<![\]])\[(\d{1,9})(?:\] ?\[|, ?| ?\* ?)(\d{1,9})\]", head):
         stated.append(_two_sides(list(sides.groups()), line))
     if len(set(stated)) > 1:
-        raise refusal_at(line, f"the matrix is given two shapes. {_WAY_OUT}")
+        raise refusal_at(line, f"the matrix is given two shapes. {WAY_OUT}")
     return stated[0] if stated else None
 
 
-def _computed(line: int, text: str) -> Refusal:
-    return refusal_at(line, f"{quote(text, 40)} makes this an expression. {_WAY_OUT}")
+def computed(line: int, text: str) -> Refusal:
+    return refusal_at(line, f"{quote(text, 40)} makes this an expression. {WAY_OUT}")
 
 
 def _two_sides(numbers: list[str], line: int) -> Shape:
     sides = [max(int(number), 0) for number in numbers]
     if len(sides) != 2 or not any(sides):
-        raise refusal_at(line, f"the shape is not rows and columns. {_WAY_OUT}")
+        raise refusal_at(line, f"the shape is not rows and columns. {WAY_OUT}")
     return Shape(*sides[:2])  # type: ignore[arg-type]
 
 
-def _call_shape(call: Call, statement: Statement) -> Shape | None:
+def call_shape(call: Call, statement: Statement) -> Shape | None:
     line = statement.line
     others = f"{call.before} {call.after}"
     if call.bracket != "(":
         if ".." in others:
             raise refusal_at(line, "dots stand for rows that were left out. Write them all.")
         if re.sub(r"^\s*\d+ *=>|[\s,;]", "", others):
-            raise _computed(line, others.strip(" ,;\n"))
+            raise computed(line, others.strip(" ,;\n"))
     if not _KEEPERS.fullmatch(call.name):
-        raise _computed(line, call.name + call.bracket)
+        raise computed(line, call.name + call.bracket)
     if call.bracket != "(":
         return None
     if call.name.lower().endswith("matcode"):
@@ -155,17 +158,17 @@ def _call_shape(call: Call, statement: Statement) -> Shape | None:
     keywords = dict(re.findall(r"\bn(row|col)s? ?= ?(\d{1,9})", plain))
     plain = re.sub(r"\bn(?:row|col)s? ?= ?\d+|\bshape ?=", "", plain)
     if not re.fullmatch(r"(?:[\s,()]|-1\b|\d{1,9}\b)*", plain):
-        raise _computed(line, plain.strip(" ,\n"))
+        raise computed(line, plain.strip(" ,\n"))
     numbers = re.findall(r"-?\d+", plain)
     name = call.name.lower()
-    if name in ("mod", "np.mod", "gf"):
+    if name in ("mod", "np.mod", "rem", "gf"):
         if numbers not in ([], ["1" if name == "gf" else "2"]):
-            raise _computed(line, f"{call.name}({others})")
+            raise computed(line, f"{call.name}({others})")
         return None
     if not numbers and not keywords:
         return None
     if "matrix" not in name and "reshape" not in name and "shape" not in others:
-        raise _computed(line, others.strip(" ,\n"))
+        raise computed(line, others.strip(" ,\n"))
     if len(numbers) == 1 and not keywords:
         # One number counts rows in Sage and R, and columns in Magma.
         is_magma = call.name == "Matrix" and ":=" in statement.head

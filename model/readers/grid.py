@@ -19,7 +19,8 @@ _NO_LABEL = re.compile(
     r"(?i)nan|na|n/a|null|none|inf|0x[\da-f]+|\W.*|\d.*|[01OoIl]{3,}|(?:eye|ones|zeros)\(.*"
 )
 _COLUMN_LABEL = re.compile(r"(\D{0,12})\d{1,5}\W?")
-_INDEX_TITLE = re.compile(r"(?i)index|idx|id|row|no\.?|nr\.?|#|unnamed: 0")
+INDEX_TITLE = re.compile(r"(?i)index|idx|id|row|no\.?|nr\.?|#|unnamed: 0")
+BY_INDEX = "warning: the rows are taken by their indices, not in file order"
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")
 
 
@@ -35,7 +36,7 @@ def read_grid(rows: list[Row], above: str, notes: list[str]) -> list[str]:
     while all(len(cells) > 1 and cells[0] == "" for cells in grid):
         grid = [cells[1:] for cells in grid]
         margin += 1
-    _drop_labels(rows, notes)
+    order = _drop_labels(rows, notes)
     dropped = _drop_leading(rows, grid, header[margin:], notes)
     dropped += _drop_trailing(rows, grid, notes)
     bits = _join(rows, grid, notes)
@@ -44,15 +45,14 @@ def read_grid(rows: list[Row], above: str, notes: list[str]) -> list[str]:
     is_packed = any(row.packed for row in rows[:2])
     has_corner = header[margin : margin + 1] == [""]
     spare = max(dropped + bool(rows[0].label) - has_corner, 0)
-    if _is_shuffled(labels):
-        notes.append(f"warning: the columns are taken as they stand, not as {quote(above)} counts")
+    notes += order_note(labels, "columns") or order_note(labels[1:], "columns")
     if _counts_columns(labels) and not is_packed and not width <= len(labels) <= width + 2 * spare:
         raise refusal_at(
             rows[0].line,
             f"the rows have {width} entries, but the header {quote(above, 30)} has {len(labels)}. "
             "Complete the rows, or remove the header.",
         )
-    return bits
+    return [bits[at] for at in order]
 
 
 def _is_header(above: str, rows: list[Row]) -> bool:
@@ -64,19 +64,37 @@ def _counts_columns(labels: list[str]) -> bool:
     return len(labels) >= 3 and all(_COLUMN_LABEL.fullmatch(label) for label in labels[1:])
 
 
-def _is_shuffled(labels: list[str]) -> bool:
-    """Whether labels of one stem, as `c3 c1 c2`, count neither up nor down."""
-    if not _counts_columns(labels) or len({re.sub(r"\d", "", label) for label in labels}) > 1:
-        return False
-    numbers = [int(re.sub(r"\D", "", label)) for label in labels]
-    return sorted(numbers) not in (numbers, numbers[::-1])
+def order_note(labels: list[str], what: str) -> list[str]:
+    """A warning if labels of one stem, as `c3 c2 c1`, start to count anywhere but upwards."""
+    matches = [re.fullmatch(r"(\D*)(\d{1,5})\D*", label.strip()) for label in labels]
+    stems: dict[str, list[int]] = {}
+    for match in filter(None, matches):
+        stems.setdefault(match[1], []).append(int(match[2]))
+    if not all(matches) or all(numbers == sorted(numbers) for numbers in stems.values()):
+        return []
+    return [f"warning: the {what} are taken as they stand, not as {quote(' '.join(labels))} counts"]
 
 
-def _drop_labels(rows: list[Row], notes: list[str]) -> None:
-    """Labels that end in `:` or `=`."""
+def row_order(labels: list[str], line: int, notes: list[str]) -> list[int]:
+    """`G[1] =` says where its row goes. Any other label only names it."""
+    order = list(range(len(labels)))
+    indices = [re.search(r"\w ?[\[(](\d{1,5})(?:, ?:)?[])] *[<:]?=", label) for label in labels]
+    numbers = [int(index[1]) for index in indices if index]
+    if len(numbers) < len(labels):
+        notes += order_note(labels, "rows")
+    elif min(numbers) > 1 or sorted(numbers) != [min(numbers) + at for at in order]:
+        raise refusal_at(line, "the indices of the rows skip or repeat. Is a row missing?")
+    elif numbers != sorted(numbers):
+        notes.append(BY_INDEX)
+        order.sort(key=numbers.__getitem__)
+    return order
+
+
+def _drop_labels(rows: list[Row], notes: list[str]) -> list[int]:
+    """Labels that end in `:` or `=`. Gives the order of the rows."""
     labelled = [row for row in rows if row.label]
     if not labelled:
-        return
+        return list(range(len(rows)))
     if len(labelled) < len(rows):
         raise refusal_at(
             labelled[-1].line,
@@ -86,8 +104,13 @@ def _drop_labels(rows: list[Row], notes: list[str]) -> None:
     names = [row.label.rstrip(" :=>)") for row in rows]
     if {"G", "H"} <= set(names):
         raise refusal_at(rows[0].line, "G and H stand in one table. Put a blank line between them.")
+    stems = {re.sub(r"\d", "", name) for name in names}
+    is_script = len(stems) > 1 and max(map(len, stems)) > 2 and "=" in rows[0].label
+    if is_script and all(re.fullmatch(r"\s*1[01]*[\s;,]*", row.text) for row in rows):
+        raise refusal_at(rows[0].line, f"no matrix was found: {quote(names[0])} is a number.")
     _check_sequence(rows, names)
     notes.append(f"dropped the row labels {quote(' '.join(names))}")
+    return row_order([row.label for row in rows], rows[0].line, notes)
 
 
 def _check_sequence(rows: list[Row], labels: list[str]) -> None:
@@ -114,6 +137,7 @@ def _drop_leading(
             repeated = len(set(column)) == 1 and (len(rows) > 1 or column[0].lower() == "row")
         elif any(column):
             break
+        notes += order_note(column, "rows")
         for cells in grid:
             del cells[0]
         dropped += 1
@@ -140,7 +164,7 @@ def _is_index(column: list[str], rows: list[Row], header: list[str], is_expected
         return is_expected
     labels = [cell for cell in header if cell]
     cell_count = rows[0].bit_cells
-    if _INDEX_TITLE.fullmatch(header[0]) or (not header[0] and len(labels) == cell_count - 1):
+    if INDEX_TITLE.fullmatch(header[0]) or (not header[0] and len(labels) == cell_count - 1):
         return True
     if not _counts_columns(labels):
         return False
@@ -166,7 +190,7 @@ def _drop_trailing(rows: list[Row], grid: list[list[str]], notes: list[str]) -> 
             is_entry = len(word) == 1 and word.isalpha() and (bits or remark == [word])
             is_bad = bits > 2 or is_entry or (_NO_LABEL.fullmatch(word) and word[0].isalnum())
             if not start or not is_pointer or is_bad:
-                raise _bad_entry(row.line, word)
+                raise bad_entry(row.line, word)
             remarks.append((row, word, " ".join(remark)))
             del cells[start:]
         while cells and not cells[-1]:
@@ -175,13 +199,17 @@ def _drop_trailing(rows: list[Row], grid: list[list[str]], notes: list[str]) -> 
         widest = max(len("".join(cells)) for cells in grid)
         for row, cells in zip(rows, grid, strict=True):
             if len("".join(cells)) < widest and row.words:
-                raise _bad_entry(row.line, row.words[-1])
+                raise bad_entry(row.line, row.words[-1])
         notes.append(f"dropped {quote(' '.join(text for *_, text in remarks))} after the rows")
     return int(bool(remarks))
 
 
-def _bad_entry(line: int, word: str) -> Exception:
-    hint = " Write a row in binary, or give its width as in 7'h43." if word[:2] == "0x" else ""
+def bad_entry(line: int, word: str) -> Exception:
+    hint = (
+        " For rows that are one integer each, list them alone and add --n."
+        if word[:2] == "0x"
+        else ""
+    )
     return refusal_at(line, f"{quote(word, 30)} is no bit; entries must be 0 or 1.{hint}")
 
 
@@ -245,11 +273,17 @@ def check_neighbour(line: int, text: str, edge: Row, width: int) -> None:
     signs = re.sub(r"[\s,;|&\"'[\]]", "", row.text)
     bit_signs = signs.count("0") + signs.count("1")
     is_smudged = abs(len(signs) - width) <= 2 and 2 * bit_signs > len(signs) and len(signs) > 2
+    for typed in (signs, *cells, "".join(cells[1:])):
+        if abs(len(typed) - width) <= 1 < len(typed) - 1 and re.fullmatch(
+            "[01]*[OoIl][01OoIl]*", typed
+        ):
+            cause = "is a row typed with the letter O, I or l. Write the digits 0 and 1."
+            raise refusal_at(line, f"{quote(text, 30)} {cause}")
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
     is_numeric = len(numbers) == len(cells) and row.bit_cells + len(row.words) >= width > 2
     is_heading = is_count(text) or (not is_below and len(set(cells)) == len(cells) > 2)
     if row.words and (is_smudged or is_numeric) and not is_heading and not _DATE.search(text):
-        raise _bad_entry(line, row.words[0])
+        raise bad_entry(line, row.words[0])
     own, theirs = (r.label or next(iter(filter(None, r.cells)), "") for r in (row, edge))
     is_labelled = bool(edge.label or edge.words)
     if is_below and is_labelled and re.sub(r"\d+", "0", own) == re.sub(r"\d+", "0", theirs):

@@ -10,6 +10,7 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.readers.blocks import Block
 from blockcoder.model.readers.cells import Row, Text, evenly_spaced, read_cell, read_row
 from blockcoder.model.readers.expressions import Call, Statement, name_of, shape_of
+from blockcoder.model.readers.grid import row_order
 from blockcoder.model.readers.markup import SOFT_BREAK
 from blockcoder.model.readers.results import ELIDED, check_pieces, check_shape, quote, refusal_at
 
@@ -224,8 +225,10 @@ class LiteralFinder:
         block.is_vector = len(run) == 1 and is_plain_list and not _states_shape(statement)
         return block
 
-    def _arrange(self, run: list[Group], statement: Statement, block: Block) -> list[Row]:
-        shape = shape_of(statement)
+    def _arrange(
+        self, run: list[Group], statement: Statement, block: Block, is_transposed: bool
+    ) -> list[Row]:
+        shape = shape_of(statement, is_transposed)
         check_shape(len(run), 1)
         if len(run) > 1:
             rows = [self._whole_row(leaf) for leaf in run]
@@ -236,7 +239,12 @@ class LiteralFinder:
         else:
             rows = self._split(run[0], statement, block)
         if shape:
-            shape.check([row for row in rows if row.is_data], block.first)
+            data = [row for row in rows if row.is_data]
+            shape.check(len(data), data[0].width if data else 0, block.first)
+        if len(run) > 1 and run[1].start in self._labels:
+            opening = self._text[max(run[0].start - 80, 0) : run[0].start].rpartition("\n")[2]
+            labels = [opening, *(self._labels.get(leaf.start, "") for leaf in run[1:])]
+            rows = [rows[at] for at in row_order(labels, block.first, block.notes)]
         return rows
 
     def _whole_row(self, leaf: Group) -> Row:

@@ -30,6 +30,15 @@ _LATEX_MATRIX = re.compile(
     rf"\\begin\{{(?:(?:array|tabular)\}}(?:\[\w\])?\s*{_BRACES}|{_ENVIRONMENT}\}}(?:\[[\w|]+\])?)"
     rf"|\\end\{{{_ENVIRONMENT}\}}"
 )
+_LATEX_ROW = re.compile(r"[01]\W*&\W*[01]|[01]{3}")
+_LISTING = re.compile(
+    r"\\begin\{(lstlisting|[vV]erbatim\*?|minted|alltt|comment)\}.*(?P<code>(?s:.*?))(?:\\end\{\1\}|\Z)"
+    r"|\\(?:verb\*?|lstinline)([^\w\s{]).*?\3|\\iffalse\b(?s:.*?)\\fi\b|\\end\{document\}(?s:.*)"
+)
+_FORMULA_EDGE = re.compile(
+    r"(?<!\\)(?:\\[][()]|\$\$?)|\n[ \t]*\n(?![^$]{0,9}&)"
+    r"|\\(?:begin|end)\{(?:equation|align|gather|eqnarray|displaymath|center|table|document)\*?\}"
+)
 _LATEX_REWRITES = (
     (r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z]) *(?:\\[{}|]|[][().|])?", " "),
     (r"\\(?:math[a-z]{2,3}|text(?:bf|tt|it|rm)?|bm|boldsymbol)\s?\{([^{}]{0,80})\}", r"\1"),
@@ -38,6 +47,7 @@ _LATEX_REWRITES = (
     (r"\\(?:cline|label|begin|end)\{[^{}\n]{0,80}\}", " "),
     (r"\\[cvdlh]?dots[a-z]?", " ... "),
     (r"\\times", "×"),
+    (r"& *= *&?", "="),
 )
 
 
@@ -85,6 +95,73 @@ def _split_comments(text: str) -> tuple[str, dict[int, str]]:
         return " " + "\n" * match[0].count("\n")
 
     return _COMMENT.sub(take, text), comments
+
+
+def blank_out(text: str, asides: re.Pattern[str]) -> tuple[str, dict[int, str]]:
+    """A program without the groups `comment` and `text`, and its comments by line.
+
+    A string that may hold rows stays, in double quotes.
+    """
+    comments: dict[int, str] = {}
+    line, counted = 1, 0
+
+    def take(match: re.Match[str]) -> str:
+        nonlocal line, counted
+        line += text.count("\n", counted, match.start())
+        counted = match.start()
+        check_pieces(len(comments), "comments")
+        if match["text"] and match[0][0] in "\"'":
+            return (
+                f'"{match[0][1:-1]}"'
+                if re.fullmatch(r".[01 ]+.", match[0].replace(";", ""))
+                else '"?"'
+            )
+        if match[0].startswith("/*") and not match[0].endswith("*/"):
+            raise refusal_at(line, "this comment is never closed. Is the file cut short?")
+        if match["comment"]:
+            comments.update(enumerate(match[0].split("\n"), line))
+        return " " + _line_ends(match[0])
+
+    return asides.sub(take, text), comments
+
+
+def _line_ends(text: str) -> str:
+    return "\n" * text.count("\n")
+
+
+def split_paper(text: str) -> list[str]:
+    """A LaTeX paper as the formulas that hold a matrix, else as its listings, else as a whole.
+
+    The sentence that leads to a formula stays with it, as a comment.
+    """
+    listings, done = "", 0
+    for match in _LISTING.finditer(text):
+        if match["code"]:
+            listings += _line_ends(text[done : match.start("code")]) + match["code"]
+            done = match.end("code")
+    text = _LISTING.sub(lambda match: _line_ends(match[0]), text)
+    text = re.sub(r"%(?<!\\%).*", "", text)
+    formulas, done, depth, start = "", 0, 0, 0
+    for match in _LATEX_MATRIX.finditer(text):
+        start = start if depth else match.start()
+        depth += 1 if match[0].startswith("\\begin") else -1
+        if depth or start < done or not _LATEX_ROW.search(text, start, match.end()):
+            continue
+        edges = [edge.end() for edge in _FORMULA_EDGE.finditer(text, done, start)]
+        start = edges[-1] if edges else done
+        edge = _FORMULA_EDGE.search(text, match.end())
+        while edge and text.count("\\begin", start, edge.start()) > text.count(
+            "\\end", start, edge.start()
+        ):
+            edge = _FORMULA_EDGE.search(text, edge.end())
+        lead = re.split(r"\.\s|\n\s*\n", text[done:start])[-1]
+        gap = _line_ends(text[done:start])
+        title = f"% {' '.join(lead.split())}\n" if gap else " ; "
+        done = edge.start() if edge else len(text)
+        formulas += gap[1:] + title + text[start:done]
+    if depth:
+        return [text]
+    return [formulas] if formulas else [listings, text]
 
 
 def _from_latex(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
@@ -20,6 +20,30 @@ ELIDED = (
 T = TypeVar("T")
 
 
+class Request(NamedTuple):
+    """What the user asked for: "G", "H" or "P", and the options that bear on reading it."""
+
+    kind: str | None = None
+    transpose: bool = False
+    name: str | None = None
+    n: int | None = None
+    k: int | None = None
+    check_bits: Sequence[int] | None = None
+
+
+class Candidate(NamedTuple, Generic[T]):
+    """A matrix of a file. Its line is zero where the format has no lines."""
+
+    matrix: T
+    name: str = ""
+    kind: str | None = None
+    line: int = 0
+
+    def __str__(self) -> str:
+        name = quote(self.name) if self.name else "the matrix"
+        return f"{name} on line {self.line}" if self.line else name
+
+
 class CodeClaim(NamedTuple):
     """A title's word on the code, such as `[15,5,7]`."""
 
@@ -31,7 +55,7 @@ class CodeClaim(NamedTuple):
 
 @dataclass(frozen=True)
 class MatrixFile:
-    """A matrix, whether its file calls it "G" or "H", and what was dropped to get at it."""
+    """A matrix, whether its file calls it "G", "H" or "P", and notes: first, which it is."""
 
     matrix: Matrix
     calls_itself: str | None = None
@@ -67,19 +91,37 @@ def check_pieces(count: int, what: str) -> None:
         )
 
 
-def choose(found: Sequence[tuple[T, str | None, str]], wanted: str | None) -> tuple[T, list[str]]:
-    """The one matrix that is meant among (matrix, its kind, where it is), and notes on the rest."""
-    if len(found) == 1:
-        return found[0][0], []
-    kinds = [kind for _, kind, _ in found]
-    if wanted is None:
-        wanted = "G" if "G" in kinds else "H"
-    if kinds.count(wanted) != 1:
-        places = ", ".join(place for _, _, place in found[:4]) + ", …" * (len(found) > 4)
-        raise Refusal(
-            f"there are {len(found)} matrices ({places}), and it is unclear which is {wanted}. "
-            f"Keep one, or name just one '{wanted} ='. If they are one matrix, remove what "
-            "stands between its rows."
-        )
-    matrix, _, place = found[kinds.index(wanted)]
-    return matrix, [f"took {wanted} ({place}) out of {len(found)} matrices"]
+def choose(found: Sequence[Candidate[T]], request: Request) -> tuple[T, list[str]]:
+    """The one matrix that is meant, and the note that says which it is."""
+    kinds = [candidate.kind for candidate in found]
+    wanted = request.kind or ("G" if "G" in kinds else "H")
+    if request.name:
+        meant = [c for c in found if request.name in (c.name, c.name.split(".")[-1], str(c.line))]
+    elif wanted == "P" and "P" not in kinds and len(found) > 1:
+        meant = [candidate for candidate in found if not candidate.kind]
+    else:
+        meant = [candidate for candidate in found if candidate.kind == wanted or len(found) == 1]
+    if len(meant) == 1:
+        others = f", out of {len(found)} matrices" * (len(found) > 1)
+        return meant[0].matrix, [f"took {meant[0]}{others}"]
+    listed = meant or found
+    places = ", ".join(map(str, listed[:12])) + ", …" * (len(listed) > 12)
+    if request.name and not meant:
+        raise Refusal(f"--matrix {quote(request.name)} names no matrix. There is {places}.")
+    raise Refusal(
+        f"there are {len(listed)} matrices ({places}), and it is unclear which is {wanted}. "
+        "Choose one with --matrix NAME or --matrix LINE. If they are one matrix, remove what "
+        "stands between its rows."
+    )
+
+
+def changed(line: int, text: str, name: str, first: int, request: Request) -> str:
+    """Refuses a matrix that its file goes on to change, unless it was asked for by its line."""
+    cause = f"{quote(text)} changes or builds on {quote(name) if name else 'the matrix'}"
+    if request.name == str(first):
+        return f"warning: line {line}: {cause}; it is taken as first written"
+    raise refusal_at(
+        line,
+        f"{cause}, and nothing in a file is evaluated. Save the finished matrix, or add "
+        f"--matrix {first} to take it as line {first} has it.",
+    )

@@ -123,7 +123,8 @@ def _block(runs: list[list[Row]]) -> Block:
             block.notes.append(f"dropped the name {block.name or row.label!r}")
             row.label = ""
     widths = {len(cell) for cell in rows[0].cells if cell}
-    if len(rows) == 1 and rows[0].packed and rows[0].bit_cells > 1 and len(widths) == 1:
+    is_listed = len(widths) == 1 or re.search("[,;]", rows[0].text.strip(" ,;"))
+    if len(rows) == 1 and rows[0].packed and rows[0].bit_cells > 1 and is_listed:
         block.problem = refusal_at(
             block.first, "these groups of bits may be one row or several. Put each row on a line."
         )

@@ -8,15 +8,23 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.readers import titles
 from blockcoder.model.readers.alist import is_alist, read_alist
 from blockcoder.model.readers.blocks import Block
+from blockcoder.model.readers.braces import read_braces
 from blockcoder.model.readers.cells import NUMBER, Row, is_count
 from blockcoder.model.readers.declared import read_declared
 from blockcoder.model.readers.expressions import name_of
 from blockcoder.model.readers.grid import check_neighbour, read_grid
 from blockcoder.model.readers.literals import LiteralFinder
-from blockcoder.model.readers.markup import strip_markup
+from blockcoder.model.readers.markup import split_paper, strip_markup
+from blockcoder.model.readers.matlab import read_matlab
+from blockcoder.model.readers.programs import read_definitions
+from blockcoder.model.readers.python import read_python
+from blockcoder.model.readers.records import read_integers, read_records
 from blockcoder.model.readers.results import (
     ELIDED,
+    Candidate,
     MatrixFile,
+    Request,
+    changed,
     check_shape,
     choose,
     quote,
@@ -27,20 +35,48 @@ from blockcoder.model.readers.tables import find_tables
 _COLUMNS = re.compile(r"\s*Columns? (\d{1,6})(?: (?:through|to|and) (\d{1,6}))?:?\s*")
 _LIST_ITEM = re.compile(r"""(?m)^ *- (?=[\["'])""")
 _DOTS = re.compile(r"\s*\.{3}[\s,;]*")
+_PAPER = re.compile(
+    r"(?m)^[ \t]*\\(?:documentclass|section|begin\{(?:document|lstlisting|verbatim|minted))"
+)
+_STEP = re.compile(
+    r"\s*\[\d*\]:\s*\[\d+, ?\d+|\W*(?i:(?:now |then )?(?:puncture|shorten|extend)(?:ing)? )"
+)
 _LONGEST_TITLE = 300
 _MOST_NOTES = 20
 
 
-def read_text(text: str, wanted: str | None) -> MatrixFile:
-    if declared := read_declared(text, wanted):
+def read_text(text: str, request: Request) -> MatrixFile:
+    """Each notation that has a grammar is tried first. What is left is read as a page."""
+    if declared := read_declared(text, request):
         return declared
+    if "\\" in text and _PAPER.search(text):
+        *listings, text = split_paper(text)
+        if listings and re.search(r"[01]\W*[01]\W*[01]", listings[0]):
+            return read_text(listings[0], request)
+    elif found := _read_source(text, request):
+        return found
     text, comments = strip_markup(text)
     if is_alist(text):
-        return read_alist(text, comments)
+        return read_alist(text, comments, request)
+    if found := read_definitions(read_integers(text, request), None, request):
+        return found
     literals = LiteralFinder(_LIST_ITEM.sub("", text))
     tables, prose = find_tables(literals.rest, comments)
     blocks = sorted(literals.blocks + tables, key=lambda block: block.first)
-    return _Page(prose, comments).read(blocks, wanted)
+    return _Page(prose, comments).read(blocks, request)
+
+
+def _read_source(text: str, request: Request) -> MatrixFile | None:
+    if records := read_records(text):
+        return read_definitions(records, None, request)
+    for read in (read_python, read_braces, read_matlab):
+        try:
+            program = read(text)
+        except RecursionError:
+            raise Refusal("the program is nested too deeply. Save the matrix alone.") from None
+        if program and (found := read_definitions(program.definitions, program, request)):
+            return found
+    return None
 
 
 class _Page:
@@ -54,29 +90,32 @@ class _Page:
             (line, text[:_LONGEST_TITLE]) for line, text in [*prose.items(), *comments.items()]
         )
 
-    def read(self, blocks: list[Block], wanted: str | None) -> MatrixFile:
+    def read(self, blocks: list[Block], request: Request) -> MatrixFile:
         if not blocks:
             raise self._nothing_found()
         for line, text in self._prose.items():
             if blocks[0].last < line < blocks[-1].first and _DOTS.fullmatch(text):
                 raise refusal_at(line, ELIDED)
-        blocks, notes = self._candidates(self._join_column_blocks(blocks))
+        blocks, notes = self._candidates(self._join_column_blocks(blocks), request)
         starts = [0, *(block.last for block in blocks)]
         found = []
         for block, start in zip(blocks, starts, strict=False):
             above = self._between(start + 1, block.first)
-            found.append(((block, above), self._kind(block, above), f"line {block.first}"))
-        (block, above), choice = choose(found, wanted)
-        kind = self._kind(block, above)
-        title = next((text for _, text in reversed(above) if re.search(r"\w", text)), "")
-        name = block.name or (name_of(title) if title.rstrip().endswith("=") else "")
-        titles.check_upright(block.first, name, title)
-        self._check_unchanged(block, name)
-        rows, bits = self._bits(block)
+            title = next((text for _, text in reversed(above) if re.search(r"\w", text)), "")
+            name = block.name or (name_of(title) if title.rstrip().endswith(("=", ":")) else "")
+            name = name if block.name or len(title.split()) < 3 or "=" in title else ""
+            kind = self._kind(block, above)
+            found.append(Candidate((block, above, title, name, kind), name, kind, block.first))
+        (block, above, title, name, kind), choice = choose(found, request)
+        titles.check_upright(block.first, name, title, request)
+        choice += self._check_unchanged(block, name, request)
+        rows, bits = self._bits(block, request)
+        if block.is_vector and len(bits) == 1:
+            self._check_lone_row(block, bits[0], request)
         matrix = Matrix(tuple(int(row, 2) for row in bits), len(bits[0]))
         around = self._texts if len(blocks) == 1 else above + self._between(block.last, block.last)
         titles.check_binary(above)
-        claim = titles.check_sizes(matrix, kind, around[:200], block.notes)
+        claim = titles.check_sizes(matrix, kind, around[:200], block.notes, request)
         notes = [*choice, *self._dropped(), *notes, *block.notes]
         return MatrixFile(matrix, kind, tuple(notes), tuple(row.line for row in rows), claim)
 
@@ -97,7 +136,7 @@ class _Page:
                 return refusal_at(line, f"{quote(wrong[0])} is no bit; entries must be 0 or 1.")
         return Refusal("no matrix was found. Write one row a line, such as '1 0 1 1'.")
 
-    def _candidates(self, blocks: list[Block]) -> tuple[list[Block], list[str]]:
+    def _candidates(self, blocks: list[Block], request: Request) -> tuple[list[Block], list[str]]:
         """Without lone vectors that have a name of their own, or that sit in a title."""
         if all(block.is_vector for block in blocks):
             return blocks, []
@@ -105,11 +144,26 @@ class _Page:
         for block in blocks:
             in_title = not block.rows and re.search(r"\w\w", self._prose.get(block.first, ""))
             is_other = (block.name or in_title) and not titles.kind_of_name(block.name)
-            if block.is_vector and is_other:
+            if block.is_vector and is_other and request.name not in (block.name, str(block.first)):
                 notes.append(f"line {block.first}: dropped the single row {quote(block.name)}")
             else:
                 kept.append(block)
         return kept, notes[:_MOST_NOTES]
+
+    def _check_lone_row(self, block: Block, bits: str, request: Request) -> None:
+        """One row is more often a count, a message or a flat list than a code."""
+        is_named = titles.kind_of_name(block.name) in ("G", "H")
+        texts = [text for line, text in self._prose.items() if line != block.first]
+        is_alone = not texts and (block.name in ("G", "H") or not block.name)
+        is_short = len(bits) < 8 or not block.arrange
+        is_repetition = "0" not in bits and (is_named or not block.name)
+        is_stated = request.k == (len(bits) - 1 if request.kind == "H" else 1) or request.name
+        if not (is_stated or is_repetition or (is_alone and is_short)):
+            raise refusal_at(
+                block.first,
+                f"no matrix was found, only the single row {quote(block.name or bits, 30)}. Put "
+                f"each row on a line, or add --matrix {block.first} if one row is meant.",
+            )
 
     @staticmethod
     def _kind(block: Block, above: list[tuple[int, str]]) -> str | None:
@@ -123,10 +177,13 @@ class _Page:
                 return kind
         return None
 
-    def _check_unchanged(self, block: Block, name: str) -> None:
-        """Refuse a script that goes on to build or alter the matrix."""
+    def _check_unchanged(self, block: Block, name: str, request: Request) -> list[str]:
+        """Refuse a script that goes on to build or alter the matrix, or a step of a recipe."""
+        for line, text in self._prose.items():
+            if line > block.last and _STEP.match(text):
+                return [changed(line, text, name, block.first, request)]
         if not name:
-            return
+            return []
         own = re.escape(name)
         changes = rf"(?<![\w.]){own}(?:\s*(?:\([^=]*\)|\[[^=]*\])?\s*(?:[-+*^|&:]?=(?!=)|<-)"
         changes += r"|\.(?:swap|set|add|resc|permute|echelonize|append|insert|pop|reverse|sort))"
@@ -136,21 +193,27 @@ class _Page:
             is_code = text == self._prose.get(line, "")[:_LONGEST_TITLE]
             later = text.partition("[]")[2] if line == block.first else text * (line >= block.last)
             is_changed = is_code and re.search(changes, later) and "[]" not in later
-            is_part = not titles.kind_of_name(name) and re.search(builds, text)
+            is_whole = (
+                titles.kind_of_name(name) in ("G", "H") or request.kind == "P" or request.name
+            )
+            is_part = not is_whole and re.search(builds, text)
             if is_part and line <= block.first and "[]" in text and line == block.first:
                 is_part = re.search(builds, later)
-            if is_changed or is_part:
+            if is_changed:
+                return [changed(line, text, name, block.first, request)]
+            if is_part:
                 raise refusal_at(
                     line,
-                    f"{quote(text)} computes with {quote(name)}, and nothing in a file is "
-                    "evaluated. Save the finished matrix, with every entry written out.",
+                    f"{quote(text)} builds on {quote(name)}. Pass the file with -P if that is the "
+                    f"P of [I | P], or add --matrix {name} to take it as it stands.",
                 )
+        return []
 
-    def _bits(self, block: Block) -> tuple[list[Row], list[str]]:
+    def _bits(self, block: Block, request: Request) -> tuple[list[Row], list[str]]:
         if block.problem:
             raise block.problem
         if block.arrange:
-            rows, header = block.arrange(), ""
+            rows, header = block.arrange(request.transpose), ""
             while len(rows) > 1 and rows[0].words and _is_heading(rows[0]):
                 header = rows.pop(0).text
                 block.notes.append(f"dropped the header {quote(header)}")
@@ -208,7 +271,7 @@ class _Page:
         wordy = [
             (line, text.replace("[]", "[…]").strip(" ,;\t"))
             for line, text in self._texts
-            if re.search(r"[^\s,;.$`(){}\[\]]", text) and not _COLUMNS.fullmatch(text)
+            if re.search(r"[^\s,;.$`(){}\[\]%\\]", text) and not _COLUMNS.fullmatch(text)
         ]
         notes = [f"line {line}: dropped {quote(text)}" for line, text in wordy[:_MOST_NOTES]]
         if len(wordy) > _MOST_NOTES:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from blockcoder.model.algebra.gf2 import Matrix
-from blockcoder.model.readers.results import CodeClaim, quote, refusal_at
+from blockcoder.model.readers.results import CodeClaim, Request, quote, refusal_at
 
 _KINDS = {
     "G": re.compile(
@@ -16,10 +16,11 @@ _KINDS = {
     ),
 }
 _NAMES = {
-    "G": re.compile(r"(?:^|_)(?:[Gg](?:\d|_|$|mat|sys)|(?i:gen(?:erator|mat|_|$)))"),
+    "G": re.compile(r"(?:^|_)(?:[Gg](?:\d|_|$|mat|sys)|(?i:gen(?:erator|erat\w+_mat|mat|_|$)))"),
     "H": re.compile(r"(?:^|_)(?:[Hh](?:\d|_|$|mat|sys)|(?i:parity_?check|check_?mat|pcm))"),
+    "P": re.compile(r"^(?:P(?:\d|_|$|mat|[Tt]$)|p$|(?i:parity_?(?:sub|part)))"),
 }
-_TRANSPOSED_NAME = re.compile(r"[GH](?:'|_?[Tt]|\^\{?(?:[Tt]|\\top)\}?|_?(?i:transposed?))")
+_TRANSPOSED_NAME = re.compile(r"[GHP](?:'|_?[Tt]|\^\{?(?:[Tt]|\\top)\}?|_?(?i:transposed?))")
 _TRANSPOSED_TITLE = re.compile(
     r"(?i:\btransposed\b|\btranspose of\b)|^\W*[GH](?:'|\.T|\^\{?[Tt]\}?| transpose)\W*$"
 )
@@ -38,7 +39,7 @@ def kind_of_name(name: str) -> str | None:
     >>> [kind_of_name(name) for name in ("G_sys", "parity_check", "HAMMING_G", "Height")]
     ['G', 'H', 'G', None]
     """
-    kinds = [kind for kind, pattern in _NAMES.items() if pattern.search(name)]
+    kinds = [kind for kind, pattern in _NAMES.items() if pattern.search(name.split(".")[-1])]
     return kinds[0] if len(kinds) == 1 else None
 
 
@@ -56,12 +57,13 @@ def is_title(comment: str) -> bool:
     return bool(kind_of_title(comment) or re.search(r"(?i)\bmatrix\b|\(\d+, ?\d+\)", comment))
 
 
-def check_upright(line: int, name: str, title: str) -> None:
-    if _TRANSPOSED_NAME.fullmatch(name) or _TRANSPOSED_TITLE.search(title):
+def check_upright(line: int, name: str, title: str, request: Request) -> None:
+    is_named = _TRANSPOSED_NAME.fullmatch(name)
+    if (is_named or _TRANSPOSED_TITLE.search(title)) and not (request.transpose or request.name):
         raise refusal_at(
             line,
-            f"{quote(name or title)} says that the matrix is transposed. Save it with one column "
-            "for each codeword bit.",
+            f"{quote(name if is_named else title)} says that the matrix is transposed. Add "
+            f"--transpose, or --matrix {name if name.isidentifier() else line} to take it as is.",
         )
 
 
@@ -73,14 +75,24 @@ def check_binary(texts: list[tuple[int, str]]) -> None:
 
 
 def check_sizes(
-    matrix: Matrix, kind: str | None, texts: list[tuple[int, str]], notes: list[str]
+    matrix: Matrix,
+    kind: str | None,
+    texts: list[tuple[int, str]],
+    notes: list[str],
+    request: Request,
 ) -> CodeClaim | None:
     """Compare the sizes in the text with the matrix, and return its word on the code.
 
     A size that half fits points to lost rows or columns, and is refused. One that does not fit at
     all may be about something else, and earns a warning.
     """
+    written = (len(matrix), matrix.width)
+    matrix = matrix.transpose() if request.transpose else matrix
     rows, width = len(matrix), matrix.width
+    if request.kind == "P":
+        kind, width = "G", rows + width
+    elif request.kind and rows >= width:
+        return None  # its shape is the first thing to explain
     agreed, fitting, doubts = False, [], []
     for line, text, (a, b), claim in _sizes(texts):
         if claim:
@@ -92,15 +104,19 @@ def check_sizes(
             fitting += [claim] * fits
         elif _SIZE_LINE.fullmatch(text):
             fits = max(a, b) == width and rows in (min(a, b), abs(a - b) if a > b else a)
-            fits, half_fits = fits or (a, b) == (rows, width), True
+            fits, half_fits = fits or (a, b) == written, True
         else:
-            fits, half_fits = (a, b) == (rows, width), bool({a, b} & {rows, width})
+            fits, half_fits = (a, b) in (written, (rows, width)), bool({a, b} & {rows, width})
         agreed |= fits
         if not fits:
             doubts.append((half_fits and not _DERIVED.search(text), line, text))
     if doubts and not agreed:
         is_grave, line, text = max(doubts, key=lambda doubt: doubt[0])
-        cause = f"{quote(text)} does not fit the matrix, which has {rows} rows of {width}"
+        cause = (
+            f"{quote(text)} does not fit the matrix, which has {written[0]} rows of {written[1]}"
+        )
+        if request.kind != "P" and re.search(rf"\b{rows + width}\b", text):
+            cause += ". If it is the P of [I | P], pass it with -P"
         if is_grave:
             raise refusal_at(line, f"{cause}. Complete the matrix, or correct that line.")
         notes.append(f"warning: line {line}: {cause}")
