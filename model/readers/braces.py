@@ -7,11 +7,12 @@ from functools import partial
 from blockcoder.model.readers.grid import BY_INDEX
 from blockcoder.model.readers.markup import blank_out
 from blockcoder.model.readers.results import check_pieces, refusal_at
-from blockcoder.model.readers.syntax import Program, Scope
+from blockcoder.model.readers.syntax import Program, Scope, packed
 from blockcoder.model.readers.values import Definition, Items, Key
 
 _SIGNS = re.compile(
-    r"(?m)^[ \t]*(?:#[ \t]*(?:include|define|pragma)\b|`define\b|end(?:module|package)\b"
+    r"(?m)^[ \t]*(?:#[ \t]*(?:include|define|pragma)\b|`define\b"
+    r"|end(?:module|package|program|interface|class)\b"
     r"|(?:localparam|parameter|assign|wire|logic|reg|typedef)\b.*[;{,]"
     r"|(?:[\w:]+ +)*(?:u?int\w*|char|bool\w*|byte|short|long|float|double|unsigned|void|auto"
     r"|(?:\w+::)*(?:vector|array|bitset)(?=<))(?:[ *&]+\w|<|\[,?\])[^\n=]{0,200}"
@@ -25,7 +26,7 @@ _INDICES = r"(?:\s*\[(?:[^][]|\[[^][]*\]){0,80}\])*"
 # A name, its indices, and what is done to it.
 _STATEMENT = re.compile(
     rf"[#`]define[ \t]+(?P<macro>\w+)[ \t]|(?<![\w'])(?P<name>[A-Za-z_]\w*+)(?P<indices>{_INDICES})"
-    r"\s*(?:PROGMEM\s*)?(?P<sign>=(?!=)|<=(?=\s*\d*')|<<(?=\s*[01]\s*,)"
+    r"\s*(?:PROGMEM\s*)?(?P<sign>=(?!=)|<=(?=\s*\d*')|<<(?=\s*(?:[01]\s*,|\*0b1))"
     r"|\{|;|[-+*^|&%]=|<<=|>>=|\+\+|--"
     r"|\(\w+, ?\w+\) *\^?=(?!=)|\.(?:push_back|pop_back|erase|insert|swap|flip|set\w*|resize"
     r"|\w+InPlace)\()"
@@ -39,15 +40,16 @@ _TYPE = re.compile(
     r"(?:\b(?!else|return|assign|begin|end|do|initial)\w+|(?<!-)>|\])[\s*&]+(?:\w+::)*\Z"
 )
 _CAST = re.compile(
-    r"\bnew \w+(?:\s*\[\w*,?\w*\])+|\((?:const )?(?:u?int\w*|byte|char|bool)\)|[\w:]+<[^{}]*?>(?=\s*[({])"
+    r"\bnew \w+(?:\s*\[\w*,?\w*\])+|\((?:const )?(?:u?int\w*|byte|char|bool)\)"
+    r"|[A-Za-z][\w:]*<[^{}]*?>(?=\s*[({])"
 )
-_WORD = re.compile(r"\"[^\"]*\"|(?<![\w.])(?:\d*'s?[bodhBODH] ?\w+|\d[\w.']+)|'[01]\b|'(?=\{)")
+_WORD = re.compile(r"\"[^\"]*\"|(?<![\w.*])(?:\d*'s?[bodhBODH] ?\w+|\d[\w.']+)|'[01]\b|'(?=\{)")
 
 
 def read_braces(text: str) -> Program | None:
     if not _SIGNS.search(text[:200_000]):
         return None
-    code, comments = blank_out(text, _ASIDES)
+    code, comments = blank_out(packed(text), _ASIDES)
     return _Reader(code.replace("\\\n", " \v"), Program(text, comments)).read()
 
 
@@ -93,7 +95,7 @@ class _Reader:
     def read(self) -> Program:
         code, program = self._code, self._program
         program.is_certain = bool(
-            re.search(r"(?m)^\s*(?:#\s*(?:include|if)|`if|endmodule)|\)\s*\{", code)
+            re.search(r"(?m)^\s*(?:#\s*(?:include|if)|`if|end[a-z]{5})|\)\s*\{", code)
         )
         writers, functions = dict(_WRITERS), []
         for function in _FUNCTION.finditer(code):
@@ -129,7 +131,7 @@ class _Reader:
         indices = re.findall(r"\[((?:[^][]|\[[^][]*\])*)\]", match["indices"])
         is_declared = bool(_TYPE.search(head)) or (sign == "=" and bool(re.search(r",\s*\Z", head)))
         if sign == "{" and not (
-            is_declared and re.match(r"[\s{]*[\d\"]", code[match.end() :][:99])
+            is_declared and re.match(r"[\s{]*[\d\"*]", code[match.end() :][:99])
         ):
             return
         if is_declared and function:
@@ -154,6 +156,7 @@ class _Reader:
             [int(number) for number in re.findall(label, text)] if re.search("[=:]", text) else []
         )
         text = re.sub(label, lambda m: "\n" * m[0].count("\n"), text) if labels else text
+        name = "".join(re.findall(r"\b\w+::\Z", head)) * is_declared + name
         found = program.assign_text(name, line, _respelled(text), scope)
         if labels:
             _order(found, labels)
@@ -181,25 +184,25 @@ class _Reader:
 
     def _declare(self, found: Definition, head: str, indices: list[str], scope: Scope) -> None:
         size = partial(self._program.size, scope=scope)
-        packed = re.findall(r"\[([^][]+:[^][]+)\]", head.rpartition(",")[2])
+        ranges = re.findall(r"\[([^][]+:[^][]+)\]", head.rpartition(",")[2])
         nested = re.findall(r",\s*([^<>,]+)>", head)[::-1] if "array<" in head else []
         sides = []
-        for side in [*indices, *nested, *packed]:
+        for side in [*indices, *nested, *ranges]:
             ends = [size(end.replace("`", ""), unknown=-1) for end in side.split(":")]
             sides.append(
                 0 if min(ends) < 0 else abs(ends[0] - ends[-1]) + 1 if ends[1:] else ends[0]
             )
             is_falling = len(ends) > 1 and (ends[0] > ends[1] >= 0 or ends[1] == 0)
-            if is_falling and len(sides) == 1 and len(indices + packed) > 1:
+            if is_falling and len(sides) == 1 and len(indices + ranges) > 1:
                 found.notes.append(
                     f"warning: the rows are taken as they are written, although [{side.strip()}] "
                     "numbers them downwards"
                 )
         if bitset := re.search(r"bitset<(\w+)>", head):
             found.width = size(bitset[1])
-        elif packed and len(sides) > 1:
+        elif ranges and len(sides) > 1:
             found.width = sides.pop()
-        elif packed:
+        elif ranges:
             return
         found.sides = tuple(sides)
         if len(sides) == 1 and len(factors := [*indices, *nested, ""][0].split("*")) == 2:

@@ -13,6 +13,7 @@ from blockcoder.model.readers.results import (
     Request,
     changed,
     choose,
+    last_name,
     quote,
     refusal_at,
 )
@@ -33,7 +34,8 @@ def read_definitions(
     if not request.name and not any(_kind(a) == wanted and not a.problem for a in arrays):
         _check_not_computed(definitions, arrays, program, request)
     if not arrays:
-        if program and program.is_certain:
+        rows = [d for d in definitions if d.value and re.fullmatch(r"[gGhH]_?\d+", d.name)]
+        if program and program.is_certain and not 1 < len(rows) == len(definitions):
             raise _nothing_found(definitions, request)
         return None
     above = {array: _titles(array, program) for array in arrays}
@@ -112,7 +114,7 @@ def _arrays(definitions: Sequence[Definition], request: Request) -> list[Definit
     for found, form in forms.items():
         assert found.value is not None
         is_shaped = bool(found.value.shape or found.factors) or len(found.sides) == 2
-        is_asked = bool(request.name) and request.name in (found.name, str(found.line))
+        is_asked = Candidate(None, found.name, None, found.line).answers_to(request.name)
         is_lone = len(definitions) == 1
         is_long = len(squeezed(found.value)) > 7 and not _NO_CODE.search(found.name)
         if form == "matrix" or (form == "vector" and is_shaped) or is_asked:
@@ -126,7 +128,11 @@ def _arrays(definitions: Sequence[Definition], request: Request) -> list[Definit
         ):
             doubtful.append(found)
         elif form == "integers" and not _NO_CODE.search(found.name):
-            if _hinted_kind(found, []) or request.n or (is_lone and "0x" in found.text):
+            if (
+                _hinted_kind(found, []) == (request.kind or "G")
+                or request.n
+                or (is_lone and "0x" in found.text)
+            ):
                 doubtful.append(found)
         elif len(found.value) == 1 and _kind(found) and "'" in found.value[0] and request.k:
             doubtful.append(found)
@@ -145,7 +151,19 @@ def _arrays(definitions: Sequence[Definition], request: Request) -> list[Definit
             else found
         )
         arrays = [array for array in arrays if array is not loser]
-    return sorted(arrays, key=lambda found: found.line)
+    # A program may spell out the same matrix again in each function that needs it.
+    kept: list[Definition] = []
+    for found in sorted(arrays, key=lambda found: found.line):
+        twins = (o for o in kept[:20] if o.name == found.name and o.key != found.key)
+        if request.name == str(found.line) or not any(_is_same(found, twin) for twin in twins):
+            kept.append(found)
+    return kept
+
+
+def _is_same(one: Definition, other: Definition) -> bool:
+    assert one.value is not None and other.value is not None
+    a, b = ((v, v.shape, v.transposed) for v in (one.value, other.value))
+    return a == b and (one.sides, one.problem) == (other.sides, other.problem)
 
 
 def _check_not_computed(
@@ -203,10 +221,11 @@ def _with_text(found: Definition, program: Program | None) -> Refusal:
 def _changed_at(found: Definition, program: Program) -> int:
     """The first line that alters the matrix, or what it is made of."""
     keys = {found.key} | (set() if found.problem else found.uses)
+    keys |= {d.key for d in program.definitions if d.name == found.name and d.value == found.value}
     lines = [
         line
         for (scope, name), line in program.changes
-        if any(name == own and (scope == at or -1 in (scope, at)) for at, own in keys)
+        if any(name == last_name(own) and (scope == at or -1 in (scope, at)) for at, own in keys)
     ]
     lines += [
         other.line
@@ -223,6 +242,7 @@ def _check_use(
     users = [d for d in definitions if d.value is None and found.name and found.key in d.uses]
     users += [d for d in definitions if d.value is None and found.problem and d.key in found.uses]
     joins = [d for d in users if _JOINS.search(d.text) or _IDENTITY.search(d.text)]
+    joins = [d for d in joins if not re.search("==|equal", d.text)]
     if not joins or kind in ("G", "H"):
         return []
     user = next((d for d in joins if _kind(d) == "G"), joins[0])

@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from blockcoder.model.readers.syntax import Program, dotted, parse
+from blockcoder.model.readers.syntax import Program, dotted, packed, parse
 from blockcoder.model.readers.values import Key
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
@@ -22,7 +22,8 @@ def read_python(text: str) -> Program | None:
     """None if this is not Python, or is only a table that happens to parse."""
     if not re.search(r"=|return\b|import\b", text) or _R.search(text[:100_000]):
         return None
-    tree = parse(text) or parse(textwrap.dedent(_NOT_PYTHON_3.sub(r"\1pass", text)))
+    code = packed(text)
+    tree = parse(code) or parse(textwrap.dedent(_NOT_PYTHON_3.sub(r"\1pass", code)))
     if not tree or any(map(_is_table_line, tree.body)):
         return None
     comments = {
@@ -148,7 +149,7 @@ class _Reader(ast.NodeVisitor):
             self.visit(ast.Subscript(node.target, node.value, ast.Store(), lineno=node.lineno))
 
     def visit_For(self, node: ast.For) -> None:
-        self.visit(node.target)
+        self._program.numbers.pop(self._key(dotted(node.target)), None)
         rows = node.iter.args if isinstance(node.iter, ast.Call) else [node.iter]
         if rows and dotted(getattr(node.iter, "func", node)) in ("?", "enumerate", "zip"):
             for name in ast.walk(node.target):

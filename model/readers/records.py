@@ -19,6 +19,8 @@ class _Pairs(list[tuple[str, Any]]):
 
 def read_records(text: str) -> list[Definition]:
     """Each list in the data. Nothing, if the text is neither JSON nor YAML with block lists."""
+    if text.startswith(("```", "//")):
+        text = re.sub(r"(?m)^(?:```|//).*", "", text)
     try:
         data = _json(text) if re.match(r"\s*[\[{]", text) else _yaml(text)
     except (ValueError, RecursionError):
@@ -26,12 +28,14 @@ def read_records(text: str) -> list[Definition]:
     found: list[Definition] = []
     position, line = 0, 1
     for name, value in _named("", data):
+        if type(value) is not list and name not in ("n", "k"):
+            continue
         # Neither parser tells where a value stood, but the keys come in order.
         mark = rf"(?m)(?:\"|^[ \t'-]*){re.escape(name)}[\"']?\s*:" if name else r"(?m)^[ \t]*[-\[]"
         if place := re.compile(mark).search(text, position):
             line += text.count("\n", position, place.end())
             position = place.end()
-        if isinstance(value, list) and not isinstance(value, _Pairs):
+        if type(value) is list:
             found.append(Definition(name, line, None, key=(len(found), name)))
             found[-1].value = _items(_unpacked(value, found[-1]), line)
         elif isinstance(value, str):
@@ -40,6 +44,7 @@ def read_records(text: str) -> list[Definition]:
 
 
 def _json(text: str) -> Any:
+    text = re.sub(r"(?m)^[ \t]*//.*|,(?=\s*[]}])", "", text) if len(text) < _MOST_YAML else text
     return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=_Pairs)
 
 
@@ -94,11 +99,12 @@ def _unpacked(records: list[Any], found: Definition) -> list[Any]:
         if len(keys) > 1 and (is_index or is_label):
             keys.remove(key)
             found.notes += [f"dropped the field {quote(key)}", *order_note(cells, "rows")]
-    if notes := order_note(keys, "columns"):
-        numbered = sorted(keys, key=lambda key: int(re.sub(r"\D", "", key)))
-        if keys == sorted(keys):  # c1, c10, c2: the writer sorted them as text
-            keys, notes = numbered, ["took the columns in the order of their numbers"]
-        found.notes += notes
+    if order_note(keys, "columns"):  # the keys of an object have no order of their own
+        stems = [re.sub(r"\d", "", key) for key in keys]
+        keys.sort(
+            key=lambda key: (stems.index(re.sub(r"\d", "", key)), int(re.sub(r"\D", "", key)))
+        )
+        found.notes.append("warning: the columns are taken by their numbers, not in file order")
     return [row[keys[0]] if len(keys) == 1 else [row[key] for key in keys] for row in rows]
 
 

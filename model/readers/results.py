@@ -39,6 +39,9 @@ class Candidate(NamedTuple, Generic[T]):
     kind: str | None = None
     line: int = 0
 
+    def answers_to(self, name: str | None) -> bool:
+        return bool(name) and name in (self.name, last_name(self.name), str(self.line))
+
     def __str__(self) -> str:
         name = quote(self.name) if self.name else "the matrix"
         return f"{name} on line {self.line}" if self.line else name
@@ -62,6 +65,11 @@ class MatrixFile:
     notes: tuple[str, ...] = ()
     _row_lines: tuple[int, ...] = field(default=(), repr=False, compare=False)
     _claim: CodeClaim | None = field(default=None, repr=False, compare=False)
+
+
+def last_name(name: str) -> str:
+    """`G` of `code.G` or `Code::G`."""
+    return name.replace(":", ".").rpartition(".")[2]
 
 
 def refusal_at(line: int, cause: str) -> Refusal:
@@ -96,7 +104,7 @@ def choose(found: Sequence[Candidate[T]], request: Request) -> tuple[T, list[str
     kinds = [candidate.kind for candidate in found]
     wanted = request.kind or ("G" if "G" in kinds else "H")
     if request.name:
-        meant = [c for c in found if request.name in (c.name, c.name.split(".")[-1], str(c.line))]
+        meant = [c for c in found if c.answers_to(request.name)]
     elif wanted == "P" and "P" not in kinds and len(found) > 1:
         meant = [candidate for candidate in found if not candidate.kind]
     else:

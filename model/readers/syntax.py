@@ -18,9 +18,9 @@ from blockcoder.model.readers.results import check_pieces, quote, refusal_at
 from blockcoder.model.readers.values import Definition, Items, Key, integer
 
 Scope = Callable[[str], Key]
-LONGEST_PROGRAM = 1_500_000  # once its runs of bits are packed
+LONGEST_PROGRAM = 1_000_000  # besides its bits
 
-_RUN = re.compile(r"(?<=[\[(,\s])[01](?:, ?[01]){7,}+(?=\s*[,\])])")
+_RUN = re.compile(r"[01](?<=[\[({,\s].)(?:, *[01](?=\s*[,\])}])){7,}+")
 _OPERATORS = {
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul},
     **{ast.LShift: operator.lshift, ast.BitOr: operator.or_, ast.Pow: operator.pow},
@@ -31,10 +31,14 @@ _BLANK = re.compile(
 )
 
 
+def packed(text: str) -> str:
+    """A run of bits becomes one starred number, which keeps the tree of a large matrix small."""
+    return _RUN.sub(lambda run: f"*0b1{run[0].replace(',', '').replace(' ', '')}", text)
+
+
 def parse(text: str) -> ast.Module | None:
-    """A run of bits becomes one node, which keeps the tree of a large matrix small."""
-    text = _RUN.sub(lambda run: f"*0b1{run[0].replace(',', '').replace(' ', '')}", text)
-    if len(text) > LONGEST_PROGRAM:
+    text = packed(text)
+    if len(text) - text.count("0") - text.count("1") > LONGEST_PROGRAM:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -45,6 +49,8 @@ def parse(text: str) -> ast.Module | None:
     for node in ast.walk(tree):
         if isinstance(node, ast.Constant) and type(node.value) in (int, float):
             node.kind = lines[node.lineno - 1][node.col_offset : node.end_col_offset].decode()
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            node.value = re.sub(r"\*0b1([01]+)", lambda run: ",".join(run[1]), node.value)
     return tree
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from blockcoder.model.algebra.gf2 import Matrix
-from blockcoder.model.readers.results import CodeClaim, Request, quote, refusal_at
+from blockcoder.model.readers.results import CodeClaim, Request, last_name, quote, refusal_at
 
 _KINDS = {
     "G": re.compile(
@@ -39,7 +39,7 @@ def kind_of_name(name: str) -> str | None:
     >>> [kind_of_name(name) for name in ("G_sys", "parity_check", "HAMMING_G", "Height")]
     ['G', 'H', 'G', None]
     """
-    kinds = [kind for kind, pattern in _NAMES.items() if pattern.search(name.split(".")[-1])]
+    kinds = [kind for kind, pattern in _NAMES.items() if pattern.search(last_name(name))]
     return kinds[0] if len(kinds) == 1 else None
 
 

@@ -92,7 +92,7 @@ def form_of(value: Items) -> str:
     cells = [read_cell(str(word).replace(" ", "")) for word in words]
     bits = [cell for cell in cells if cell and not isinstance(cell, Text)]
     if rows:
-        return "matrix" if 4 * len(bits) >= 3 * len(cells) > 0 else "other"
+        return "matrix" if 4 * len(bits) >= 3 * len(cells) > 3 * len(rows) else "other"
     if len(bits) == len(cells) > 1 and len(set(map(len, bits))) == 1:
         if len(bits[0]) == 1:
             return "vector"
@@ -100,7 +100,7 @@ def form_of(value: Items) -> str:
         return "integers" if is_count else "matrix"
     if len(words) > 1 and all(integer(str(word)) is not None for word in words):
         return "integers"
-    return "matrix" if len(bits) > 1 and 2 * len(bits) > len(cells) else "other"
+    return "matrix" if 2 * sum(len(cell) > 2 for cell in bits) > len(cells) > 1 else "other"
 
 
 def to_rows(found: Definition, request: Request) -> tuple[list[str], list[int]]:
@@ -198,6 +198,9 @@ def _asked_shape(count: int, request: Request) -> Shape | None:
 def _as_bits(value: Items, found: Definition, request: Request) -> list[str]:
     """Rows that are integers, written out in bits. Rows of bits stay as they are."""
     words = value.words
+    if len(words) > 5 and 4 * sum(word in ("0", "1") for word in words) > 3 * len(words):
+        at = next(at for at, word in enumerate(words) if word not in ("0", "1"))
+        raise bad_entry(value.lines[at], words[at])  # a flat list with a slip in it
     numbers = [number for word in words if (number := integer(word)) is not None]
     cells = [read_cell(word) for word in words]
     plain = [word for word in words if re.fullmatch(r"[01]{4,}|[01]+(?: [01]+)+", word)]
