@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.kinds import blocks, settled
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.verilog.module import module_text
@@ -29,7 +29,7 @@ class Source(NamedTuple):
 
 
 def ours(code: Code, kind: str, **options: Any) -> Source:
-    chosen, top_name = Options(**options), f"{default_name(code)}_{kind}"
+    chosen, top_name = settled(code, Options(**options)), f"{default_name(code)}_{kind}"
     (block,) = blocks(code, chosen, [kind])
     top = Top(block, chosen)
     return Source(top_name, module_text(top, top_name, top.ports))

@@ -5,6 +5,7 @@ from .hdl.boards.platforms import find_board as find_board
 from .hdl.cores.decoder import Decoder as Decoder
 from .hdl.cores.encoder import Encoder as Encoder
 from .hdl.cores.ram.ram import EccRam as EccRam
+from .hdl.cores.sequential.decoder import SequentialDecoder as SequentialDecoder
 from .hdl.cores.serial.decoder import SerialDecoder as SerialDecoder
 from .hdl.cores.serial.encoder import SerialEncoder as SerialEncoder
 from .hdl.cores.serial.lean import LeanEncoder as LeanEncoder

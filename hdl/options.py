@@ -1,18 +1,22 @@
 """The options of `generate`. Each field is the command-line flag of the same name."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
+from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.logic.pipeline import check_stages
 from blockcoder.hdl.planning.logic.target import find_target
+from blockcoder.hdl.planning.sequential.shape import obstacle
 from blockcoder.model.arguments import converted
+from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
 
 FLAGS = ("exact", "fast")
 RESETS = ("sync", "sync-low", "async", "async-low")
 SERIAL_CODERS = ("textbook", "lean")
+SEQUENTIAL_DECODERS = ("none", "correct", "locate")
 STREAMS = ("none", "plain", "axi")
 DEEPEST_RAM = 1 << 20
 
@@ -20,6 +24,17 @@ DEEPEST_RAM = 1 << 20
 def check_width(width: int) -> None:
     if not 1 <= width <= MAX_LENGTH:
         raise Refusal(f"A serial coder takes from 1 to {MAX_LENGTH} bits a clock, not {width}.")
+
+
+def beat_width(code: Code, width: int) -> int:
+    """The bits in a beat. The least, 1, stands for one symbol."""
+    check_width(width)
+    if width > 1 and width % code.symbol_bits:
+        raise Refusal(
+            f"A Reed-Solomon coder moves whole symbols of {code.symbol_bits} bits, so it cannot "
+            f"move {width} bits a clock. Use a multiple of {code.symbol_bits}."
+        )
+    return max(width, code.symbol_bits)
 
 
 def check_ram(depth: int, scrub_every: int, counter_width: int = 1) -> None:
@@ -47,6 +62,7 @@ class Options:
     codeword_output: bool = False
     serial: str = "textbook"
     serial_width: int = 1
+    sequential: str = "none"
     stream: str = "none"
     ram_depth: int = 0
     ram_external: bool = False
@@ -68,6 +84,7 @@ class Options:
         check_choice("flags", self.flags, FLAGS)
         check_choice("reset", self.reset, RESETS)
         check_choice("serial", self.serial, SERIAL_CODERS)
+        check_choice("sequential", self.sequential, SEQUENTIAL_DECODERS)
         check_choice("stream", self.stream, STREAMS)
         check_stages(self.pipeline)
         check_width(self.serial_width)
@@ -96,6 +113,19 @@ class Options:
     def reset_port(self) -> str:
         """The name of the reset input."""
         return "rst_n" if self.reset_is_low else "rst"
+
+    def for_code(self, code: Code) -> Self:
+        """With the defaults that the code calls for in place of those that it rules out."""
+        is_streamed = not has_parallel_decoder(code)
+        is_wanted = is_streamed and self.sequential == "none" and not obstacle(code, code.t)
+        return replace(
+            self,
+            serial="lean"
+            if (is_streamed or code.symbol_bits > 1) and code.is_systematic
+            else self.serial,
+            serial_width=beat_width(code, self.serial_width),
+            sequential="correct" if is_wanted else self.sequential,
+        )
 
     def drive(self, name: str, value: int) -> tuple[str, int]:
         """The port and value for a bench's input, where `rst` is always active high."""

@@ -11,18 +11,26 @@ from itertools import chain, islice
 from typing import Any
 
 from blockcoder.model.algebra import duality
-from blockcoder.model.algebra.gf2 import Matrix, combine, ones, parity, to_bits
+from blockcoder.model.algebra.gf2 import Matrix, Span, combine, ones, parity, to_bits
 from blockcoder.model.analysis.bounds import sphere_volume
-from blockcoder.model.analysis.distance import Distance, minimum_distance
 from blockcoder.model.arguments import checked, converted
 from blockcoder.model.errors import Refusal
-from blockcoder.model.golden.decoding import Decoded, ErrorFinder, Outcome, errors_up_to
+from blockcoder.model.forms import BinaryCyclic, Form, Matrices
+from blockcoder.model.golden.decoding import (
+    Decoded,
+    ErrorFinder,
+    Outcome,
+    errors_of_weight,
+    errors_up_to,
+)
+from blockcoder.model.golden.euclid import likely_error
 from blockcoder.model.golden.wiring import Wiring
 from blockcoder.model.limits import check_size
 
 BIT_ORDERS = ("msb", "lsb")
 LONGEST_BURST = 8
 INVERT_CANDIDATES = 20_000
+QUICK_SEARCH = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +40,7 @@ class Code:
     Build one with `from_generator`, `from_parity_check` or a family. Matrices, `offset` and
     positions read as in a textbook, first column leftmost. Words are ints that equal the
     values on the Verilog ports: the first column is the top bit, or bit 0 in `lsb` order.
+    n, k and r count bits. d and t count symbols, which only in a Reed-Solomon code are wider.
 
     >>> code = Code.from_generator(["1000011", "0100101", "0010110", "0001111"])
     >>> code.n, code.k, code.d, code.t
@@ -40,14 +49,17 @@ class Code:
     ('0b1110000', '0b100')
     """
 
-    G: Matrix
-    H: Matrix
-    information_set: tuple[int, ...]
+    form: Form
     offset: str
     t_limit: int | None = None
     patterns: tuple[tuple[int, ...], ...] = ()
     bit_order: str = "msb"
     label: str = ""
+
+    @classmethod
+    def of(cls, form: Form, label: str = "") -> Code:
+        """The code in this form, with no offset."""
+        return cls(form, "0" * form.n, label=label)
 
     @classmethod
     @checked
@@ -63,7 +75,7 @@ class Code:
             )
         positions = duality.information_set(generator)
         parity_check = duality.dual(generator, positions)
-        return cls(generator, parity_check, positions, "0" * generator.width, label=label)
+        return cls.of(Matrices(generator, parity_check, positions), label)
 
     @classmethod
     @checked
@@ -79,23 +91,17 @@ class Code:
         checks = duality.check_positions(parity_check)
         generator = duality.dual(parity_check, checks)
         positions = duality.other_positions(checks, n)
-        return cls(generator, parity_check, positions, "0" * n, label=label)
+        return cls.of(Matrices(generator, parity_check, positions), label)
 
     @classmethod
     def from_parity_rows(cls, parity_rows: Iterable[int], r: int, *, label: str = "") -> Code:
         """G = [I | P] and H = [Pᵀ | I], from the r-bit rows of P."""
         rows = tuple(parity_rows)
-        k = len(rows)
-        check_size(k + r, k)
-        generator = tuple(1 << k + r - 1 - i | row for i, row in enumerate(rows))
-        columns = Matrix(rows, r).transpose().rows
-        checks = tuple(column << r | 1 << r - 1 - j for j, column in enumerate(columns))
-        n = k + r
-        return cls(Matrix(generator, n), Matrix(checks, n), tuple(range(k)), "0" * n, label=label)
+        check_size(len(rows) + r, len(rows))
+        return cls.of(Matrices.systematic(rows, r), label)
 
     def _identity(self) -> tuple[object, ...]:
-        layout = (self.information_set, self.offset, self.bit_order)
-        return (self.G, self.H, self.t, self.patterns, *layout)
+        return (self.form, self.t, self.patterns, self.offset, self.bit_order)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self._identity() == other._identity()
@@ -104,41 +110,62 @@ class Code:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        return f"<Code ({self.n},{self.k}){' ' + self.label if self.label else ''}>"
+        return f"<Code {self.size_text}{' ' + self.label if self.label else ''}>"
+
+    @property
+    def G(self) -> Matrix:
+        """The generator matrix. That of a long code is past the size limit, and is refused."""
+        return self.form.G
+
+    @property
+    def H(self) -> Matrix:
+        """The parity-check matrix."""
+        return self.form.H
+
+    @property
+    def information_set(self) -> tuple[int, ...]:
+        """The k columns from which the message is read."""
+        return self.form.information_set
+
+    @property
+    def symbol_bits(self) -> int:
+        """Bits in a symbol: 1, except in a Reed-Solomon code."""
+        return self.form.symbol_bits
+
+    @property
+    def size_text(self) -> str:
+        """`(n,k)`, in symbols."""
+        return f"({self.n // self.symbol_bits},{self.k // self.symbol_bits})"
 
     @property
     def n(self) -> int:
         """Bits in a codeword."""
-        return self.G.width
+        return self.form.n
 
     @property
     def k(self) -> int:
         """Bits in a message."""
-        return len(self.G)
+        return self.form.k
 
     @property
     def r(self) -> int:
         """Check bits: n − k."""
-        return len(self.H)
+        return self.n - self.k
 
     @property
     def rate(self) -> float:
         """k / n."""
         return self.k / self.n
 
-    @cached_property
-    def _distance(self) -> Distance:
-        return minimum_distance(self.G, self.H)
-
     @property
     def d(self) -> int | None:
         """The minimum distance, or None where only `d_at_least` is known."""
-        return self._distance.at_least if self._distance.exact else None
+        return self.form.distance.at_least if self.form.distance.exact else None
 
     @property
     def d_at_least(self) -> int:
         """The minimum distance, or a proven lower bound on it."""
-        return self._distance.at_least
+        return self.form.distance.at_least
 
     @property
     def max_t(self) -> int:
@@ -153,18 +180,17 @@ class Code:
     @property
     def is_perfect(self) -> bool:
         """Whether the Hamming bound holds with equality."""
-        return sphere_volume(self.n, self.max_t) == 1 << self.r
+        return sphere_volume(self.n, self.max_t, self.symbol_bits) == 1 << self.r
 
-    @cached_property
+    @property
     def is_systematic(self) -> bool:
         """Whether a codeword is the message followed by the check bits."""
-        return all(row >> self.r == 1 << self.k - 1 - i for i, row in enumerate(self.G.rows))
+        return self.form.is_systematic
 
     @cached_property
     def wiring(self) -> Wiring:
         """The matrices as masks over the bits of the Verilog vectors."""
-        layout = (self.information_set, self.offset, self.patterns, self.bit_order)
-        return Wiring(self.G, self.H, *layout)
+        return Wiring(self.form, self.offset, self.patterns, self.bit_order)
 
     @checked
     def with_t(self, t: int) -> Code:
@@ -174,7 +200,7 @@ class Code:
         if t > self.max_t:
             known = f"has d = {self.d}" if self.d else f"has only d ≥ {self.d_at_least} proven"
             raise Refusal(
-                f"Correcting {t} errors needs d ≥ {2 * t + 1}, but this ({self.n},{self.k}) code "
+                f"Correcting {t} errors needs d ≥ {2 * t + 1}, but this {self.size_text} code "
                 f"{known}. Choose t up to {self.max_t}, or a longer code."
             )
         return replace(self, t_limit=t, patterns=())
@@ -191,6 +217,8 @@ class Code:
             if not pattern or pattern[0] < 0 or pattern[-1] >= self.n:
                 raise Refusal(f"An error pattern is empty, or lies outside the {self.n} bits.")
         extended = replace(plain, patterns=tuple(p for p in wanted if len(p) > t))
+        if extended.patterns and not isinstance(self.form, Matrices):
+            raise Refusal("A long or a Reed-Solomon code corrects by t alone, and no patterns.")
         seen: dict[int, int] = {}
         for error in extended.wiring.patterns:
             syndrome = combine(error, self.wiring.error_syndromes)
@@ -246,24 +274,24 @@ class Code:
         plain = replace(self, offset="0" * self.n, bit_order="msb")
         judges = [plain.with_t(1), plain] if self.t == 0 < self.max_t else [plain]
         checks = duality.other_positions(self.information_set, self.n)
+        places = [self.n - self.symbol_bits - j for j in checks[:: self.symbol_bits]]
         for judge in judges:
-            everything = errors_up_to([1 << self.n - 1 - j for j in checks], self.r)
-            heavy = (word for word, _ in everything if word.bit_count() > judge.t)
+            weights = range(judge.t + 1, len(places) + 1)
+            heavy = (e for w in weights for e in errors_of_weight(places, w, self.symbol_bits))
             for word in islice(heavy, INVERT_CANDIDATES):
                 stuck = (word, word ^ (1 << self.n) - 1)
                 if all(j.decode(w).uncorrectable for w in stuck for j in (judge, plain)):
                     return self.with_offset(to_bits(word, self.n))
         raise Refusal(
             f"No offset was found that makes both the all-zero and the all-one word uncorrectable "
-            f"in this ({self.n},{self.k}) code: too few syndromes are spare. "
+            f"in this {self.size_text} code: too few syndromes are spare. "
             "Add a check bit, or correct fewer errors."
         )
 
     def erased_valid(self) -> Code:
         """The same code with the offset, on check bits alone, that makes all ones a codeword."""
         everything = (1 << self.n) - 1
-        message = _multiply(self.wiring.message_masks, everything)
-        offset = combine(message, self.wiring.generator_rows) ^ everything
+        offset = self._plain_codeword(self._message_in(everything)) ^ everything
         return self.with_offset(self.to_text(offset, self.n))
 
     def from_text(self, bits: str) -> int:
@@ -285,24 +313,45 @@ class Code:
     def encode(self, message: int) -> int:
         """message · G, plus the offset."""
         message = _checked(message, self.k, "message")
-        return combine(message, self.wiring.generator_rows) ^ self.wiring.offset
+        return self._plain_codeword(message) ^ self.wiring.offset
+
+    def _plain_codeword(self, message: int) -> int:
+        if isinstance(self.form, Matrices):
+            return combine(message, self.wiring.generator_rows)
+        text = self.wiring.turned(message, self.k)
+        return self.wiring.turned(text << self.r | self.form.checks(text), self.n)
+
+    def _message_in(self, word: int) -> int:
+        if self.is_systematic and self.information_set[-1] == self.k - 1:
+            return word % (1 << self.k) if self.bit_order == "lsb" else word >> self.r
+        return _multiply(self.wiring.message_masks, word)
 
     def syndrome(self, received: int) -> int:
         """(received − offset) · Hᵀ."""
         word = _checked(received, self.n, "received word") ^ self.wiring.offset
-        return _multiply(self.wiring.syndrome_masks, word)
+        return self._plain_syndrome(word)
+
+    def _plain_syndrome(self, word: int) -> int:
+        if isinstance(self.form, Matrices):
+            return _multiply(self.wiring.syndrome_masks, word)
+        return self.wiring.turned(self.form.syndrome(self.wiring.turned(word, self.n)), self.r)
+
+    def weight(self, error: int) -> int:
+        """How many symbols an error touches."""
+        size = self.symbol_bits
+        return error.bit_count() if size == 1 else len({bit // size for bit in ones(error)})
 
     def decode(self, received: int) -> Decoded:
         """The message, the syndrome and the outcome, as the decoder gives them."""
         received = _checked(received, self.n, "received word")
         syndrome = self.syndrome(received)
         word = received ^ self.wiring.offset
-        error = self._finder.find(syndrome, word) if syndrome else 0
+        error = self._error_in(word, syndrome) if syndrome else 0
         if error is None:
             outcome, error = Outcome.UNCORRECTABLE, 0
         else:
             outcome = Outcome.CORRECTED if error else Outcome.CLEAN
-        message = _multiply(self.wiring.message_masks, word ^ error)
+        message = self._message_in(word ^ error)
         return Decoded(message, syndrome, outcome, error, received ^ error)
 
     def encode_batch(self, messages: Any) -> Any:
@@ -322,13 +371,38 @@ class Code:
     @property
     def correctable_count(self) -> int:
         """How many non-zero error patterns are corrected."""
-        return sphere_volume(self.n, self.t) - 1 + len(self.patterns)
+        return sphere_volume(self.n, self.t, self.symbol_bits) - 1 + len(self.patterns)
 
     def syndrome_table(self) -> Iterator[tuple[int, int]]:
         """(syndrome, error) for every corrected error: by weight up to t, then the patterns."""
         columns = self.wiring.error_syndromes
-        listed = ((combine(error, columns), error) for error in self.wiring.patterns)
-        return chain(islice(errors_up_to(columns, self.t), 1, None), listed)
+        errors: Iterable[int] = self.wiring.patterns
+        if (size := self.symbol_bits) > 1:
+            weights = range(1, self.t + 1)
+            errors = (e for w in weights for e in errors_of_weight(range(0, self.n, size), w, size))
+        by_weight = islice(errors_up_to(columns, self.t if size == 1 else 0), 1, None)
+        return chain(by_weight, ((combine(error, columns), error) for error in errors))
+
+    def _error_in(self, word: int, syndrome: int) -> int | None:
+        """By search where that is quick, since it takes no structure on trust."""
+        if not self.t and not self.patterns:
+            return None
+        is_quick = isinstance(self.form, Matrices) and (self.t <= QUICK_SEARCH or self.patterns)
+        zeros = None if is_quick else self.form.zeros
+        if zeros is None or zeros.count < 2 * self.t:
+            return self._finder.find(syndrome, word)
+        text, size = self.wiring.turned(word, self.n), zeros.length * self.symbol_bits
+        tail = self.n - zeros.start - size
+        body = text >> tail & (1 << size) - 1
+        short = self.form.syndrome(text) if isinstance(self.form, BinaryCyclic) else body
+        error = self.wiring.turned(likely_error(zeros, zeros.sums(short)) << tail, self.n)
+        # What is left of the syndrome must come from the check bits outside the body.
+        columns = (*range(zeros.start), *range(self.n - tail, self.n))
+        outside = [1 << self.wiring.bit(column, self.n) for column in columns]
+        rest = Span(map(self._plain_syndrome, outside)).express(self._plain_syndrome(word ^ error))
+        if rest is None or self.weight(error := error | combine(rest, outside)) > self.t:
+            return None
+        return error
 
     @cached_property
     def _finder(self) -> ErrorFinder:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from blockcoder.model.algebra.gf2 import ones, parity
+from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.code import Code
+from blockcoder.model.forms import BinaryCyclic
 from blockcoder.model.text.wording import plural
 
 
@@ -14,6 +16,8 @@ def _sum(prefix: str, mask: int, width: int, constant: int, plus: str) -> str:
 
 def column_names(code: Code) -> list[str]:
     """M1, M2, … for the columns that carry a message bit, and b1, b2, … for the others."""
+    if code.is_systematic and code.information_set[-1] == code.k - 1:
+        return [f"M{i + 1}" for i in range(code.k)] + [f"b{i + 1}" for i in range(code.r)]
     columns, carrying = code.G.transpose().rows, set(code.information_set)
     names, checks = [], 0
     for j, column in enumerate(columns):
@@ -58,8 +62,20 @@ def syndrome_equations(code: Code, plus: str = "^") -> Iterator[str]:
         yield f"S{number} = {_sum('R', row, code.n, parity(row & offset), plus)}"
 
 
+def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
+    """What stands in for the equations of a code that is held as its polynomial."""
+    form = code.form
+    if isinstance(form, BinaryCyclic):
+        yield "polynomial", f"{form.poly:#x}"
+        if zeros := form.zeros:
+            yield (
+                "roots",
+                f"a^1 to a^{zeros.count}, a being a root of {format_polynomial(zeros.field.poly)}",
+            )
+
+
 def summary(code: Code) -> str:
     """`(7,4), d = 3, t = 1`, in ASCII."""
     distance = f"d = {code.d}" if code.d else f"d >= {code.d_at_least} (a proven lower bound)"
     patterns = f" and {plural(len(code.patterns), 'more pattern')}" if code.patterns else ""
-    return f"({code.n},{code.k}), {distance}, t = {code.t}{patterns}"
+    return f"{code.size_text}, {distance}, t = {code.t}{patterns}"

@@ -3,18 +3,24 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unicodedata import category
 
 from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.arguments import MOST_DIGITS
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
-from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.forms import BinaryCyclic, Form, Matrices
+from blockcoder.model.limits import MAX_LENGTH, fits_matrices
 
-FORMAT = 1
+FORMATS = (1, 2)
+# What the modules promise. A manifest without the key is of revision 1, and is checked as such.
+# 2: nothing is taken or written during a reset, a failed write gives the word as it stands, and t
+# is kept even if only a sequential decoder reaches it.
+REVISION = 2
 LARGEST_FILE = 200_000_000
 # What the longest code with every burst as a pattern needs. Parsing more would take long.
 MOST_LISTS, MOST_ENTRIES = 1_200_000, 8_000_000
@@ -26,7 +32,10 @@ class NoManifest(Refusal):
 
 def fingerprint(code: Code) -> str:
     """Sixteen hex digits that change with anything that changes a stored codeword."""
-    text = "\n".join([*code.G.strings(), code.offset, code.bit_order])
+    form = code.form
+    is_short = isinstance(form, Matrices) or fits_matrices(code.n, code.k)
+    lines = code.G.strings() if is_short else [f"{code.n}", *map(hex, form.feedback or ())]
+    text = "\n".join([*lines, code.offset, code.bit_order])
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -34,9 +43,17 @@ def default_name(code: Code) -> str:
     return f"ecc_{code.n}_{code.k}"
 
 
+def _form_entries(form: Form) -> dict[str, Any]:
+    if isinstance(form, BinaryCyclic):
+        return {"symbol_bits": 1, "polynomial": hex(form.poly)}
+    positions = list(form.information_set)
+    return {"G": form.G.strings(), "H": form.H.strings(), "information_set": positions}
+
+
 def to_manifest(code: Code, name: str) -> dict[str, Any]:
     return {
-        "format": FORMAT,
+        "format": 1 if isinstance(code.form, Matrices) else 2,
+        "revision": REVISION,
         "name": name,
         "label": code.label,
         "n": code.n,
@@ -47,9 +64,7 @@ def to_manifest(code: Code, name: str) -> dict[str, Any]:
         "bit_order": code.bit_order,
         "fingerprint": fingerprint(code),
         "offset": code.offset,
-        "G": code.G.strings(),
-        "H": code.H.strings(),
-        "information_set": list(code.information_set),
+        **_form_entries(code.form),
         "patterns": [list(pattern) for pattern in code.patterns],
     }
 
@@ -122,19 +137,9 @@ def _positions(value: Any, n: int, key: str) -> tuple[int, ...]:
     return tuple(value)
 
 
-def from_manifest(manifest: Mapping[str, Any]) -> Code:
-    """The code in a manifest. Its distance is computed anew, and its parts must agree."""
-    version = manifest_field(manifest, "format", int)
-    if version != FORMAT:
-        raise Refusal(
-            f"The manifest has format {version}, and this blockcoder reads format {FORMAT}. "
-            "Upgrade blockcoder."
-        )
-    label = manifest_field(manifest, "label", str, "")
-    code = Code.from_generator(_rows(manifest, "G"), label=label)
+def _matrices(manifest: Mapping[str, Any]) -> Matrices:
+    code = Code.from_generator(_rows(manifest, "G"))
     n, k = code.n, code.k
-    if (manifest_field(manifest, "n", int), manifest_field(manifest, "k", int)) != (n, k):
-        raise Refusal(f"The manifest's n and k do not match its G, which is ({n},{k}).")
     checks = Matrix.of(_rows(manifest, "H"))
     if (
         (len(checks), checks.width) != (code.r, n)
@@ -147,13 +152,33 @@ def from_manifest(manifest: Mapping[str, Any]) -> Code:
     columns = code.G.transpose().rows
     if len(positions) != k or len(Span(columns[j] for j in positions)) != k:
         raise Refusal("The manifest's information_set is not k independent columns of G.")
-    code = replace(code, H=checks, information_set=positions)
+    return Matrices(code.G, checks, positions)
+
+
+def _polynomial(manifest: Mapping[str, Any], n: int) -> Form:
+    form = cyclic(parse_polynomial(manifest_field(manifest, "polynomial", str)), n).form
+    return form
+
+
+def from_manifest(manifest: Mapping[str, Any]) -> Code:
+    """The code in a manifest. Its distance is computed anew, and its parts must agree."""
+    version = manifest_field(manifest, "format", int)
+    if version not in FORMATS:
+        raise Refusal(
+            f"The manifest has format {version}, and this blockcoder reads formats 1 and 2. "
+            "Upgrade blockcoder."
+        )
+    n, k = (manifest_field(manifest, key, int) for key in "nk")
+    form = _matrices(manifest) if version == 1 else _polynomial(manifest, n)
+    if (n, k) != (form.n, form.k):
+        raise Refusal(f"The manifest's n and k do not match its code, of ({form.n},{form.k}) bits.")
+    code = Code.of(form, manifest_field(manifest, "label", str, ""))
     code = code.with_offset(manifest_field(manifest, "offset", str))
     code = code.with_bit_order(manifest_field(manifest, "bit_order", str))
     if manifest.get("fingerprint", fingerprint(code)) != fingerprint(code):
         raise Refusal(
-            "The manifest's G, offset or bit order no longer matches its fingerprint, so it would "
-            "give other codewords. If you edited it on purpose, delete the fingerprint."
+            "The manifest's code, offset or bit order no longer matches its fingerprint, so it "
+            "would give other codewords. If you edited it on purpose, delete the fingerprint."
         )
     listed = manifest_field(manifest, "patterns", list, [])
     patterns = [_positions(pattern, n, "patterns") for pattern in listed]

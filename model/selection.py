@@ -13,10 +13,12 @@ from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.registry import FAMILIES, Family, bch_family
 from blockcoder.model.limits import (
-    MAX_CHECK_BITS_WHEN_LONG,
-    MAX_LENGTH,
+    LIMITS,
+    MAX_CYCLIC_CHECK_BITS,
+    MAX_CYCLIC_LENGTH,
     MAX_LENGTH_AT_ANY_RATE,
     check_size,
+    fits_matrices,
 )
 from blockcoder.model.text.suggestions import look_up
 
@@ -33,26 +35,29 @@ class _Range:
     name: str = ""
     extended: bool = False
 
+    def _reaching(self, n: int, k: int) -> list[Family]:
+        return [family for family in self.families if family.has_long_codes or fits_matrices(n, k)]
+
     def distance(self, n: int, k: int) -> int:
-        d = max(family.distance(n, k) for family in self.families)
+        d = max((family.distance(n, k) for family in self._reaching(n, k)), default=0)
         return 0 if self.extended and d % 2 else d
 
     def build(self, n: int, k: int) -> Code:
         """From the first family with the greatest distance whose code has no constant bit."""
         d = self.distance(n, k)
-        for family in self.families:
+        for family in self._reaching(n, k):
             if family.distance(n, k) == d:
                 code = family.build(n, k)
-                if reduce(or_, code.G.rows).bit_count() == n:
+                if not fits_matrices(n, k) or reduce(or_, code.G.rows).bit_count() == n:
                     break
         return code
 
     def shortest(self, k: int, d: int) -> Size | None:
-        longest = min(max(MAX_LENGTH_AT_ANY_RATE, k + MAX_CHECK_BITS_WHEN_LONG), MAX_LENGTH)
+        longest = min(max(MAX_LENGTH_AT_ANY_RATE, k + MAX_CYCLIC_CHECK_BITS), MAX_CYCLIC_LENGTH)
         return self._first(((n, k) for n in range(k + max(d - 1, 1), longest + 1)), d)
 
     def widest(self, n: int, d: int) -> Size | None:
-        fewest = 1 if n <= MAX_LENGTH_AT_ANY_RATE else n - MAX_CHECK_BITS_WHEN_LONG
+        fewest = 1 if n <= MAX_LENGTH_AT_ANY_RATE else n - MAX_CYCLIC_CHECK_BITS
         return self._first(((n, k) for k in range(n - max(d - 1, 1), fewest - 1, -1)), d)
 
     def _first(self, sizes: Iterator[Size], d: int) -> Size | None:
@@ -85,7 +90,7 @@ def choose(
     needed = _needed_distance(t, d)
     if n is None or k is None:
         n, k = _complete(codes, n, k, needed)
-    check_size(n, k)
+    check_size(n, k, cyclic=any(family.has_long_codes for family in codes.families))
     if codes.distance(n, k) < (needed or 1):
         raise Refusal(_why_not(codes, n, k, needed))
     return codes.build(n, k)
@@ -136,11 +141,11 @@ def _complete(codes: _Range, n: int | None, k: int | None, needed: int | None) -
         forms = "--k K" if usual else "--n N --k K, --k K --t T or --k K --d D"
         raise Refusal(f"That does not settle the size of the code. Give {forms}.")
     if k is not None:
-        check_size(k + 1, k)
+        check_size(k + 1, k, cyclic=True)
         size, given = codes.shortest(k, needed), f"k = {k}"
     else:
         assert n is not None
-        check_size(max(n, 1), max(n - 1, 1))
+        check_size(max(n, 1), max(n - 1, 1), cyclic=True)
         size, given = codes.widest(n, needed), f"n = {n}"
     if size:
         return size
@@ -149,8 +154,7 @@ def _complete(codes: _Range, n: int | None, k: int | None, needed: int | None) -
     if not codes.name:
         raise Refusal(
             f"No construction known here reaches {_goal(needed)} with {given} within the size "
-            f"limit: n up to {MAX_LENGTH_AT_ANY_RATE} at any rate, or up to {MAX_LENGTH} with at "
-            f"most {MAX_CHECK_BITS_WHEN_LONG} check bits. Split the data, or correct fewer errors."
+            f"limit: {LIMITS}. Split the data, or correct fewer errors."
         )
     raise Refusal(
         f"The {codes.name} family has no code with {given} and {_goal(needed)} within the size "
@@ -175,6 +179,8 @@ def _why_not(codes: _Range, n: int, k: int, needed: int | None) -> str:
         anywhere = _EVERY_FAMILY.distance(n, k)
         if anywhere >= (needed or 1):
             lines.append(f"Without --family, that size has d = {anywhere}.")
+    elif not fits_matrices(n, k):
+        lines = [f"Past the size limit of matrices there are only BCH codes, and no {wanted}."]
     else:
         lines = [
             f"No construction known here gives a {wanted}; the best has d = {reached}.",

@@ -14,7 +14,15 @@ from pathlib import Path
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
 from blockcoder.commands.shared.heartbeat import stage
 from blockcoder.commands.shared.shell import DONE
-from blockcoder.hdl.options import FLAGS, RESETS, SERIAL_CODERS, STREAMS, Options, check_ram
+from blockcoder.hdl.options import (
+    FLAGS,
+    RESETS,
+    SEQUENTIAL_DECODERS,
+    SERIAL_CODERS,
+    STREAMS,
+    Options,
+    check_ram,
+)
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.model.equations import summary
@@ -42,6 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     streams.add_argument("--serial-width", type=int, metavar="W", help="bits a clock (1)")
     streams.add_argument(
+        "--sequential",
+        choices=SEQUENTIAL_DECODERS[1:],
+        help="also write the BCH or Reed-Solomon decoder for any t; locate gives the error mask",
+    )
+    streams.add_argument(
         "--stream", choices=STREAMS, help="also write word-wide coders with back-pressure (none)"
     )
     ram = parser.add_argument_group("ECC RAM")
@@ -62,7 +75,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from blockcoder.hdl.kinds import chosen_kinds
     from blockcoder.hdl.output.export import generate
 
     # A netlist is millions of small objects, and looking for cycles among them takes half the time.
@@ -72,7 +84,6 @@ def run(args: argparse.Namespace) -> int:
     options = Options.pick(vars(args))
     if args.name is not None:
         check_name(args.name)
-    chosen_kinds(options)
     code, name, request = choose_code(args)
     design = generate(
         code, args.out, name=args.name or name, options=options, request=request, progress=stage

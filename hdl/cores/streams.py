@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
-from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.hdl.cores.signals import unless_reset
+from blockcoder.hdl.cores.skid import Skid
 from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 
@@ -32,32 +33,18 @@ class _Streamed(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.core = core = self._core
-        spare_full = documented(1, "spare_full", "The spare registers caught a word in a stall.")
-        m.d.comb += [self._source.eq(self.i.payload), self.i.ready.eq(unless_reset(~spare_full))]
+        skid = Skid()
+        m.d.comb += [self._source.eq(self.i.payload), self.i.ready.eq(unless_reset(skid.has_room))]
         arriving, last = self.i.valid, self.i_last
         if core.latency:
             stage_last = Signal(core.latency)
-            m.d.comb += [core.enable.eq(~spare_full), core.in_valid.eq(self.i.valid)]
-            with m.If(~spare_full):
+            m.d.comb += [core.enable.eq(skid.has_room), core.in_valid.eq(self.i.valid)]
+            with m.If(skid.has_room):
                 m.d.sync += stage_last.eq(Cat(self.i_last, stage_last[:-1]))
             arriving, last = core.out_valid, stage_last[-1]
-
-        output_free = Signal()
-        load = Signal()
-        m.d.comb += output_free.eq(~self.o.valid | self.o.ready)
-        m.d.comb += load.eq(output_free & (spare_full | arriving))
-        m.d.sync += [
-            self.o.valid.eq(~output_free | spare_full | arriving),
-            spare_full.eq(~output_free & (spare_full | arriving)),
-        ]
-        for name, value in {"data": self._result, "last": last, **self._flags}.items():
-            spare = Signal(len(value), name=f"spare_{name}", reset_less=True)
-            output = Signal(len(value), name=f"held_{name}", reset_less=True)
-            with m.If(~spare_full):
-                m.d.sync += spare.eq(value)
-            with m.If(load):
-                m.d.sync += output.eq(Mux(spare_full, spare, value))
-            m.d.comb += (self.o.payload if name == "data" else getattr(self, name)).eq(output)
+        fields = {"data": (self._result, self.o.payload), "last": (last, self.last)}
+        fields |= {name: (value, getattr(self, name)) for name, value in self._flags.items()}
+        skid.connect(m, arriving, self.o, fields)
         return m
 
 

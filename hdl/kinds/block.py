@@ -8,8 +8,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.hdl.planning.decoders.choice import choose_method, why_no_parallel_decoder
 from blockcoder.model.code import Code
+from blockcoder.model.limits import fits_matrices
 
 HANDSHAKE = (
     "Data moves on a rising edge of clk where valid and ready are both 1. Either side may stall "
@@ -21,7 +22,8 @@ class Kind(NamedTuple):
     """A kind of module. `name` follows the design's in the module's own.
 
     `interface` names its bench in `sim/benches` and in the kit, and `proof` its claims in
-    `sim/proof`, if it has any. `option` asks for it, unless it is always written.
+    `sim/proof`, if it has any. `option` asks for it, unless it is written by default.
+    `obstacle` gives the reason, if there is one, why it cannot be built for a code.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Kind(NamedTuple):
     encodes: bool = False
     decodes: bool = False
     option: str = ""
+    obstacle: Callable[[Code, Options], str | None] = lambda code, options: None
 
 
 class Block(NamedTuple):
@@ -46,6 +49,15 @@ class Block(NamedTuple):
     latency: str
     contract: Sequence[str]
     clocked: bool = True
+
+
+def needs_parallel_decoder(code: Code, options: Options) -> str | None:
+    return why_no_parallel_decoder(code)
+
+
+def needs_matrices(code: Code, options: Options) -> str | None:
+    too_large = f"an encoder for all {code.k} bits at once is past the size limit"
+    return None if fits_matrices(code.n, code.k) else too_large
 
 
 class Pins(wiring.Component):

@@ -4,10 +4,20 @@ from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
-from blockcoder.hdl.kinds.block import Block, Kind, flag_contract
+from blockcoder.hdl.kinds.block import (
+    Block,
+    Kind,
+    flag_contract,
+    needs_matrices,
+    needs_parallel_decoder,
+)
 from blockcoder.hdl.options import Options
+from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.model.code import Code
 from blockcoder.model.text.wording import plural
+
+# Beside a sequential decoder, a longer parallel encoder is seldom wanted, and slow to write.
+LONGEST_UNASKED = 1024
 
 
 def _parallel(kind: Kind, component: Encoder | Decoder, contract: list[str]) -> Block:
@@ -44,5 +54,27 @@ def _decoder(kind: Kind, code: Code, options: Options) -> Block:
     return _parallel(kind, component, contract)
 
 
-ENCODER = Kind("encoder", "parallel encoder", _encoder, "parallel", "parallel", encodes=True)
-DECODER = Kind("decoder", "syndrome decoder", _decoder, "parallel", "parallel", decodes=True)
+def _encoder_obstacle(code: Code, options: Options) -> str | None:
+    if options.only or code.n <= LONGEST_UNASKED or has_parallel_decoder(code):
+        return needs_matrices(code, options)
+    return needs_matrices(code, options) or "it is huge, so it is written only under --only"
+
+
+ENCODER = Kind(
+    "encoder",
+    "parallel encoder",
+    _encoder,
+    "parallel",
+    "parallel",
+    encodes=True,
+    obstacle=_encoder_obstacle,
+)
+DECODER = Kind(
+    "decoder",
+    "syndrome decoder",
+    _decoder,
+    "parallel",
+    "parallel",
+    decodes=True,
+    obstacle=needs_parallel_decoder,
+)

@@ -5,7 +5,14 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.ram.ram import LOGGED, EccRam
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, flag_contract
+from blockcoder.hdl.kinds.block import (
+    HANDSHAKE,
+    Block,
+    Kind,
+    Pins,
+    flag_contract,
+    needs_parallel_decoder,
+)
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
 
@@ -69,4 +76,13 @@ def _ram(kind: Kind, code: Code, options: Options) -> Block:
     return Block(kind, pins, pins.ports, latency, contract)
 
 
-RAM = Kind("ram", "ECC RAM", _ram, "ram", encodes=True, decodes=True, option="--ram-depth WORDS")
+RAM = Kind(
+    "ram",
+    "ECC RAM",
+    _ram,
+    "ram",
+    encodes=True,
+    decodes=True,
+    option="--ram-depth WORDS",
+    obstacle=needs_parallel_decoder,
+)

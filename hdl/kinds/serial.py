@@ -4,14 +4,22 @@ from blockcoder.hdl.cores.serial.beats import beats, is_back_to_back
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, flag_contract, stream_pins
+from blockcoder.hdl.kinds.block import (
+    HANDSHAKE,
+    Block,
+    Kind,
+    Pins,
+    flag_contract,
+    needs_parallel_decoder,
+    stream_pins,
+)
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
 from blockcoder.model.text.wording import plural
 
 
-def _framing(code: Code, width: int) -> list[str]:
+def framing(code: Code, width: int) -> list[str]:
     if width == 1:
         return []
     first = "bit 0" if code.bit_order == "lsb" else "the top bit"
@@ -52,7 +60,7 @@ def _encoder(kind: Kind, code: Code, options: Options) -> Block:
     contract = [
         f"{structure} out_last marks the end of a codeword. A steady input leaves no idle clock "
         "between codewords.",
-        *_framing(code, width),
+        *framing(code, width),
         handshake,
     ]
     pins = Pins(component, stream_pins(component, "last"))
@@ -65,7 +73,7 @@ def _decoder(kind: Kind, code: Code, options: Options) -> Block:
     contract = [
         f"Takes {code.n} received bits and gives {code.k} message bits; out_last marks the last. "
         "Words are counted from reset. The flags hold for every bit of a message.",
-        *_framing(code, width),
+        *framing(code, width),
         _handshake(code, width),
         *flag_contract(code, options, "out_"),
     ]
@@ -75,4 +83,12 @@ def _decoder(kind: Kind, code: Code, options: Options) -> Block:
 
 
 ENCODER = Kind("serial_encoder", "serial encoder", _encoder, "serial", "serial", encodes=True)
-DECODER = Kind("serial_decoder", "serial decoder", _decoder, "serial", "serial", decodes=True)
+DECODER = Kind(
+    "serial_decoder",
+    "serial decoder",
+    _decoder,
+    "serial",
+    "serial",
+    decodes=True,
+    obstacle=needs_parallel_decoder,
+)

@@ -4,7 +4,16 @@ from amaranth.hdl import Cat
 from amaranth.lib.wiring import Out
 
 from blockcoder.hdl.cores.streams import StreamDecoder, StreamEncoder
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, flag_contract, stream_pins
+from blockcoder.hdl.kinds.block import (
+    HANDSHAKE,
+    Block,
+    Kind,
+    Pins,
+    flag_contract,
+    needs_matrices,
+    needs_parallel_decoder,
+    stream_pins,
+)
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
 from blockcoder.model.text.wording import plural
@@ -58,5 +67,21 @@ def _decoder(kind: Kind, code: Code, options: Options) -> Block:
 
 
 _OPTION = "--stream plain"
-ENCODER = Kind("stream_encoder", "stream encoder", _encoder, "stream", encodes=True, option=_OPTION)
-DECODER = Kind("stream_decoder", "stream decoder", _decoder, "stream", decodes=True, option=_OPTION)
+ENCODER = Kind(
+    "stream_encoder",
+    "stream encoder",
+    _encoder,
+    "stream",
+    encodes=True,
+    option=_OPTION,
+    obstacle=needs_matrices,
+)
+DECODER = Kind(
+    "stream_decoder",
+    "stream decoder",
+    _decoder,
+    "stream",
+    decodes=True,
+    option=_OPTION,
+    obstacle=needs_parallel_decoder,
+)

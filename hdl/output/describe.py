@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from blockcoder.hdl.planning.decoders.choice import choose_method, largest_buildable_t
+from blockcoder.hdl.planning.decoders.choice import choose_method, why_no_parallel_decoder
+from blockcoder.hdl.planning.sequential.shape import obstacle
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.code import Code
-from blockcoder.model.equations import column_names, layout
+from blockcoder.model.equations import column_names, layout, polynomial_facts
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.manifest import fingerprint
@@ -32,7 +33,7 @@ def _up_to(errors: int) -> str:
 
 
 def _hamming_bound(code: Code) -> str:
-    volume = large_number(sphere_volume(code.n, code.max_t))
+    volume = large_number(sphere_volume(code.n, code.max_t, code.symbol_bits))
     return (
         f"2^{code.r} syndromes {'=' if code.is_perfect else '>'} {volume} "
         f"(the error patterns of weight 0{f' to {code.max_t}' * (code.max_t > 0)})"
@@ -40,10 +41,9 @@ def _hamming_bound(code: Code) -> str:
 
 
 def _decoder(code: Code) -> str:
-    try:
+    if not (cause := why_no_parallel_decoder(code)):
         return choose_method(code).name
-    except Refusal:
-        return f"past the size limit; the most that can be built is t = {largest_buildable_t(code)}"
+    return f"none: {cause}" if obstacle(code, code.t) else "sequential"
 
 
 def _triple_errors(code: Code) -> str:
@@ -67,6 +67,7 @@ def facts(code: Code) -> Iterator[tuple[str, str]]:
     yield "perfect", "yes" if code.is_perfect else "no"
     if code.d == 4 and code.t == 1 and not code.patterns and code.r <= MOST_EXACT_CHECK_BITS:
         yield "triple errors", _triple_errors(code)
+    yield from polynomial_facts(code)
     yield "codeword", layout(code)
     yield "bit order", code.bit_order
     if "1" in code.offset:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from blockcoder.hdl.kinds import blocks, chosen_kinds
+from blockcoder.hdl.kinds import blocks, chosen_kinds, settled
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import Design, ModuleInfo
@@ -11,11 +11,10 @@ from blockcoder.hdl.output.header import header
 from blockcoder.hdl.output.regeneration import Regeneration
 from blockcoder.hdl.output.verilog.module import file_text
 from blockcoder.hdl.output.verilog.names import check_name
-from blockcoder.hdl.planning.decoders.choice import choose_method
 from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.manifest import default_name
-from blockcoder.model.text.terminal import Progress, quiet, warn
+from blockcoder.model.text.terminal import Progress, quiet, say, warn
 
 
 @checked
@@ -34,11 +33,9 @@ def generate(
     it, the headers point to the manifest. Warnings go to standard error.
     """
     name = default_name(code) if name is None else name
-    options = options or Options()
+    options = settled(code, options or Options())
     check_name(name)
-    kinds = chosen_kinds(options)
-    if any(kind.decodes for kind in kinds):
-        choose_method(code)
+    _, left_out = chosen_kinds(code, options)
     chooser = request or ["--code", f"{name}.json"]
     command = " ".join(["blockcoder generate", *chooser, "--name", name, *options.words()])
     folder = Path("build", name) if out is None else Path(out)
@@ -58,6 +55,9 @@ def generate(
         progress("Writing the kit")
         files |= kit_files(design)
     regeneration.write(design.to_manifest(), files)
+    for cause in dict.fromkeys(left_out.values()):
+        names = " and ".join(f"{name}_{kind.name}" for kind in left_out if left_out[kind] == cause)
+        say(f"Left out {names}: {cause}.")
     if options.flags == "fast" and options.ram_scrub:
         warn(
             f"with --flags fast, more than {code.d_at_least - 1 - code.t} errors in a word can "

@@ -21,16 +21,13 @@ from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.manifest import (
+    REVISION,
     NoManifest,
     from_manifest,
     manifest_field,
     read_manifest,
     to_manifest,
 )
-
-# What the modules promise. Folders without the key are of revision 1, and are checked as such.
-# 2: nothing is taken or written during a reset, and a failed write gives the word as it stands.
-REVISION = 2
 
 
 class PortInfo(NamedTuple):
@@ -113,7 +110,6 @@ class Design:
         return to_manifest(self.code, self.name) | {
             "command": self.command,
             "options": asdict(self.options),
-            "revision": self.revision,
             "modules": [module.to_json() for module in self.modules],
         }
 
@@ -159,7 +155,9 @@ class Design:
 def _ports_fit(design: Design) -> bool:
     """Whether the listed ports are those that the code and the options give."""
     kinds = [module.kind for module in design.modules]
-    if not kinds or not set(kinds) <= {kind.name for kind in chosen_kinds(design.options)}:
+    if not kinds or not set(kinds) <= {
+        k.name for k in chosen_kinds(design.code, design.options)[0]
+    }:
         return False
     described = partial(ModuleInfo.of, design.name, options=design.options)
     wanted = inspected(design.code, design.options, kinds, described)

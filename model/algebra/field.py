@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -65,7 +66,7 @@ class Field:
         return (1 << self.m) - 1
 
     @cached_property
-    def _powers(self) -> list[int]:
+    def powers(self) -> list[int]:
         powers = [1]
         for _ in range(self.order - 1):
             doubled = powers[-1] << 1
@@ -74,11 +75,11 @@ class Field:
 
     @cached_property
     def _logs(self) -> dict[int, int]:
-        return {element: exponent for exponent, element in enumerate(self._powers)}
+        return {element: exponent for exponent, element in enumerate(self.powers)}
 
     def exp(self, exponent: int) -> int:
         """a to this power, which may be negative."""
-        return self._powers[exponent % self.order]
+        return self.powers[exponent % self.order]
 
     def log(self, element: int) -> int:
         return self._logs[element]
@@ -88,6 +89,37 @@ class Field:
 
     def power(self, element: int, exponent: int) -> int:
         return self.exp(self._logs[element] * exponent) if element else int(exponent == 0)
+
+    def evaluate(self, poly: Sequence[int], x: int) -> int:
+        """The value of a polynomial over this field, given lowest power first, at a non-zero x."""
+        powers, logs, order, step, total = self.powers, self._logs, self.order, self._logs[x], 0
+        for exponent, coefficient in enumerate(poly):
+            if coefficient:
+                total ^= powers[(logs[coefficient] + step * exponent) % order]
+        return total
+
+    def product(self, left: Sequence[int], right: Sequence[int]) -> list[int]:
+        result = [0] * (len(left) + len(right) - 1)
+        for i, x in enumerate(left):
+            for j, y in enumerate(right):
+                result[i + j] ^= self.mul(x, y)
+        return result
+
+    def divide(self, poly: Sequence[int], divisor: Sequence[int]) -> tuple[list[int], list[int]]:
+        """The quotient and the remainder. The remainder, like the divisor, ends in no zero.
+
+        >>> Field(0b1011).divide([3, 0, 1], [1, 1])
+        ([1, 1], [2])
+        """
+        rest, size, scale = list(poly), len(divisor) - 1, self.power(divisor[-1], -1)
+        quotient = [0] * max(len(rest) - size, 0)
+        for shift in reversed(range(len(quotient))):
+            quotient[shift] = factor = self.mul(rest.pop(), scale)
+            for i in range(size if factor else 0):
+                rest[shift + i] ^= self.mul(factor, divisor[i])
+        while rest and not rest[-1]:
+            rest.pop()
+        return quotient, rest
 
     def minimal_polynomial(self, exponent: int) -> int:
         """The polynomial of least degree over GF(2) that has a^exponent as a root."""

@@ -42,16 +42,16 @@ LONGEST_TABULATED = max(_BEST_KNOWN)
 _OPEN_CASES = {(32, 14): 9, (32, 18): 7}
 
 
-def sphere_volume(n: int, t: int) -> int:
-    """How many error patterns of n bits have at most t errors: Σ C(n, i).
+def sphere_volume(n: int, t: int, symbol_bits: int = 1) -> int:
+    """How many error patterns of n bits have at most t errors: Σ C(n, i) for single bits.
 
     >>> sphere_volume(15, 2)
     121
     """
-    volume, shell = 0, 1
+    volume, shell, n = 0, 1, n // symbol_bits
     for i in range(min(t, n) + 1):
         volume += shell
-        shell = shell * (n - i) // (i + 1)
+        shell = shell * (n - i) // (i + 1) * ((1 << symbol_bits) - 1)
     return volume
 
 

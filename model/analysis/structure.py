@@ -11,8 +11,10 @@ from typing import NamedTuple
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS, Field, conjugates, default_field
 from blockcoder.model.algebra.gf2 import Matrix, combine, ones, parity
 from blockcoder.model.algebra.polynomial import degree, gcd, multiply, power_remainders, remainder
+from blockcoder.model.algebra.zeros import Zeros
 
 MOST_ZEROS_FOR_ANY_RUN = 200
+LONGEST_TAIL = 10
 
 
 @dataclass(frozen=True)
@@ -50,26 +52,62 @@ def bch_structure(generator: Matrix) -> BchStructure | None:
     """
     best = None
     for form in _cyclic_forms(generator):
-        for field, zeros in _zeros(form):
-            run, step = _narrow_sense_run(field, zeros)
-            if run // 2 > (best.t if best else 0):
-                own = Field(field.minimal_polynomial(step))
-                locators = [own.exp(j) for j in reversed(range(form.length))]
-                if form.parity_column is not None:
-                    locators.insert(form.parity_column, 0)
-                best = BchStructure(own, run // 2, tuple(locators))
+        zeros = cyclic_zeros(form.poly, form.length)
+        if zeros and zeros.count // 2 > (best.t if best else 0):
+            locators = [zeros.field.exp(j) for j in reversed(range(form.length))]
+            if form.parity_column is not None:
+                locators.insert(form.parity_column, 0)
+            best = BchStructure(zeros.field, zeros.count // 2, tuple(locators))
     return best
 
 
 def bch_bound(generator: Matrix) -> int:
     """One more than the longest run of zeros that all codewords share: a lower bound on d."""
+    return max(cyclic_bound(form.poly, form.length) for form in _cyclic_forms(generator))
+
+
+def cyclic_bound(poly: int, length: int) -> int:
+    """The same, for the multiples of a polynomial."""
     longest = 0
-    for form in _cyclic_forms(generator):
-        for field, zeros in _zeros(form):
-            longest = max(longest, _narrow_sense_run(field, zeros)[0])
-            if len(zeros) <= MOST_ZEROS_FOR_ANY_RUN:
-                longest = max(longest, _any_run(field, zeros, form.length))
+    for field, zeros in _zeros(_CyclicForm(poly, length, None)):
+        longest = max(longest, _narrow_sense_run(field, zeros)[0])
+        if len(zeros) <= MOST_ZEROS_FOR_ANY_RUN:
+            longest = max(longest, _any_run(field, zeros, length))
     return longest + 1
+
+
+def cyclic_zeros(poly: int, length: int, start: int = 0) -> Zeros | None:
+    """The longest run a, a², … among a polynomial's roots, in a field with room for the length."""
+    best = None
+    for field, zeros in _zeros(_CyclicForm(poly, length, None)):
+        run, step = _narrow_sense_run(field, zeros)
+        if run // 2 * 2 > (best.count if best else 0):
+            best = Zeros(Field(field.minimal_polynomial(step)), run // 2 * 2, length, start)
+    return best
+
+
+def find_zeros(generator: Matrix) -> Zeros | None:
+    """The code as a BCH code, perhaps with a few more check bits before or after it.
+
+    >>> from blockcoder.model.families.bch import bch
+    >>> found = find_zeros(bch(7, 2, extended=True).G)
+    >>> found.count, found.length, bin(found.field.poly)
+    (4, 15, '0b10011')
+    """
+    n = generator.width
+    full_length = (1 << n.bit_length() - 1) - 1
+    bodies = [
+        (0, n),
+        (0, n - 1),
+        (1, n - 1),
+        *[(0, full_length)] * (n - full_length <= LONGEST_TAIL),
+    ]
+    found = []
+    for start, length in dict.fromkeys(bodies):
+        rows = [row >> n - start - length & (1 << length) - 1 for row in generator.rows]
+        if length > len(rows) and all(rows):
+            found.append(cyclic_zeros(_common_factor(rows, length), length, start))
+    return max(filter(None, found), key=lambda zeros: zeros.count, default=None)
 
 
 @lru_cache(maxsize=8)

@@ -6,6 +6,7 @@ from types import MappingProxyType
 from blockcoder.model.arguments import checked
 from blockcoder.model.catalog.entry import Entry
 from blockcoder.model.catalog.links import LINK_CODES
+from blockcoder.model.catalog.long_bch import LONG_BCH_CODES
 from blockcoder.model.catalog.opentitan import OPENTITAN_CODES
 from blockcoder.model.catalog.radio import RADIO_CODES
 from blockcoder.model.code import Code
@@ -13,7 +14,9 @@ from blockcoder.model.text.suggestions import look_up
 
 __all__ = ["CATALOG", "Entry", "named"]
 
-CATALOG: Mapping[str, Entry] = MappingProxyType(RADIO_CODES | LINK_CODES | OPENTITAN_CODES)
+CATALOG: Mapping[str, Entry] = MappingProxyType(
+    RADIO_CODES | LINK_CODES | OPENTITAN_CODES | LONG_BCH_CODES
+)
 
 
 @checked

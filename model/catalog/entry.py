@@ -1,16 +1,18 @@
 """The description of one named code."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from blockcoder.model.algebra import duality
 from blockcoder.model.algebra.gf2 import Matrix, reverse
 from blockcoder.model.code import Code
 from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.forms import Matrices
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A code in the form its source gives it: one of `poly`, `rows` and `masks`.
+    """A code in the form its source gives it: one of `poly`, `rows`, `masks` and `build`.
 
     `poly` is a generator polynomial, followed by an overall parity bit if `extended`. `rows` is G.
     `masks` is H, with the check bits last unless `check_columns` says where. Rows, masks and
@@ -28,8 +30,11 @@ class Entry:
     check_columns: tuple[int, ...] = ()
     offset: int = 0
     bit_order: str = "msb"
+    build: Callable[[], Code] | None = None
 
     def code(self) -> Code:
+        if self.build:
+            return self.build().with_label(self.summary)
         code = self._plain().with_bit_order(self.bit_order).with_label(self.summary)
         return code.with_offset(code.to_text(self.offset, self.n))
 
@@ -41,7 +46,7 @@ class Entry:
         parity_check = self._matrix(self.masks)
         checks = self.check_columns or range(self.k, self.n)
         positions = duality.other_positions(checks, self.n)
-        return Code(duality.dual(parity_check, checks), parity_check, positions, "0" * self.n)
+        return Code.of(Matrices(duality.dual(parity_check, checks), parity_check, positions))
 
     def _matrix(self, vectors: tuple[int, ...]) -> Matrix:
         mirrored = self.bit_order == "lsb"

@@ -1,11 +1,19 @@
 """Codes of digital voice radio and paging. Bits are in their order before any interleaver."""
 
 from blockcoder.model.catalog.entry import Entry
+from blockcoder.model.code import Code
+from blockcoder.model.families.cyclic import cyclic_checks
 
 _MMDVM = "g4klx/MMDVMHost"
 _HAMMING = f"{_MMDVM}@0dc1f1bdad Hamming.cpp"
 _DSDCC = "f4exb/dsdcc@116e1730e6 fec.cpp"
 _OP25 = "boatbod/op25@747924c04a p25craft.py"
+
+
+def _network_identifier() -> Code:
+    """The (63,16) BCH code, and the sum of the last two message bits."""
+    rows = cyclic_checks(0o6331_1413_6723_5453, 16).rows
+    return Code.from_parity_rows((row << 1 | (bit >= 14) for bit, row in enumerate(rows)), 48)
 
 
 RADIO_CODES = {
@@ -48,6 +56,7 @@ RADIO_CODES = {
         poly=0xC75,
         extended=True,
     ),
+    "p25_bch_64_16": Entry(64, 16, "P25 network identifier", _OP25, build=_network_identifier),
     "pocsag_bch_32_21": Entry(
         32,
         21,

@@ -10,10 +10,11 @@ from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks, qualified
 from blockcoder.model.families.cyclic import cyclic_checks
-from blockcoder.model.limits import MAX_LENGTH, check_size
+from blockcoder.model.forms import BinaryCyclic
+from blockcoder.model.limits import MAX_CYCLIC_LENGTH, check_size, fits_matrices
 from blockcoder.model.text.wording import plural
 
-FIELD_DEGREES = range(2, MAX_LENGTH.bit_length() + 1)
+FIELD_DEGREES = range(2, MAX_CYCLIC_LENGTH.bit_length() + 1)
 
 
 class Design(NamedTuple):
@@ -38,7 +39,7 @@ def designs(m: int) -> tuple[Design, ...]:
     return tuple(found)
 
 
-def _generator(field: Field, t: int) -> int:
+def generator_polynomial(field: Field, t: int) -> int:
     poly = 1
     for factor in {field.minimal_polynomial(exponent) for exponent in range(1, 2 * t, 2)}:
         poly = multiply(poly, factor)
@@ -62,7 +63,7 @@ def bch(k: int, t: int, extended: bool = False, *, field_poly: int | None = None
     """
     if t < 1:
         raise Refusal(f"t = {t}: a BCH code corrects at least one error.")
-    check_size(k + 2 * t, k)
+    check_size(k + 2 * t, k, cyclic=True)
     if field_poly is not None:
         Field(field_poly)
     fitting = (
@@ -91,6 +92,9 @@ def _best_design(n: int, k: int, field_poly: int | None) -> Design | None:
         room = min(n, (1 << m) - 1) - k
         last = bisect_right(designs(m), room, key=lambda design: design.r)
         candidates += designs(m)[max(last - 1, 0) : last]
+    if not fits_matrices(n, k):
+        # A polynomial has no place for spare bits, but for one that makes every weight even.
+        candidates = [c for c in candidates if n - k - c.r <= 1 and n < 1 << c.m]
     # On a tie, a field with a place for every bit wins, since the algebra then covers them all.
     return max(candidates, key=lambda c: (_distance(c, n, k), n <= 1 << c.m), default=None)
 
@@ -109,18 +113,25 @@ def bch_of_size(n: int, k: int, field_poly: int | None = None) -> Code:
 
 
 def _build(design: Design, n: int, k: int, field_poly: int | None) -> Code:
-    check_size(n, k)
+    check_size(n, k, cyclic=True)
     field = default_field(design.m) if field_poly is None else Field(field_poly)
     spare = n - k - design.r
-    label = qualified("BCH", shortened=k + design.r < field.order, extended=spare > 0)
+    is_long = not fits_matrices(n, k)
+    name = "even-weight BCH" if is_long and spare else "BCH"
+    label = qualified(
+        name, shortened=k + design.r < field.order, extended=spare > 0 and not is_long
+    )
     label += f", field {format_polynomial(field.poly)}"
     if spare > 1:
         label += f", {plural(spare - 1, 'spare check bit')}"
+    if is_long:
+        poly = multiply(generator_polynomial(field, design.t), 0b11 if spare else 1)
+        return Code.of(BinaryCyclic(poly, n), label)
     return bch_checks(field, design, n, k).code(label)
 
 
 def bch_checks(field: Field, design: Design, n: int, k: int) -> Checks:
-    poly = _generator(field, design.t)
+    poly = generator_polynomial(field, design.t)
     if n - k == design.r:
         return cyclic_checks(poly, k)
     # While the field has room, spare bits stay inside the BCH word, where its algebra covers them.

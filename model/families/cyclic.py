@@ -10,7 +10,8 @@ from blockcoder.model.arguments import Bits, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks, qualified
-from blockcoder.model.limits import check_size
+from blockcoder.model.forms import BinaryCyclic
+from blockcoder.model.limits import check_size, fits_matrices
 
 LONGEST_SPELLED_OUT = 15
 
@@ -44,8 +45,7 @@ def cyclic(poly: Bits, n: int, extended: bool = False) -> Code:
             f"A polynomial of degree {degree(poly)} leaves no message bit in n = {n}. "
             f"n counts the message and the check bits: choose {n - k + 1} or more."
         )
-    check_size(n, k)
-    checks = cyclic_checks(poly, k)
+    check_size(n, k, cyclic=not extended)
     if extended and poly.bit_count() % 2 == 0:
         raise Refusal(
             "Every codeword of this polynomial has even weight already, so an overall parity bit "
@@ -53,4 +53,7 @@ def cyclic(poly: Bits, n: int, extended: bool = False) -> Code:
         )
     shortened = remainder(1 << length, poly) != 1
     label = qualified(f"cyclic, g = {text}", shortened=shortened, extended=extended)
+    if not fits_matrices(n, k):
+        return Code.of(BinaryCyclic(poly, n), label)
+    checks = cyclic_checks(poly, k)
     return (checks.extended() if extended else checks).code(label)

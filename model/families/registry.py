@@ -30,6 +30,7 @@ class Family:
     usual_d: int | None = None
     usual_k: int | None = None
     extensible: bool = False
+    has_long_codes: bool = False
 
 
 def _hamming_distance(n: int, k: int) -> int:
@@ -60,6 +61,7 @@ def bch_family(field_poly: int | None = None) -> Family:
         lambda n, k: bch_distance(n, k, field_poly),
         lambda n, k: bch_of_size(n, k, field_poly),
         extensible=True,
+        has_long_codes=True,
     )
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
+from operator import lshift
 from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import combine
@@ -53,6 +54,13 @@ def errors_up_to(columns: Sequence[int], weight: int) -> Iterator[tuple[int, int
                 yield syndrome ^ columns[last], error | 1 << last
 
 
+def errors_of_weight(places: Sequence[int], weight: int, symbol_bits: int = 1) -> Iterator[int]:
+    """Every error in just `weight` of the symbols whose lowest bits are at these places."""
+    for chosen in combinations(places, weight):
+        for values in product(range(1, 1 << symbol_bits), repeat=weight):
+            yield sum(map(lshift, values, chosen))
+
+
 class ErrorFinder:
     """Looks up part of an error and searches for the rest; or tries each codeword, if fewer."""
 
@@ -60,7 +68,7 @@ class ErrorFinder:
         self._wiring, self._t = wiring, t
         self._columns = wiring.error_syndromes
         self._listed = {combine(error, self._columns): error for error in wiring.patterns}
-        n = wiring.G.width
+        n = wiring.form.n
         weights = range(min(t, 16) + 1)
         quick = max(w for w in weights if sphere_volume(n, w) <= QUICK_TABLE)
         possible = max(w for w in weights if sphere_volume(n, w) <= LARGEST_TABLE)
@@ -75,7 +83,7 @@ class ErrorFinder:
         """The correctable error in `word` (offset removed), which has this syndrome."""
         if syndrome in self._listed:
             return self._listed[syndrome]
-        n, k, t = self._wiring.G.width, len(self._wiring.G), self._t
+        n, k, t = self._wiring.form.n, self._wiring.form.k, self._t
         if min(self._search_steps, 1 << k) > LONGEST_SEARCH:
             raise Refusal(
                 f"Searching {n} bits for {t} errors is past the model's limit. "

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from blockcoder.model.algebra.gf2 import Matrix, Span, ones, reverse
+from blockcoder.model.forms import Form
 
 
 @dataclass(frozen=True)
 class Wiring:
     """Every index here is a vector's bit number, so the bit order is already applied."""
 
-    G: Matrix
-    H: Matrix
-    information_set: tuple[int, ...]
+    form: Form
     offset_text: str
     pattern_columns: tuple[tuple[int, ...], ...]
     bit_order: str
@@ -20,6 +19,10 @@ class Wiring:
     def bit(self, column: int, width: int) -> int:
         """The bit number of the `column`-th bit from the left; the map is its own inverse."""
         return column if self.bit_order == "lsb" else width - 1 - column
+
+    def turned(self, word: int, width: int) -> int:
+        """From a vector's value to the order of its text, or back."""
+        return reverse(word, width) if self.bit_order == "lsb" else word
 
     def _oriented(self, matrix: Matrix) -> tuple[int, ...]:
         if self.bit_order == "msb":
@@ -33,37 +36,37 @@ class Wiring:
     @cached_property
     def generator_rows(self) -> tuple[int, ...]:
         """For each message bit, its codeword before the offset."""
-        return self._oriented(self.G)
+        return self._oriented(self.form.G)
 
     @cached_property
     def codeword_masks(self) -> tuple[int, ...]:
         """For each codeword bit, the message bits that sum to it."""
-        return self._oriented(self.G.transpose())
+        return self._oriented(self.form.G.transpose())
 
     @cached_property
     def syndrome_masks(self) -> tuple[int, ...]:
         """For each syndrome bit, the received bits that sum to it."""
-        return self._oriented(self.H)
+        return self._oriented(self.form.H)
 
     @cached_property
     def error_syndromes(self) -> tuple[int, ...]:
         """For each received bit, the syndrome of an error in it."""
-        return self._oriented(self.H.transpose())
+        return self._oriented(self.form.H.transpose())
 
     @cached_property
     def information_bits(self) -> tuple[int, ...]:
         """The codeword bits from which the message is read, lowest first."""
-        return tuple(sorted(self.bit(j, self.G.width) for j in self.information_set))
+        return tuple(sorted(self.bit(j, self.form.n) for j in self.form.information_set))
 
     @cached_property
     def message_masks(self) -> tuple[int, ...]:
         """For each message bit, the bits of a codeword (offset removed) that sum to it."""
         span = Span(self.codeword_masks[bit] for bit in self.information_bits)
-        selectors = (span.express(1 << index) or 0 for index in range(len(self.G)))
+        selectors = (span.express(1 << index) or 0 for index in range(self.form.k))
         return tuple(sum(1 << self.information_bits[i] for i in ones(s)) for s in selectors)
 
     @cached_property
     def patterns(self) -> tuple[int, ...]:
         """The error patterns corrected beyond those of weight up to t."""
-        n = self.G.width
+        n = self.form.n
         return tuple(sum(1 << self.bit(j, n) for j in pattern) for pattern in self.pattern_columns)

@@ -11,6 +11,7 @@ from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.forms import Matrices
 from blockcoder.model.limits import check_size
 from blockcoder.model.readers.arrays import NPY_MAGIC, read_npy
 from blockcoder.model.readers.charsets import decode, normalise
@@ -160,7 +161,7 @@ def _from_p(parity: Matrix, check_bits: Sequence[int] | None) -> Code:
         columns = matrix.transpose().rows
         return Matrix(tuple(columns[j] for j in order), len(matrix)).transpose()
 
-    return Code(moved(code.G), moved(code.H), message, code.offset)
+    return Code(Matrices(moved(code.G), moved(code.H), message), code.offset)
 
 
 def _from_h(matrix: Matrix, check_bits: Sequence[int] | None) -> Code:
@@ -174,7 +175,9 @@ def _from_h(matrix: Matrix, check_bits: Sequence[int] | None) -> Code:
             f"column {checks[at] + 1} of H is zero or a sum of other columns in --check-bits, so "
             "they cannot be solved for. Choose independent columns."
         )
-    return Code(dual(code.H, checks), code.H, other_positions(checks, code.n), code.offset)
+    return Code(
+        Matrices(dual(code.H, checks), code.H, other_positions(checks, code.n)), code.offset
+    )
 
 
 def _check_columns(check_bits: Sequence[int], code: Code) -> list[int]:

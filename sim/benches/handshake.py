@@ -10,6 +10,8 @@ from blockcoder.sim.benches.protocol import Bench, Inputs, Mismatch, Outputs, Se
 # The chances that the source offers a beat and that the sink takes one. A sink with the chance
 # 0 waits until it has seen out_valid, as the handshake allows.
 TRAFFIC = ((0.5, 1.0), (1.0, 0.5), (0.6, 0.6), (1.0, 0.0))
+NEVER = 1e-30
+PATIENCE, LONG_WORD = 200, 2000
 
 
 class Frame(NamedTuple):
@@ -85,43 +87,57 @@ def _reset(link: _Link) -> Generator[Inputs, Outputs, None]:
     link.setting.idle_in_reset(outputs, "in_ready")
 
 
-def _run(
-    link: _Link, offer: float, take: float, steady: str = ""
-) -> Generator[Inputs, Outputs, None]:
-    """Until all has drained. The `steady` side must move on every clock once it has begun."""
-    still, begun = 0, False
+class Pace(NamedTuple):
+    """What a block promises about time.
+
+    If nothing stalls, the `steady` side ("in" or "out") moves on every clock once it has begun,
+    but for `idle` clocks a word. With `early`, output may begin before a frame has fully entered.
+    """
+
+    steady: str
+    idle: int = 0
+    early: bool = False
+    latency: int = 0
+
+
+def _run(link: _Link, pace: Pace, offer: float, take: float) -> Generator[Inputs, Outputs, None]:
+    """Until all has drained."""
+    still = idle = 0
+    begun, is_steady, patience = False, offer == take == 1, PATIENCE + pace.latency
     while not link.done:
-        due = bool(link.to_send) if steady == "in" else True
+        due = bool(link.to_send) if pace.steady == "in" else True
+        is_new_word = due and pace.steady == "in" and link.to_send[0][1] == 0
         yield from link.clock(offer, take)
-        moved = link.moved_in if steady == "in" else link.moved_out
-        if steady and begun and due and not moved:
-            raise Mismatch(f"the {steady}put has an idle clock although neither side stalls")
+        moved = link.moved_in if pace.steady == "in" else link.moved_out
+        idle = 0 if moved else idle + (begun and due)
+        if is_steady and idle > pace.idle * is_new_word:
+            raise Mismatch(f"the {pace.steady}put has an idle clock although neither side stalls")
         begun |= moved
         still = 0 if link.moved_in or link.moved_out else still + 1
-        if still > 200:
-            raise Mismatch("nothing has moved for 200 clocks, and output is still due")
+        if still > patience:
+            raise Mismatch(f"nothing has moved for {patience} clocks, and output is still due")
     for _ in range(3):
         yield from link.clock(offer, take)
 
 
-def check_stream(
-    frames: Sequence[Frame], setting: Setting, *, steady: str, early: bool = False
-) -> Bench:
-    """Send all frames without pause, then some with stalls, then some cut short by a reset.
-
-    `steady` is "in" or "out". With `early`, output may begin before a frame has fully entered.
-    """
+def check_stream(frames: Sequence[Frame], setting: Setting, pace: Pace) -> Bench:
+    """Send all frames without pause, then some with stalls, then some cut short by a reset."""
     supply = cycle(frames)
-    beats = len(frames[0].inputs) + len(frames[0].outputs)
+    beats = len(frames[0].inputs) + len(frames[0].outputs) + pace.latency
 
     def link(count: int) -> _Link:
-        return _Link(setting, list(islice(supply, count)), early)
+        return _Link(setting, list(islice(supply, count)), pace.early)
 
     yield from _reset(link(len(frames)))
-    yield from _run(link(len(frames)), 1, 1, steady)
-    stalled = max(3, setting.scaled(600) // beats)
+    yield from _run(link(len(frames)), pace, 1, 1)
+    stalled = max(3 if beats < LONG_WORD else 1, setting.scaled(600) // beats)
     for offer, take in TRAFFIC:
-        yield from _run(link(stalled), offer, take)
+        yield from _run(link(stalled), pace, offer, take)
+    # The output waits until every stage is full, and the input has had to stop.
+    backed_up = link(4 if pace.latency else 1)
+    for _ in range(3 * beats if pace.latency else 0):
+        yield from backed_up.clock(1, NEVER)
+    yield from _run(backed_up, pace, 1, 0.999)
     moments = range(1, 2 * beats + setting.options.pipeline)
     resets = setting.random.sample(moments, min(len(moments), max(2, setting.scaled(600) // beats)))
     for moment in resets:
@@ -129,5 +145,5 @@ def check_stream(
         for _ in range(moment):
             yield from cut_short.clock(1, 0.9)
         yield from _reset(cut_short)
-        yield from _run(link(1), 1, 1)
+        yield from _run(link(1), pace, 1, 1)
     return len(frames) + len(TRAFFIC) * stalled + len(resets)

@@ -5,8 +5,8 @@ from random import Random
 from typing import NamedTuple
 
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.folder import REVISION
 from blockcoder.model.code import Code
+from blockcoder.model.manifest import REVISION
 from blockcoder.model.stimulus import Stimulus
 
 Inputs = Mapping[str, int]

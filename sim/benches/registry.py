@@ -5,8 +5,8 @@ from random import Random
 
 from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.folder import REVISION
 from blockcoder.model.code import Code
+from blockcoder.model.manifest import REVISION
 from blockcoder.sim.benches.protocol import Bench, Setting
 
 

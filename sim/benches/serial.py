@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from blockcoder.hdl.kinds import Kind
-from blockcoder.sim.benches.handshake import Frame, check_stream
+from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 
 CLOCKS = 12_000
@@ -18,6 +18,9 @@ def affordable(words: Sequence[Word], setting: Setting) -> list[Word]:
     """All the words if time allows. Else the corner cases that fit, and a sample of the rest."""
     clocks = -(-setting.code.n // setting.options.serial_width)
     count = max(setting.scaled(CLOCKS) // clocks, setting.scaled(FEWEST_WORDS), 2)
+    if setting.stimulus.is_long:
+        # Each such word turns every gate thousands of times.
+        return list(words[: max(setting.scaled(CLOCKS) // clocks, 6)])
     if len(words) <= max(count, 128 if setting.code.n <= 8 else 0):
         return list(words)
     corners = max(0, min(setting.code.n + 1, count - FEWEST_WORDS))
@@ -41,7 +44,7 @@ def serial_frame(setting: Setting, sent: str, wanted: str | None, flags: Inputs)
         for i, beat in enumerate(beats)
     ]
     inputs = [{"in_data": beat} for beat in _beats(sent, noise, setting)]
-    return Frame(inputs, outputs, f"for the input {sent}")
+    return Frame(inputs, outputs, f"for the input {sent[:200]}{'...' * (len(sent) > 200)}")
 
 
 def _encoder(setting: Setting) -> Bench:
@@ -49,7 +52,7 @@ def _encoder(setting: Setting) -> Bench:
     for message in affordable(setting.stimulus.messages(), setting):
         sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
         frames.append(serial_frame(setting, sent, wanted, {}))
-    return check_stream(frames, setting, steady="out", early=setting.options.serial == "lean")
+    return check_stream(frames, setting, Pace("out", early=setting.options.serial == "lean"))
 
 
 def _decoder(setting: Setting) -> Bench:
@@ -60,7 +63,7 @@ def _decoder(setting: Setting) -> Bench:
         wanted = code.to_text(result.message, code.k) if promised else None
         sent = code.to_text(word, code.n)
         frames.append(serial_frame(setting, sent, wanted, flags if promised else {}))
-    return check_stream(frames, setting, steady="in")
+    return check_stream(frames, setting, Pace("in"))
 
 
 def bench(kind: Kind, setting: Setting) -> Bench:

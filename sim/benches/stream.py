@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.kinds.stream import axi_name
-from blockcoder.sim.benches.handshake import Frame, check_stream
+from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
 
 
@@ -23,7 +23,7 @@ def _plain_names(outputs: Outputs) -> Outputs:
 
 
 def _check(frames: Sequence[Frame], setting: Setting) -> Bench:
-    bench = check_stream(frames, setting, steady="out")
+    bench = check_stream(frames, setting, Pace("out"))
     if setting.options.stream != "axi":
         return (yield from bench)
     try:

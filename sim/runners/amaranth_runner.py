@@ -5,7 +5,7 @@ from typing import Any
 
 from amaranth.sim import Simulator
 
-from blockcoder.hdl.kinds import Block, blocks
+from blockcoder.hdl.kinds import Block, blocks, settled
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
@@ -62,7 +62,7 @@ def check_components(
     code: Code, options: Options, *kinds: str, seed: int = 1, effort: float = 1
 ) -> dict[str, int]:
     """Run the benches of the named kinds, or of all, on the components themselves."""
-    checked = {}
+    checked, options = {}, settled(code, options)
     for block in blocks(code, options, kinds):
         bench = make_bench(block.kind.name, code, options, seed, effort)
         checked[block.kind.name] = run_bench(block, options, bench)

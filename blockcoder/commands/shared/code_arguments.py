@@ -14,10 +14,12 @@ from blockcoder.commands.shared.sources import (
     is_manifest,
 )
 from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
+from blockcoder.hdl.planning.sequential.shape import largest_sequential_t
 from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.code import BIT_ORDERS, Code
 from blockcoder.model.equations import summary
 from blockcoder.model.errors import Refusal
+from blockcoder.model.forms import Matrices
 from blockcoder.model.manifest import (
     default_name,
 )
@@ -131,7 +133,7 @@ def _with_patterns(code: Code, args: argparse.Namespace) -> Code:
     return chosen
 
 
-def _with_corrections(code: Code, args: argparse.Namespace) -> Code:
+def _with_corrections(code: Code, args: argparse.Namespace, is_settled: bool) -> Code:
     if _given(args, ("burst", "patterns")):
         return _with_patterns(code, args)
     if args.t is not None:
@@ -141,14 +143,25 @@ def _with_corrections(code: Code, args: argparse.Namespace) -> Code:
         if code.patterns:
             say(f"With --t, the code's {len(code.patterns)} further patterns are not corrected.")
         return code.with_t(args.t)
-    buildable = largest_buildable_t(code)
-    if buildable < code.t:
+    return _with_default_t(code, is_settled)
+
+
+def _with_default_t(code: Code, is_settled: bool) -> Code:
+    """Where matrices hold the code, the most that a parallel decoder corrects. That cannot change,
+    since the offset of --invert depends on it. A code that comes with its own t keeps that."""
+    parallel = largest_buildable_t(code)
+    if parallel == code.t:
+        return code
+    sequential = min(largest_sequential_t(code) or 0, code.t)
+    is_free = is_settled or not isinstance(code.form, Matrices)
+    t = max(parallel, sequential) if is_free else parallel
+    if t < code.t:
+        offer = f" --t {sequential} is on offer, with a sequential decoder." * (sequential > t)
         say(
-            f"This code's distance allows t = {code.t}, but a decoder for that is past the size "
-            f"limit. Using t = {buildable}, the most that can be built."
+            f"This code's distance allows t = {code.t}. Using t = {t}, the most that can be built"
+            f"{' as a parallel decoder' * bool(offer)}.{offer}"
         )
-        return code.with_t(buildable)
-    return code
+    return code.with_t(t) if t < code.t else code
 
 
 def _request_words(args: argparse.Namespace) -> list[str]:
@@ -165,7 +178,7 @@ def _request_words(args: argparse.Namespace) -> list[str]:
 def choose_code(args: argparse.Namespace, *, reads_rtl: bool = False) -> Chosen:
     """With `reads_rtl`, the command has its own use for the options of RTL."""
     stage("Working out the code and its distance")
-    sources, name = _given(args, tuple(SOURCES)), None
+    sources, name, is_settled = _given(args, tuple(SOURCES)), None, False
     clashing = [o for o in _given(args, FAMILY_OPTIONS) if (o, *sources) != ("extended", "poly")]
     if sources and clashing:
         raise Refusal(
@@ -176,11 +189,11 @@ def choose_code(args: argparse.Namespace, *, reads_rtl: bool = False) -> Chosen:
         if _given(args, (option,)) and not is_spoken_for:
             raise Refusal(f"{_flag(option)} goes only with {' or '.join(map(_flag, owners))}.")
     if sources:
-        code, name = SOURCES[sources[0]](args)
+        code, name, is_settled = SOURCES[sources[0]](args)
         _check_claims(code, args)
     else:
         code = _by_size(args)
-    code = _with_corrections(code, args)
+    code = _with_corrections(code, args, is_settled)
     if args.bit_order:
         code = code.with_bit_order(args.bit_order)
     own_offset = code.offset

@@ -1,10 +1,11 @@
-"""The ways to bring a code of your own. Each gives the code, and the name that it comes with."""
+"""The ways to bring a code of your own."""
 
 import argparse
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from blockcoder.commands.shared.rtl_arguments import RTL_OPTIONS, add_rtl_arguments, rtl_of
 from blockcoder.model.algebra.polynomial import format_polynomial, parse_polynomial
@@ -13,7 +14,14 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.manifest import check_label, from_manifest, manifest_field, read_manifest
 from blockcoder.model.text.terminal import say, warn
 
-Brought = tuple[Code, str | None]
+
+class Brought(NamedTuple):
+    """`is_settled`: the code comes with the t that it is to have."""
+
+    code: Code
+    name: str | None = None
+    is_settled: bool = False
+
 
 MATRICES = {"generator": "G", "parity_check": "H", "parity": "P"}
 FILES = (*MATRICES, "masks", "equations", "rtl")
@@ -54,7 +62,7 @@ def _told(code: Code, notes: Sequence[str]) -> Brought:
     say(f"Read a code with n = {code.n}, k = {code.k}, {distance}.")
     for note in notes:
         say(f"  {note}")
-    return code, None
+    return Brought(code)
 
 
 def _columns(text: str) -> list[int]:
@@ -118,24 +126,24 @@ def _polynomial(args: argparse.Namespace) -> Brought:
     code = cyclic(poly, n, args.extended)
     if "x" not in written.removeprefix("0x"):
         say(f"Read the polynomial as {format_polynomial(poly)}, its leading term included.")
-    return code, None
+    return Brought(code)
 
 
 def _crc(args: argparse.Namespace) -> Brought:
     from blockcoder.hdl.crc import crc
 
-    return crc(args.crc, _needed_k(args, "--crc")), None
+    return Brought(crc(args.crc, _needed_k(args, "--crc")))
 
 
 def _named(args: argparse.Namespace) -> Brought:
     if not is_manifest(args.code):
         from blockcoder.model.catalog import named
 
-        return named(args.code), re.sub(r"\W", "_", args.code.lower())
+        return Brought(named(args.code), re.sub(r"\W", "_", args.code.lower()), True)
     manifest = read_manifest(Path(args.code))
     code, name = from_manifest(manifest), manifest_field(manifest, "name", str)
     check_label(code)
-    return code, name
+    return Brought(code, name, "revision" in manifest)
 
 
 SOURCES: dict[str, Callable[[argparse.Namespace], Brought]] = {

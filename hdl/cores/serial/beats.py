@@ -10,7 +10,7 @@ from amaranth.hdl import Cat, Const, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.options import check_width
+from blockcoder.hdl.options import beat_width
 from blockcoder.model.code import Code
 
 
@@ -34,14 +34,16 @@ def shifted(register: Value, incoming: Value | int) -> Value:
 
 
 class SerialComponent(wiring.Component):
-    def __init__(self, code: Code, width: int, *flags: str) -> None:
-        check_width(width)
+    def __init__(self, code: Code, width: int, **outputs: int) -> None:
+        width = beat_width(code, width)
         self.code, self.width = code, width
         members: dict[str, Any] = {
             "i": In(stream.Signature(width)),
             "o": Out(stream.Signature(width)),
         }
-        super().__init__(members | {name: Out(1) for name in ("last", *flags)})
+        super().__init__(
+            members | {name: Out(size) for name, size in {"last": 1, **outputs}.items()}
+        )
 
     def _ordered(self, vector: Value) -> Value:
         """To and from the order of the ports."""

@@ -54,7 +54,7 @@ class SerialDecoder(SerialComponent):
         pipeline: int = 0,
         width: int = 1,
     ) -> None:
-        super().__init__(code, width, "corrected", "uncorrectable")
+        super().__init__(code, width, corrected=1, uncorrectable=1)
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
 
     def elaborate(self, platform: Any) -> Module:

@@ -10,28 +10,42 @@ from blockcoder.hdl.planning.decoders.table import TABLE
 from blockcoder.hdl.planning.decoders.trapping import TRAPPING
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.limits import fits_matrices
 
 METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 
 
 @lru_cache(maxsize=8)
 def _cheapest(code: Code) -> Method | None:
+    if not fits_matrices(code.n, code.k):
+        return None
     costs = [(cost, method) for method in METHODS if (cost := method.cost(code)) is not None]
     return min(costs, key=lambda pair: pair[0])[1] if costs else None
 
 
+def has_parallel_decoder(code: Code) -> bool:
+    return _cheapest(code) is not None
+
+
 def largest_buildable_t(code: Code) -> int:
-    """The most errors, up to the code's own t, that some decoder can be built to correct."""
-    return next(t for t in range(code.t, -1, -1) if _cheapest(code.with_t(t)))
+    """The most errors, up to the code's own t, that a parallel decoder can be built to correct."""
+    return next((t for t in range(code.t, -1, -1) if _cheapest(code.with_t(t))), 0)
+
+
+def why_no_parallel_decoder(code: Code) -> str | None:
+    if has_parallel_decoder(code):
+        return None
+    if not fits_matrices(code.n, code.k):
+        return f"a decoder for all {code.n} bits at once is past the size limit"
+    wanted = "these error patterns" if code.patterns else f"{code.t} errors"
+    return (
+        f"a parallel decoder that corrects {wanted} in this {code.size_text} code is past the size "
+        f"limit; the most that can be built is t = {largest_buildable_t(code)}"
+    )
 
 
 def choose_method(code: Code) -> Method:
     method = _cheapest(code)
     if method is None:
-        wanted = "these error patterns" if code.patterns else f"{code.t} errors"
-        raise Refusal(
-            f"A decoder that corrects {wanted} in this ({code.n},{code.k}) code is past the size "
-            f"limit. The most that can be built is t = {largest_buildable_t(code)} "
-            "(--t, or Code.with_t)."
-        )
+        raise Refusal(f"There is no such decoder: {why_no_parallel_decoder(code)}.")
     return method

@@ -71,3 +71,12 @@ def odd_and_several(network: Network, bits: Sequence[int]) -> tuple[int, int]:
         several.append(recogniser.member(group, (v for v in values if v.bit_count() > 1)))
         parities.append(network.cell(NAME, xor(*group)))
     return parities[0], network.tree(NAME, "|", several)
+
+
+def count_ones(network: Network, bits: Sequence[int], width: int) -> list[int]:
+    """The low `width` bits of how many of the bits are 1."""
+    digits = []
+    for _ in range(width):
+        digit, bits = _add_column(network, bits)
+        digits.append(digit)
+    return digits

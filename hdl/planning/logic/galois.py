@@ -1,12 +1,12 @@
 """Arithmetic in GF(2^m) on vectors of literals, lowest power of a first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from blockcoder.hdl.planning.logic.formula import all_of, xor
-from blockcoder.hdl.planning.logic.linear import multiply
+from blockcoder.hdl.planning.logic.linear import form, multiply
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.model.algebra.field import Field
-from blockcoder.model.algebra.gf2 import aligned_halves, ones, row_masks
+from blockcoder.model.algebra.gf2 import row_masks
 
 Element = Sequence[int]
 
@@ -17,13 +17,9 @@ class Arithmetic:
         self._forms: dict[tuple[tuple[int, ...], int], int] = {}
 
     def form(self, x: Element, mask: int) -> int:
-        """The XOR of some bits of x. Each further form of the same x takes about one cell."""
         key = (tuple(x), mask)
         if key not in self._forms:
-            parts = [x[bit] for bit in ones(mask)]
-            if len(parts) > self.network.target.arity:
-                parts = [self.form(x, half) for half in aligned_halves(mask)]
-            self._forms[key] = self.network.cell("form", xor(*parts))
+            self._forms[key] = form(self.network, "form", x, mask)
         return self._forms[key]
 
     def scaled(self, x: Element, factor: int, squared_factor: int = 0) -> list[int]:
@@ -33,19 +29,39 @@ class Arithmetic:
         images = [mul(factor, unit) ^ mul(squared_factor, mul(unit, unit)) for unit in units]
         return [self.form(x, mask) for mask in row_masks(images, self.field.m)]
 
-    def product(self, name: str, x: Element, y: Element, plus: Element = ()) -> list[int]:
-        """x · y + plus: the product of the polynomials, then reduced."""
-        network, m = self.network, self.field.m
-        each = network.target.arity // 2
-        coefficients = []
-        for power in range(2 * m - 1):
-            terms = [all_of(x[i], y[power - i]) for i in range(m) if 0 <= power - i < m]
+    def unreduced(
+        self, name: str, pairs: Sequence[tuple[Element, Element]], plus: Element = ()
+    ) -> list[int]:
+        """The sum of the products of these pairs of polynomials, and of `plus`."""
+        network, each, coefficients = self.network, self.network.target.arity // 2, []
+        for power in range(max(len(x) + len(y) for x, y in pairs) - 1):
+            terms = [
+                all_of(bit, y[power - i])
+                for x, y in pairs
+                for i, bit in enumerate(x)
+                if 0 <= power - i < len(y)
+            ]
             cells = [
                 network.cell(name, xor(*terms[i : i + each])) for i in range(0, len(terms), each)
             ]
             coefficients.append(network.gather(name, "^", [*cells, *plus[power:][:1]], 1)[0])
-        masks = row_masks([self.field.exp(power) for power in range(2 * m - 1)], m)
-        return multiply(network, f"{name}_bit", coefficients, masks)
+        return coefficients
+
+    def reduced(
+        self, name: str, terms: Sequence[int], powers: Sequence[int], effort: float = 1
+    ) -> list[int]:
+        """The sum of each term times a to its power."""
+        masks = row_masks([self.field.exp(power) for power in powers], self.field.m)
+        return multiply(self.network, name, terms, masks, effort=effort)
+
+    def product(self, name: str, x: Element, y: Element, plus: Element = ()) -> list[int]:
+        """x · y + plus."""
+        coefficients = self.unreduced(name, [(x, y)], plus)
+        return self.reduced(f"{name}_bit", coefficients, range(len(coefficients)))
+
+    def map_masks(self, function: Callable[[int], int]) -> list[int]:
+        """For a linear function of an element: the bits that sum to each bit of its value."""
+        return row_masks([function(1 << bit) for bit in range(self.field.m)], self.field.m)
 
     def cube(self, name: str, x: Element, plus: Element) -> list[int]:
         """x³ + plus, where x³ is a quadratic form in the bits of x."""

@@ -41,6 +41,11 @@ class Network:
         self.inputs[name] = [self.add(Node(name, None, 0)) for _ in range(width)]
         return self.inputs[name]
 
+    def words(self, name: str, count: int, width: int) -> list[list[int]]:
+        """An input that holds several words, the first lowest."""
+        bits = self.input(name, count * width)
+        return [bits[start : start + width] for start in range(0, len(bits), width)]
+
     def level(self, literal: int) -> int:
         return self.nodes[literal >> 1].level
 

@@ -8,12 +8,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.algebra.polynomial import degree, power_remainders
 from blockcoder.model.analysis.distance.spectrum import (
     LARGEST_DIMENSION,
     QUICK_DIMENSION,
     distance_from_spectrum,
 )
-from blockcoder.model.analysis.structure import bch_bound
+from blockcoder.model.analysis.structure import bch_bound, cyclic_bound
 
 
 class Distance(NamedTuple):
@@ -54,3 +55,17 @@ def _bound_without_tail(generator: Matrix, parity_check: Matrix) -> int:
     if a_codeword_fits_in_the_tail:
         return 1
     return _algebraic_bound(Matrix(tuple(row >> tail for row in generator.rows), length))
+
+
+def cyclic_distance(poly: int, n: int) -> Distance:
+    """For the multiples of a polynomial. Any codeword can be shifted to end in a 1."""
+    lower, upper = max(cyclic_bound(poly, n), 2), poly.bit_count()
+    if lower < 4:
+        powers = {1 << i for i in range(degree(poly))} | set(power_remainders(poly, n))
+        if len(powers) < n:
+            return Distance(2, True)
+        if any(power ^ 1 in powers for power in powers):
+            return Distance(3, True)
+        lower = 4
+    lower += lower % 2 * (upper % 2 == 0)
+    return Distance(lower, lower == upper)

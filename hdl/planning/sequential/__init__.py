@@ -1,0 +1,1 @@
+"""Plans for the sequential decoder of BCH and Reed-Solomon codes."""

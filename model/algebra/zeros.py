@@ -1,0 +1,67 @@
+"""The roots that all codewords of a BCH or Reed-Solomon code share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from blockcoder.model.algebra.field import Field
+from blockcoder.model.algebra.gf2 import Span, combine
+
+
+@dataclass(frozen=True)
+class Zeros:
+    """With b = a^step, the body of a codeword has the roots b^first … b^(first + count − 1).
+
+    The body is `length` symbols from column `start` on, highest power first; any other columns are
+    further check bits. `basis` holds the field element of each bit of a symbol, lowest first.
+    """
+
+    field: Field
+    count: int
+    length: int
+    start: int = 0
+    first: int = 1
+    step: int = 1
+    basis: tuple[int, ...] = (1,)
+
+    @property
+    def symbol_bits(self) -> int:
+        return len(self.basis)
+
+    @property
+    def exponents(self) -> range:
+        return range(self.first, self.first + self.count)
+
+    def power(self, exponent: int) -> int:
+        """b to this power."""
+        return self.field.exp(self.step * exponent)
+
+    @cached_property
+    def _elements(self) -> list[int]:
+        return [combine(symbol, self.basis) for symbol in range(1 << self.symbol_bits)]
+
+    @cached_property
+    def _span(self) -> Span:
+        return Span(self.basis)
+
+    def symbol(self, element: int) -> int | None:
+        """The bits that stand for an element, if any do."""
+        return self._span.express(element)
+
+    def elements(self, word: int) -> list[int]:
+        """A word as a polynomial over the field, lowest power first."""
+        size = self.symbol_bits
+        bits = format(word, f"0{-(-word.bit_length() // size) * size}b")
+        return [
+            self._elements[int(bits[end - size : end], 2)]
+            for end in range(len(bits), size - 1, -size)
+        ]
+
+    def word(self, elements: Sequence[int]) -> int:
+        """The inverse of `elements`."""
+        return sum((self.symbol(e) or 0) << i * self.symbol_bits for i, e in enumerate(elements))
+
+    def sums(self, body: int) -> list[int]:
+        """The value of a body at each root."""
+        elements = self.elements(body)
+        return [self.field.evaluate(elements, self.power(e)) for e in self.exponents]
