@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from math import comb, exp, expm1, log, log1p
+from math import comb, exp, expm1, lgamma, log, log1p
 from random import Random
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from blockcoder.model.code import Code
 from blockcoder.model.stimulus import Stimulus
 
 MOST_EXACT_CHECK_BITS = 20
-SAMPLES = 400
+SAMPLES, SAMPLES_WHEN_LONG = 400, 50
 
 
 class Shares(NamedTuple):
@@ -66,11 +66,12 @@ def _sampled(code: Code, weight: int) -> Shares:
     if weight <= code.t or (weight < code.d_at_least - code.t and not code.patterns):
         return Shares(weight, right, 1 - right, 0, 0)
     stimulus, zero, tally = Stimulus(code, Random(weight)), code.encode(0), Counter[str]()
-    for _ in range(SAMPLES):
+    count = SAMPLES_WHEN_LONG if stimulus.is_long else SAMPLES
+    for _ in range(count):
         result = code.decode(zero ^ stimulus.random_error(weight))
         tally["right" if result.codeword == zero else result.outcome] += 1
-    shares = (tally[key] / SAMPLES for key in ("right", "uncorrectable", "corrected", "clean"))
-    return Shares(weight, next(shares), next(shares), next(shares), next(shares), SAMPLES)
+    shares = (tally[key] / count for key in ("right", "uncorrectable", "corrected", "clean"))
+    return Shares(weight, next(shares), next(shares), next(shares), next(shares), count)
 
 
 def outcomes(code: Code, weights: Sequence[int]) -> list[Shares]:
@@ -80,7 +81,7 @@ def outcomes(code: Code, weights: Sequence[int]) -> list[Shares]:
     >>> outcomes(hamming(4), [3])[0][1:5]
     (0.0, 0.0, 0.8, 0.2)
     """
-    if code.r > MOST_EXACT_CHECK_BITS:
+    if code.r > MOST_EXACT_CHECK_BITS or code.symbol_bits > 1:
         return [_sampled(code, weight) for weight in weights]
     taken = _errors_with_syndrome_in(code, [s for s, _ in code.syndrome_table()], weights)
     unseen = _errors_with_syndrome_in(code, [0], weights)
@@ -97,12 +98,18 @@ def outcomes(code: Code, weights: Sequence[int]) -> list[Shares]:
 def word_error_rates(code: Code, bit_error_rates: Sequence[float]) -> list[tuple[float, float]]:
     """For independent bit errors: the chance that a word is not put right, and that k bare bits
     hold an error."""
-    lost = ((w, comb(code.n, w) - _corrected(code, w)) for w in range(code.t + 1, code.n + 1))
-    terms = [(weight, log(count)) for weight, count in lost if count]
-    return [
-        (
-            sum(exp(size + w * log(p) + (code.n - w) * log1p(-p)) for w, size in terms),
-            -expm1(code.k * log1p(-p)),
-        )
-        for p in bit_error_rates
-    ]
+    n, size = code.n // code.symbol_bits, code.symbol_bits
+    listed = Counter(map(len, code.patterns))
+    terms = []
+    for w in range(code.t + 1, n + 1):
+        if w not in listed:
+            terms.append((w, lgamma(n + 1) - lgamma(w + 1) - lgamma(n - w + 1)))
+        elif lost := comb(n, w) - listed[w]:
+            terms.append((w, log(lost)))
+
+    def lost_words(p: float) -> float:
+        right = size * log1p(-p)
+        wrong = log(-expm1(right))
+        return sum(exp(count + w * wrong + (n - w) * right) for w, count in terms)
+
+    return [(lost_words(p), -expm1(code.k * log1p(-p))) for p in bit_error_rates]

@@ -22,16 +22,25 @@ def _proof(module: ModuleInfo) -> ModuleType | None:
     return import_module(f"blockcoder.sim.proof.{name}") if name else None
 
 
+def left_to_simulation(module: ModuleInfo) -> str:
+    """What the proof of a module does not cover, if it covers only parts."""
+    return str(getattr(_proof(module), "LEFT", ""))
+
+
 def _not_covered(design: Design) -> list[ModuleInfo]:
     """The modules that only `verify` checks."""
-    return [m for m in design.modules if not ((proof := _proof(m)) and proof.reaches(design))]
+    return [
+        m
+        for m in design.modules
+        if not ((proof := _proof(m)) and proof.reaches(KINDS[m.kind], design))
+    ]
 
 
 def _prove_module(design: Design, module: ModuleInfo, timeout: float) -> list[Finding]:
     algebra, proof = Algebra(), _proof(module)
     assert proof
     try:
-        netlist = Netlist(design.source(module), module)
+        netlist = Netlist(design.source(module), module, has_arrays=hasattr(proof, "LEFT"))
         claims, syndrome = proof.claims(KINDS[module.kind], design, netlist, algebra)
     except Unfit as cause:
         return [Finding(module.name, "it is plain synchronous logic", FAILED, str(cause))]
@@ -64,7 +73,8 @@ def prove(
     if not modules:
         result = {
             "properties": [finding._asdict() | {"inputs": None} for finding in findings],
-            "not_covered": [module.name for module in design.modules if module not in chosen],
+            "not_covered": [module.name for module in design.modules if module not in chosen]
+            + [f"in {m.name}, {left}" for m in chosen if (left := left_to_simulation(m))],
         }
         design.record("prove", result, digest)
     return findings

@@ -3,6 +3,7 @@
 from importlib.resources import files
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from blockcoder.hdl.kinds import inspected, serial
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
@@ -15,6 +16,7 @@ from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
 from blockcoder.model.equations import parity_equations, summary
 from blockcoder.model.errors import Refusal
+from blockcoder.model.forms import Matrices
 from blockcoder.model.reliability import outcomes
 from blockcoder.model.text.terminal import printable
 from blockcoder.model.text.wording import large_number
@@ -53,6 +55,27 @@ def _serial_coder(design: Design) -> dict[str, str] | None:
     }
 
 
+def _tables(code: Code) -> dict[str, Any] | None:
+    """What only a code that is held as matrices can show."""
+    from blockcoder.sim.datasheet import pictures
+
+    if not isinstance(code.form, Matrices):
+        return None
+    equations = list(parity_equations(code, "⊕"))
+    if len(equations) > MOST_EQUATIONS:
+        equations[MOST_EQUATIONS:] = [
+            f"… and {len(equations) - MOST_EQUATIONS} more, in the manifest"
+        ]
+    syndromes, syndrome_note = _syndromes(code)
+    matrices = (("G", code.G), ("H", code.H))
+    return {
+        "matrices": [(title, m, pictures.matrix_picture(m, code)) for title, m in matrices],
+        "equations": equations,
+        "syndromes": list(map(shortened, syndromes)),
+        "syndrome_note": syndrome_note,
+    }
+
+
 def _page(design: Design) -> str:
     import jinja2
 
@@ -62,27 +85,18 @@ def _page(design: Design) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters.update(percent=_percent, printable=printable)
     template = files("blockcoder.sim.datasheet").joinpath("page.html").read_text(encoding="utf-8")
-    equations = list(parity_equations(code, "⊕"))
-    if len(equations) > MOST_EQUATIONS:
-        equations[MOST_EQUATIONS:] = [
-            f"… and {len(equations) - MOST_EQUATIONS} more, in the manifest"
-        ]
-    syndromes, syndrome_note = _syndromes(code)
-    weights = range(max(1, code.t - 3), min(code.n, max(code.d_at_least + 2, 6)) + 1)
+    weights = range(
+        max(1, code.t - 3), min(code.n // code.symbol_bits, max(code.d_at_least + 2, 6)) + 1
+    )
     return environment.from_string(template).render(
         design=design,
         code=code,
         summary=summary(code),
         facts=[(title, shortened(value)) for title, value in facts(code)],
         is_wide=code.n > WIDE,
-        matrices=[
-            (t, m, pictures.matrix_picture(m, code)) for t, m in (("G", code.G), ("H", code.H))
-        ],
-        equations=equations,
+        tables=_tables(code),
         coder=_serial_coder(design),
         contracts=dict(inspected(code, design.options, (), lambda b: (b.kind.name, b.contract))),
-        syndromes=map(shortened, syndromes),
-        syndrome_note=syndrome_note,
         shares=outcomes(code, weights[:24]),
         plot=pictures.error_rate_plot(code),
         flows=FLOWS,

@@ -11,7 +11,7 @@ from blockcoder.commands.shared.folders import add_folder_argument, chosen_desig
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.model.text.terminal import say
 from blockcoder.sim.proof.claims import PROVED
-from blockcoder.sim.prove import prove
+from blockcoder.sim.prove import left_to_simulation, prove
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +28,9 @@ def run(args: argparse.Namespace) -> int:
         print_findings(findings)
         verdicts |= {finding.verdict for finding in findings}
         tried = {finding.module for finding in findings}
+        for module in design.modules:
+            if module.name in tried and (part := left_to_simulation(module)):
+                print(f"Left to `blockcoder verify` in {module.name}: {part}.")
         if (left := [m for m in design.modules if m.name not in tried]) and not kinds:
             print(f"Left to `blockcoder verify`: {', '.join(module.name for module in left)}")
     return DONE if verdicts == {PROVED} else CHECK_FAILED

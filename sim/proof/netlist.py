@@ -20,7 +20,7 @@ Ports = Mapping[str, Sequence[Value]]
 _SCRIPT = (
     "read_verilog -sv design.v; hierarchy -check -top {top}; setattr -unset keep_hierarchy; "
     "setattr -mod -unset keep_hierarchy; proc -noopt -norom; flatten; delete t:$print t:$check; "
-    "write_json words.json; insbuf; memory_collect; memory_map; async2sync; dffunmap; simplemap; "
+    "write_json words.json; insbuf; memory_collect; {arrays}; async2sync; dffunmap; simplemap; "
     "techmap; write_json net.json"
 )
 DEEPEST_LOGIC = 200_000
@@ -93,29 +93,40 @@ class Gates:
 class Netlist(Gates):
     """One of our files. `doubt` says why the gates may not be all that it does, if so."""
 
-    def __init__(self, source: Path, module: ModuleInfo) -> None:
+    def __init__(self, source: Path, module: ModuleInfo, *, has_arrays: bool = False) -> None:
+        """With `has_arrays`, a memory is left whole, and its read data stands for any value."""
+        arrays = "log" if has_arrays else "memory_map"
         try:
             with folder_with(source) as folder:
-                run_yosys(_SCRIPT.format(top=module.name), folder)
+                run_yosys(_SCRIPT.format(top=module.name, arrays=arrays), folder)
                 words, read = (
                     json.loads((folder / file).read_bytes())["modules"][module.name]
                     for file in ("words.json", "net.json")
                 )
         except ToolFailed as failure:
             raise Unreadable(str(failure)) from None
-        is_doubtful = any(map(_may_be_x, words["cells"].values()))
+        cells = (c for c in words["cells"].values() if not (has_arrays and "$mem" in c["type"]))
+        is_doubtful = any(map(_may_be_x, cells))
         self.doubt = "a division, an array or an index out of range may give X" * is_doubtful
         found = {(n, p["direction"] == "input", len(p["bits"])) for n, p in read["ports"].items()}
         if odd := found ^ set(module.ports):
             raise Unfit(f"the port {min(odd)[0]} differs from the manifest's")
         super().__init__(read)
-        for other in self.others.values():
+        self._names = {name.replace(".", "_"): n["bits"] for name, n in read["netnames"].items()}
+        for other in set(self.others.values()) - {"$mem_v2"}:
             raise Unfit(f"it holds a {other}, which is no gate or rising-edge flip-flop")
         if self.has_loop():
             loop = combinational_loop(source, module.name) or "a combinational loop"
             raise Unfit(f"it has {loop}")
         if any([self._source(clock)] != self.ports.get("clk") for clock in self.clocks):
             raise Unfit("a flip-flop is not clocked by clk")
+
+    def register(self, name: str) -> list[Any]:
+        """The flip-flops of this name, lowest first."""
+        bits = list(map(self._source, self._names.get(name, ["none"])))
+        if not all(bit in self.flip_flops for bit in bits):
+            raise Unreadable(f"the proof needs the register {name}, which is missing")
+        return bits
 
     def _source(self, net: Any) -> Any:
         while self.gates.get(net, "-")[0] == "BUF":

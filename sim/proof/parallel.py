@@ -109,7 +109,7 @@ def _decoder(
     ], syndrome
 
 
-def reaches(design: Design) -> bool:
+def reaches(kind: Kind, design: Design) -> bool:
     return True
 
 

@@ -13,6 +13,7 @@ import numpy
 
 from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
 from blockcoder.model.code import Code
+from blockcoder.model.forms import Matrices
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
 MOST_PATTERNS, MOST_SUMS = 12_000_000, 80_000_000
@@ -40,7 +41,18 @@ def multiplied(
 
 
 def encoded(algebra: Algebra, code: Code, message: Sequence[Value]) -> list[Value]:
-    return multiplied(algebra, message, code.wiring.codeword_masks, code.wiring.offset)
+    form, offset = code.form, code.wiring.offset
+    if isinstance(form, Matrices):
+        return multiplied(algebra, message, code.wiring.codeword_masks, offset)
+    order = 1 if code.bit_order == "lsb" else -1
+    # The message is variables in a row, so a mask over it is a mask over those.
+    first = message[0][0].bit_length() - 1
+    checks = [(mask << first, 0) for mask in row_masks(form.parity_rows[::order], code.r)]
+    word = [*message[::order], *checks[::-1]][::order]
+    return [
+        negate(value) if flip == "1" else value
+        for value, flip in zip(word, f"{offset:0{code.n}b}"[::-1], strict=True)
+    ]
 
 
 def _sorted(code: Code, numbers: Any) -> Any:

@@ -19,6 +19,7 @@ from blockcoder.sim.proof.reference import decoding, encoded
 
 LONGEST, LONGEST_WITH_STALLS, MOST_CHECK_BITS = 300, 16, 24
 WORDS_WITH_STALLS = 3
+ONE_WORD = "any one word after a reset comes out right"
 MOST_STATES = 20_000
 # Whether the source offers a beat, and whether the sink takes one.
 STEADY, ANY_TRAFFIC = ((1, 1),), ((1, 1), (1, 0), (0, 1), (0, 0))
@@ -50,7 +51,7 @@ def _word(design: Design, algebra: Algebra, decodes: bool) -> Word:
         )
         flags = {f"out_{flag}": outputs[flag] for flag in ("corrected", "uncorrectable")}
     else:
-        sent = algebra.variables(code.k, linear=True)
+        sent = algebra.variables(code.k, linear=code.n <= LONGEST)
         wanted, promised, syndrome, flags = encoded(algebra, code, sent), ONE, [], {}
     leaving: list[Ports] = [{"out_data": beat, **flags} for beat in cut(wanted, [ZERO] * width)]
     return Word(cut(sent, algebra.variables(width)), leaving, promised, syndrome)
@@ -181,13 +182,49 @@ class _Explorer:
         return Counterexample(f"{text} after a reset and these clocks: {shown}", inputs)
 
 
-def reaches(design: Design) -> bool:
+def _is_short(design: Design) -> bool:
     return design.code.n <= LONGEST and design.code.r <= MOST_CHECK_BITS
+
+
+def reaches(kind: Kind, design: Design) -> bool:
+    return _is_short(design) or (kind.encodes and design.options.serial == "lean")
+
+
+def _long_word(design: Design, netlist: Netlist, algebra: Algebra) -> Claim:
+    """For a lean encoder. It has few registers, so one pass that keeps no states is quick."""
+    word, machine = _word(design, algebra, decodes=False), Machine(netlist, algebra)
+    machine.apply(reset_inputs(design, True))
+    moving = {**reset_inputs(design, False), "clk": [ZERO], "in_valid": [ONE], "out_ready": [ONE]}
+    broken, beat = ZERO, 0
+    for beat, wanted in enumerate(word.outputs):
+        machine.clock()
+        machine.apply({**moving, "in_data": word.inputs[beat % len(word.inputs)]})
+        machine.history.clear()
+        levels = {
+            "out_valid": 1,
+            "in_ready": beat < len(word.inputs),
+            "out_last": wanted is word.outputs[-1],
+        }
+        ports = {**wanted, **{port: [(int(level), 0)] for port, level in levels.items()}}
+        broken = algebra.any(algebra.differ(machine.read(p), values) for p, values in ports.items())
+        if broken != ZERO:
+            break
+
+    def explain(setting: int) -> Counterexample:
+        inputs = [
+            {"in_data": evaluate(algebra, values, setting)} for values in word.inputs[: beat + 1]
+        ]
+        return Counterexample(f"beat {beat + 1} after a reset is wrong", inputs)
+
+    doubt = f"beat {beat + 1} is not plainly linear" * (wanted is not word.outputs[-1])
+    return Claim(ONE_WORD, broken, explain, doubt)
 
 
 def claims(
     kind: Kind, design: Design, netlist: Netlist, algebra: Algebra
 ) -> tuple[list[Claim], Sequence[Value]]:
+    if reaches(kind, design) and not _is_short(design):
+        return [_long_word(design, netlist, algebra)], []
     first = _word(design, algebra, kind.decodes)
 
     def claim(name: str, words: Sequence[Word], traffic: Sequence[tuple[int, int]]) -> Claim:
@@ -198,7 +235,7 @@ def claims(
             doubt = str(cause)
         return Claim(name, algebra.any(explorer.faults), explorer.explain, doubt)
 
-    made = [claim("any one word after a reset comes out right", [first], STEADY)]
+    made = [claim(ONE_WORD, [first], STEADY)]
     if design.code.n <= LONGEST_WITH_STALLS:
         words = [_word(design, algebra, kind.decodes) for _ in range(WORDS_WITH_STALLS)]
         name = f"any {len(words)} words after a reset come out right, under any stalls"

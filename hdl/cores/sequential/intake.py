@@ -37,6 +37,7 @@ class Intake(wiring.Component):
         m, shape, code = Module(), self._shape, self._shape.code
         receiving = Signal()
         handing_on = Signal()
+        is_complete = Signal()
         place = Counter(m, "place", shape.beats, receiving)
         beat = documented(shape.width, "beat", "The last beat, cut to the body.", reset_less=True)
         is_new = documented(1, "is_new", "The beat has yet to be added.")
@@ -56,6 +57,7 @@ class Intake(wiring.Component):
         in_message, is_last = place.before(shape.message_beats), place.last
         m.d.comb += [
             self.i.ready.eq(~closing & (~self.sums.valid | self.sums.ready)),
+            self.sums.valid.eq(is_complete),
             receiving.eq(self.i.valid & self.i.ready),
             handing_on.eq(self.sums.valid & self.sums.ready),
             self.sums.payload.eq(toggled(sums, offset_sums(shape))),
@@ -68,7 +70,7 @@ class Intake(wiring.Component):
             is_new.eq(receiving),
             closing.eq(receiving & is_last),
             self.message.valid.eq(receiving & in_message),
-            self.sums.valid.eq(closing | (self.sums.valid & ~self.sums.ready)),
+            is_complete.eq(closing | (is_complete & ~self.sums.ready)),
         ]
         with m.If(handing_on):
             m.d.sync += sums.eq(0)

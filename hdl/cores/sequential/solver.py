@@ -79,9 +79,12 @@ class Solver(wiring.Component):
             busy.eq(starting | (busy & ~is_done)),
             self.solution.valid.eq(is_done | (self.solution.valid & ~self.solution.ready)),
         ]
-        factors = self._keep_factors(m, idle, tick & row.at(0), tick & row.at(1))
+        finishing = Signal(reset_less=True)
+        m.d.sync += finishing.eq(tick)
+        shared = self._keep_factors(m, idle, tick & row.at(0), tick & row.at(1))
+        shared["finishing"] = finishing
         results = [
-            self._lane(m, lane, factors, row.at(folding.rows - 1)) for lane in range(folding.lanes)
+            self._lane(m, lane, shared, row.at(folding.rows - 1)) for lane in range(folding.lanes)
         ]
         self._shift(m, starting, *map(Cat, zip(*results, strict=True)))
 
@@ -133,7 +136,7 @@ class Solver(wiring.Component):
         return {"scale": scale[-digit:], "discrepancy": discrepancy[-digit:]}
 
     def _lane(
-        self, m: Module, lane: int, factors: dict[str, Value], last_row: Value
+        self, m: Module, lane: int, shared: dict[str, Value], last_row: Value
     ) -> tuple[Value, Value, Value]:
         """The new words of delta and theta, and the mark, as they return `delay` rows later."""
         shape, tick, folding = self._shape, self._tick, self._shape.folding
@@ -141,10 +144,7 @@ class Solver(wiring.Component):
             shape.zeros.field, self._digit, self._target
         )
         a, b = (Signal(shape.m, name=f"{name}{lane}", reset_less=True) for name in "ab")
-        finishing = Signal(name=f"finishing{lane}", reset_less=True)
-        m.d.sync += finishing.eq(tick)
-        m.d.comb += [unit.a.eq(a), unit.b.eq(b), unit.finishing.eq(finishing)]
-        m.d.comb += [getattr(unit, name).eq(digit) for name, digit in factors.items()]
+        m.d.comb += [getattr(unit, name).eq(v) for name, v in {"a": a, "b": b, **shared}.items()]
         # Past the last word there is a zero, where the first result has already come round.
         above = (lane + 1) % len(self._marks)
         is_past = last_row if lane == folding.lanes - 1 else Const(0)

@@ -8,6 +8,7 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.verilog_bench import TIES, verilog_bench
+from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.errors import Refusal
 from blockcoder.model.stimulus import Stimulus
 
@@ -34,6 +35,7 @@ def kit_files(design: Design) -> dict[str, str]:
         (word, r.message, r.syndrome, r.corrected + 2 * r.uncorrectable, r.codeword)
         for word, r in results
     ]
+    shape = Shape(code, options.serial_width)
     gaps = {
         "name": name,
         "n": code.n,
@@ -44,6 +46,10 @@ def kit_files(design: Design) -> dict[str, str]:
         "lsb_first": int(code.bit_order == "lsb"),
         "encodings": len(encodings),
         "decodings": len(decodings),
+        "symbol_bits": code.symbol_bits,
+        "count_width": shape.count_width,
+        "locates": int(options.sequential == "locate"),
+        "serial_latency": shape.latency if options.sequential != "none" and code.t else 0,
         "kinds": " ".join(module.kind for module in benched),
         "sources": "\n".join(f"      - {module.file}" for module in design.modules),
     }

@@ -1,18 +1,19 @@
 """The encoder and the decoder as a C99 header: tables made here, and the code that reads them."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.model.algebra.gf2 import ones
-from blockcoder.model.analysis.structure import BchStructure, bch_structure
+from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
 from blockcoder.model.equations import layout, summary
 from blockcoder.model.errors import Refusal
+from blockcoder.model.forms import Matrices
 from blockcoder.model.manifest import fingerprint
 
-# Past this many errors a BCH code is decoded by its algebra, which is slower but needs no table.
+# Past this many errors a BCH or Reed-Solomon code is decoded by its algebra, which is slower but needs no table.
 SMALL_TABLE = 4096
 LARGEST_TABLE = 200_000
 
@@ -43,7 +44,7 @@ def _matrix(prefix: str, role: str, masks: Sequence[int], width: int) -> str:
             runs[-1][2] += 1
         else:
             runs.append([source, bit, 1])
-    name = f"{prefix}_{role}"
+    name = f"{prefix}_{role}_matrix"
     arrays: list[tuple[str, str, Sequence[object]]] = [
         ("uint16_t", f"{name}_runs", [value for run in runs for value in run]),
         ("uint16_t", f"{name}_bits", list(sums)),
@@ -80,27 +81,51 @@ def _table_locator(code: Code, name: str) -> str:
     )
 
 
-def _bch_locator(code: Code, name: str, structure: BchStructure) -> str:
-    locators = (structure.locators[code.wiring.bit(bit, code.n)] for bit in range(code.n))
+def _field(zeros: Zeros, name: str) -> str:
     return fill(
-        "bch.h.in",
+        "field.h.in",
         name=name,
         NAME=name.upper(),
-        m=structure.field.m,
-        poly=f"{structure.field.poly:#x}",
-        locators=_array("uint16_t", f"{name}_locators", locators),
+        m=zeros.field.m,
+        poly=f"{zeros.field.poly:#x}",
+        start=zeros.start,
+        length=zeros.length,
+        first=zeros.first,
+        b=zeros.power(1),
+        elements=_array("uint16_t", f"{name}_elements", zeros.basis),
     )
 
 
-def _locator(code: Code, name: str) -> str:
-    """The function `undo`, which finds and flips the wrong bits; empty for a detector."""
-    if not code.correctable_count:
-        return ""
-    if code.t > 1 and code.correctable_count > SMALL_TABLE and not code.patterns:
-        structure = bch_structure(code.G)
-        if structure and structure.t >= code.t:
-            return _bch_locator(code, name, structure)
-    return _table_locator(code, name)
+def _parts(code: Code, name: str) -> Iterator[str]:
+    """`to_codeword`, `to_syndrome`, `to_message`, and unless the code only detects, `undo`."""
+    named, form, size = partial(fill, name=name, NAME=name.upper()), code.form, code.symbol_bits
+    is_tabled = isinstance(form, Matrices) and (
+        code.t < 2 or code.correctable_count <= SMALL_TABLE or bool(code.patterns)
+    )
+    zeros = None if is_tabled else form.zeros
+    zeros = zeros if zeros and zeros.count >= 2 * code.t else None
+    if zeros or not isinstance(form, Matrices):
+        yield named("symbols.h.in", symbol_bits=size, lsb_first=int(code.bit_order == "lsb"))
+    if zeros:
+        yield _field(zeros, name)
+    if isinstance(form, Matrices):
+        wiring = code.wiring
+        tables = [
+            _matrix(name, "codeword", wiring.codeword_masks, code.k),
+            _matrix(name, "syndrome", wiring.syndrome_masks, code.n),
+            _matrix(name, "message", wiring.message_masks, code.n),
+        ]
+        yield named("matrices.h.in", tables="\n".join(tables))
+    else:
+        shifts = range(code.r - size, -1, -size)
+        checks = (row >> shift & (1 << size) - 1 for row in form.feedback for shift in shifts)
+        yield named("polynomial.h.in", feedback=_array("uint16_t", f"{name}_feedback", checks))
+        yield named("remainder.h.in" if size == 1 else "power_sums.h.in")
+    if zeros and code.t:
+        symbols = (zeros.symbol(1 << bit) or 0 for bit in range(zeros.field.m))
+        yield named("algebra.h.in", symbols=_array("uint16_t", f"{name}_symbols", symbols))
+    elif code.correctable_count:
+        yield _table_locator(code, name)
 
 
 def _flags_note(code: Code) -> str:
@@ -114,14 +139,7 @@ def _flags_note(code: Code) -> str:
 def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
     wiring, upper = code.wiring, name.upper()
     named = partial(fill, name=name, NAME=upper)
-    tables = [
-        _array("uint32_t", f"{name}_offset", _limbs([wiring.offset], code.n)),
-        _matrix(name, "to_codeword", wiring.codeword_masks, code.k),
-        _matrix(name, "to_syndrome", wiring.syndrome_masks, code.n),
-        _matrix(name, "to_message", wiring.message_masks, code.n),
-    ]
-    locator = _locator(code, name)
-    attempt = f"{name}_undo(word, syndrome) ? {upper}_CORRECTED : " if locator else ""
+    attempt = f"{name}_undo(word, syndrome) ? {upper}_CORRECTED : " * bool(code.correctable_count)
     return named(
         "header.h.in",
         summary=summary(code),
@@ -134,8 +152,8 @@ def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
         k=code.k,
         r=code.r,
         t=code.t,
-        tables="\n".join(tables),
-        locator=locator,
+        offset=_array("uint32_t", f"{name}_offset", _limbs([wiring.offset], code.n)),
+        parts="\n".join(_parts(code, name)),
         repair=f"{attempt}{upper}_UNCORRECTABLE",
         integer_declarations=named("integer_declarations.h.in") if code.n <= 64 else "",
         integer_definitions=named("integer_definitions.h.in") if code.n <= 64 else "",

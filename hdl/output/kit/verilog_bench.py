@@ -13,6 +13,7 @@ TIES = {
     "parallel": {"enable": "1'b1", "in_valid": "1'b1", "out_valid": "", "received": "word"}
     | _FLAGS,
     "serial": {f"out_{port}": wire for port, wire in _FLAGS.items()},
+    "sequential": {f"out_{port}": wire for port, wire in _FLAGS.items()},
 }
 
 
@@ -33,7 +34,10 @@ def _bench(design: Design, module: ModuleInfo, gaps: Mapping[str, object]) -> st
         "vectors": gaps["decodings" if kind.decodes else "encodings"],
         "fields": fields,
     }
-    return "\n".join(fill(f"bench_{part}.v.in", **own) for part in ("head", kind.interface))
+    body = "parallel"
+    if kind.interface != body:
+        body, own["expected"] = "serial", fill(f"expected_{kind.interface}.v.in", **own)
+    return "\n".join(fill(f"bench_{part}.v.in", **own) for part in ("head", body))
 
 
 def verilog_bench(design: Design, modules: Sequence[ModuleInfo], gaps: Mapping[str, object]) -> str:
