@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from xml.etree import ElementTree
 
 from blockcoder.model.errors import Refusal
@@ -19,9 +20,9 @@ from blockcoder.model.readers.results import (
     quote,
     refusal_at,
 )
-from blockcoder.model.readers.text import read_text
 from blockcoder.model.readers.titles import check_upright, kind_of_name, kind_of_title
 
+TextReader = Callable[[str, Request], MatrixFile]
 _MOST_XML = 8_000_000
 _MOST_CELLS = 2_000_000
 _DAMAGE = (
@@ -30,12 +31,12 @@ _DAMAGE = (
 )
 
 
-def read_archive(data: bytes, request: Request) -> MatrixFile:
+def read_archive(data: bytes, request: Request, read_text: TextReader) -> MatrixFile:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = archive.namelist()
             if "xl/workbook.xml" in names:
-                return _read_workbook(archive, request)
+                return _read_workbook(archive, request, read_text)
             if names and all(name.endswith(".npy") for name in names):
                 return _read_npz(archive, request)
     except Refusal:
@@ -69,7 +70,7 @@ def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:
     return ElementTree.fromstring(data)
 
 
-def _read_workbook(archive: zipfile.ZipFile, request: Request) -> MatrixFile:
+def _read_workbook(archive: zipfile.ZipFile, request: Request, read_text: TextReader) -> MatrixFile:
     if sum(member.file_size for member in archive.infolist()) > 2 * _MOST_XML:
         raise Refusal("the workbook is past the size limit. Save the sheet as CSV.")
     links = _xml(archive, "xl/_rels/workbook.xml.rels")

@@ -4,10 +4,10 @@ import re
 from bisect import bisect_left
 from functools import partial
 
+from blockcoder.model.readers.comments import split_comments
 from blockcoder.model.readers.grid import BY_INDEX
-from blockcoder.model.readers.markup import blank_out
 from blockcoder.model.readers.results import check_pieces, refusal_at
-from blockcoder.model.readers.syntax import Program, Scope, packed
+from blockcoder.model.readers.syntax import Program, Scope, packed, string_of_bits
 from blockcoder.model.readers.values import Definition, Items, Key
 
 _SIGNS = re.compile(
@@ -19,8 +19,8 @@ _SIGNS = re.compile(
     r"(?:=.*;|[={][ \t{]*$|= *'?\{|= *new |\{.*;))"
 )
 _ASIDES = re.compile(
-    r"""(?P<comment>//.*|/\*(?s:.*?)(?:\*/|\Z))|(?P<text>"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'(?![{\w])"""
-    r"|\#(?:if +0\b(?s:.*?)\#(?:else|endif)|include.*))"
+    r"""//.*|/\*(?s:.*?)(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'(?![{\w])"""
+    r"|\#(?:if +0\b(?s:.*?)\#(?:else|endif)|include.*)"
 )
 _INDICES = r"(?:\s*\[(?:[^][]|\[[^][]*\]){0,80}\])*"
 # A name, its indices, and what is done to it.
@@ -49,7 +49,8 @@ _WORD = re.compile(r"\"[^\"]*\"|(?<![\w.*])(?:\d*'s?[bodhBODH] ?\w+|\d[\w.']+)|'
 def read_braces(text: str) -> Program | None:
     if not _SIGNS.search(text[:200_000]):
         return None
-    code, comments = blank_out(packed(text), _ASIDES)
+    code, comments = split_comments(packed(text), _ASIDES, string_of_bits)
+    comments = {line: note for line, note in comments.items() if not note.startswith("#")}
     return _Reader(code.replace("\\\n", " \v"), Program(text, comments)).read()
 
 

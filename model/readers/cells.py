@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.model.readers.numbers import sized
 from blockcoder.model.readers.results import check_shape, quote, refusal_at
 
 DOT = "."  # GAP prints a zero so
@@ -20,7 +21,6 @@ _WORDS = {
 _BIT = re.compile(r"\+?(1)(?:\.0*)?(?:e[-+]?0+)?|[-+]?(0)(?:\.0*)?(?:e[-+]?\d+)?")
 _TYPED_BIT = re.compile(r"0x0?([01])|([01])(?:\.0*f|u?l{0,2}|_?[ui](?:8|16|32|64))|\{([01])\}")
 _PACKED = re.compile(r"(?:0b|b[\"']|'b)?([01][01_]*)")
-_SIZED = re.compile(r"(\d{1,4})'(?:b([01_]+)|o([0-7_]+)|d([\d_]{1,900})|h([\da-f_]+))")
 _DECIMAL = r"\"?[01],0+(?:[eE][-+]?0+)?\"?"
 _DECIMAL_COMMAS = re.compile(
     rf"(?:[^,]{{0,40}}[;\t ])?{_DECIMAL}(?:(?:[;\t ]++|(?<=\"),(?=\")){_DECIMAL})++[;\s]*"
@@ -99,11 +99,9 @@ def read_cell(text: str) -> str:
         return match[1].replace("_", "")
     if match := _BIT.fullmatch(lower) or _TYPED_BIT.fullmatch(lower):
         return match[match.lastindex or 0]
-    if (match := _SIZED.fullmatch(lower)) and match.lastindex:
-        digits = match[match.lastindex].replace("_", "")
-        bits = format(int(digits or "0", (2, 8, 10, 16)[match.lastindex - 2]), f"0{match[1]}b")
-        if digits and len(bits) == int(match[1]):
-            return bits
+    value, width = ("'" in lower and sized(lower)) or (0, 0)
+    if 0 < width < LONGEST_ROW and not value >> width:
+        return format(value, f"0{width}b")
     return Text(text)
 
 

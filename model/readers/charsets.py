@@ -15,6 +15,7 @@ _MARKS = (
 )
 _CONTROLS = [chr(code) for code in (*range(9), *range(14, 27))]
 _MAX_DISTINCT_SIGNS = 400
+_NO_TEXT = "this is not text. Save it as plain text."
 _SIGNS = {
     **dict.fromkeys("\x85\u2028\u2029", "\n"),
     **dict.fromkeys("│┃║┆┊╎¦∣‖⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠", "|"),
@@ -65,7 +66,7 @@ def normalise(text: str) -> str:
     for control in _CONTROLS:
         if control in text:
             line = text.count("\n", 0, text.index(control)) + 1
-            raise refusal_at(line, "this is not text. Save the matrix as text, CSV or .npy.")
+            raise refusal_at(line, _NO_TEXT)
     if "\x1b" in text:
         text = re.sub(r"\x1b\[[\d;]*m", "", text)
     if text.isascii():
@@ -73,7 +74,7 @@ def normalise(text: str) -> str:
     signs = set(text.encode(errors="replace").translate(None, bytes(range(128))).decode())
     twins = {sign: twin for sign in sorted(signs) if (twin := _twin(sign)) != sign}
     if len(twins) > _MAX_DISTINCT_SIGNS:
-        raise Refusal("this is not text. Save the matrix as text, CSV or .npy.")
+        raise Refusal(_NO_TEXT)
     for sign, twin in twins.items():
         text = text.replace(sign, twin)
     return text

@@ -5,6 +5,8 @@ import re
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
 from blockcoder.model.readers.cells import read_cell
+from blockcoder.model.readers.expressions import Shape
+from blockcoder.model.readers.grid import bad_entry
 from blockcoder.model.readers.results import (
     Candidate,
     MatrixFile,
@@ -100,7 +102,7 @@ def _check_count(found: int, stated: int, line: int) -> None:
 
 def _bit(word: str, line: int) -> str:
     if (bit := read_cell(word)) not in ("0", "1"):
-        raise refusal_at(line, f"{quote(word)} is no bit; entries must be 0 or 1.")
+        raise bad_entry(line, word)
     return bit
 
 
@@ -111,9 +113,7 @@ def _dense(body: str, rows: int, columns: int, line: int, *, by_column: bool) ->
     for word in dict.fromkeys(words):
         _bit(word, line + (words.index(word) // (1 if by_column else columns)))
     bits = "".join(map(read_cell, words))
-    if by_column:
-        return Matrix.of(bits[row::rows] for row in range(rows))
-    return Matrix.of(bits[start : start + columns] for start in range(0, len(bits), columns))
+    return Matrix.of(Shape(rows, columns, by_column).fold(bits, line))
 
 
 def _sparse(body: str, rows: int, columns: int, count: int, line: int) -> Matrix:

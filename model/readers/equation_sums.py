@@ -13,20 +13,12 @@ from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
 from blockcoder.model.readers.equation_text import RTL
+from blockcoder.model.readers.numbers import LITERAL, number
 from blockcoder.model.readers.results import quote
 
 Bit = tuple[str, int]
 UNNUMBERED = -1
 DEEPEST, MOST_BITS, MOST_STEPS = 60, 3 * MAX_LENGTH, 3_000_000
-LITERAL = (
-    r"(?i:(?<!\w)(?:\d+ ?)?'[hbd] ?\w+|(?<![\w'])(?:0x[\w']+|0b[01_']+[ul]*\b|\d*[xb]\"\w+\""
-    r"|16#\w+#|\"[01_]+\"|[a-f]*+\d[\da-f_]*+h\b|(?-i:[A-F]+h\b)))"
-)
-_SPELLED = (
-    (16, r"(?:(\d+) ?)?'h ?(\w+)|(\d+)?x\"(\w+)\"|0x([\w']+?)[ul]*|(\w+)h|16#(\w+)#"),
-    (2, r"(?:(\d+) ?)?'b ?(\w+)|(\d+)?b?\"(\w+)\"|0b([\w']+?)[ul]*|'([01])'"),
-    (10, r"(?:(\d+) ?)?'d ?(\w+)|(0|[1-9][\d_]*)[ul]*"),
-)
 _INDEX = r" *[\[(] *(\d{1,9}) *(?:(?::|downto|to) *(\d{1,9}) *)?[\])]"
 _NAME = re.compile(rf"([a-z_]\w*)(?:{_INDEX})?")
 _WORDS = {"xor": "^", "xnor": "~^", "^~": "~^", "and": "and", ".": "*", "or": "|", "not": "~"}
@@ -45,26 +37,6 @@ class Vector(NamedTuple):
 
     sums: list[int]
     is_open: bool = False
-
-
-def number(literal: str) -> tuple[int, int]:
-    """A literal's value and width.
-
-    >>> number("8'b0000_1011"), number('x"0B"'), number("0x0BUL")
-    ((11, 8), (11, 4), (11, 4))
-    """
-    for base, pattern in _SPELLED:
-        if len(literal) < MAX_LENGTH and (found := re.fullmatch(pattern, literal.lower())):
-            *size, digits = (re.sub("[_']", "", part) for part in found.groups() if part)
-            try:
-                value = int(digits, base)
-                width = int(size[0]) if size else max(value.bit_length(), 1)
-            except ValueError:
-                break
-            if value >> width or width > MAX_LENGTH:
-                raise Refusal(f"{quote(literal)} does not fit its width. Correct it.")
-            return value, width
-    raise Refusal(f"{quote(literal)} is not a clear number. Write it as in 0x1B.")
 
 
 def bit_named(name: str) -> Bit:

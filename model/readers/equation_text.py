@@ -10,8 +10,10 @@ from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
 from blockcoder.model.readers.charsets import decode, normalise
-from blockcoder.model.readers.files import _contents, _named
+from blockcoder.model.readers.comments import split_comments
+from blockcoder.model.readers.latex import ROW_END, undecorated
 from blockcoder.model.readers.results import quote, refusal_at
+from blockcoder.model.readers.source import contents, notes_of, refusals_of
 
 MOST_BYTES, MOST_LINES = 1_000_000, 10_000
 RTL = "For an encoder in Verilog, use --rtl."
@@ -33,20 +35,17 @@ _BIT_MACRO = r"#define\w*bit\((\w+),(\w+)\)\(*\1\)?>>\(?\2\)*&(0x0*)?1u?l*\)*"
 _SIGNS = str.maketrans(
     dict(zip("₀₁₂₃₄₅₆₇₈₉⊕⊻⨁¬≡←≔×∧∨\t", "0123456789^^^~===**| ", strict=True)) | dict.fromkeys("$`")
 )
-# In order. "\v" ends a row of LaTeX without counting as a line of the file.
-_SPELLINGS = (
-    (r"\\(?:begin|end)\{[\w*]+\}(?:\{[lcr|\d ]+\})?|\\\\(?:\[\w+\])?|\\[][]|<br ?/?>", "\v"),
-    (r"\\(?:label|tag)\*?\{[^{}\n]*\}|\\(?:nonumber|notag|left|right|[Bb]igg?[lr]?)\b", ""),
-    (r"\\(?:text\w*|math(?!bin)\w+|operatorname|mbox) ?\{([^{}\n]*)\}", r"\1"),
-    (r"\\q?quad\b|\\[,;:! ()]|\\$|\{\}|\*\*(?=[A-Za-z])|(?<=\w)\*\*(?! ?\d)", " "),
+# "\v" ends a row of LaTeX without counting as a line of the file.
+_BREAK = rf"\\(?:begin|end)\{{[\w*]+\}}(?:\{{[lcr|\d ]+\}})?|{ROW_END}|\\[][]|<br ?/?>"
+_SPELLINGS = (  # in order
+    (r"\\$|\{\}|\*\*(?=[A-Za-z])|(?<=\w)\*\*(?! ?\d)", " "),
     (r"_\{ *(\d+) *\}|<sub>(\d+)</sub>", r"_\1\2"),
     (r"\\(?:overline|bar) ?\{(\w+)\}(_\d+)", r"~\1\2"),
     (r"\\(?:overline|bar|neg|lnot)(?![a-z])", "~"),
     (r"\\(?:oplus|veebar)(?![a-z])", "^"),
     (r"\\(?:equiv|gets|leftarrow|coloneqq)\b", "="),
-    (r"\\[lcv]?dots[bc]?\b", "..."),
     (r"\\(?:cdot|times|land|wedge)\b", "*"),
-    (r"\\(?=[_%])", ""),
+    (r"\\(?=%)", ""),
     (r"(?i)\( *\\?b?mod(?:ulo)? *2 *\)|\\[pb]?mod *(?:\{2\}|2\b)|\bmod(?:ulo)? ?2\b", " % 2"),
     (r"(?<=[\d)\]]) +\(\d+(?:\.\d+)?\)(?= *$)", ""),
     (r"\((?:unsigned|(?:unsigned )?(?:char|int|long)|bool|u?int\d+_t|u\d+)\)", ""),
@@ -81,8 +80,8 @@ class Statement(NamedTuple):
 
 def load(source: AnyPath, read: Callable[[str], tuple[Code, list[str]]]) -> tuple[Code, list[str]]:
     """What `read` makes of a file's text, with the file's name on each note and refusal."""
-    data, name = _contents(source)
-    try:
+    data, name = contents(source, MOST_BYTES)
+    with refusals_of(name):
         if len(data) > MOST_BYTES:
             raise Refusal("it is past the size limit of 1 MB. Keep the code alone, or use -P.")
         text = normalise(decode(data) if isinstance(data, bytes) else data)
@@ -92,12 +91,9 @@ def load(source: AnyPath, read: Callable[[str], tuple[Code, list[str]]]) -> tupl
             raise Refusal("a name or a number in it is past the size limit. Keep the code alone.")
         # Runs of blanks mean nothing past two, and would slow the patterns.
         code, notes = read(re.sub(r" {3,}", "  ", text.translate(_SIGNS)))
-    except Refusal as refusal:
-        raise _named(refusal, name) from None
     if "1" not in code.offset and (said := re.search(_INVERSION, text)):
         notes.append(f"warning: it says {quote(said[0])}, but negates no check bit. See --offset")
-    parts = (note.rpartition("warning: ") for note in notes)
-    return code, [f"{mark}{name}: {note}" for _, mark, note in parts]
+    return code, notes_of(name, notes)
 
 
 def spans(numbers: Iterable[int]) -> str:
@@ -113,7 +109,7 @@ def spans(numbers: Iterable[int]) -> str:
 
 
 def without_comments(text: str) -> str:
-    return _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+    return split_comments(text, _COMMENT)[0]
 
 
 def plain(text: str) -> str:
@@ -128,6 +124,7 @@ def plain(text: str) -> str:
             line = text.count("\n", 0, macro.start()) + 1
             raise refusal_at(line, "this macro is not (x >> n) & 1. Write the bits as d[3].")
     is_latex = re.search(r"\\\\|\\begin|\\oplus", text)
+    text = undecorated(re.sub(_BREAK, "\v", text))
     for pattern, spelling in _SPELLINGS:
         text = re.sub(pattern, spelling, text, flags=re.MULTILINE)
     return text.replace("&", " ") if is_latex else text

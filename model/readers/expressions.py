@@ -25,7 +25,7 @@ _HARMLESS_HEAD = re.compile(r"(?:new [\w\[\], ]+|[\s'\"&`$]|\(\w+\)|\w+\.|matrix
 _HARMLESS_TAIL = re.compile(
     r"\s*(?:\.(?:astype|view|to)\([^()]*\)|\.(?:copy|tolist)\(\)|\.reshape\([-\d\s,()]*\)"
     rf"|\* ?(?:Z\(2\)|One\({_FIELD}\)|1\b)|_\{{[^{{}}]*\}}|\(?\\?p?mod ?\{{?2\}}?\)?"
-    r"|\(\d+ ?[,x×] ?\d+\)|\(\d+(?:\.\d+)?\)\s*$|\\(?:in|tag|nonumber)\b.*)"
+    r"|\(\d+ ?[,x×] ?\d+\)|\(\d+(?:\.\d+)?\)\s*$|\\in\b.*)"
 )
 _TRANSPOSE = re.compile(
     r"\s*(?:\.?'|\.T\b|\.t(?:ranspose)?\(\)|\^\{?\s*(?:[Tt]|\\top|\\intercal)\}?)"

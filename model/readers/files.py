@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
-from blockcoder.model.forms import Matrices
 from blockcoder.model.limits import check_size
 from blockcoder.model.readers.arrays import NPY_MAGIC, read_npy
 from blockcoder.model.readers.charsets import decode, normalise
@@ -23,6 +21,7 @@ from blockcoder.model.readers.results import (
     choose,
     refusal_at,
 )
+from blockcoder.model.readers.source import contents, notes_of, refusals_of
 from blockcoder.model.readers.text import read_text
 
 _AS_TEXT = "Copy the matrix into a text file."
@@ -36,7 +35,6 @@ _UNREAD_FORMATS = (
     ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8"), f"a picture. {_AS_TEXT}"),
 )
 _ROWS = re.compile(r"(?s)\s*[\[{][\[{\s]*[01\"].*|[01][01\s,|]+|\d\w*(?:,\s*\d\w*)+")
-_TOO_LARGE = f"it is past the size limit of {MAX_BYTES // 10**6} MB. Save it as .npy of uint8."
 
 
 def parse_matrix(data: bytes | str, name: str = "matrix") -> MatrixFile:
@@ -51,7 +49,7 @@ def parse_matrix(data: bytes | str, name: str = "matrix") -> MatrixFile:
 
 def read_matrix(source: str | Path) -> MatrixFile:
     """The matrix in a file, or on standard input for `-`."""
-    return _parse(*_contents(source), Request())
+    return _parse(*contents(source), Request())
 
 
 @checked
@@ -81,20 +79,12 @@ def load_code(
     for option, size in (("--n", n), ("--k", k)):
         if size is not None and size < 1:
             raise Refusal(f"{option} is {size}; it must be at least 1.")
-    data, name = _given_rows(os.fspath(source)) or _contents(source)
+    data, name = _given_rows(os.fspath(source)) or contents(source)
     request = Request(kind, transpose, matrix, n, k, check_bits)
     found = _parse(data, name, request)
-    try:
+    with refusals_of(name):
         code, remarks = _build(found, request)
-    except Refusal as refusal:
-        raise _named(refusal, name) from None
-    lines = [
-        f"warning: {name}: {note.removeprefix('warning: ')}"
-        if note.startswith("warning: ")
-        else f"{name}: {note}"
-        for note in (*found.notes, *remarks)
-    ]
-    return code, lines
+    return code, notes_of(name, [*found.notes, *remarks])
 
 
 def _given_rows(source: str) -> tuple[str, str] | None:
@@ -108,30 +98,12 @@ def _given_rows(source: str) -> tuple[str, str] | None:
     return source, "the rows given"
 
 
-def _contents(source: AnyPath) -> tuple[bytes | str, str]:
-    name = "standard input" if source == "-" else str(source)
-    try:
-        if source == "-":
-            if sys.stdin is None:
-                raise Refusal("Standard input is closed. Name a file.")
-            return getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1), name
-        path = Path(source)
-        if path.stat().st_size > MAX_BYTES:
-            raise Refusal(f"{name}: {_TOO_LARGE}")
-        with path.open("rb") as file:
-            return file.read(MAX_BYTES + 1), name
-    except OSError as error:
-        raise Refusal(f"Cannot read {name}: {error.strerror}.") from None
-
-
-def _named(refusal: Refusal, name: str) -> Refusal:
-    return Refusal(f"{name}{',' if str(refusal).startswith('line ') else ':'} {refusal}")
-
-
 def _parse(data: bytes | str, name: str, request: Request) -> MatrixFile:
-    try:
+    with refusals_of(name):
         if len(data) > MAX_BYTES:
-            raise Refusal(_TOO_LARGE)
+            raise Refusal(
+                f"it is past the size limit of {MAX_BYTES // 10**6} MB. Save it as .npy of uint8."
+            )
         if isinstance(data, bytes):
             if data.startswith(NPY_MAGIC):
                 matrix, notes = choose([Candidate(read_npy(data))], request)
@@ -139,14 +111,12 @@ def _parse(data: bytes | str, name: str, request: Request) -> MatrixFile:
             if data.startswith(b"PK\x03\x04"):
                 from blockcoder.model.readers.archives import read_archive
 
-                return read_archive(data, request)
+                return read_archive(data, request, read_text)
             for marks, verdict in _UNREAD_FORMATS:
                 if data.startswith(marks):
                     raise Refusal(f"this is {verdict}")
             data = decode(data)
         return read_text(normalise(data), request)
-    except Refusal as refusal:
-        raise _named(refusal, name) from None
 
 
 def _from_p(parity: Matrix, check_bits: Sequence[int] | None) -> Code:
@@ -154,14 +124,9 @@ def _from_p(parity: Matrix, check_bits: Sequence[int] | None) -> Code:
     if check_bits is None:
         return code
     checks = _check_columns(check_bits, code)
-    message = other_positions(checks, code.n)
-    order = sorted(range(code.n), key=[*message, *checks].__getitem__)
-
-    def moved(matrix: Matrix) -> Matrix:
-        columns = matrix.transpose().rows
-        return Matrix(tuple(columns[j] for j in order), len(matrix)).transpose()
-
-    return Code(Matrices(moved(code.G), moved(code.H), message), code.offset)
+    order = sorted(range(code.n), key=[*other_positions(checks, code.n), *checks].__getitem__)
+    columns = code.H.transpose().rows
+    return _from_h(Matrix(tuple(columns[j] for j in order), code.r).transpose(), check_bits)
 
 
 def _from_h(matrix: Matrix, check_bits: Sequence[int] | None) -> Code:
@@ -175,9 +140,7 @@ def _from_h(matrix: Matrix, check_bits: Sequence[int] | None) -> Code:
             f"column {checks[at] + 1} of H is zero or a sum of other columns in --check-bits, so "
             "they cannot be solved for. Choose independent columns."
         )
-    return Code(
-        Matrices(dual(code.H, checks), code.H, other_positions(checks, code.n)), code.offset
-    )
+    return Code(dual(code.H, checks), code.H, other_positions(checks, code.n), code.offset)
 
 
 def _check_columns(check_bits: Sequence[int], code: Code) -> list[int]:

@@ -11,7 +11,7 @@ from blockcoder.model.readers.blocks import Block
 from blockcoder.model.readers.cells import Row, Text, evenly_spaced, read_cell, read_row
 from blockcoder.model.readers.expressions import Call, Statement, name_of, shape_of
 from blockcoder.model.readers.grid import row_order
-from blockcoder.model.readers.markup import SOFT_BREAK
+from blockcoder.model.readers.latex import SOFT_BREAK
 from blockcoder.model.readers.results import ELIDED, check_pieces, check_shape, quote, refusal_at
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}

@@ -10,7 +10,7 @@ from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH_AT_ANY_RATE, check_size
-from blockcoder.model.readers.equation_sums import LITERAL, Sums, number
+from blockcoder.model.readers.equation_sums import Sums
 from blockcoder.model.readers.equation_text import (
     RTL,
     check_unconditional,
@@ -21,6 +21,8 @@ from blockcoder.model.readers.equation_text import (
     without_comments,
 )
 from blockcoder.model.readers.equations import is_numbered, systematic
+from blockcoder.model.readers.latex import ROW_END, undecorated
+from blockcoder.model.readers.numbers import LITERAL, number
 from blockcoder.model.readers.results import quote, refusal_at
 
 _ARRAY = re.compile(
@@ -270,7 +272,9 @@ def _ordered(rows: list[Row], k: int, lines: list[str]) -> tuple[list[Row], str]
 def _read(original: str, k: int) -> tuple[Code, list[str]]:
     text = without_comments(original).replace("\\_", "_").replace("**", "")
     if "\\\\" in text:
-        text = re.sub(r"\\(?:begin|end).*|\\[a-z]*|[&{}]", " ", text)
+        text = re.sub(
+            r"\\(?:begin|end).*|\\[a-z]*|[&{}]", " ", undecorated(re.sub(ROW_END, " ", text))
+        )
     if len(re.findall(r"\w+", text)) > 20 * MAX_LENGTH_AT_ANY_RATE:
         raise Refusal("it is past the size limit for masks. Keep the masks alone.")
     lists, rest = _lists(text, k)

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from blockcoder.model.readers.markup import blank_out
+from blockcoder.model.readers.comments import split_comments
 from blockcoder.model.readers.results import MAX_PIECES
-from blockcoder.model.readers.syntax import Program
+from blockcoder.model.readers.syntax import Program, string_of_bits
 from blockcoder.model.readers.values import Key
 
 _ASIDES = re.compile(
-    r"(?P<comment>[%#]\{[ \t]*\n(?s:.*?)(?:[%#]\}|\Z)|[%#].*|(?<=\.\.\.).+)"
-    r"""|(?P<text>"[^"\n]*"|'(?<![\w)\]}.']')(?:[^'\n]|'')*')"""
+    r"[%#]\{[ \t]*\n(?s:.*?)(?:[%#]\}|\Z)|[%#].*|(?<=\.\.\.).+"
+    r"""|"[^"\n]*"|'(?<![\w)\]}.']')(?:[^'\n]|'')*'"""
 )
 _OTHER_LANGUAGE = re.compile(r":=|<-|\\[a-z]{3}|\[\s*\[[^][;]*\]\s*,[ \t]*\[")
 _KEYWORD = re.compile(
@@ -30,7 +30,7 @@ def read_matlab(text: str) -> Program | None:
     """None unless nearly every line is a statement."""
     if "=" not in text or text.count("\n") + text.count(";") + text.count("[") > MAX_PIECES:
         return None
-    code, comments = blank_out(text, _ASIDES)
+    code, comments = split_comments(text, _ASIDES, string_of_bits)
     if _OTHER_LANGUAGE.search(code) or re.search(r"\n[ \t]*\.\.\.[ \t]*\n[^][]*\]", code):
         return None
     statements = list(_statements(re.sub(r"\.\.\.[ \t]*\n", "\v", code)))

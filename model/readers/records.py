@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from blockcoder.model.readers.grid import INDEX_TITLE, order_note
+from blockcoder.model.readers.numbers import integer
 from blockcoder.model.readers.results import Request, check_shape, quote, refusal_at
-from blockcoder.model.readers.values import Definition, Items, integer
+from blockcoder.model.readers.values import Definition, Items
 
 _MOST_YAML = 2_000_000
 _HEX = re.compile(r"(?i)(?:0x|\d*'h)?[\da-f][\da-f_]*(?:h|u?l{0,2})")

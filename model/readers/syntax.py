@@ -14,8 +14,9 @@ from copy import copy
 from blockcoder.model.errors import Refusal
 from blockcoder.model.readers.expressions import Call, Statement, call_shape, computed
 from blockcoder.model.readers.grid import BY_INDEX
+from blockcoder.model.readers.numbers import integer
 from blockcoder.model.readers.results import check_pieces, quote, refusal_at
-from blockcoder.model.readers.values import Definition, Items, Key, integer
+from blockcoder.model.readers.values import Definition, Items, Key
 
 Scope = Callable[[str], Key]
 LONGEST_PROGRAM = 1_000_000  # besides its bits
@@ -34,6 +35,11 @@ _BLANK = re.compile(
 def packed(text: str) -> str:
     """A run of bits becomes one starred number, which keeps the tree of a large matrix small."""
     return _RUN.sub(lambda run: f"*0b1{run[0].replace(',', '').replace(' ', '')}", text)
+
+
+def string_of_bits(literal: str) -> str:
+    """A string in double quotes if it may hold rows. Any other could pass for code, and goes."""
+    return f'"{literal[1:-1]}"' if re.fullmatch(r".[01 ;]+.", literal) else '"?"'
 
 
 def parse(text: str) -> ast.Module | None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from blockcoder.model.readers.blocks import Block
 from blockcoder.model.readers.cells import Row, has_decimal_commas, read_row
 from blockcoder.model.readers.expressions import name_of
-from blockcoder.model.readers.markup import SOFT_BREAK
+from blockcoder.model.readers.latex import SOFT_BREAK
 from blockcoder.model.readers.results import check_pieces, refusal_at
 from blockcoder.model.readers.titles import is_title
 

@@ -10,11 +10,10 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.readers.cells import Row, Text, read_cell, read_row
 from blockcoder.model.readers.expressions import Shape
 from blockcoder.model.readers.grid import bad_entry, read_grid
+from blockcoder.model.readers.numbers import integer
 from blockcoder.model.readers.results import ELIDED, Request, check_shape, quote, refusal_at
 
 Key = tuple[int, str]  # a variable: its scope and its name
-_INTEGER = re.compile(r"(?:0([xob])|\d*'s?([hobd]))?([\da-f_]{1,9000}?)(?:u?l{0,2}|_?u\d+)")
-_BASES = {"x": 16, "h": 16, "o": 8, "b": 2, "d": 10}
 
 
 class Items(list["str | Items"]):
@@ -56,19 +55,6 @@ class Definition:
     factors: tuple[int, ...] = ()  # of a flat array declared as [a * b]
     width: int = 0  # of an entry that is declared as a vector of bits
     notes: list[str] = field(default_factory=list)
-
-
-def integer(word: str) -> int | None:
-    """The value of a whole number in any of the languages' spellings.
-
-    >>> [integer(word) for word in ("0x1Fu", "7'h43", "12", "0b11", "x")]
-    [31, 67, 12, 3, None]
-    """
-    match = _INTEGER.fullmatch(word.lower())
-    try:
-        return int(match[3], _BASES[match[1] or match[2] or "d"]) if match else None
-    except ValueError:
-        return None
 
 
 def squeezed(value: Items) -> Items:

@@ -8,6 +8,7 @@ from blockcoder.hdl.tools.slang import IDENTIFIER, elaborate
 from blockcoder.hdl.tools.toolchain import warm_up
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.errors import Refusal
+from blockcoder.model.readers.numbers import integer
 from blockcoder.model.text.terminal import Progress
 from blockcoder.sim.proof.algebra import Algebra, Value
 from blockcoder.sim.proof.netlist import Gates, Machine, Unfit
@@ -17,8 +18,6 @@ Pin = tuple[str, int]
 """A port, and a place in it from its lowest bit."""
 
 _PART = re.compile(rf"({IDENTIFIER})(?:\[(-?\d{{1,9}})(?::(-?\d{{1,9}}))?\])?")
-_NUMBER = re.compile(r"(?:0|\d*')([bodhx])([\da-f]{1,3000})|(\d{1,3000})")
-_BASES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16, None: 10}
 
 
 class Signal(NamedTuple):
@@ -83,14 +82,10 @@ class Circuit:
         return Signal(text, tuple(pins))
 
     def _tie(self, signal: Signal, text: str) -> None:
-        width, plain = len(signal.pins), text.strip().lower().replace("_", "")
-        match = _NUMBER.fullmatch(plain)
-        try:
-            value = (
-                int(match[2] or match[3], _BASES[match[1]]) if match else ("'0", "'1").index(plain)
-            )
-        except ValueError:
-            raise Refusal(f"{text[:80]!r} is no value. Write it as 1, 0x1f or 4'b1010.") from None
+        width, plain = len(signal.pins), text.strip()
+        value = integer(plain[1] if plain in ("'0", "'1") else plain)
+        if value is None:
+            raise Refusal(f"{text[:80]!r} is no value. Write it as 1, 0x1f or 4'b1010.")
         if value >> width:
             raise Refusal(f"{text[:80]} does not fit the {width} bits of {signal.text}.")
         value = -value if plain == "'1" else value
