@@ -70,7 +70,8 @@ def _signals(circuit: Circuit, rtl: Rtl, code: Code) -> tuple[Signal, dict[str, 
     )
     widths = {"received": code.n, "message": code.k} | dict.fromkeys(FLAGS, 1)
     for role, signal in {"received": received, **outputs}.items():
-        if len(signal.pins) != widths.get(role, len(signal.pins)):
+        is_any_of = role in FLAGS and signal.text.startswith("{")
+        if not is_any_of and len(signal.pins) != widths.get(role, len(signal.pins)):
             raise Refusal(
                 f"{signal.text} has {len(signal.pins)} bits, but in this ({code.n},{code.k}) code "
                 f"{role} has {widths[role]}. Check the code, or use --port {role}=SIGNAL."
@@ -90,6 +91,7 @@ class _Auditor:
         self.clean = next(iter(cases.values()))
         run = circuit.run(algebra, dict(zip(self.received.pins, self.word, strict=True)))
         self.got = {role: run.closed(signal) for role, signal in self.signals.items()}
+        self.got |= {role: [algebra.any(self.got[role])] for role in FLAGS if role in self.got}
         self.syndrome_mask = sum(mask for mask, _ in self.right["syndrome"])
         self.remarks: list[str] = []
 
@@ -102,7 +104,10 @@ class _Auditor:
             for role, values in wanted.items():
                 got, right = (evaluate(algebra, v, setting) for v in (self.got[role], values))
                 if got != right:
-                    effect = f"{self.signals[role].shown(got)}, not {len(values)}'h{right:x}"
+                    signal = self.signals[role]
+                    is_any_of = len(values) < len(signal.pins)
+                    shown = f"|{signal.text} = 1'h{got}" if is_any_of else signal.shown(got)
+                    effect = f"{shown}, not {len(values)}'h{right:x}"
                     cause = f"{self.received.shown(word)}{self._error_in(word)}"
                     return Counterexample(f"for {cause}, {effect}", [{"received": word}])
             raise AssertionError("The counterexample does not break the claim.")

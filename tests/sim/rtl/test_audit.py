@@ -63,6 +63,18 @@ def test_a_planted_fault_comes_with_a_word_that_simulation_confirms(tmp_path, po
     assert any(value != getattr(right, name) for name, value in got.items())
 
 
+def test_a_flag_may_be_any_of_several_outputs(tmp_path):
+    _, source = decoder_file(tmp_path)
+    (tmp_path / "split.v").write_text(
+        "module split (input [21:0] word, output odd, even);\n"
+        f"wire any; {source.stem} core (.received(word), .corrected(any));\n"
+        "assign odd = any & word[0], even = any & ~word[0];\nendmodule\n"
+    )
+    for signal, passes in (("{odd,even}", True), ("odd", False)):
+        rtl = Rtl([source, tmp_path / "split.v"], ports={"corrected": signal})
+        assert audit(rtl, SECDED).passed == passes
+
+
 def test_a_decoder_of_another_size_is_refused(tmp_path):
     with pytest.raises(Refusal, match="22 bits"):
         audit(Rtl(decoder_file(tmp_path)[1]), POSITIONAL)
