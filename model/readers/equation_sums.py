@@ -156,8 +156,10 @@ class Sums:
             return self._joined(items)
         if token in ("~", "!"):
             sums, is_open = self._term(depth + 1)
-            if token == "!" and (is_open or len(sums) > 1):
-                raise Refusal(_NOT_LINEAR)
+            if token == "!":
+                if is_open or sum(map(bool, sums)) > 1:
+                    raise Refusal(_NOT_LINEAR)
+                sums = [max(sums)]
             return Vector([total ^ 1 for total in sums], is_open or len(sums) > 1)
         if token == "^" and self._next() == "(":
             self.tokens.pop()

@@ -162,7 +162,7 @@ def _check_rest(rest: list[str], defined: Definitions, inputs: set[Bit]) -> None
     def is_torn(piece: str) -> bool:
         bits = mentioned(piece)
         ours = [bit for bit in bits if bit[0] in names and bit[1] != UNNUMBERED]
-        if "return" in piece and re.search(f"{XOR}|{NEGATION}", piece):
+        if "return" in piece and re.search(rf"{XOR}(?! ?\[)|{NEGATION}", piece):
             return bool(names & _names(piece))
         stands_alone = ours == bits and not re.search(r"\w[^,|]*[,|].*\w|:", piece[:200])
         is_new = any(bit[0] in written and bit not in known for bit in ours)

@@ -10,9 +10,12 @@ from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH_AT_ANY_RATE, check_size
-from blockcoder.model.readers.equation_sums import Sums
+from blockcoder.model.readers.equation_sums import PARITY, UNNUMBERED, Sums
 from blockcoder.model.readers.equation_text import (
+    NEGATION,
     RTL,
+    XOR,
+    Statement,
     check_unconditional,
     load,
     plain,
@@ -26,10 +29,16 @@ from blockcoder.model.readers.numbers import LITERAL, number
 from blockcoder.model.readers.results import quote, refusal_at
 
 _ARRAY = re.compile(
-    r"\b([A-Za-z_]\w{0,80}+)((?: ?\[[^]\n]{0,40}\]){0,2})(?: *:[^=;\n]{1,80}?)?\s{0,9}:?=\s{0,9}"
+    r"\b([A-Za-z_]\w{0,80}+)((?: ?\[[^]\n]{0,40}\]){0,2})"
+    r"(?:(?: *:[^=;\n]{1,80}?)?\s{0,9}:?=|\" ?:)\s{0,9}"
     r"(?:\w+\.\w+\( ?)?('?\{|\[|\()([^]{}();]*+(?:\] *=[^]{}();]*+)*)[]})]"
 )
-_TYPE = r"\b(?:u?int\d+_t|u\d+|U?INT\d+_C)\b|(?<!\w)\[ ?\d+ ?: ?\d+ ?\]|\(\d+ (?:down)?to \d+\)"
+_TYPE = r"\b(?:u?int\d+_t|u\d+)\b|(?<!\w)\[ ?\d+ ?: ?\d+ ?\]|\(\d+ (?:down)?to \d+\)"
+_ARITHMETIC = r"(?i)& ?0x0*[137]?f*[ul]*\b|\b(\w+) ?\^= ?\(?\1 ?>> ?\d+"
+_DAMAGED = r"(?i)\b(?!0x\w)[o0] ?[x*] ?[\da-f]+\b"
+_BIT = r"(?:\d|[\[(][^:]*[])])$"
+_INVERTS = r"~(?!~)|\^=|\bxnor\b|<= *not\b|\breturn\b.*\^ ?\d|=.*\^ ?\d\w*\W*;"
+_ASSIGNS = ("=", "<=", ":=", "|=")
 _BARE = r"(?i)(?<![\w.\[(-])[\da-f][\da-f_]*(?=[\s,;|\"]*$)"
 _SETTING = (
     r"(?i)(?<![a-z])(?:addr|address|base|reg|register|width|size|count|version|bits)(?![a-z])"
@@ -63,27 +72,51 @@ def _stem(label: str) -> str:
     return " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z_\[( ])\d.*", "", label.lower())))
 
 
+def _is_parity(s: Statement) -> bool:
+    reduces = re.search(rf"(?:^|[,{{(~|] ?)\^|\b(?:{PARITY}) ?\(", s.body)
+    return bool(reduces or (re.search(_BIT, s.target) and re.search(r"(?i)&|\band\b", s.body)))
+
+
+def _is_copy(s: Statement) -> bool:
+    computes = re.search(rf"{XOR}|{NEGATION}|<<|\b{re.escape(s.target)}\b", s.body)
+    return s.operator in _ASSIGNS and not (computes or _is_parity(s))
+
+
 def _reductions(text: str, k: int, taken: set[int]) -> list[Row]:
-    """Statements such as `ecc[0] = ^(data & 8'h5B)`, whose lines are added to `taken`."""
+    """All that is assigned beside `ecc[0] = ^(data & 8'h5B)`. Its lines are added to `taken`."""
     text = plain(text)
-    pattern = rf"(?i)(?:&|\band) *\(?{LITERAL}|{LITERAL}\)? *(?:&|and\b)"
+    masked = rf"(?i)(?:&|\band) *\(?{LITERAL}|{LITERAL}\)? *(?:&|and\b)"
+    every, _ = statements(re.sub(r"\breturn\b", "result =", text))
+    stems = {_stem(s.target) for s in every if _is_parity(s) and re.search(masked, s.body)}
+    found = [s for s in every if _stem(s.target) in stems and s.operator != "^="]
+    copies = set(filter(_is_copy, found))
+    bit_copies = {s for s in copies if re.search(_BIT, s.target)}
+    if len(bit_copies) < k:  # too few for the message in a codeword, so they are check bits
+        copies -= bit_copies
     rows, sums, names = [], Sums(text, [], k), set()
-    for s in statements(text)[0]:
-        if re.search(pattern, s.body) and (s.target[-1] in "])" or s.target[-1].isdigit()):
-            try:
-                totals, is_open = sums.read(s.body)
-                bits = sums.named(totals[0])
-                names |= {name for name, _ in bits}
-                if is_open or totals[1:] or len(names) > 1 or s.operator not in ("=", "<=", ":="):
-                    raise Refusal(f"this is not one parity of the message. Try --equations. {RTL}")
-            except Refusal as refusal:
-                raise s.refusal(refusal) from None
-            mask = sum(1 << min(at, 2 * k) for _, at in bits)
-            rows.append(Row(s.line, s.target, hex(mask), "", totals[0] & 1))
-            taken.update(range(s.line, s.last_line + 1))
+    for s in found:
+        taken.update(range(s.line, s.last_line + 1))
+        if s in copies:
+            continue
+        try:
+            (totals, is_open), is_bit = sums.read(s.body), re.search(_BIT, s.target)
+            names |= {name for total in totals for name, _ in sums.named(total)}
+            is_plain = s.operator in _ASSIGNS and not is_open
+            if not is_plain or (is_bit and totals[1:]) or len(names) > 1:
+                raise Refusal(f"this is not one parity of the message. Try --equations. {RTL}")
+            declared = [] if is_bit else [at for _, at in sums.select(s.target) if at != UNNUMBERED]
+        except Refusal as refusal:
+            raise s.refusal(refusal) from None
+        for at, total in zip(declared or range(len(totals)), totals, strict=False):
+            mask = sum(1 << min(place, 2 * k) for _, place in sums.named(total))
+            label = s.target if is_bit else f"{_stem(s.target)}[{at}]"
+            rows += [Row(s.line, label, hex(mask), "", total & 1)] * bool(total or is_bit)
     if rows:
         check_unconditional(text, rows[0].line, rows[-1].line)
-    return rows
+    units = {row.text: row for row in rows[::-1] if not row.negated}
+    message = [units.get(hex(1 << place)) for place in range(k)]
+    # A codeword repeats the message.
+    return [row for row in rows if row not in message] if all(message) else rows
 
 
 def _array(found: re.Match[str], text: str) -> list[Row]:
@@ -92,7 +125,7 @@ def _array(found: re.Match[str], text: str) -> list[Row]:
     for item in re.sub(rf"({LITERAL}) +(?=\w)", r"\1,", body).rstrip(", \n").split(","):
         label, _, value = item.replace("=>", "=").rpartition("=")
         at = line + item[: len(item) - len(item.lstrip())].count("\n")
-        rows.append(Row(at, label.strip(), value.strip()))
+        rows.append(Row(at, label.strip(), re.sub(r'"(0[xb]\w+)"', r"\1", value.strip())))
         line += item.count("\n")
     before, after = text[: found.start()], text[found.end() :]
     change = rf"\A *[\[.]|\b{name}(?:\[[^]\n]*\])? *(?:[-+^|&]?=(?!=)|\.\w+\((?<!size\())"
@@ -169,6 +202,8 @@ def _lists(text: str, k: int) -> tuple[list[list[Row]], dict[int, str]]:
         if is_list and first not in taken and not re.search(r", *[A-Za-z_]\w* *$", found[4]):
             lists.append(_array(found, text))
             taken.update(range(first, first + found[0].count("\n") + 1))
+    if lists:  # the code that applies them
+        text = re.sub(_ARITHMETIC, " ", text)
     lines = {n: re.sub(_TYPE, " ", line) for n, line in enumerate(text.split("\n"), 1)}
     rest = {
         n: line for n, line in lines.items() if n not in taken and re.search(r"\w|\.\.\.", line)
@@ -211,11 +246,10 @@ def _check_rest(rest: dict[int, str], rows: list[Row]) -> None:
         is_near = first - 2 <= line <= last + 2
         if re.fullmatch(r"(?i)\W*(\.\.\.|etc)\W*", text):
             cause = "stands for masks that were left out. List them all"
-        elif re.search(r"~(?!~)|\^=|\bxnor\b|<= *not\b", text) or (others and "^" in text):
+        elif re.search(_INVERTS, text) or (others and "^" in text):
             cause = f"changes the check bits. Remove it and give --offset. {RTL[:-1]}"
         elif (
             (others and not re.search(_SETTING, text))
-            or (re.search(r"(?i)\b[o0] ?[x*] ?[\da-f]+\b", text) and not others)
             or (
                 stem and is_labelled and _stem(text) == stem and re.match(r"\D*\d+\W*\w*\W*$", text)
             )
@@ -271,12 +305,16 @@ def _ordered(rows: list[Row], k: int, lines: list[str]) -> tuple[list[Row], str]
 
 def _read(original: str, k: int) -> tuple[Code, list[str]]:
     text = without_comments(original).replace("\\_", "_").replace("**", "")
+    text = re.sub(r"\bU?INT\d+_C\((\w+)\)|\benum\b[\w ]*(?=\{)", r"\1", text)
     if "\\\\" in text:
         text = re.sub(
             r"\\(?:begin|end).*|\\[a-z]*|[&{}]", " ", undecorated(re.sub(ROW_END, " ", text))
         )
     if len(re.findall(r"\w+", text)) > 20 * MAX_LENGTH_AT_ANY_RATE:
         raise Refusal("it is past the size limit for masks. Keep the masks alone.")
+    if damaged := re.search(_DAMAGED, text):
+        cause = f"{quote(damaged[0])} seems to be a damaged mask. Write it as in 0x1B."
+        raise refusal_at(text.count("\n", 0, damaged.start()) + 1, cause)
     lists, rest = _lists(text, k)
     if not lists:
         raise Refusal("it holds no list of masks. Write one a line, as in ECC[0] 0x1B.")

@@ -1,6 +1,7 @@
 """Equations in every spelling give their code, and unclear ones a refusal."""
 
 import random
+import re
 
 import pytest
 
@@ -80,6 +81,12 @@ def read(tmp_path):
         "x5 = x1+x2+x4\nx6 = x1+x3+x4\nx7 = x2+x3+x4",
         "p1 = d3^d5^d7\np2 = d3^d6^d7\np4 = d5^d6^d7",
         NOTE.replace("p3", "p4"),
+        NOTE.replace("+", "(+)"),
+        "d1+d2+d4 = p1\nd1+d3+d4 = p2\np3 = d2+d3+d4",
+        re.sub(r"\d", r"<\g<0>>", NOTE),
+        NOTE.replace("d", "in->d").replace("p", "self.p"),
+        "p0 = d0^d1^d3\np1 = d0^d2^d3\np2 = !!(d & 2) ^ !!(d & 4) ^ !!(d & 8)",
+        NOTE + "return d + [p1, p2, p3]",
         "t0 = d0^d3; t1 = d2^d3; p0 = t0^d1; p1 = t1^d0; p2 = t1^d1;",
         "c[3:0] = d; c[4] = d[0]^d[1]^d[3]; c[5] = c[0]^c[2]^c[3]; c[6] = ^(d & 4'he);",
         "e = 0;\ne |= d0^d1^d3;\ne |= (d0^d2^d3) << 1;\ne |= (d1^d2^d3) << 2;",
@@ -160,6 +167,8 @@ def test_another_layout_gets_a_warning(read):
         (NOTE + "d1 = 1", "line 4.*message bit"),
         ("p[0] = d[1] ^ d[2]; p[1] = d[2] ^ d[3];", "bits 0 of 'd'.*--k"),
         ("Only words.", "no equation"),
+        (NOTE + "/* p4 = d1 + d2", "line 4.*never closed"),
+        (NOTE + "p4 = !(d & 3)", "line 4.*not linear"),
         pytest.param("p1 = d1 ^ " + "(" * 5000 + "d2" + ")" * 5000, "deep", id="deep"),
         pytest.param(NOTE * 30_000, "size limit", id="huge"),
     ],

@@ -52,6 +52,21 @@ def read(tmp_path):
         "#define ECC_BASE 0x4000\n#define M_2 (0xEU)\n#define M_1 0xDULL\n#define M_0 0xB // low",
         "#define M0 11\n#define M1 13\n#define M2 14",
         "MASKS = [0xB, 0xD, 0xE]",
+        "const MASKS: [u8; 3] = [0x0Bu8, 0x0D_u8, 0o16];",
+        "static const u64 m[3] = {UINT64_C(0xB), UINT64_C(0xD), UINT64_C(0xE)};",
+        "enum masks { M0 = 0xB, M1 = 0xD, M2 = 0xE };",
+        '{"masks": [11, 13, 14]}',
+        '{"k": 4, "masks": ["0xB", "0xD", "0xE"]}',
+        "Size: (7, 4)\n0xB\n0xD\n0xE",
+        "int m[] = {0xB, 0xD, 0xE};\nt = d & m[i];\nt ^= t >> 2;\np |= (t & 0x1) << i;",
+        "return parity(d & 0xB) | parity(d & 0xD) << 1 | parity(d & 0xE) << 2;",
+        "e = 0;\ne |= parity(d & 0xE) << 2;\ne |= parity(d & 0xD) << 1;\ne |= parity(d & 0xB);",
+        "assign p = {^(d & 4'hE),\n ^(d & 4'hD),\n ^(d & 4'hB)};",
+        "wire [0:2] p;\nassign p = {^(d & 4'hB), ^(d & 4'hD), ^(d & 4'hE)};",
+        "p[0] = ^(d & 4'hB);\np[1] = ^(d & 4'hD);\np[2] = d[1] ^ d[2] ^ d[3];",
+        "assign c = {^(d & 4'hE), ^(d & 4'hD), ^(d & 4'hB), d};",
+        VERILOG.replace("{3'b0, d}", "7'(d)"),
+        VERILOG.replace("c = {3'b0, d};", "".join(f"c[{i}] = d[{i}];\n" for i in range(4))),
         "localparam logic [3:0] M [2:0] = '{4'he, 4'b11_01, 4'd11};",
         "localparam logic [2:0][3:0] M = {4'he, 4'hd, 4'hb};",
         'type t is array (2 downto 0) of nibble;\nconstant M : t := (x"E", x"D", "1011");',
@@ -63,6 +78,12 @@ def test_spellings(read, text):
     code, notes = read(text)
     assert (code.G.strings(), code.offset, code.bit_order) == (HAMMING, "0000000", "lsb")
     assert "took 3 masks" in notes[0]
+
+
+@pytest.mark.parametrize(("body", "column"), [("^d", "1111"), ("d[1]", "0100")])
+def test_a_check_bit_without_a_mask_is_kept(read, body, column):
+    code, _ = read(f"p[0] = ^(d & 4'hB);\np[1] = ^(d & 4'hD);\np[2] = {body};")
+    assert "".join(row[-1] for row in code.G.strings()) == column and code.n == 7
 
 
 def test_a_negation_is_the_offset(read):
@@ -104,6 +125,12 @@ def test_a_negation_is_the_offset(read):
         ("P0 0xB even\nP1 0xD odd", 4, "line 2.*--offset"),
         ("1 0 1 1\n1 1 0 1", 4, "row of a matrix"),
         ("Only words.", 4, "no list"),
+        ("0x0B, Ox0D, 0x16", 5, "line 1: 'Ox0D' seems to be a damaged mask"),
+        ("0xB \\\\\n0xD \\\\\n\\vdots \\\\\n0xE \\\\", 4, "line 3.*left out"),
+        ("m = [0xB, 0xD, 0xE]\nreturn ecc ^ 5", 4, "line 2.*--offset"),
+        ("e = e << 1 | parity(d & 0xE);\ne = e << 1 | parity(d & 0xD);", 4, "not one parity"),
+        (VERILOG.replace("  end\n", "  c &= 7'h3F;\n"), 4, "line 8"),
+        ("0xB\x01", 4, "not text. Save it as plain text"),
     ],
 )
 def test_refusals(read, text, k, cause):
