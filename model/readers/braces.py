@@ -2,7 +2,9 @@
 
 import re
 from bisect import bisect_left
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 from blockcoder.model.readers.comments import split_comments
 from blockcoder.model.readers.grid import BY_INDEX
@@ -31,7 +33,23 @@ _STATEMENT = re.compile(
     r"|\(\w+, ?\w+\) *\^?=(?!=)|\.(?:push_back|pop_back|erase|insert|swap|flip|set\w*|resize"
     r"|\w+InPlace)\()"
 )
+# `++G[0][1]`, `*(G + 1) = 0` and `G.row(0) += …`
+_INDIRECT = re.compile(
+    r"(?:\+\+|--)\s*([A-Za-z_]\w*)\s*\["
+    r"|[;{})]\s*\*[\s*(]*([A-Za-z_]\w*+)[\w\s+()[\]]{0,80}+[-^|&]?=(?!=)"
+    r"|\b([A-Za-z_]\w*+)(?:\.(?:at|row|col|block|front|back)\([^()]*\)(?:\[\w+\])?)++"
+    r"\s*(?:[-+*^|&]?=(?!=)|<<|\.(?:swap|set|flip|push_back))"
+)
+_POINTER = re.compile(
+    r"(?<!const )\b(?:u?int\w*|u\d+|char|bool\w*|byte|short|long|float|double|unsigned|auto)"
+    r">*+\s*+(?:\(?[*&]+|(?:\[\])+)\s*(\w+)"
+)
+# `p = G[0];`, `p = &G[0][0];` and `auto &row : G)`
+_ALIAS = re.compile(
+    rf"(?:\b(\w+)\)?(?:\[\w*\])?\s*=\s*(?:\([\w\s*]+\))?|&\s*(\w+)\s*:)\s*&?([A-Za-z_]\w*+){_INDICES}\s*[;)]"
+)
 _FUNCTION = re.compile(r"\b(?!if|for|while|switch)(\w+)\s*\(([^(){};]*)\)\s*(?:const\s*)?\{")
+_CALL = re.compile(r"([$A-Za-z_]\w*+)\s*\((?=([^;{]{0,300});)|cin\s*>>\s*(\w+)")
 _WRITERS: dict[str, set[int]] = {
     **{name: {0} for name in ("memcpy", "memset", "memmove", "fread", "reverse", "rotate")},
     **{"swap": {0, 1}, "scanf": {1, 2}, "fscanf": {2, 3}, "sort": {0}, "$readmemb": {1}},
@@ -76,6 +94,7 @@ class _Reader:
         self._code, self._program = code, program
         self._breaks = [match.start() for match in re.finditer("[\n\v]", code)]
         self._declared: dict[str, list[tuple[int, int]]] = {}
+        self._functions: dict[tuple[int, int], str] = {}  # by the span of their bodies
         self._ends: dict[int, int] = {}  # of each pair of braces
         check_pieces(code.count("{"), "brackets")
         opened = []
@@ -98,27 +117,49 @@ class _Reader:
         program.is_certain = bool(
             re.search(r"(?m)^\s*(?:#\s*(?:include|if)|`if|end[a-z]{5})|\)\s*\{", code)
         )
-        writers, functions = dict(_WRITERS), []
+        writers = {name: set(places) for name, places in _WRITERS.items()}
+        parameters: dict[Key, tuple[str, int]] = {}
         for function in _FUNCTION.finditer(code):
             body = (function.end() - 1, self._ends.get(function.end() - 1, len(code)))
-            functions.append(body)
+            self._functions[body] = function[1]
             for at, parameter in enumerate(function[2].split(",")):
                 for name in re.findall(r"\w+", parameter.partition("[")[0])[-1:]:
                     self._declared.setdefault(name, []).append(body)
-                    writes = rf"\b{name}\s*\[[^;=]*\]\s*[-+^|&]?=(?!=)|swap\(&?{name}\b"
-                    if re.search(writes, code[slice(*body)]):
+                    parameters[body[0], name] = (function[1], at)
+                    place = rf"(?:\b{name}\s*\[[^;=]*\]|[;{{}})]\s*\*[\s*(]*{name}\b[\w\s+)]*)"
+                    if re.search(rf"{place}\s*[-+^|&]?=(?!=)", code[slice(*body)]):
                         writers.setdefault(function[1], set()).add(at)
         for match in _STATEMENT.finditer(code):
-            self._statement(
-                match, next((f for f in functions if f[0] < match.start() < f[1]), None)
-            )
-        for call in re.finditer(r"([$A-Za-z_]\w*+)\s*\((?=([^;{]{0,300});)|cin\s*>>\s*(\w+)", code):
+            bodies = (body for body in self._functions if body[0] < match.start() < body[1])
+            self._statement(match, next(bodies, None))
+        for _ in range(3):  # a function that hands its parameter to a writer is one too
+            for key, _line in list(self._handed_to(writers)):
+                if key in parameters:
+                    writers.setdefault(parameters[key][0], set()).add(parameters[key][1])
+        program.changes += self._handed_to(writers)
+        self._indirect_changes()
+        return program
+
+    def _handed_to(self, writers: dict[str, set[int]]) -> Iterator[tuple[Key, int]]:
+        for call in _CALL.finditer(self._code):
             arguments = (call[2] or call[3] or "").split(",")
             is_prototype = re.match(r"\s*\w+[\s*&]+\w", arguments[0])
             for at in () if is_prototype else writers.get(call[1], {0} if call[3] else ()):
                 for name in re.findall(r"\w+", "".join(arguments[at : at + 1]))[:1]:
-                    program.change(self._key(call.start(), name), self._line(call.start()))
-        return program
+                    yield self._key(call.start(), name), self._line(call.start())
+
+    def _indirect_changes(self) -> None:
+        code, changes = self._code, self._program.changes
+        for match in _INDIRECT.finditer(code):
+            changes.append(
+                (self._key(match.end(), match[match.lastindex or 0]), self._line(match.end()))
+            )
+        pointers = set(_POINTER.findall(code))
+        for alias in islice(_ALIAS.finditer(code), 1000):
+            if (name := alias[1] or alias[2]) in pointers:
+                own, first = self._key(alias.end(), name), self._line(alias.end())
+                lines = [line for key, line in changes if key == own and line >= first]
+                changes += [(self._key(alias.end(), alias[3]), line) for line in lines[:1]]
 
     def _statement(self, match: re.Match[str], function: tuple[int, int] | None) -> None:
         code, program, start = self._code, self._program, match.start()
@@ -128,6 +169,10 @@ class _Reader:
             program.assign_text(match["macro"], line, _respelled(body), scope)
             return
         name, sign = match["name"], match["sign"]
+        if (name, sign) == ("return", "{"):
+            text = _respelled(code[match.end() - 1 : self._end(match.end() - 1, False)])
+            program.assign_text(self._functions[function] if function else "", line, text, scope)
+            return
         head = re.split(r"[;{}()]|#.*\n", code[max(start - 200, 0) : start])[-1]
         indices = re.findall(r"\[((?:[^][]|\[[^][]*\])*)\]", match["indices"])
         is_declared = bool(_TYPE.search(head)) or (sign == "=" and bool(re.search(r",\s*\Z", head)))
@@ -167,9 +212,11 @@ class _Reader:
     def _end(self, position: int, takes_commas: bool) -> int:
         """Where the expression that starts here ends."""
         depth = 0
-        stops = re.compile(r"[;]" if takes_commas else r"[][(){};,]")
+        stops = re.compile(r"[;]" if takes_commas else r'"[^"]*"|[][(){};,]')
         while stop := stops.search(self._code, position):
             position = stop.end()
+            if stop[0][0] == '"':
+                continue
             if stop[0] == "{":
                 if stop.start() not in self._ends:
                     cause = "this '{' is never closed. Is the file cut short?"

@@ -1,6 +1,7 @@
 """Judge the source code around a literal. It may name, type and shape it, and nothing more."""
 
 import re
+from math import isqrt
 from typing import NamedTuple
 
 from blockcoder.model.errors import Refusal
@@ -8,7 +9,7 @@ from blockcoder.model.readers.results import check_shape, quote, refusal_at
 
 _ASSIGNMENT = r"(?::=|<-|<=|<<|(?<![=<>!])=(?!=)|:)"
 _KEEPERS = re.compile(
-    r"(?:\w+(?:\.|::))*(?:|(?:as|nd|sd)?(?:array|matrix|mat)(?:of)?|tensor|constant|dataframe|gf2?"
+    r"(?:\w+(?:\.|::))*(?:|(?:as|nd|sd)?(?:array|matrix|mat)(?:of)?|\w*tensor|constant|dataframe|gf2?"
     r"|u?int\d*|logical|double|single|sparse|bool(?:ean)?|bit(?:array|matrix)|(?:cs[rc]|coo)_\w+"
     r"|rbind|vstack|vcat|mod|reshape|list(?:of)?|seq|vec!|arr2|array!|immutablematrix|ms"
     r"|(?:linear|block)code|generatormatcode|checkmatcode|from_generator|from_parity_check|of"
@@ -80,6 +81,12 @@ class Shape(NamedTuple):
 
     def __str__(self) -> str:
         return f"the stated {self.rows or 'any'} by {self.columns or 'any'}"
+
+
+def may_be_flat(bits: str) -> bool:
+    """Whether one list of bits could as well be the rows of a matrix, end to end."""
+    count = len(bits)
+    return "0" in bits and count > 7 and any(count % r == 0 for r in range(2, isqrt(count - 1) + 1))
 
 
 def name_of(head: str) -> str:

@@ -27,6 +27,7 @@ _FORMULA_EDGE = re.compile(
 )
 _SIZING = r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z])"
 _TYPESETTING = (
+    (r"\\(?:cell)?color\{[^{}\n]{0,40}\}|(?<=\\textcolor)\{[^{}\n]{0,40}\}", ""),
     (rf"{_SIZING}|\\(?:label|tag|cline)\*?\{{[^{{}}\n]{{0,80}}\}}|\\(?:nonumber|notag)\b", " "),
     (
         r"\\(?:math(?!bin)[a-z]+|text[a-z]*|bm|boldsymbol|operatorname|mbox) ?\{([^{}\n]{0,200})\}",

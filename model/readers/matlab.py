@@ -20,7 +20,8 @@ _KEYWORD = re.compile(
     r"|format|pkg|figure|tic|toc|load|save|axis|warning|syms)\b"
 )
 _ASSIGNMENT = re.compile(
-    r"(?s)(\[[\w\s,~.]*\]|[A-Za-z][\w.]*)\s*([({][^=]*[)}])?\s*([-+*^|&]?)=(?!=)[ \t]*(.*)"
+    r"(?s)(\[[\w\s,~.]*\]|[A-Za-z][\w.]*)\s*([({](?:[=<>~!]=|[^=])*[)}])?"
+    r"\s*([-+*^|&]?)=(?!=)[ \t]*(.*)"
 )
 _BITS = r"[01](?:[ \t]*+,?[ \t]*+(?<=[ \t,])[01](?![\w.']))*+(?![\w.'])"
 _TOKEN = re.compile(rf"""{_BITS}|"[^"]*"|\d[\w.]*|[A-Za-z_][\w.]*(?<!\.)|\.'|[ \t\v]+|[\s\S]""")

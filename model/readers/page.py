@@ -7,8 +7,8 @@ from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
 from blockcoder.model.readers import titles
 from blockcoder.model.readers.blocks import Block
-from blockcoder.model.readers.cells import NUMBER, Row, is_count
-from blockcoder.model.readers.expressions import name_of
+from blockcoder.model.readers.cells import NUMBER, Row, is_count, split_cells
+from blockcoder.model.readers.expressions import may_be_flat, name_of
 from blockcoder.model.readers.grid import bad_entry, check_neighbour, read_grid
 from blockcoder.model.readers.literals import LiteralFinder
 from blockcoder.model.readers.results import (
@@ -30,6 +30,7 @@ _DOTS = re.compile(r"\s*\.{3}[\s,;]*")
 _STEP = re.compile(
     r"\s*\[\d*\]:\s*\[\d+, ?\d+|\W*(?i:(?:now |then )?(?:puncture|shorten|extend)(?:ing)? )"
 )
+_CODE_TITLE = re.compile(r"(?i)\bcode\b(?! ?word)|matrix")
 _LONGEST_TITLE = 300
 _MOST_NOTES = 20
 
@@ -72,8 +73,9 @@ class _Page:
         titles.check_upright(block.first, name, title, request)
         choice += self._check_unchanged(block, name, request)
         rows, bits = self._bits(block, request)
-        if block.is_vector and len(bits) == 1:
-            self._check_lone_row(block, bits[0], request)
+        is_word = name.islower() and not kind and "mat" not in name and "0" in bits[0]
+        if len(bits) == 1 and (block.is_vector or is_word):
+            self._check_lone_row(block, rows[0], bits[0], kind, request)
         matrix = Matrix(tuple(int(row, 2) for row in bits), len(bits[0]))
         around = self._texts if len(blocks) == 1 else above + self._between(block.last, block.last)
         titles.check_binary(above)
@@ -112,15 +114,23 @@ class _Page:
                 kept.append(block)
         return kept, notes[:_MOST_NOTES]
 
-    def _check_lone_row(self, block: Block, bits: str, request: Request) -> None:
+    def _check_lone_row(
+        self, block: Block, row: Row, bits: str, kind: str | None, request: Request
+    ) -> None:
         """One row is more often a count, a message or a flat list than a code."""
-        is_named = titles.kind_of_name(block.name) in ("G", "H")
-        texts = [text for line, text in self._prose.items() if line != block.first]
-        is_alone = not texts and (block.name in ("G", "H") or not block.name)
-        is_short = len(bits) < 8 or not block.arrange
-        is_repetition = "0" not in bits and (is_named or not block.name)
+        name, others = block.name, [line for line in self._prose if line != block.first]
+        is_named = name in ("G", "H") or (
+            kind in ("G", "H") and (not name or "mat" in name.lower())
+        )
+        title = self._prose[others[0]] if len(others) == 1 and others[0] < block.first else ""
+        is_header = len(split_cells(title)) == len(bits) > 2 and bool(re.search(r"[\d,]", title))
+        is_titled = is_header or (title and is_named) or _CODE_TITLE.search(title)
+        is_alone = not others or (is_titled and not titles.NO_CODE.search(title))
+        is_flat = block.arrange and "&" not in row.text and may_be_flat(bits)
+        is_clear = is_alone and (is_named or name in ("", "A")) and not is_flat
+        is_repetition = "0" not in bits and (titles.kind_of_name(name) in ("G", "H") or not name)
         is_stated = request.k == (len(bits) - 1 if request.kind == "H" else 1) or request.name
-        if not (is_stated or is_repetition or (is_alone and is_short)):
+        if not (is_stated or is_repetition or is_clear):
             raise refusal_at(
                 block.first,
                 f"no matrix was found, only the single row {quote(block.name or bits, 30)}. Put "
@@ -147,7 +157,8 @@ class _Page:
         if not name:
             return []
         own = re.escape(name)
-        changes = rf"(?<![\w.]){own}(?:\s*(?:\([^=]*\)|\[[^=]*\])?\s*(?:[-+*^|&:]?=(?!=)|<-)"
+        changes = rf"(?<![\w.]){own}(?:\s*(?:[(\[](?:[=<>~!]=|[^=])*[])])?"
+        changes += r"\s*(?:[-+*^|&:]?=(?!=)|<-)"
         changes += r"|\.(?:swap|set|add|resc|permute|echelonize|append|insert|pop|reverse|sort))"
         joins = r"\b(?:[hv]stack|[hv]cat|horzcat|concat\w*|augment|block\w*|cbind|eye)\("
         builds = rf"(?:(?<![\w.])[GH]\s*(?::?=|<-)|{joins}).*(?<![\w.]){own}\b"

@@ -23,7 +23,6 @@ from blockcoder.model.readers.values import Definition, form_of, squeezed, to_ro
 
 _IDENTITY = re.compile(r"\b(?:eye|speye|identity\w*|I\w?)\b")
 _JOINS = re.compile(r"\b(?:eye|identity\w*|[hv]stack|[hv]cat|horzcat|concat\w*|augment|block|c_)\b")
-_NO_CODE = re.compile(r"(?i)msg|message|receiv|codeword|error|syndrome|coset|test|input|poly")
 
 
 def read_definitions(
@@ -49,7 +48,7 @@ def read_definitions(
     is_forced = request.name == str(found.line)
     if found.problem and not (found.uses and (is_forced or request.kind == "P")):
         raise _with_text(found, program)
-    if _NO_CODE.search(found.name) and not (kind or request.name):
+    if titles.NO_CODE.search(found.name) and not (kind or request.name):
         raise refusal_at(
             found.line,
             f"the only matrix is {quote(found.name)}, which by its name is no G, H or P. "
@@ -117,18 +116,20 @@ def _arrays(definitions: Sequence[Definition], request: Request) -> list[Definit
         is_shaped = bool(found.value.shape or found.factors) or len(found.sides) == 2
         is_asked = Candidate(None, found.name, None, found.line).answers_to(request.name)
         is_lone = len(definitions) == 1
-        is_long = len(squeezed(found.value)) > 7 and not _NO_CODE.search(found.name)
+        is_long = len(squeezed(found.value)) > 7 and not titles.NO_CODE.search(found.name)
         if form == "matrix" or (form == "vector" and is_shaped) or is_asked:
             arrays.append(found)
         elif found.name in ("G", "H", "P") and (len(found.value) > 1 or form == "vector"):
             is_short = form == "vector" and found.value.is_flat and not is_long
-            if not is_short or is_lone or set(found.value) == {"1"}:
+            # A short G among other things may be a polynomial.
+            if not is_short or is_lone or found.name == "H" or set(found.value) == {"1"}:
                 arrays.append(found)
-        elif (form == "vector" and not found.value.is_flat) or (
-            form == "vector" and is_long and _hinted_kind(found, [])
-        ):
-            doubtful.append(found)
-        elif form == "integers" and not _NO_CODE.search(found.name):
+        elif form == "vector":
+            is_nested = not found.value.is_flat
+            is_hinted = (is_long or is_nested) and _hinted_kind(found, [])
+            if is_hinted or (is_nested and re.fullmatch("A?|.*[Mm]at.*", found.name)):
+                doubtful.append(found)
+        elif form == "integers" and not titles.NO_CODE.search(found.name):
             if (
                 _hinted_kind(found, []) == (request.kind or "G")
                 or request.n

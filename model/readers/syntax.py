@@ -310,7 +310,8 @@ class Program:
             if row := row or (parts if parts.is_flat else row):
                 rows.add([row], row.lines[0])
         if len(rows) == 1 and isinstance(rows[0], Items):
-            return Items(rows[0], [node.lineno] * len(rows[0]))
+            rows = Items(rows[0], [node.lineno] * len(rows[0]))
+            rows.is_row = node.lineno == node.end_lineno
         return rows
 
 

@@ -30,6 +30,7 @@ _SHAPE = re.compile(
     r"|rows\W{1,4}(\d{1,6})\W+col(?:umn)?s\W{1,4}(\d{1,6})"
 )
 _SIZE_LINE = re.compile(r"[#%\s]*(\d{1,6})[\s,;]+(\d{1,6})[\s,;]*")
+NO_CODE = re.compile(r"(?i)msg|message|receiv|codeword|error|syndrome|coset|test|input|poly")
 _DERIVED = re.compile(r"(?i)extend|shorten|punctur|dual|\bfrom\b|\bblock|identity|circulant|\bP\b")
 
 

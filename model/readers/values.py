@@ -8,7 +8,7 @@ from math import isqrt
 
 from blockcoder.model.errors import Refusal
 from blockcoder.model.readers.cells import Row, Text, read_cell, read_row
-from blockcoder.model.readers.expressions import Shape
+from blockcoder.model.readers.expressions import Shape, may_be_flat
 from blockcoder.model.readers.grid import bad_entry, read_grid
 from blockcoder.model.readers.numbers import integer
 from blockcoder.model.readers.results import ELIDED, Request, check_shape, quote, refusal_at
@@ -21,6 +21,7 @@ class Items(list["str | Items"]):
 
     shape: Shape | None = None
     transposed = False
+    is_row = False  # by the rules of its language, and so no flat list
 
     def __init__(self, items: Iterable["str | Items"] = (), lines: Iterable[int] = ()) -> None:
         super().__init__(items)
@@ -98,7 +99,7 @@ def to_rows(found: Definition, request: Request) -> tuple[list[str], list[int]]:
     if len(found.sides) == 2:
         shape = Shape(found.sides[0], found.sides[1]) if any(found.sides) else shape
     if value.is_flat and (flat := _entries(value)) and (len(value) > 1 or len(flat) > 1):
-        bits = (shape or _flat_shape(found, value, len(flat), request)).fold(flat, found.line)
+        bits = (shape or _flat_shape(found, value, flat, request)).fold(flat, found.line)
         return bits, [found.line] * len(bits)
     check_shape(len(value), 1)
     if value.is_flat:
@@ -138,8 +139,9 @@ def _row(row: str | Items, line: int) -> Row:
     return Row(line, "", [bits])
 
 
-def _flat_shape(found: Definition, value: Items, count: int, request: Request) -> Shape:
+def _flat_shape(found: Definition, value: Items, bits: str, request: Request) -> Shape:
     """From --n and --k, the declared size and the lines, as far as they agree."""
+    count = len(bits)
     lengths = [len(list(run)) for _, run in groupby(value.lines)]
     is_laid_out = len(lengths) > 1 and len(set(lengths)) == 1 and lengths[0] > 2
     layout = Shape(len(lengths), lengths[0]) if is_laid_out else None
@@ -158,7 +160,8 @@ def _flat_shape(found: Definition, value: Items, count: int, request: Request) -
     if layout and not found.factors:
         found.notes.append("warning: the list states no shape; each line was read as a row")
         return layout
-    if not found.factors and ({*map(read_cell, value.words)} == {"1"} or count < 8):
+    is_row = value.is_row or (value is not found.value and not found.sides)  # as in [[1, 0, 1]]
+    if not found.factors and (is_row or not may_be_flat(bits)):
         return Shape(1, count)
     raise refusal_at(
         found.line,

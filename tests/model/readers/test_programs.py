@@ -43,6 +43,24 @@ def test_an_unclear_file_is_refused_with_its_cause(load, name):
     assert cause in str(refusal.value)
 
 
+@pytest.mark.parametrize("row", ["1111", "1101", "111111111111", "110110101"])
+@pytest.mark.parametrize(
+    ("text", "between"),
+    [
+        ("A = [@]", " "),
+        ("H =\n\n  @", "  "),
+        ("Parity-check matrix:\n[@]", " "),
+        ("A code with one check\n@", " "),
+        ("n = 9;\nH = [@];\nm = [1 0];", " "),
+        ("import numpy\nH = numpy.array([[@]])", ", "),
+        ("H = \\begin{bmatrix}@\\end{bmatrix}", " & "),
+    ],
+)
+def test_a_matrix_may_have_one_row(load, text, between, row):
+    text = text.replace("@", between.join(row))
+    assert load(text, "H")[0].H.strings() == [row]
+
+
 def test_the_first_note_gives_the_name_and_the_line(load):
     assert "'G' on line 9" in load(c_program(C_G))[1][0]
     code, notes = load(c_program(C_G), "H")
