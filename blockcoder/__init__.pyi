@@ -21,8 +21,8 @@ from .model.code import Code as Code
 from .model.errors import Refusal as Refusal
 from .model.families.cyclic import cyclic as cyclic
 from .model.readers import load_code as load_code
-from .model.readers.equations import load_equations as load_equations
-from .model.readers.masks import load_masks as load_masks
+from .model.readers.checks.equations import load_equations as load_equations
+from .model.readers.checks.masks import load_masks as load_masks
 from .model.selection import choose as choose
 from .model.tables import codewords as codewords
 from .model.tables import standard_array as standard_array

@@ -1,12 +1,10 @@
-"""Read a G, an H or a P as people have it. Nothing in a file is evaluated or unpickled.
+"""Read a code as people have it. Nothing in a file is evaluated or unpickled.
 
-`charsets` turns bytes into text. A program (`python`, `braces`, `matlab`, all through `syntax`) or
-a data file (`records`) gives definitions, of which `programs` takes one and `values` makes rows.
-Any other text goes through `markup` (comments, LaTeX, HTML), `literals` and `tables` (where the
-rows are), `grid` (labels and headers) and `titles` (names and sizes).
+`matrices` is the way in for a G, an H or a P. Text goes on to `notations`, which hands it to one of
+`formats`, `programs` or `pages`. Masks and equations come in through `checks`.
 """
 
-from blockcoder.model.readers.files import load_code, parse_matrix, read_matrix
-from blockcoder.model.readers.results import MatrixFile
+from blockcoder.model.readers.matrices import load_code, parse_matrix, read_matrix
+from blockcoder.model.readers.shared.results import MatrixFile
 
 __all__ = ["MatrixFile", "load_code", "parse_matrix", "read_matrix"]

@@ -11,9 +11,10 @@ from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import check_size
-from blockcoder.model.readers.arrays import NPY_MAGIC, read_npy
-from blockcoder.model.readers.charsets import decode, normalise
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.formats.arrays import NPY_MAGIC, read_npy
+from blockcoder.model.readers.notations import read_text
+from blockcoder.model.readers.shared.charsets import decode, normalise
+from blockcoder.model.readers.shared.results import (
     MAX_BYTES,
     Candidate,
     MatrixFile,
@@ -21,8 +22,7 @@ from blockcoder.model.readers.results import (
     choose,
     refusal_at,
 )
-from blockcoder.model.readers.source import contents, notes_of, refusals_of
-from blockcoder.model.readers.text import read_text
+from blockcoder.model.readers.shared.source import contents, notes_of, refusals_of
 
 _AS_TEXT = "Copy the matrix into a text file."
 _UNREAD_FORMATS = (
@@ -109,7 +109,7 @@ def _parse(data: bytes | str, name: str, request: Request) -> MatrixFile:
                 matrix, notes = choose([Candidate(read_npy(data))], request)
                 return MatrixFile(matrix, None, tuple(notes))
             if data.startswith(b"PK\x03\x04"):
-                from blockcoder.model.readers.archives import read_archive
+                from blockcoder.model.readers.formats.archives import read_archive
 
                 return read_archive(data, request, read_text)
             for marks, verdict in _UNREAD_FORMATS:

@@ -3,17 +3,17 @@
 import re
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.alist import is_alist, read_alist
-from blockcoder.model.readers.braces import read_braces
-from blockcoder.model.readers.declared import read_declared
-from blockcoder.model.readers.latex import PAPER, split_paper
-from blockcoder.model.readers.markup import strip_markup
-from blockcoder.model.readers.matlab import read_matlab
-from blockcoder.model.readers.page import read_page
-from blockcoder.model.readers.programs import read_definitions
-from blockcoder.model.readers.python import read_python
-from blockcoder.model.readers.records import read_integers, read_records
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.formats.alist import is_alist, read_alist
+from blockcoder.model.readers.formats.declared import read_declared
+from blockcoder.model.readers.pages.markup import strip_markup
+from blockcoder.model.readers.pages.page import read_page
+from blockcoder.model.readers.programs.braces import read_braces
+from blockcoder.model.readers.programs.choice import read_definitions
+from blockcoder.model.readers.programs.matlab import read_matlab
+from blockcoder.model.readers.programs.python import read_python
+from blockcoder.model.readers.programs.records import read_integers, read_records
+from blockcoder.model.readers.shared.latex import PAPER, split_paper
+from blockcoder.model.readers.shared.results import (
     MatrixFile,
     Request,
 )

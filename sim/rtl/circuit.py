@@ -8,7 +8,7 @@ from blockcoder.hdl.tools.slang import IDENTIFIER, elaborate
 from blockcoder.hdl.tools.toolchain import warm_up
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.numbers import integer
+from blockcoder.model.readers.shared.numbers import integer
 from blockcoder.model.text.terminal import Progress
 from blockcoder.sim.proof.algebra import Algebra, Value
 from blockcoder.sim.proof.netlist import Gates, Machine, Unfit

@@ -90,13 +90,13 @@ def _needed_k(args: argparse.Namespace, option: str) -> int:
 
 
 def _masks(args: argparse.Namespace) -> Brought:
-    from blockcoder.model.readers.masks import load_masks
+    from blockcoder.model.readers.checks.masks import load_masks
 
     return _told(*load_masks(args.masks, _needed_k(args, "--masks")))
 
 
 def _equations(args: argparse.Namespace) -> Brought:
-    from blockcoder.model.readers.equations import load_equations
+    from blockcoder.model.readers.checks.equations import load_equations
 
     return _told(*load_equations(args.equations, k=args.k))
 

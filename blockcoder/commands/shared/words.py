@@ -27,7 +27,7 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _input_lines(args: argparse.Namespace) -> list[str]:
-    from blockcoder.model.readers.charsets import decode, normalise
+    from blockcoder.model.readers.shared.charsets import decode, normalise
 
     if any(getattr(args, option) == "-" for option in FILES):
         raise Refusal("Standard input holds the code, so give the words as arguments.")

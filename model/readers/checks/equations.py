@@ -13,8 +13,7 @@ from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import check_size
-from blockcoder.model.readers.equation_sums import PARITY, UNNUMBERED, Bit, Sums, mentioned
-from blockcoder.model.readers.equation_text import (
+from blockcoder.model.readers.checks.statements import (
     NEGATION,
     RTL,
     XOR,
@@ -25,7 +24,8 @@ from blockcoder.model.readers.equation_text import (
     spans,
     statements,
 )
-from blockcoder.model.readers.results import quote, refusal_at
+from blockcoder.model.readers.checks.sums import PARITY, UNNUMBERED, Bit, Sums, mentioned
+from blockcoder.model.readers.shared.results import quote, refusal_at
 
 _CHECK_NAME = re.compile(r"[bp]$|cb$|par|check|chk|ecc")
 _SUMMING = rf"{XOR}|\b(?:{PARITY}) ?\("

@@ -10,8 +10,8 @@ from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH_AT_ANY_RATE, check_size
-from blockcoder.model.readers.equation_sums import PARITY, UNNUMBERED, Sums
-from blockcoder.model.readers.equation_text import (
+from blockcoder.model.readers.checks.equations import is_numbered, systematic
+from blockcoder.model.readers.checks.statements import (
     NEGATION,
     RTL,
     XOR,
@@ -23,10 +23,10 @@ from blockcoder.model.readers.equation_text import (
     statements,
     without_comments,
 )
-from blockcoder.model.readers.equations import is_numbered, systematic
-from blockcoder.model.readers.latex import ROW_END, undecorated
-from blockcoder.model.readers.numbers import LITERAL, number
-from blockcoder.model.readers.results import quote, refusal_at
+from blockcoder.model.readers.checks.sums import PARITY, UNNUMBERED, Sums
+from blockcoder.model.readers.shared.latex import ROW_END, undecorated
+from blockcoder.model.readers.shared.numbers import LITERAL, number
+from blockcoder.model.readers.shared.results import quote, refusal_at
 
 _ARRAY = re.compile(
     r"\b([A-Za-z_]\w{0,80}+)((?: ?\[[^]\n]{0,40}\]){0,2})"

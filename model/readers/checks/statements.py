@@ -9,11 +9,11 @@ from blockcoder.model.arguments import AnyPath
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
-from blockcoder.model.readers.charsets import decode, normalise
-from blockcoder.model.readers.comments import split_comments
-from blockcoder.model.readers.latex import ROW_END, undecorated
-from blockcoder.model.readers.results import quote, refusal_at
-from blockcoder.model.readers.source import contents, notes_of, refusals_of
+from blockcoder.model.readers.shared.charsets import decode, normalise
+from blockcoder.model.readers.shared.comments import split_comments
+from blockcoder.model.readers.shared.latex import ROW_END, undecorated
+from blockcoder.model.readers.shared.results import quote, refusal_at
+from blockcoder.model.readers.shared.source import contents, notes_of, refusals_of
 
 MOST_BYTES, MOST_LINES = 1_000_000, 10_000
 RTL = "For an encoder in Verilog, use --rtl."

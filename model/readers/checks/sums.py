@@ -12,9 +12,9 @@ from typing import NamedTuple
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
-from blockcoder.model.readers.equation_text import RTL
-from blockcoder.model.readers.numbers import LITERAL, number
-from blockcoder.model.readers.results import quote
+from blockcoder.model.readers.checks.statements import RTL
+from blockcoder.model.readers.shared.numbers import LITERAL, number
+from blockcoder.model.readers.shared.results import quote
 
 Bit = tuple[str, int]
 UNNUMBERED = -1

@@ -7,7 +7,7 @@ from itertools import islice
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.shared.results import (
     Candidate,
     MatrixFile,
     Request,

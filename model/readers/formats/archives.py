@@ -8,9 +8,10 @@ from collections.abc import Callable
 from xml.etree import ElementTree
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.arrays import read_npy
-from blockcoder.model.readers.charsets import normalise
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.formats.arrays import read_npy
+from blockcoder.model.readers.rows.titles import check_upright, kind_of_name, kind_of_title
+from blockcoder.model.readers.shared.charsets import normalise
+from blockcoder.model.readers.shared.results import (
     MAX_BYTES,
     Candidate,
     MatrixFile,
@@ -20,7 +21,6 @@ from blockcoder.model.readers.results import (
     quote,
     refusal_at,
 )
-from blockcoder.model.readers.titles import check_upright, kind_of_name, kind_of_title
 
 TextReader = Callable[[str, Request], MatrixFile]
 _MOST_XML = 8_000_000

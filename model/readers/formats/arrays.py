@@ -5,7 +5,7 @@ import tokenize
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.results import check_shape
+from blockcoder.model.readers.shared.results import check_shape
 
 NPY_MAGIC = b"\x93NUMPY"
 

@@ -4,10 +4,11 @@ import re
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.cells import read_cell
-from blockcoder.model.readers.expressions import Shape
-from blockcoder.model.readers.grid import bad_entry
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.rows.cells import read_cell
+from blockcoder.model.readers.rows.expressions import Shape
+from blockcoder.model.readers.rows.grid import bad_entry
+from blockcoder.model.readers.rows.titles import check_upright, kind_of_name
+from blockcoder.model.readers.shared.results import (
     Candidate,
     MatrixFile,
     Request,
@@ -16,7 +17,6 @@ from blockcoder.model.readers.results import (
     quote,
     refusal_at,
 )
-from blockcoder.model.readers.titles import check_upright, kind_of_name
 
 _OCTAVE_VARIABLE = re.compile(r"# name: (\w+)\n# type: (.+)\n((?:#.*\n){0,9})")
 _MARKET = re.compile(r"(?i)\s*%%MatrixMarket (.*)\n((?:%.*\n|[ \t]*\n){0,999})")

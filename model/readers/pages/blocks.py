@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from blockcoder.model.readers.cells import Row
+from blockcoder.model.readers.rows.cells import Row
 
 
 @dataclass

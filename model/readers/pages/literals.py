@@ -7,12 +7,18 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.blocks import Block
-from blockcoder.model.readers.cells import Row, Text, evenly_spaced, read_cell, read_row
-from blockcoder.model.readers.expressions import Call, Statement, name_of, shape_of
-from blockcoder.model.readers.grid import row_order
-from blockcoder.model.readers.latex import SOFT_BREAK
-from blockcoder.model.readers.results import ELIDED, check_pieces, check_shape, quote, refusal_at
+from blockcoder.model.readers.pages.blocks import Block
+from blockcoder.model.readers.rows.cells import Row, Text, evenly_spaced, read_cell, read_row
+from blockcoder.model.readers.rows.expressions import Call, Statement, name_of, shape_of
+from blockcoder.model.readers.rows.grid import row_order
+from blockcoder.model.readers.shared.latex import SOFT_BREAK
+from blockcoder.model.readers.shared.results import (
+    ELIDED,
+    check_pieces,
+    check_shape,
+    quote,
+    refusal_at,
+)
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SAMPLE = 400

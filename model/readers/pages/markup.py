@@ -6,9 +6,9 @@ Every step keeps the line count. A line end that does not end a row becomes `SOF
 import html
 import re
 
-from blockcoder.model.readers.comments import split_comments
-from blockcoder.model.readers.latex import SOFT_BREAK, as_brackets
-from blockcoder.model.readers.results import check_pieces, refusal_at
+from blockcoder.model.readers.shared.comments import split_comments
+from blockcoder.model.readers.shared.latex import SOFT_BREAK, as_brackets
+from blockcoder.model.readers.shared.results import check_pieces, refusal_at
 
 _GAP_ELEMENTS = (("0*Z(2)", "0"), ("Z(2)^0", "1"))
 _COMMENT_MARKS = ("#", "%", "//", "/*", "--", "(*")

@@ -5,13 +5,14 @@ from bisect import bisect_left, bisect_right
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers import titles
-from blockcoder.model.readers.blocks import Block
-from blockcoder.model.readers.cells import NUMBER, Row, is_count, split_cells
-from blockcoder.model.readers.expressions import may_be_flat, name_of
-from blockcoder.model.readers.grid import bad_entry, check_neighbour, read_grid
-from blockcoder.model.readers.literals import LiteralFinder
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.pages.blocks import Block
+from blockcoder.model.readers.pages.literals import LiteralFinder
+from blockcoder.model.readers.pages.tables import find_tables
+from blockcoder.model.readers.rows import titles
+from blockcoder.model.readers.rows.cells import NUMBER, Row, is_count, split_cells
+from blockcoder.model.readers.rows.expressions import may_be_flat, name_of
+from blockcoder.model.readers.rows.grid import bad_entry, check_neighbour, read_grid
+from blockcoder.model.readers.shared.results import (
     ELIDED,
     Candidate,
     MatrixFile,
@@ -22,7 +23,6 @@ from blockcoder.model.readers.results import (
     quote,
     refusal_at,
 )
-from blockcoder.model.readers.tables import find_tables
 
 _COLUMNS = re.compile(r"\s*Columns? (\d{1,6})(?: (?:through|to|and) (\d{1,6}))?:?\s*")
 _LIST_ITEM = re.compile(r"""(?m)^ *- (?=[\["'])""")

@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
-from blockcoder.model.readers.blocks import Block
-from blockcoder.model.readers.cells import Row, has_decimal_commas, read_row
-from blockcoder.model.readers.expressions import name_of
-from blockcoder.model.readers.latex import SOFT_BREAK
-from blockcoder.model.readers.results import check_pieces, refusal_at
-from blockcoder.model.readers.titles import is_title
+from blockcoder.model.readers.pages.blocks import Block
+from blockcoder.model.readers.rows.cells import Row, has_decimal_commas, read_row
+from blockcoder.model.readers.rows.expressions import name_of
+from blockcoder.model.readers.rows.titles import is_title
+from blockcoder.model.readers.shared.latex import SOFT_BREAK
+from blockcoder.model.readers.shared.results import check_pieces, refusal_at
 
 _RULER = re.compile(r"[\s|+]*+(?::?[-=_~]++:?[\s|+]*+)+")
 _FILLER = re.compile(r"[\s,;|\"'`]*")

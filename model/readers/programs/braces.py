@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from blockcoder.model.readers.comments import split_comments
-from blockcoder.model.readers.grid import BY_INDEX
-from blockcoder.model.readers.results import check_pieces, refusal_at
-from blockcoder.model.readers.syntax import Program, Scope, packed, string_of_bits
-from blockcoder.model.readers.values import Definition, Items, Key
+from blockcoder.model.readers.programs.syntax import Program, Scope, packed, string_of_bits
+from blockcoder.model.readers.programs.values import Definition, Items, Key
+from blockcoder.model.readers.rows.grid import BY_INDEX
+from blockcoder.model.readers.shared.comments import split_comments
+from blockcoder.model.readers.shared.results import check_pieces, refusal_at
 
 _SIGNS = re.compile(
     r"(?m)^[ \t]*(?:#[ \t]*(?:include|define|pragma)\b|`define\b"

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers import titles
-from blockcoder.model.readers.expressions import WAY_OUT
-from blockcoder.model.readers.numbers import integer
-from blockcoder.model.readers.results import (
+from blockcoder.model.readers.programs.syntax import Program
+from blockcoder.model.readers.programs.values import Definition, form_of, squeezed, to_rows
+from blockcoder.model.readers.rows import titles
+from blockcoder.model.readers.rows.expressions import WAY_OUT
+from blockcoder.model.readers.shared.numbers import integer
+from blockcoder.model.readers.shared.results import (
     Candidate,
     MatrixFile,
     Request,
@@ -18,8 +20,6 @@ from blockcoder.model.readers.results import (
     quote,
     refusal_at,
 )
-from blockcoder.model.readers.syntax import Program
-from blockcoder.model.readers.values import Definition, form_of, squeezed, to_rows
 
 _IDENTITY = re.compile(r"\b(?:eye|speye|identity\w*|I\w?)\b")
 _JOINS = re.compile(r"\b(?:eye|identity\w*|[hv]stack|[hv]cat|horzcat|concat\w*|augment|block|c_)\b")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from blockcoder.model.readers.comments import split_comments
-from blockcoder.model.readers.results import MAX_PIECES
-from blockcoder.model.readers.syntax import Program, string_of_bits
-from blockcoder.model.readers.values import Key
+from blockcoder.model.readers.programs.syntax import Program, string_of_bits
+from blockcoder.model.readers.programs.values import Key
+from blockcoder.model.readers.shared.comments import split_comments
+from blockcoder.model.readers.shared.results import MAX_PIECES
 
 _ASIDES = re.compile(
     r"[%#]\{[ \t]*\n(?s:.*?)(?:[%#]\}|\Z)|[%#].*|(?<=\.\.\.).+"

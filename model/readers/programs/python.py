@@ -5,8 +5,8 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from blockcoder.model.readers.syntax import Program, dotted, packed, parse
-from blockcoder.model.readers.values import Key
+from blockcoder.model.readers.programs.syntax import Program, dotted, packed, parse
+from blockcoder.model.readers.programs.values import Key
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _NOT_PYTHON_3 = re.compile(r"(?m)^([ \t]*)(?:print +[^(\s].*|%[a-z]+ .*|!pip .*)")

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from blockcoder.model.readers.grid import INDEX_TITLE, order_note
-from blockcoder.model.readers.numbers import integer
-from blockcoder.model.readers.results import Request, check_shape, quote, refusal_at
-from blockcoder.model.readers.values import Definition, Items
+from blockcoder.model.readers.programs.values import Definition, Items
+from blockcoder.model.readers.rows.grid import INDEX_TITLE, order_note
+from blockcoder.model.readers.shared.numbers import integer
+from blockcoder.model.readers.shared.results import Request, check_shape, quote, refusal_at
 
 _MOST_YAML = 2_000_000
 _HEX = re.compile(r"(?i)(?:0x|\d*'h)?[\da-f][\da-f_]*(?:h|u?l{0,2})")

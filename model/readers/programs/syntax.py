@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator
 from copy import copy
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.expressions import Call, Statement, call_shape, computed
-from blockcoder.model.readers.grid import BY_INDEX
-from blockcoder.model.readers.numbers import integer
-from blockcoder.model.readers.results import check_pieces, quote, refusal_at
-from blockcoder.model.readers.values import Definition, Items, Key
+from blockcoder.model.readers.programs.values import Definition, Items, Key
+from blockcoder.model.readers.rows.expressions import Call, Statement, call_shape, computed
+from blockcoder.model.readers.rows.grid import BY_INDEX
+from blockcoder.model.readers.shared.numbers import integer
+from blockcoder.model.readers.shared.results import check_pieces, quote, refusal_at
 
 Scope = Callable[[str], Key]
 LONGEST_PROGRAM = 1_000_000  # besides its bits

@@ -7,11 +7,11 @@ from itertools import groupby
 from math import isqrt
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.cells import Row, Text, read_cell, read_row
-from blockcoder.model.readers.expressions import Shape, may_be_flat
-from blockcoder.model.readers.grid import bad_entry, read_grid
-from blockcoder.model.readers.numbers import integer
-from blockcoder.model.readers.results import ELIDED, Request, check_shape, quote, refusal_at
+from blockcoder.model.readers.rows.cells import Row, Text, read_cell, read_row
+from blockcoder.model.readers.rows.expressions import Shape, may_be_flat
+from blockcoder.model.readers.rows.grid import bad_entry, read_grid
+from blockcoder.model.readers.shared.numbers import integer
+from blockcoder.model.readers.shared.results import ELIDED, Request, check_shape, quote, refusal_at
 
 Key = tuple[int, str]  # a variable: its scope and its name
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from blockcoder.model.limits import MAX_LENGTH
-from blockcoder.model.readers.numbers import sized
-from blockcoder.model.readers.results import check_shape, quote, refusal_at
+from blockcoder.model.readers.shared.numbers import sized
+from blockcoder.model.readers.shared.results import check_shape, quote, refusal_at
 
 DOT = "."  # GAP prints a zero so
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")

@@ -5,7 +5,7 @@ from math import isqrt
 from typing import NamedTuple
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.results import check_shape, quote, refusal_at
+from blockcoder.model.readers.shared.results import check_shape, quote, refusal_at
 
 _ASSIGNMENT = r"(?::=|<-|<=|<<|(?<![=<>!])=(?!=)|:)"
 _KEEPERS = re.compile(

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from blockcoder.model.readers.cells import (
+from blockcoder.model.readers.rows.cells import (
     DOT,
     NUMBER,
     Row,
@@ -13,7 +13,7 @@ from blockcoder.model.readers.cells import (
     read_row,
     split_cells,
 )
-from blockcoder.model.readers.results import ELIDED, check_shape, quote, refusal_at
+from blockcoder.model.readers.shared.results import ELIDED, check_shape, quote, refusal_at
 
 _NO_LABEL = re.compile(
     r"(?i)nan|na|n/a|null|none|inf|0x[\da-f]+|\W.*|\d.*|[01OoIl]{3,}|(?:eye|ones|zeros)\(.*"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from blockcoder.model.algebra.gf2 import Matrix
-from blockcoder.model.readers.results import CodeClaim, Request, last_name, quote, refusal_at
+from blockcoder.model.readers.shared.results import CodeClaim, Request, last_name, quote, refusal_at
 
 _KINDS = {
     "G": re.compile(

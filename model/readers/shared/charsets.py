@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.results import refusal_at
+from blockcoder.model.readers.shared.results import refusal_at
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from blockcoder.model.readers.results import check_pieces, refusal_at
+from blockcoder.model.readers.shared.results import check_pieces, refusal_at
 
 _BLOCKS = {"/*": "*/", "(*": "*)", "<!--": "-->", "%{\n": "%}"}
 

@@ -2,8 +2,8 @@
 
 import re
 
-from blockcoder.model.readers.comments import line_ends
-from blockcoder.model.readers.results import check_pieces
+from blockcoder.model.readers.shared.comments import line_ends
+from blockcoder.model.readers.shared.results import check_pieces
 
 SOFT_BREAK = "\v"  # a line end that ends no row
 ROW_END = r"\\\\(?:\[[\d.]+[a-z]{2}\])?|\\cr\b"

@@ -4,7 +4,7 @@ import re
 
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
-from blockcoder.model.readers.results import quote
+from blockcoder.model.readers.shared.results import quote
 
 # Finds a number that states its base, or a damaged one.
 LITERAL = (

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from blockcoder.model.arguments import AnyPath
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.results import MAX_BYTES
+from blockcoder.model.readers.shared.results import MAX_BYTES
 
 
 def contents(source: AnyPath, most: int = MAX_BYTES) -> tuple[bytes | str, str]:

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.equations import load_equations
+from blockcoder.model.readers.checks.equations import load_equations
 
 HAMMING = ["1000110", "0100101", "0010011", "0001111"]
 EXTENDED = ["10001101", "01001011", "00100111", "00011110"]

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.masks import load_masks
+from blockcoder.model.readers.checks.masks import load_masks
 
 HAMMING = ["1000110", "0100101", "0010011", "0001111"]
 TABLE = "Table 7. Check bits of 4-bit words\nBit  Mask\nECC[0]  0xB\nECC[1]  0xD\nECC[2]  0xE\n"

@@ -1,0 +1,1 @@
+"""Files whose format fixes the layout: alist, .npy, .npz, .xlsx, Octave and Matrix Market."""

@@ -1,0 +1,1 @@
+"""Text with no grammar: tables and bracketed rows among titles and prose."""

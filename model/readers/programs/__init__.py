@@ -1,0 +1,1 @@
+"""Programs and data files: each reader gives definitions, of which `choice` takes one."""

@@ -1,0 +1,1 @@
+"""What all readers use: files, encodings, comments, LaTeX, numbers, and what they return."""
