@@ -11,7 +11,7 @@ from benchmarks.secded import FIGURES, cells, figures_of
 from blockcoder.hdl.tools.synthesis.run import tool_versions
 from blockcoder.hdl.tools.toolchain import warm_up
 
-SECTIONS = ("secded", "other_blocks", "commands", "mutation", "boards")
+SECTIONS = ("secded", "other_blocks", "long_codes", "commands", "mutation", "boards")
 DOCS = Path(__file__).parents[1] / "docs"
 
 

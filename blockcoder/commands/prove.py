@@ -8,8 +8,8 @@ import argparse
 
 from blockcoder.commands.shared.findings import print_findings
 from blockcoder.commands.shared.folders import add_folder_argument, chosen_designs
+from blockcoder.commands.shared.heartbeat import announce
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
-from blockcoder.model.text.terminal import say
 from blockcoder.sim.proof.claims import PROVED
 from blockcoder.sim.prove import left_to_simulation, prove
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     verdicts = set[str]()
     for design, kinds in chosen_designs(args):
-        findings = prove(design, modules=kinds, timeout=args.timeout, progress=say)
+        findings = prove(design, modules=kinds, timeout=args.timeout, progress=announce)
         print_findings(findings)
         verdicts |= {finding.verdict for finding in findings}
         tried = {finding.module for finding in findings}

@@ -8,6 +8,7 @@ import argparse
 from pathlib import Path
 
 from blockcoder.commands.shared.folders import add_folder_argument, chosen_designs
+from blockcoder.commands.shared.heartbeat import announce
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.output.files import check_writable, write_files
 from blockcoder.model.text.terminal import printable, say
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         waves = design.folder / "waves" if args.waves else None
         if waves:
             check_writable(waves)
-        say(f"Simulating {design.name} on {simulator.title()} ...")
+        announce(f"Simulating {design.name} on {simulator.title()} ...")
         results = verify(
             design,
             modules=kinds,

@@ -10,6 +10,7 @@ from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.forms import Matrices
 from blockcoder.model.limits import check_size
 from blockcoder.model.readers.formats.arrays import NPY_MAGIC, read_npy
 from blockcoder.model.readers.notations import read_text
@@ -140,7 +141,7 @@ def _from_h(matrix: Matrix, check_bits: Sequence[int] | None) -> Code:
             f"column {checks[at] + 1} of H is zero or a sum of other columns in --check-bits, so "
             "they cannot be solved for. Choose independent columns."
         )
-    return Code(dual(code.H, checks), code.H, other_positions(checks, code.n), code.offset)
+    return Code.of(Matrices(dual(code.H, checks), code.H, other_positions(checks, code.n)))
 
 
 def _check_columns(check_bits: Sequence[int], code: Code) -> list[int]:

@@ -29,7 +29,7 @@ class _Steps:
         self.shape = Shape(design.code, design.options.serial_width)
 
     def claim(
-        self, name: str, before: Ports, after: Ports, clocks: int = 1, inputs: Ports = {}
+        self, name: str, before: Ports, after: Ports, clocks: int = 1, **inputs: Vector
     ) -> Claim:
         """From a reset, with these registers set: that those hold so many clocks later.
 
@@ -96,7 +96,8 @@ class _Steps:
             "a beat is added to the remainder",
             {"detector_remainder": before},
             {target: after},
-            inputs={"in_valid": [ONE], "in_data": beat},
+            in_valid=[ONE],
+            in_data=beat,
         )
 
     def power_sums(self) -> Claim:

@@ -51,7 +51,11 @@ def test_the_command_in_the_header_gives_the_same_files(tmp_path, monkeypatch, r
         ("--n 4 --k 4", "k"),
         ("--n 15 --k 8 --t 2", "(15,7) with d = 5, or (16,8) with d = 5"),
         ("--n 100000000 --k 4", "limit"),
-        ("--k 600 --t 5", "the most that can be built"),
+        ("--k 600 --t 5 --ram-depth 4", "the most that can be built"),
+        ("--n 100 --k 20 --family best --t 9", "the most that can be built"),
+        ("--k 64 --d 4 --sequential correct", "only BCH and Reed-Solomon"),
+        ("--code dvb_s2_bch_7200_7032 --only encoder", "size limit"),
+        ("--n 9000 --k 8800", "only BCH codes"),
         ("-G ragged", "line 2"),
         ("-G dependent", "row 2"),
         ("-H positional --t 2", "d = 3"),
@@ -129,3 +133,18 @@ def test_info(capsys):
 def test_codes(capsys):
     assert run("codes") == 0
     assert {"hsiao", "pocsag_bch_32_21"} <= set(capsys.readouterr().out.split())
+
+
+def test_a_released_request_keeps_its_t_and_is_told_of_the_rest(capsys):
+    assert run("info --n 127 --k 71 --json") == 0
+    shown = capsys.readouterr()
+    assert json.loads(shown.out)["t"] == 3 and "--t 9 is on offer" in shown.err
+
+
+def test_modules_that_cannot_be_built_are_left_out_and_t_outlives_a_manifest(tmp_path, capsys):
+    assert run("generate --n 63 --k 36 --t 5 --name a --out .") == 0
+    assert "Left out a_serial_decoder and a_decoder" in capsys.readouterr().err
+    assert run("generate --code a.json --name b --out .") == 0
+    kinds = {path.stem for path in tmp_path.glob("b_*.v")}
+    assert kinds == {"b_serial_encoder", "b_sequential_decoder", "b_encoder"}
+    assert json.loads((tmp_path / "b.json").read_text())["t"] == 5

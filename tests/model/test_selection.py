@@ -114,7 +114,7 @@ def test_not_known_here_is_not_impossible(n, k, d):
         ({"n": 10**12, "k": 8}, "size limit"),
         ({"n": 10**12, "t": 1}, "size limit"),
         ({"k": 10**12, "t": 1}, "size limit"),
-        ({"k": 4096, "t": 50}, "size limit"),
+        ({"k": 4096, "t": 500}, "size limit"),
         ({"k": 8, "t": 10**12}, "size limit"),
         ({"family": "haming", "k": 4}, "Did you mean hamming"),
         ({"family": "hamming", "k": 8, "t": 2}, "hamming family has no code"),

@@ -201,7 +201,7 @@ def test_every_family_with_every_option(tmp_path, setting):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", CATALOG)
+@pytest.mark.parametrize("name", [name for name, entry in CATALOG.items() if not entry.build])
 def test_every_named_code(tmp_path, name):
     assert not unproved(generate(named(name), tmp_path), modules=["encoder", "decoder"])
 

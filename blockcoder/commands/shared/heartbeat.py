@@ -18,6 +18,12 @@ def stage(text: str) -> None:
     _stage = text
 
 
+def announce(text: str) -> None:
+    """A `Progress` that is shown at once, and again if the step turns out to be slow."""
+    say(text)
+    stage(text.removesuffix(" ...") if text.endswith("...") else "Working")
+
+
 @contextmanager
 def waiting_for_input() -> Iterator[None]:
     before = _stage

@@ -13,7 +13,7 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.forms import Matrices
 from blockcoder.model.manifest import fingerprint
 
-# Past this many errors a BCH or Reed-Solomon code is decoded by its algebra, which is slower but needs no table.
+# Past this many errors a code with roots is decoded by its algebra: slower, but with no table.
 SMALL_TABLE = 4096
 LARGEST_TABLE = 200_000
 

@@ -1,7 +1,16 @@
+from random import Random
+
 import pytest
 
-from blockcoder import Options, choose, cyclic, named
-from blockcoder.sim.runners.amaranth_runner import check_components
+from blockcoder import Options, choose, cyclic, generate, named, prove, report, verify
+from blockcoder.hdl.kinds import blocks, settled
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.benches.protocol import Setting, expect
+from blockcoder.sim.benches.sequential import word_frame
+from blockcoder.sim.runners.amaranth_runner import check_components, run_bench
+from blockcoder.sim.trace import recorded
+from tests.model.long_vectors import LONG_VECTORS, long_pairs
+from tests.tools import failures, plant
 
 
 def bch(**request):
@@ -19,7 +28,6 @@ CASES = {
     "spare check bits": (bch(n=30, k=16), 5),
     "past its field": (bch(n=34, k=21), 2),
     "an offset everywhere": (bch(k=9, t=2).with_offset("1001101000111000101"), 4),
-    "P25": (named("p25_bch_64_16"), 8),
     "a CRC": (cyclic(0x107, 28).with_t(0).with_offset("1" * 28), 8),
     "a CRC narrower than a beat": (cyclic(0b1011, 19).with_t(0), 5),
 }
@@ -34,3 +42,85 @@ def test_against_the_model(number, name):
         target=("generic", "lut4", "lut6", "gates")[number % 4],
     )
     assert check_components(code, options, "sequential_decoder", effort=0.08)
+
+
+@pytest.mark.parametrize("t", [1, 2, 4, 8, 24, 64])
+def test_line_rate_wherever_a_word_lasts_ten_clocks_for_each_error(t):
+    code = bch(k=4000, t=t)
+    for width in (1, 3, 8, 32, code.n // (10 * t)):
+        shape = Shape(code, width)
+        assert shape.period == shape.beats + 1 or shape.beats < 10 * t
+
+
+def send(word, setting):
+    """A bench for one word. Returns the clocks from its last beat in to its first beat out."""
+    frame = word_frame(setting, word)
+    entering, leaving, waited = list(frame.inputs), list(frame.outputs), 0
+    yield {"rst": 1, "in_valid": 0, "in_data": 0, "out_ready": 1}
+    while leaving:
+        waited += not entering and len(leaving) == len(frame.outputs)
+        outputs = yield {"rst": 0, "in_valid": bool(entering), **(entering[0] if entering else {})}
+        entering = entering[outputs["in_ready"] :]
+        if outputs["out_valid"]:
+            expect(outputs, leaving.pop(0), "")
+    return waited
+
+
+@pytest.mark.parametrize("name", ["a word in one beat", "shortened, lsb", "digits"])
+def test_the_header_states_the_latency(name):
+    code, width = CASES[name]
+    options = Options(sequential="correct", serial_width=width)
+    (block,) = blocks(code, options, ["sequential_decoder"])
+    waited = run_bench(block, options, send(1, Setting(code, options, Random(1))))
+    assert block.latency.startswith(f"{waited} clocks")
+
+
+@pytest.mark.slow
+def test_a_sector_with_eight_flipped_bits_and_a_decoder_with_one_wrong_gate(tmp_path):
+    design = generate(named("linux_nand_bch_4200_4096"), tmp_path, options=Options(serial_width=8))
+    assert not failures(verify(design, simulator="icarus", effort=0.1))
+    assert {finding.verdict for finding in prove(design)} == {"proved"}
+    plant(
+        design.source(design.module("sequential_decoder")), r"(lane7_value\w* = [^;^]*)\^", r"\1|"
+    )
+    assert failures(verify(design, modules="sequential_decoder", simulator="icarus", effort=0.1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "width", "target"),
+    [("p25_bch_64_16", 8, "lut4"), ("dvb_s2_bch_3240_3072", 24, "gates")],
+)
+def test_named_codes_verify_and_have_a_datasheet(tmp_path, name, width, target):
+    design = generate(named(name), tmp_path, options=Options(serial_width=width, target=target))
+    assert not failures(verify(design, effort=0.1))
+    assert "out_error_count" in report(design).read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LONG_VECTORS)
+def test_the_encoder_gives_the_check_bits_of_the_sources(name):
+    code = named(name)
+    options = settled(code, Options(serial_width=8 if code.symbol_bits == 1 else 1))
+    message, codeword = next(long_pairs(name, code))
+    beats = (clock["out_data"] for clock in recorded(code, options, message) if clock["out_valid"])
+    sent = "".join(f"{beat:0{options.serial_width}b}" for beat in beats)
+    assert sent[: code.n] == f"{codeword:0{code.n}b}"
+
+
+@pytest.mark.parametrize(
+    ("signal", "claim"),
+    [
+        ("intake_following", "added to each power sum"),
+        ("solver_s2_bit", "starts from"),
+        ("lane0_product", "form their products"),
+        ("search_term0_next", "steps on"),
+        ("search_lane0_value", "just the locator's roots"),
+    ],
+)
+def test_the_proof_catches_a_wrong_gate_in_each_step(tmp_path, signal, claim):
+    options = Options(only="sequential_decoder", serial_width=4)
+    design = generate(bch(k=40, t=3), tmp_path, options=options)
+    plant(design.source(design.modules[0]), rf"({signal}\S* = [^;^]*)\^", r"\1|")
+    (finding,) = (finding for finding in prove(design) if finding.verdict != "proved")
+    assert finding.verdict == "failed" and claim in finding.property

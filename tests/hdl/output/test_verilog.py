@@ -9,6 +9,7 @@ import pytest
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.code import Code
+from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.selection import choose
 from blockcoder.sim.verify import verify
 from tests.tools import POSITIONAL, TEXTBOOK, failures, lint
@@ -30,6 +31,14 @@ DESIGNS = {
     "lean_table": (
         choose(k=9, d=4).inverted(),
         Options(serial="lean", flags="fast", target="gates", ram_depth=4, ram_no_fill=True),
+    ),
+    "bch": (
+        choose(family="bch", n=30, k=16).inverted(),
+        Options(sequential="correct", serial_width=4, reset="async"),
+    ),
+    "crc": (
+        cyclic(0x107, 28).with_t(0),
+        Options(sequential="correct", serial="lean", serial_width=4),
     ),
     "golay": (choose(n=23, k=12), Options(codeword_output=True, serial_width=5)),
 }

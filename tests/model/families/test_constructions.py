@@ -144,7 +144,7 @@ def test_a_family_keeps_its_promise(name):
         (lambda: bch(8, 0), "at least one error"),
         (lambda: bch(8, 2, field_poly=0x13), "larger field"),
         (lambda: bch(8, 2, field_poly=0x1F), "not primitive"),
-        (lambda: bch(4096, 20), "size limit"),
+        (lambda: bch(4096, 200), "size limit"),
         (lambda: cyclic(1, 7), "degree of 1"),
         (lambda: cyclic(0b1010, 7), "no term 1"),
         (lambda: cyclic(0b1011, 3), "choose 4 or more"),

@@ -12,6 +12,7 @@ from tests.tools import POSITIONAL, SCRIPTS, plant
 pytestmark = pytest.mark.slow
 
 SHAPED = {"pipeline": 2, "serial_width": 3, "reset": "async-low", "codeword_output": True}
+BIG_T = "serial_encoder,sequential_decoder"
 DESIGNS = {
     "plain": (POSITIONAL, Options(kit=True)),
     "shaped": (
@@ -19,6 +20,11 @@ DESIGNS = {
         Options(kit=True, flags="fast", serial="lean", **SHAPED),
     ),
     "beats": (choose(k=7, t=2), Options(kit=True, serial_width=4, target="lut4")),
+    "sequential": (choose(k=100, t=6), Options(kit=True, serial_width=8, only=BIG_T)),
+    "locate": (
+        choose(k=20, t=4, family="bch").with_bit_order("lsb"),
+        Options(kit=True, sequential="locate", only=BIG_T),
+    ),
 }
 
 
@@ -42,16 +48,18 @@ def without_python(folder):
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_both_benches_pass(tmp_path, name):
-    kit(tmp_path, name)
+    design = kit(tmp_path, name)
     done = run("make verilog", tmp_path / "kit", without_python(tmp_path))
     assert done.returncode == 0 and "PASS" in done.stdout and not done.stderr, done
     done = run("make cocotb", tmp_path / "kit", SCRIPTS)
-    assert done.returncode == 0 and done.stdout.count("PASS=1 FAIL=0") == 4, done
+    assert done.returncode == 0 and done.stdout.count("PASS=1 FAIL=0") == len(design.modules), done
 
 
-@pytest.mark.parametrize("kind", ["encoder", "decoder", "serial_encoder", "serial_decoder"])
+@pytest.mark.parametrize(
+    "kind", ["encoder", "decoder", "serial_encoder", "serial_decoder", "sequential_decoder"]
+)
 def test_both_benches_catch_a_fault(tmp_path, kind):
-    design = kit(tmp_path)
+    design = kit(tmp_path, "sequential" if "sequential" in kind else "plain")
     plant(design.source(design.module(kind)), r" \^ ", " | ")
     for target in ("verilog", "cocotb"):
         done = run(f"make {target}", tmp_path / "kit", SCRIPTS)

@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from blockcoder import Code, named
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.bch import bch
@@ -12,6 +13,7 @@ from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.families.golay import golay
 from blockcoder.model.families.hamming import hamming
 from blockcoder.model.families.hsiao import hsiao
+from blockcoder.model.stimulus import Stimulus
 from tests.tools import POSITIONAL, TEXTBOOK, random_code
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Wconversion", "-Wshadow"]
@@ -30,6 +32,12 @@ CODES = {
     "bch2": bch(128, 2, extended=True).inverted(),
     "bch3": bch(64, 3).with_bit_order("lsb"),
     "bch4_as_3": bch(40, 4, extended=True).with_t(3),
+    "p25": named("p25_bch_64_16"),
+    "parity_first": Code.from_generator(
+        [row[-1] + row[:-1] for row in bch(30, 3, True).G.strings()]
+    ),
+    "long": named("dvb_s2_bch_3240_3072").with_bit_order("lsb").erased_valid(),
+    "long_crc": cyclic(0x104C11DB7, 8500).with_t(0),
 }
 
 DRIVER = """
@@ -81,10 +89,13 @@ def packed(word, width, spare=0):
 
 
 def errors(code, random):
-    yield from (0, *(1 << bit for bit in range(code.n)), *code.wiring.patterns)
-    for turn in range(240):
-        weight = min(1 + turn % (code.t + 3), code.n)
-        error = sum(1 << bit for bit in random.sample(range(code.n), weight))
+    yield from (
+        0,
+        *(1 << bit for bit in range(0, code.n, 1 + code.n // 1100 * 50)),
+        *code.wiring.patterns,
+    )
+    for turn in range(240 if code.n < 2000 else 30):
+        error = Stimulus(code, random).random_error(1 + turn % (code.t + 3))
         # The end bits are where an overall parity bit stands.
         yield error ^ random.choice([0, 0, 1, 1 << code.n - 1])
 

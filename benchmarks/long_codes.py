@@ -1,0 +1,50 @@
+"""Long BCH and Reed-Solomon coders against the open cores, on an iCE40."""
+
+import csv
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.measuring import in_parallel, markdown, measured, ours
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.selection import choose
+
+PEERS = list(csv.DictReader(Path(__file__).with_name("peers_long.csv").read_text().splitlines()))
+PEERS = [peer for peer in PEERS if peer["family"] == "bch"]
+KINDS = {
+    "encoder": "serial_encoder",
+    "locator": "sequential_decoder",
+    "decoder": "sequential_decoder",
+}
+MOST_PLACED = 3000
+
+
+def _row(peer: dict[str, str]) -> tuple[list[object], float]:
+    code = choose(family=peer["family"], k=int(peer["k"]), t=int(peer["t"]))
+    part, width = peer["part"], int(peer["width"])
+    mode = "locate" if part == "locator" else "correct"
+    source = ours(code, KINDS[part], target="lut4", serial_width=width, sequential=mode)
+    result = measured(source, "lut4", fmax=False)
+    if result.cells <= MOST_PLACED:
+        result = measured(source, "lut4")
+    pairs = {
+        "lut4": result.cells,
+        "flip_flops": result.flip_flops,
+        "fmax": f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed",
+        "latency": 0 if part == "encoder" else Shape(code, width).latency,
+    }
+    figures = [f"{own} ({peer[key]})" if peer[key] else own for key, own in pairs.items()]
+    title = f"{code.size_text} {peer['family'].upper()}, t = {code.t}"
+    return [title, part, width, *figures], result.cells / int(peer["lut4"])
+
+
+def tables() -> dict[str, str]:
+    rows, ratios = zip(*in_parallel(_row, ([peer] for peer in PEERS)), strict=True)
+    by_part: dict[str, list[float]] = {}
+    for peer, ratio in zip(PEERS, ratios, strict=True):
+        by_part.setdefault(f"{peer['family'].upper()} {peer['part']}", []).append(ratio)
+    means = [[part, f"{geometric_mean(r):.2f}", f"{max(r):.2f}"] for part, r in by_part.items()]
+    header = ["code", "part", "bits a clock", "LUT4", "flip-flops", "Fmax", "latency"]
+    return {
+        "long": markdown(header, rows, 2),
+        "long-ratios": markdown(["LUT4s, ours over the peer's", "geometric mean", "worst"], means),
+    }
