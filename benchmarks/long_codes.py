@@ -9,7 +9,6 @@ from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.selection import choose
 
 PEERS = list(csv.DictReader(Path(__file__).with_name("peers_long.csv").read_text().splitlines()))
-PEERS = [peer for peer in PEERS if peer["family"] == "bch"]
 KINDS = {
     "encoder": "serial_encoder",
     "locator": "sequential_decoder",

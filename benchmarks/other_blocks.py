@@ -1,10 +1,17 @@
 """The serial coders, multi-error and pipelined decoders, streams and RAM, on an iCE40."""
 
+from functools import partial
 from typing import Any
 
 from benchmarks.measuring import in_parallel, markdown, measured, ours
 from blockcoder.model.catalog import named
+from blockcoder.model.code import Code
 from blockcoder.model.selection import choose
+
+
+def _chipkill(n: int, k: int) -> Code:
+    return choose(family="rs", n=n, k=k).with_t(1)
+
 
 CODES = {
     "(7,4)": lambda: choose(n=7, k=4),
@@ -18,6 +25,7 @@ CODES = {
     "(283,256) BCH, t = 3": lambda: choose(k=256, t=3, family="bch"),
     "(39,32)": lambda: choose(n=39, k=32),
     "(72,64)": lambda: choose(n=72, k=64),
+    **{f"({n},{k}) RS, t = 1": partial(_chipkill, n, k) for n, k in ((10, 8), (18, 16), (36, 32))},
 }
 Row = tuple[str, str, dict[str, Any]]
 RAM = {"ram_depth": 512}
@@ -35,6 +43,7 @@ ROWS: dict[str, list[Row]] = {
     ],
     "decoders": [
         *((code, "decoder", {}) for code in list(CODES)[3:9]),
+        *((code, "decoder", {}) for code in CODES if "RS" in code),
         ("(44,32) BCH", "decoder", {"pipeline": 4}),
         *(("(72,64)", "decoder", {"pipeline": stages}) for stages in (1, 2, 3)),
     ],

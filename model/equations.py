@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from blockcoder.model.algebra.gf2 import ones, parity
 from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.code import Code
-from blockcoder.model.forms import BinaryCyclic
+from blockcoder.model.forms import BinaryCyclic, ReedSolomon
 from blockcoder.model.text.wording import plural
 
 
@@ -72,10 +72,43 @@ def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
                 "roots",
                 f"a^1 to a^{zeros.count}, a being a root of {format_polynomial(zeros.field.poly)}",
             )
+    elif isinstance(form, ReedSolomon):
+        zeros, size = form.zeros, form.symbol_bits
+        root = "a" if zeros.step == 1 else f"(a^{zeros.step})"
+        field = format_polynomial(zeros.field.poly)
+        top = "its lowest on a vector" if code.bit_order == "lsb" else "its highest on a vector too"
+        yield "symbols", f"{size} adjacent bits each; a symbol's top bit is leftmost, and {top}"
+        yield (
+            "roots",
+            f"{root}^{zeros.first} to {root}^{zeros.exponents[-1]}, a being a root of {field}",
+        )
+        if zeros.basis != tuple(1 << bit for bit in range(size)):
+            yield (
+                "basis",
+                f"a symbol's bits, top first, stand for {', '.join(map(hex, zeros.basis[::-1]))}",
+            )
+        yield (
+            "polynomial",
+            " ".join(f"{c:x}" for c in form.poly[::-1]) + " (hex, highest power first)",
+        )
+
+
+def symbol_places(code: Code) -> Iterator[str]:
+    """Which bits of the Verilog vectors make each symbol, top bit first."""
+    size = code.symbol_bits
+
+    def bits(port: str, column: int, width: int) -> str:
+        top, bottom = (code.wiring.bit(column + i, width) for i in (0, size - 1))
+        return f"{port}[{max(top, bottom)}:{min(top, bottom)}]"
+
+    for number, column in enumerate(range(0, code.n, size), 1):
+        role = bits("message", column, code.k) if column < code.k else "a check symbol"
+        yield f"symbol {number}: {bits('codeword', column, code.n)}, {role}"
 
 
 def summary(code: Code) -> str:
     """`(7,4), d = 3, t = 1`, in ASCII."""
     distance = f"d = {code.d}" if code.d else f"d >= {code.d_at_least} (a proven lower bound)"
     patterns = f" and {plural(len(code.patterns), 'more pattern')}" if code.patterns else ""
-    return f"{code.size_text}, {distance}, t = {code.t}{patterns}"
+    unit = f" in symbols of {code.symbol_bits} bits" * (code.symbol_bits > 1)
+    return f"{code.size_text}{unit}, {distance}, t = {code.t}{patterns}"

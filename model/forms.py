@@ -203,3 +203,10 @@ class ReedSolomon(Polynomial):
 
 
 Form = Matrices | BinaryCyclic | ReedSolomon
+
+LONGEST_TABULATED = 1024
+
+
+def has_tables(form: Form) -> bool:
+    """Whether its matrices and equations are shown, and not only its polynomial."""
+    return isinstance(form, Matrices) or form.n <= LONGEST_TABULATED

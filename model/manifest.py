@@ -13,7 +13,8 @@ from blockcoder.model.arguments import MOST_DIGITS
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.forms import BinaryCyclic, Form, Matrices
+from blockcoder.model.families.reed_solomon import reed_solomon
+from blockcoder.model.forms import BinaryCyclic, Form, Matrices, ReedSolomon, has_tables
 from blockcoder.model.limits import MAX_LENGTH, fits_matrices
 
 FORMATS = (1, 2)
@@ -40,14 +41,28 @@ def fingerprint(code: Code) -> str:
 
 
 def default_name(code: Code) -> str:
-    return f"ecc_{code.n}_{code.k}"
+    size = code.symbol_bits
+    return f"{'ecc' if size == 1 else 'rs'}_{code.n // size}_{code.k // size}"
 
 
 def _form_entries(form: Form) -> dict[str, Any]:
     if isinstance(form, BinaryCyclic):
         return {"symbol_bits": 1, "polynomial": hex(form.poly)}
-    positions = list(form.information_set)
-    return {"G": form.G.strings(), "H": form.H.strings(), "information_set": positions}
+    entries: dict[str, Any] = {}
+    if isinstance(form, ReedSolomon):
+        zeros = form.zeros
+        entries = {
+            "symbol_bits": form.symbol_bits,
+            "polynomial": form.poly[::-1],
+            "field_poly": hex(zeros.field.poly),
+            "first_root": zeros.first,
+            "root_step": zeros.step,
+            "basis": list(zeros.basis),
+        }
+    if has_tables(form):
+        positions = list(form.information_set)
+        entries |= {"G": form.G.strings(), "H": form.H.strings(), "information_set": positions}
+    return entries
 
 
 def to_manifest(code: Code, name: str) -> dict[str, Any]:
@@ -155,8 +170,25 @@ def _matrices(manifest: Mapping[str, Any]) -> Matrices:
     return Matrices(code.G, checks, positions)
 
 
-def _polynomial(manifest: Mapping[str, Any], n: int) -> Form:
-    form = cyclic(parse_polynomial(manifest_field(manifest, "polynomial", str)), n).form
+def _polynomial(manifest: Mapping[str, Any], n: int, k: int) -> Form:
+    size = manifest_field(manifest, "symbol_bits", int)
+    if size == 1:
+        return cyclic(parse_polynomial(manifest_field(manifest, "polynomial", str)), n).form
+    basis = manifest_field(manifest, "basis", list)
+    if not all(type(element) is int for element in basis):
+        raise Refusal("The manifest's 'basis' must hold whole numbers.")
+    form = reed_solomon(
+        n // max(size, 1),
+        k // max(size, 1),
+        symbol_bits=size,
+        field_poly=parse_polynomial(manifest_field(manifest, "field_poly", str)),
+        first_root=manifest_field(manifest, "first_root", int),
+        root_step=manifest_field(manifest, "root_step", int),
+        basis=tuple(basis),
+    ).form
+    for key, value in _form_entries(form).items():
+        if key != "field_poly" and manifest.get(key, value) != value:
+            raise Refusal(f"The manifest's {key!r} does not follow from its field and its roots.")
     return form
 
 
@@ -169,7 +201,7 @@ def from_manifest(manifest: Mapping[str, Any]) -> Code:
             "Upgrade blockcoder."
         )
     n, k = (manifest_field(manifest, key, int) for key in "nk")
-    form = _matrices(manifest) if version == 1 else _polynomial(manifest, n)
+    form = _matrices(manifest) if version == 1 else _polynomial(manifest, n, k)
     if (n, k) != (form.n, form.k):
         raise Refusal(f"The manifest's n and k do not match its code, of ({form.n},{form.k}) bits.")
     code = Code.of(form, manifest_field(manifest, "label", str, ""))

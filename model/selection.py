@@ -11,6 +11,7 @@ from blockcoder.model.analysis.bounds import why_impossible
 from blockcoder.model.arguments import Bits, checked
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
+from blockcoder.model.families import reed_solomon
 from blockcoder.model.families.registry import FAMILIES, Family, bch_family
 from blockcoder.model.limits import (
     LIMITS,
@@ -22,7 +23,7 @@ from blockcoder.model.limits import (
 )
 from blockcoder.model.text.suggestions import look_up
 
-__all__ = ["FAMILIES", "Family", "choose"]
+__all__ = ["FAMILIES", "SUMMARIES", "Family", "choose"]
 
 Size = tuple[int, int]
 
@@ -64,6 +65,9 @@ class _Range:
         return next((size for size in sizes if self.distance(*size) >= d), None)
 
 
+SUMMARIES = {name: family.summary for name, family in FAMILIES.items()} | {
+    "rs": reed_solomon.SUMMARY
+}
 _EVERY_FAMILY = _Range(tuple(FAMILIES.values()))
 
 
@@ -77,15 +81,29 @@ def choose(
     family: str | None = None,
     field_poly: Bits | None = None,
     extended: bool = False,
+    symbol_bits: int | None = None,
+    first_root: int | None = None,
+    root_step: int | None = None,
 ) -> Code:
     """The code that a request asks for. `t` and `d` are the least that it must offer.
 
     With n and k it is the code of the greatest distance; with k alone the shortest; with n alone
     the one with the most message bits. n counts the parity bit that `extended` adds.
+    In the family `rs`, which alone has the last three arguments, sizes count symbols.
 
     >>> choose(n=7, k=4), choose(k=12, t=3), choose(family="bch", n=15, t=2).k
     (<Code (7,4) Hamming>, <Code (23,12) Golay>, 7)
     """
+    roots = {"symbol_bits": symbol_bits, "first_root": first_root, "root_step": root_step}
+    if family is not None and look_up(family, SUMMARIES, "family") is reed_solomon.SUMMARY:
+        if extended:
+            raise Refusal("A Reed-Solomon code is not extended here. Add a check symbol instead.")
+        n, k = _symbol_counts(n, k, _needed_distance(t, d))
+        return reed_solomon.reed_solomon(n, k, field_poly=field_poly, basis=(), **roots)
+    for name in (name for name, value in roots.items() if value is not None):
+        raise Refusal(
+            f"--{name.replace('_', '-')} belongs to a Reed-Solomon code. Add --family rs."
+        )
     codes = _range(family, field_poly, extended)
     needed = _needed_distance(t, d)
     if n is None or k is None:
@@ -96,10 +114,27 @@ def choose(
     return codes.build(n, k)
 
 
+def _symbol_counts(n: int | None, k: int | None, needed: int | None) -> Size:
+    """The size of a Reed-Solomon code, whose d is n − k + 1."""
+    checks = None if needed is None else max(needed - 1, 1)
+    if n is not None and k is not None:
+        if checks and 0 < n - k < checks:
+            raise Refusal(
+                f"A ({n},{k}) code with {_goal(checks + 1)} cannot exist: d is at most n - k + 1. "
+                f"It needs {checks} check symbols, as in ({k + checks},{k}) or ({n},{n - checks})."
+            )
+        return n, k
+    if checks and k is not None:
+        return k + checks, k
+    if checks and n is not None:
+        return n, n - checks
+    raise Refusal("That does not settle the size of the code. Give --n N --k K, or --k K --t T.")
+
+
 def _range(name: str | None, field_poly: int | None, extended: bool) -> _Range:
     family = None if name is None else look_up(name, FAMILIES, "family")
     if field_poly is not None and family is not FAMILIES["bch"]:
-        raise Refusal("A field polynomial belongs to a BCH code. Add --family bch, or drop it.")
+        raise Refusal("A field polynomial belongs to --family bch or rs. Add one, or drop it.")
     if extended and not (family and family.extensible):
         names = ", ".join(name for name, other in FAMILIES.items() if other.extensible)
         raise Refusal(

@@ -89,9 +89,13 @@ class Stimulus(NamedTuple):
         """No error, each single one and listed pattern, then the rest in full or by sample."""
         code, budget = self.code, self.scaled(EXHAUSTIVE_WORDS)
         yield from (0, *(1 << bit for bit in range(code.n)), *code.wiring.patterns)
-        if code.correctable_count <= budget:
-            yield from (error for _, error in islice(code.syndrome_table(), code.n, None))
-        if 1 << code.r <= min(budget, EXHAUSTIVE_WORDS) // 2 and code.n <= 128:
+        if code.correctable_count <= budget * (1 if code.symbol_bits == 1 else 3):
+            yield from (error for _, error in code.syndrome_table() if error.bit_count() > 1)
+        if (
+            1 << code.r <= min(budget, EXHAUSTIVE_WORDS) // 2
+            and code.n <= 128
+            and code.symbol_bits == 1
+        ):
             yield from coset_leaders(code)
         weights = [0, *range(2, code.t + 4), code.t, code.t + 1, code.d_at_least - 1 - code.t]
         for turn in range(self.scaled(RANDOM_WORDS) * min(max(code.t, 1), 8)):

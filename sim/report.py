@@ -14,9 +14,9 @@ from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
-from blockcoder.model.equations import parity_equations, summary
+from blockcoder.model.equations import parity_equations, summary, symbol_places
 from blockcoder.model.errors import Refusal
-from blockcoder.model.forms import Matrices
+from blockcoder.model.forms import has_tables
 from blockcoder.model.reliability import outcomes
 from blockcoder.model.text.terminal import printable
 from blockcoder.model.text.wording import large_number
@@ -59,7 +59,7 @@ def _tables(code: Code) -> dict[str, Any] | None:
     """What only a code that is held as matrices can show."""
     from blockcoder.sim.datasheet import pictures
 
-    if not isinstance(code.form, Matrices):
+    if not has_tables(code.form):
         return None
     equations = list(parity_equations(code, "⊕"))
     if len(equations) > MOST_EQUATIONS:
@@ -70,6 +70,7 @@ def _tables(code: Code) -> dict[str, Any] | None:
     matrices = (("G", code.G), ("H", code.H))
     return {
         "matrices": [(title, m, pictures.matrix_picture(m, code)) for title, m in matrices],
+        "symbols": list(symbol_places(code)) if code.symbol_bits > 1 else [],
         "equations": equations,
         "syndromes": list(map(shortened, syndromes)),
         "syndrome_note": syndrome_note,

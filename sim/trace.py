@@ -65,6 +65,8 @@ def trace(code: Code, message: Bits) -> list[Clock]:
     >>> "".join(clock.leaving for clock in trace(Code.from_generator(["101", "011"]), 0b10))
     '101'
     """
+    if code.symbol_bits > 1:
+        raise Refusal("The textbook coder moves single bits, and this code has wider symbols.")
     if code.n > LONGEST:
         raise Refusal(
             f"A trace of {code.n} bits is too large to print; the limit is n = {LONGEST}. "

@@ -4,7 +4,7 @@ import argparse
 
 from blockcoder.commands.shared.shell import DONE, table
 from blockcoder.model.catalog import CATALOG
-from blockcoder.model.selection import FAMILIES
+from blockcoder.model.selection import SUMMARIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +19,8 @@ def run(args: argparse.Namespace) -> int:
         print(table([[name, f"{whole_polynomial(crc):#x}"] for name, crc in CRCS.items()], left=2))
         return DONE
     print("Families (--family F)")
-    for name, family in FAMILIES.items():
-        print(f"  {name:<12}{family.summary}")
+    for name, summary in SUMMARIES.items():
+        print(f"  {name:<12}{summary}")
     print("\nNamed codes (--code NAME)")
     width = max(map(len, CATALOG)) + 2
     for name, entry in CATALOG.items():

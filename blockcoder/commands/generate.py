@@ -26,6 +26,7 @@ from blockcoder.hdl.options import (
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.model.equations import summary
+from blockcoder.model.errors import Refusal
 
 USAGE = "%(prog)s CODE [options]"
 
@@ -85,6 +86,11 @@ def run(args: argparse.Namespace) -> int:
     if args.name is not None:
         check_name(args.name)
     code, name, request = choose_code(args)
+    if args.serial_width == 1 < code.symbol_bits:
+        raise Refusal(
+            f"--serial-width counts bits, and this code moves whole symbols of {code.symbol_bits}. "
+            "Leave it out for one symbol a clock."
+        )
     design = generate(
         code, args.out, name=args.name or name, options=options, request=request, progress=stage
     )

@@ -13,8 +13,8 @@ from blockcoder.commands.shared.shell import DONE, table
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.model.algebra.gf2 import to_bits
 from blockcoder.model.code import Code
-from blockcoder.model.equations import parity_equations
-from blockcoder.model.forms import Matrices
+from blockcoder.model.equations import parity_equations, symbol_places
+from blockcoder.model.forms import has_tables
 from blockcoder.model.manifest import manifest_text, to_manifest
 from blockcoder.model.tables import codewords, standard_array
 from blockcoder.model.text.wording import large_number
@@ -72,8 +72,10 @@ def run(args: argparse.Namespace) -> int:
         return DONE
     for title, value in facts(code):
         print(f"{title:<14} {value if args.all else shortened(value)}")
-    if not isinstance(code.form, Matrices):
+    if not has_tables(code.form):
         return DONE
+    if code.symbol_bits > 1:
+        _section("Symbols", symbol_places(code), code.n // code.symbol_bits, args.all)
     for title, matrix in (("G", code.G), ("H", code.H)):
         _section(title, (to_bits(row, code.n) for row in matrix.rows), len(matrix), args.all)
     equations = list(parity_equations(code))

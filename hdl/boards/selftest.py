@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder
 from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
 
 # x^23 + x^18 + 1 and x^25 + x^22 + 1 are primitive.
 MESSAGE_TAPS, NOISE_TAPS = (23, 18), (25, 22)
@@ -30,6 +31,8 @@ class _Link(wiring.Component):
     """Runs with `errors` flipped bits in each codeword. The outputs pulse for one clock."""
 
     def __init__(self, code: Code, target: str, pipeline: int) -> None:
+        if code.symbol_bits > 1:
+            raise Refusal("The bring-up design flips single bits, and takes only binary codes.")
         self._code = code
         self.encoder = SerialEncoder(code, target=target)
         self.decoder = SerialDecoder(code, target=target, pipeline=pipeline)

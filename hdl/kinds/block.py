@@ -11,6 +11,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.decoders.choice import choose_method, why_no_parallel_decoder
 from blockcoder.model.code import Code
 from blockcoder.model.limits import fits_matrices
+from blockcoder.model.text.wording import plural
 
 HANDSHAKE = (
     "Data moves on a rising edge of clk where valid and ready are both 1. Either side may stall "
@@ -103,7 +104,8 @@ def stream_pins(component: wiring.Component, *sideband: str) -> dict[str, tuple[
 
 def flag_contract(code: Code, options: Options, prefix: str = "") -> list[str]:
     """What the two flags mean, for ports whose names start with `prefix`."""
-    parts = [f"up to {code.t} flipped bit{'s' * (code.t > 1)}"] * (code.t > 0)
+    unit = "flipped bit" if code.symbol_bits == 1 else "wrong symbol"
+    parts = [f"up to {plural(code.t, unit)}"] * (code.t > 0)
     parts += [f"one of the manifest's {len(code.patterns)} patterns"] * bool(code.patterns)
     meaning = (
         f"the syndrome is that of {' or '.join(parts)}, in the message or the check bits, and the "

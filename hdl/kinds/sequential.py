@@ -29,7 +29,9 @@ def _flags(code: Code) -> list[str]:
         f"out_error_count {unit}s differ from it, in the message or the checks.",
         "out_uncorrectable: no codeword lies so near. The count is then 0, and out_data, which has "
         f"already left, may have up to {plural(code.t, unit)} changed.",
-        "Decoded by power sums, Berlekamp and Massey's algorithm, and Chien's search.",
+        "Decoded by power sums, Berlekamp and Massey's algorithm, and Chien's search"
+        + " with Forney's formula" * (code.symbol_bits > 1)
+        + ".",
     ]
 
 

@@ -19,17 +19,19 @@ WIDEST_LINE, GLIMPSED_END = 200, 44
 
 
 def _promise(code: Code) -> str:
-    corrected = [_up_to(code.t)] * (code.t > 0)
+    corrected = [_up_to(code, code.t)] * (code.t > 0)
     if code.patterns:
         corrected.append(plural(len(code.patterns), "listed pattern"))
     noticed = 0 if code.patterns else code.d_at_least - 1 - code.t
     promises = [f"corrects {' and '.join(corrected)}"] * bool(corrected)
-    promises += [f"detects {_up_to(noticed)}"] * (noticed > code.t)
+    promises += [f"detects {_up_to(code, noticed)}"] * (noticed > code.t)
     return ", ".join(promises) or "some single errors go unnoticed"
 
 
-def _up_to(errors: int) -> str:
-    return "up to " * (errors > 1) + plural(errors, "error")
+def _up_to(code: Code, errors: int) -> str:
+    return "up to " * (errors > 1) + plural(
+        errors, "error" if code.symbol_bits == 1 else "wrong symbol"
+    )
 
 
 def _hamming_bound(code: Code) -> str:
@@ -56,16 +58,23 @@ def _triple_errors(code: Code) -> str:
 
 
 def facts(code: Code) -> Iterator[tuple[str, str]]:
+    size = code.symbol_bits
     if code.label:
         yield "code", printable(" ".join(code.label.split()))
-    yield "n", str(code.n)
-    yield "k", str(code.k)
+    for title, bits in (("n", code.n), ("k", code.k)):
+        yield title, str(bits) if size == 1 else f"{bits // size} symbols ({bits} bits)"
     yield "d", str(code.d or f"at least {code.d_at_least} (a proven lower bound)")
     yield "t", f"{code.t} ({_promise(code)})"
     yield "rate", f"{code.rate:.4f}"
     yield "Hamming bound", _hamming_bound(code)
     yield "perfect", "yes" if code.is_perfect else "no"
-    if code.d == 4 and code.t == 1 and not code.patterns and code.r <= MOST_EXACT_CHECK_BITS:
+    if (
+        size == 1
+        and code.d == 4
+        and code.t == 1
+        and not code.patterns
+        and code.r <= MOST_EXACT_CHECK_BITS
+    ):
         yield "triple errors", _triple_errors(code)
     yield from polynomial_facts(code)
     yield "codeword", layout(code)
@@ -76,12 +85,21 @@ def facts(code: Code) -> Iterator[tuple[str, str]]:
     yield "fingerprint", fingerprint(code)
 
 
+def symbol_errors(code: Code, error: int) -> str:
+    """The symbols that an error touches, counted from 1 at the left, and what it adds to each."""
+    text, size = code.to_text(error, code.n), code.symbol_bits
+    values = (int(text[start : start + size], 2) for start in range(0, code.n, size))
+    return ", ".join(f"symbol {i} by {value:#x}" for i, value in enumerate(values, 1) if value)
+
+
 def syndrome_rows(code: Code) -> Iterator[str]:
     names = column_names(code)
     yield f"{'0' * code.r}  no error"
     for syndrome, error in code.syndrome_table():
         columns = sorted(code.wiring.bit(bit, code.n) for bit in ones(error))
         places = ", ".join(f"bit {j + 1} ({names[j]})" for j in columns)
+        if code.symbol_bits > 1:
+            places = symbol_errors(code, error)
         yield f"{code.to_text(syndrome, code.r)}  {places}"
 
 

@@ -12,9 +12,10 @@ from blockcoder.model.equations import (
     parity_equations,
     polynomial_facts,
     summary,
+    symbol_places,
     syndrome_equations,
 )
-from blockcoder.model.forms import Matrices
+from blockcoder.model.forms import has_tables
 from blockcoder.model.manifest import fingerprint
 
 WIDTH = 97
@@ -46,8 +47,9 @@ def _equations(title: str, equations: Iterable[str]) -> list[str]:
 
 def header(module: str, block: Block, code: Code, options: Options, command: str) -> str:
     place = "bit 0" if code.bit_order == "lsb" else "the top bit"
+    family = "binary linear block" if code.symbol_bits == 1 else "Reed-Solomon"
     lines = [
-        f"Module {module}: {block.kind.title} of a binary linear block code.",
+        f"Module {module}: {block.kind.title} of a {family} code.",
         "",
         *_fact("Code", summary(code)),
         *([f"Known as:  {comment_text(code.label)}"] if code.label else []),
@@ -72,7 +74,9 @@ def header(module: str, block: Block, code: Code, options: Options, command: str
         lines += _fact("Tuned for", tuned)
     for paragraph in block.contract:
         lines += ["", *_wrapped(paragraph)]
-    has_equations = isinstance(code.form, Matrices)
+    if code.symbol_bits > 1 and has_tables(code.form):
+        lines += _equations("Symbols; in a memory, wire one chip to each", symbol_places(code))
+    has_equations = code.symbol_bits == 1 and has_tables(code.form)
     if block.kind.encodes and has_equations:
         lines += _equations("Parity equations", parity_equations(code))
     if block.kind.decodes and has_equations and block.kind.interface != "sequential":

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
+from operator import xor
 
 from blockcoder.model.algebra.gf2 import Span
 from blockcoder.model.algebra.polynomial import degree, format_polynomial
@@ -89,6 +90,10 @@ class Field:
 
     def power(self, element: int, exponent: int) -> int:
         return self.exp(self._logs[element] * exponent) if element else int(exponent == 0)
+
+    def trace(self, element: int) -> int:
+        """The sum of an element's conjugates, which is 0 or 1."""
+        return reduce(xor, (self.power(element, 1 << i) for i in range(self.m)))
 
     def evaluate(self, poly: Sequence[int], x: int) -> int:
         """The value of a polynomial over this field, given lowest power first, at a non-zero x."""

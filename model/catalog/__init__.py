@@ -9,13 +9,14 @@ from blockcoder.model.catalog.links import LINK_CODES
 from blockcoder.model.catalog.long_bch import LONG_BCH_CODES
 from blockcoder.model.catalog.opentitan import OPENTITAN_CODES
 from blockcoder.model.catalog.radio import RADIO_CODES
+from blockcoder.model.catalog.reed_solomon import REED_SOLOMON_CODES
 from blockcoder.model.code import Code
 from blockcoder.model.text.suggestions import look_up
 
 __all__ = ["CATALOG", "Entry", "named"]
 
 CATALOG: Mapping[str, Entry] = MappingProxyType(
-    RADIO_CODES | LINK_CODES | OPENTITAN_CODES | LONG_BCH_CODES
+    RADIO_CODES | LINK_CODES | OPENTITAN_CODES | LONG_BCH_CODES | REED_SOLOMON_CODES
 )
 
 

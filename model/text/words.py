@@ -7,16 +7,24 @@ from blockcoder.model.errors import Refusal
 from blockcoder.model.text.wording import plural
 
 
-def parse_bits(text: str, width: int, what: str) -> str:
+def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     """`1110`, `0b1110` or `0xE` as a string of exactly `width` bits.
 
     Bare bits must be complete, so that a lost digit is noticed; a prefixed number is padded.
 
     >>> parse_bits("0xE", 5, "message")
     '01110'
+    >>> parse_bits("7, 0x1", 6, "message", symbol_bits=3)
+    '111001'
     """
     digits = text.strip().replace("_", "").lower()
     shown = repr(text if len(text) <= 80 else text[:77] + "...")
+    if symbol_bits > 1 and len(symbols := re.split(r"\s*,\s*|\s+", digits)) > 1:
+        if len(symbols) * symbol_bits != width:
+            needed = width // symbol_bits
+            raise Refusal(f"The {what} {shown} has {len(symbols)} symbols; it needs {needed}.")
+        marked = (f"0x{symbol.removeprefix('0x')}" for symbol in symbols)
+        return "".join(parse_bits(symbol, symbol_bits, "symbol") for symbol in marked)
     if re.fullmatch("[01]+", digits):
         if len(digits) != width:
             raise Refusal(f"The {what} {shown} has {plural(len(digits), 'bit')}; it needs {width}.")

@@ -38,7 +38,7 @@ class RamModel:
     def is_within_power(self, error: int) -> bool:
         """Whether the code promises to correct or to flag this error."""
         result = self.code.decode(self._zero ^ error)
-        is_light = error.bit_count() <= self.code.d_at_least - 1 - self.code.t
+        is_light = self.code.weight(error) <= self.code.d_at_least - 1 - self.code.t
         return is_light and (result.uncorrectable or result.error == error)
 
     def can_take(self, address: int, flips: int) -> bool:

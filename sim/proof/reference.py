@@ -14,6 +14,7 @@ import numpy
 from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
 from blockcoder.model.code import Code
 from blockcoder.model.forms import Matrices
+from blockcoder.model.golden.decoding import errors_of_weight
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
 MOST_PATTERNS, MOST_SUMS = 12_000_000, 80_000_000
@@ -99,9 +100,10 @@ def _by_nearest_codeword(algebra: Algebra, code: Code, word: Sequence[Value]) ->
 
 def _heavier_syndromes(code: Code, most: int) -> list[int]:
     """Those of the errors of more than t bits, up to `most`."""
-    columns, lighter, found = code.wiring.error_syndromes, {0}, {0}
+    singles = errors_of_weight(range(0, code.n, code.symbol_bits), 1, code.symbol_bits)
+    columns, lighter, found = [combine(e, code.wiring.error_syndromes) for e in singles], {0}, {0}
     for weight in range(1, most + 1):
-        if len(found) * code.n > MOST_SUMS:
+        if len(found) * len(columns) > MOST_SUMS:
             raise TooLarge("there are too many such errors to list")
         found = {syndrome ^ column for syndrome in found for column in (0, *columns)}
         lighter = found if weight == code.t else lighter
@@ -116,7 +118,7 @@ def with_errors(algebra: Algebra, code: Code, syndrome: Sequence[Value], most: i
 @cache
 def _promised_beyond_t(code: Code) -> Any:
     """The syndromes that fast flags must call uncorrectable, or None if that is all the rest."""
-    if code.t != 1 or code.patterns or code.d_at_least > 4:
+    if code.t != 1 or code.symbol_bits > 1 or code.patterns or code.d_at_least > 4:
         return None
     doubles = _heavier_syndromes(code, code.d_at_least - 2)
     stuck = map(code.decode, (0, (1 << code.n) - 1) if code.wiring.offset else ())
@@ -133,7 +135,12 @@ def decoding(algebra: Algebra, code: Code, fast_flags: bool) -> Decoding:
 
     nonzero = algebra.any(syndrome)
     most = MOST_PATTERNS if code.r <= MOST_CHECK_BITS_TRIED else MOST_PATTERNS_FOR_SAT
-    if not code.patterns and code.k <= 12 and code.n << code.k + 6 < code.correctable_count:
+    if (
+        code.symbol_bits == 1
+        and not code.patterns
+        and code.k <= 12
+        and code.n << code.k + 6 < code.correctable_count
+    ):
         *flips, found = _by_nearest_codeword(algebra, code, representative)
     elif code.correctable_count <= most:
         *flips, found = (algebra.member(syndrome, numbers) for numbers in _tables(code))

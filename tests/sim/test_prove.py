@@ -211,3 +211,12 @@ def test_every_named_code(tmp_path, name):
 def test_the_lean_coder(tmp_path, width):
     options = Options(serial="lean", serial_width=width)
     assert not unproved(generate(choose(n=15, k=7), tmp_path, options=options))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "k", "symbol_bits"), [(18, 16, 8), (12, 8, 4)])
+def test_every_fault_of_every_chip(tmp_path, n, k, symbol_bits):
+    code = choose(family="rs", n=n, k=k, symbol_bits=symbol_bits).with_t(1)
+    options = Options(target="lut4", sequential="correct", flags="fast")
+    assert code.correctable_count == n * (2**symbol_bits - 1)
+    assert not unproved(generate(code, tmp_path, options=options))

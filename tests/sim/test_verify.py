@@ -87,6 +87,7 @@ def test_planted_faults(tmp_path, kind, pattern, replacement):
         (choose(k=8, d=4), Options(ram_depth=16, ram_scrub=50, ram_inject=True), "icarus"),
         (choose(k=8, d=2), Options(ram_depth=3, ram_scrub=2, ram_inject=True), "icarus"),
         (choose(n=22, k=16), ALL, "icarus"),
+        (choose(family="rs", n=10, k=8), Options(ram_depth=32, stream="axi", pipeline=1), "icarus"),
         (named("opentitan_secded_39_32"), Options(target="lut4"), "icarus"),
         (choose(k=16, family="daec"), Options(pipeline=1, ram_depth=4), "icarus"),
         *((random_code(Random(k), 2 * k + 3, k), Options(), "icarus") for k in (1, 2, 9)),

@@ -26,7 +26,8 @@ from blockcoder.model.manifest import (
 from blockcoder.model.text.terminal import say
 from blockcoder.model.text.words import parse_bits
 
-FAMILY_OPTIONS = ("family", "extended", "field_poly")
+ROOTS = ("symbol_bits", "first_root", "root_step")
+FAMILY_OPTIONS = ("family", "extended", "field_poly", *ROOTS)
 MODIFIERS = ("t", "burst", "patterns", "offset", "invert", "erased_valid", "bit_order")
 DAEC_HINT = "--family daec --k K builds a code for bursts of 2."
 
@@ -47,9 +48,14 @@ def add_code_arguments(parser: argparse.ArgumentParser) -> None:
         "--t", type=int, help="errors to correct; the rest are flagged, 0 detects only"
     )
     size.add_argument("--d", type=int, help="least distance; 4 is SEC-DED")
-    size.add_argument("--family", metavar="F", help="hamming, hsiao, bch, golay, ...")
+    size.add_argument("--family", metavar="F", help="hamming, hsiao, bch, rs, golay, ...")
     size.add_argument("--extended", action="store_true", help="add an overall parity bit")
-    size.add_argument("--field-poly", metavar="P", help="the primitive polynomial of a BCH code")
+    size.add_argument(
+        "--field-poly", metavar="P", help="the primitive polynomial of a BCH or RS code"
+    )
+    size.add_argument("--symbol-bits", type=int, metavar="M", help="rs: bits in a symbol (8)")
+    size.add_argument("--first-root", type=int, metavar="I", help="rs: the first root's power (0)")
+    size.add_argument("--root-step", type=int, metavar="S", help="rs: from root to root (1)")
     add_source_arguments(parser)
     adjust = parser.add_argument_group("adjust it")
     adjust.add_argument("--burst", type=int, metavar="L", help="correct bursts of up to L bits")
@@ -89,15 +95,15 @@ def _by_size(args: argparse.Namespace) -> Code:
     if args.burst is not None and _given(args, ("n", "k", "t", "d", "family")) in (["n"], ["k"]):
         raise Refusal(f"--burst adjusts a code, and does not choose one. {DAEC_HINT}")
     field_poly = None if args.field_poly is None else parse_polynomial(args.field_poly)
-    sizes = {name: getattr(args, name) for name in ("n", "k", "t", "d")}
+    sizes = {name: getattr(args, name) for name in ("n", "k", "t", "d", *ROOTS)}
     return choose(**sizes, family=args.family, field_poly=field_poly, extended=args.extended)
 
 
 def _check_claims(code: Code, args: argparse.Namespace) -> None:
-    for name, actual in (("n", code.n), ("k", code.k)):
+    for name, actual in (("n", code.n // code.symbol_bits), ("k", code.k // code.symbol_bits)):
         if getattr(args, name) not in (None, actual):
             raise Refusal(
-                f"--{name} {getattr(args, name)} does not match this ({code.n},{code.k}) code. "
+                f"--{name} {getattr(args, name)} does not match this {code.size_text} code. "
                 f"Leave --{name} out, or check the code."
             )
     if args.d is not None and code.d_at_least < args.d:
@@ -120,6 +126,8 @@ def _parse_patterns(text: str, n: int) -> list[list[int]]:
 
 
 def _with_patterns(code: Code, args: argparse.Namespace) -> Code:
+    if code.symbol_bits > 1:
+        raise Refusal("A Reed-Solomon code corrects whole symbols by --t, and no other patterns.")
     base = code.with_t(args.t or 0)
     if args.burst is not None:
         try:

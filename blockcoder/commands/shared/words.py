@@ -15,7 +15,10 @@ from blockcoder.model.text.words import parse_bits
 
 def add_word_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "words", nargs="*", metavar="WORD", help="1110, 0b1110 or 0xE; else one a line on stdin"
+        "words",
+        nargs="*",
+        metavar="WORD",
+        help="1110, 0b1110, 0xE or symbols as 1f,00,a3; else one a line on stdin",
     )
     parser.add_argument(
         "--vector",
@@ -23,6 +26,7 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
         help="read and print words as Verilog vectors, not in column order (differs for lsb)",
     )
     parser.add_argument("--hex", action="store_true", help="print in hexadecimal")
+    parser.add_argument("--symbols", action="store_true", help="print symbols: 1f,00,a3")
     add_code_arguments(parser)
 
 
@@ -46,10 +50,14 @@ def read_words(args: argparse.Namespace, code: Code, width: int, what: str) -> l
     if not texts:
         numbered = enumerate(_input_lines(args), 1)
         texts = [(f"{what} (line {number})", text) for number, text in numbered if text.strip()]
-    bits = (parse_bits(text, width, place) for place, text in texts)
+    bits = (parse_bits(text, width, place, code.symbol_bits) for place, text in texts)
     return [int(word, 2) if args.vector else code.from_text(word) for word in bits]
 
 
 def show_word(args: argparse.Namespace, code: Code, word: int, width: int) -> str:
     bits = to_bits(word, width) if args.vector else code.to_text(word, width)
+    if args.symbols:
+        size = code.symbol_bits
+        values = (int(bits[start : start + size], 2) for start in range(0, width, size))
+        return ",".join(f"{value:0{(size + 3) // 4}x}" for value in values)
     return f"0x{int(bits, 2):0{(width + 3) // 4}x}" if args.hex else bits

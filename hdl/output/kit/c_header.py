@@ -105,7 +105,7 @@ def _parts(code: Code, name: str) -> Iterator[str]:
     zeros = None if is_tabled else form.zeros
     zeros = zeros if zeros and zeros.count >= 2 * code.t else None
     if zeros or not isinstance(form, Matrices):
-        yield named("symbols.h.in", symbol_bits=size, lsb_first=int(code.bit_order == "lsb"))
+        yield named("symbols.h.in", lsb_first=int(code.bit_order == "lsb"))
     if zeros:
         yield _field(zeros, name)
     if isinstance(form, Matrices):
@@ -152,6 +152,7 @@ def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
         k=code.k,
         r=code.r,
         t=code.t,
+        symbol_bits=code.symbol_bits,
         offset=_array("uint32_t", f"{name}_offset", _limbs([wiring.offset], code.n)),
         parts="\n".join(_parts(code, name)),
         repair=f"{attempt}{upper}_UNCORRECTABLE",

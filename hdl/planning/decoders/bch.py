@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
 from blockcoder.hdl.planning.logic.counting import odd_and_several
-from blockcoder.hdl.planning.logic.formula import FALSE, Formula, all_of, any_of, invert, mux, xor
+from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, mux, xor
 from blockcoder.hdl.planning.logic.galois import Arithmetic, Element
 from blockcoder.hdl.planning.logic.linear import multiply
-from blockcoder.hdl.planning.logic.network import Network
-from blockcoder.hdl.planning.logic.sets import is_zero
+from blockcoder.hdl.planning.logic.sets import cancel, is_zero
 from blockcoder.model.algebra.gf2 import Span, row_masks
 from blockcoder.model.analysis.structure import bch_structure
 from blockcoder.model.code import Code
@@ -43,25 +42,10 @@ def _cost(code: Code) -> int | None:
     return (code.n * (2 * m + 4) + 3 * m * m) * (2 * code.t - 3)
 
 
-def _cancel(network: Network, vectors: Sequence[Element]) -> int:
-    """Whether the vectors sum to zero."""
-    arity = network.target.arity
-    rows = [network.gather("sum", "^", bits, arity) for bits in zip(*vectors, strict=True)]
-    groups: list[list[Formula]] = [[]]
-    pins = 0
-    for row in rows:
-        pins += len(row)
-        if pins > arity:
-            groups.append([])
-            pins = len(row)
-        groups[-1].append(invert(xor(*row)))
-    return network.tree("root", "&", [network.cell("agree", all_of(*group)) for group in groups])
-
-
 def _locate_two(math: Arithmetic, sums: Sequence[Element], locators: Sequence[int]) -> Located:
     network, (s1, s3), square = math.network, sums, lambda x: math.field.mul(x, x)
     d = math.cube("cube", s1, s3)
-    roots = [_cancel(network, [math.scaled(s1, square(x), x), d]) if x else FALSE for x in locators]
+    roots = [cancel(network, [math.scaled(s1, square(x), x), d]) if x else FALSE for x in locators]
     no_s1, no_d = is_zero(network, "any_s1", s1), is_zero(network, "any_d", d)
     some, odd = network.tree("any_root", "|", roots), network.tree("odd_roots", "^", roots)
     # With S1 = 0 the equation holds everywhere or nowhere, and says nothing.
@@ -82,7 +66,7 @@ def _locate_three(math: Arithmetic, sums: Sequence[Element], locators: Sequence[
     roots = []
     for x in locators:
         terms = [math.scaled(v, power(x, i)) for i, v in enumerate((b, c, d), 1)] if x else []
-        roots.append(_cancel(network, [*terms, e]) if x else FALSE)
+        roots.append(cancel(network, [*terms, e]) if x else FALSE)
     odd, several = odd_and_several(network, roots)
     two_or_three = network.cell("found", all_of(several, xor(odd, no_e)))
     found = network.cell("found", mux(no_d, network.cell("found", all_of(odd, no_b)), two_or_three))
@@ -122,7 +106,7 @@ def _build(job: Job) -> Correction:
     # A code with more checks than the equations use must meet those too.
     rest = [row for row, mask in enumerate(checks) if explained.add(mask)]
     again = multiply(network, "recheck", errors, [checks[row] for row in rest])
-    conditions += [_cancel(network, [again, [job.syndrome[row] for row in rest]])] if rest else []
+    conditions += [cancel(network, [again, [job.syndrome[row] for row in rest]])] if rest else []
     corrected = network.tree("correctable", "&", [solved, *conditions])
     trusted = network.tree("trusted", "&", [trusted, *conditions])
     bits = []

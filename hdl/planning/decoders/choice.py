@@ -6,6 +6,7 @@ from blockcoder.hdl.planning.decoders.bch import BCH
 from blockcoder.hdl.planning.decoders.detect import DETECT
 from blockcoder.hdl.planning.decoders.method import Method
 from blockcoder.hdl.planning.decoders.single import SINGLE
+from blockcoder.hdl.planning.decoders.symbol import SYMBOL
 from blockcoder.hdl.planning.decoders.table import TABLE
 from blockcoder.hdl.planning.decoders.trapping import TRAPPING
 from blockcoder.model.code import Code
@@ -19,7 +20,8 @@ METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 def _cheapest(code: Code) -> Method | None:
     if not fits_matrices(code.n, code.k):
         return None
-    costs = [(cost, method) for method in METHODS if (cost := method.cost(code)) is not None]
+    methods = METHODS if code.symbol_bits == 1 else (DETECT, SYMBOL)
+    costs = [(cost, method) for method in methods if (cost := method.cost(code)) is not None]
     return min(costs, key=lambda pair: pair[0])[1] if costs else None
 
 

@@ -19,7 +19,13 @@ def _cost(code: Code) -> int | None:
 def corrects_by_parity(code: Code, target: Target) -> bool:
     """Whether odd parity and three syndrome bits find an error in fewer gates than predecoding."""
     weights = {column.bit_count() for column in code.wiring.error_syndromes}
-    return target.arity == 2 and weights <= {1, 3} and code.d == 4 and _cost(code) is not None
+    return (
+        target.arity == 2
+        and code.symbol_bits == 1
+        and weights <= {1, 3}
+        and code.d == 4
+        and _cost(code) is not None
+    )
 
 
 def _guarded(job: Job, odd: int, network: Network) -> list[list[int]]:

@@ -3,7 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from blockcoder.hdl.planning.logic.formula import FALSE, TRUE, all_of, any_of, from_truth_table
+from blockcoder.hdl.planning.logic.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    from_truth_table,
+    invert,
+    xor,
+)
 from blockcoder.hdl.planning.logic.network import Network
 
 Bits = tuple[int, ...]
@@ -107,3 +116,18 @@ def table_builders(
 
 def is_zero(network: Network, name: str, bits: Sequence[int]) -> int:
     return network.tree(name, "|", bits) ^ TRUE
+
+
+def cancel(network: Network, vectors: Sequence[Sequence[int]]) -> int:
+    """Whether the vectors sum to zero."""
+    arity = network.target.arity
+    rows = [network.gather("sum", "^", bits, arity) for bits in zip(*vectors, strict=True)]
+    groups: list[list[Formula]] = [[]]
+    pins = 0
+    for row in rows:
+        pins += len(row)
+        if pins > arity:
+            groups.append([])
+            pins = len(row)
+        groups[-1].append(invert(xor(*row)))
+    return network.tree("root", "&", [network.cell("agree", all_of(*group)) for group in groups])

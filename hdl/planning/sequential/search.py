@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
 
 from blockcoder.hdl.planning.logic.counting import count_ones
-from blockcoder.hdl.planning.logic.formula import all_of
+from blockcoder.hdl.planning.logic.formula import all_of, xor
 from blockcoder.hdl.planning.logic.galois import Arithmetic, Element
 from blockcoder.hdl.planning.logic.linear import multiply_or_load
 from blockcoder.hdl.planning.logic.network import Network
@@ -65,11 +65,25 @@ def _plan_roots(shape: Shape, target: Target, carried: tuple[tuple[str, int], ..
     for lane in reversed(range(shape.lanes)):
         distance = (lane - shape.centre) * shape.zeros.step
         placed = [(term, power * distance) for term, power in zip(terms, powers, strict=True)]
-        value = _value(math, f"lane{lane}_value", placed)
+        locator, evaluator = placed[: shape.code.t + 1], placed[shape.code.t + 1 :]
+        if shape.is_binary:
+            value = _value(math, f"lane{lane}_value", locator)
+        else:
+            even, odd = (_value(math, f"lane{lane}_half", locator[i::2]) for i in (0, 1))
+            value = [
+                network.cell(f"lane{lane}_value", xor(*pair))
+                for pair in zip(even, odd, strict=True)
+            ]
         nonzero = network.gather(f"lane{lane}_any", "|", value, max(target.arity - 1, 1))
         root = all_of(live[lane], *(bit ^ 1 for bit in nonzero))
         roots.append(network.cell(f"root{lane}", root))
-        flips.append(roots[-1])
+        if shape.is_binary:
+            flips.append(roots[-1])
+            continue
+        # Forney's formula.
+        error = math.quotient(f"lane{lane}_error", _value(math, f"lane{lane}_top", evaluator), odd)
+        symbol = math.linear(f"lane{lane}_symbol", error, lambda x: shape.zeros.symbol(x) or 0)
+        flips += (network.cell(f"lane{lane}_flip", all_of(bit, roots[-1])) for bit in symbol)
     network.outputs |= {"flips": flips, "found": count_ones(network, roots, shape.count_width)}
     return network
 

@@ -138,7 +138,10 @@ class Shape:
         levels = (self.code.t.bit_length() + 1) // 2 + 2
         levels += 2 * (self.lanes > 1) + (self.lanes - 1).bit_length()
         if not self.is_binary:
-            levels += 4 * (self.m - 1).bit_length() + 2
+            products = (
+                2 if self.m % 2 == 0 else (self.m - 1).bit_length() + (self.m - 1).bit_count() - 1
+            )
+            levels += 5 * products + 1
         return -(-levels // LEVELS_A_STAGE) - 1
 
     @property

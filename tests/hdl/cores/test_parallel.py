@@ -71,6 +71,13 @@ DECODERS = {
         bch(k=32, t=3, extended=True).with_t(2),
     ],
     "trapping": [choose(n=23, k=12), choose(n=24, k=12), choose(n=18, k=6), choose(n=9, k=1)],
+    "ratio": [
+        choose(family="rs", n=6, k=4, symbol_bits=5),
+        choose(family="rs", n=7, k=4, symbol_bits=3, first_root=1, root_step=2).with_bit_order(
+            "lsb"
+        ),
+        choose(family="rs", n=15, k=11, symbol_bits=4).with_t(1).inverted(),
+    ],
 }
 CASES = [(method, code) for method, codes in DECODERS.items() for code in codes]
 

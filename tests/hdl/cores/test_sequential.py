@@ -5,6 +5,7 @@ import pytest
 from blockcoder import Options, choose, cyclic, generate, named, prove, report, verify
 from blockcoder.hdl.kinds import blocks, settled
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.catalog import CATALOG
 from blockcoder.sim.benches.protocol import Setting, expect
 from blockcoder.sim.benches.sequential import word_frame
 from blockcoder.sim.runners.amaranth_runner import check_components, run_bench
@@ -15,6 +16,10 @@ from tests.tools import failures, plant
 
 def bch(**request):
     return choose(family="bch", **request)
+
+
+def rs(**request):
+    return choose(family="rs", **request)
 
 
 CASES = {
@@ -28,6 +33,10 @@ CASES = {
     "spare check bits": (bch(n=30, k=16), 5),
     "past its field": (bch(n=34, k=21), 2),
     "an offset everywhere": (bch(k=9, t=2).with_offset("1001101000111000101"), 4),
+    "RS, odd checks": (rs(n=7, k=2, symbol_bits=3, first_root=2, root_step=3), 3),
+    "RS, two symbols a clock": (rs(n=13, k=9, symbol_bits=4).with_bit_order("lsb").inverted(), 8),
+    "RS, a lower t": (rs(n=20, k=16, symbol_bits=5).with_t(1), 5),
+    "RS, detecting": (rs(n=7, k=4, symbol_bits=3).with_t(0), 6),
     "a CRC": (cyclic(0x107, 28).with_t(0).with_offset("1" * 28), 8),
     "a CRC narrower than a beat": (cyclic(0b1011, 19).with_t(0), 5),
 }
@@ -50,6 +59,12 @@ def test_line_rate_wherever_a_word_lasts_ten_clocks_for_each_error(t):
     for width in (1, 3, 8, 32, code.n // (10 * t)):
         shape = Shape(code, width)
         assert shape.period == shape.beats + 1 or shape.beats < 10 * t
+
+
+@pytest.mark.parametrize("name", [name for name in CATALOG if "_rs_" in name])
+def test_line_rate_for_the_named_reed_solomon_codes(name):
+    code = named(name)
+    assert Shape(code, code.symbol_bits).period == code.n // code.symbol_bits + 1
 
 
 def send(word, setting):
@@ -89,7 +104,13 @@ def test_a_sector_with_eight_flipped_bits_and_a_decoder_with_one_wrong_gate(tmp_
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "width", "target"),
-    [("p25_bch_64_16", 8, "lut4"), ("dvb_s2_bch_3240_3072", 24, "gates")],
+    [
+        ("p25_bch_64_16", 8, "lut4"),
+        ("dvb_s2_bch_3240_3072", 24, "gates"),
+        ("ccsds_rs_255_223", 8, "generic"),
+        ("dvb_rs_204_188", 8, "lut4"),
+        ("ieee_rs_528_514", 10, "generic"),
+    ],
 )
 def test_named_codes_verify_and_have_a_datasheet(tmp_path, name, width, target):
     design = generate(named(name), tmp_path, options=Options(serial_width=width, target=target))

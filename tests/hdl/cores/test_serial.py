@@ -28,6 +28,13 @@ def test_every_width(name, width):
         assert check_components(code, lean, kinds[0], effort=0.05)[kinds[0]]
 
 
+@pytest.mark.parametrize("width", [4, 8, 12, 32])
+def test_reed_solomon_symbols(width):
+    code = choose(family="rs", n=11, k=9, symbol_bits=4, first_root=1).erased_valid()
+    kinds = ("serial_encoder", "serial_decoder")
+    assert all(check_components(code, Options(serial_width=width), *kinds, effort=0.05).values())
+
+
 def test_a_cyclic_code_gets_its_lfsr():
     assert feedback(cyclic(0b1011, 7)) == [0b010, 0b100, 0b011]
     assert feedback(choose(k=16, family="hsiao")) is None

@@ -21,6 +21,7 @@ DESIGNS = {
     ),
     "beats": (choose(k=7, t=2), Options(kit=True, serial_width=4, target="lut4")),
     "sequential": (choose(k=100, t=6), Options(kit=True, serial_width=8, only=BIG_T)),
+    "symbols": (choose(family="rs", n=12, k=8, symbol_bits=4), Options(kit=True)),
     "locate": (
         choose(k=20, t=4, family="bch").with_bit_order("lsb"),
         Options(kit=True, sequential="locate", only=BIG_T),

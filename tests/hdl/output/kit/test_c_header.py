@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from blockcoder import Code, named
+from blockcoder import Code, choose, named
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.bch import bch
@@ -37,6 +37,9 @@ CODES = {
         [row[-1] + row[:-1] for row in bch(30, 3, True).G.strings()]
     ),
     "long": named("dvb_s2_bch_3240_3072").with_bit_order("lsb").erased_valid(),
+    "chipkill": choose(family="rs", n=11, k=8, symbol_bits=5).with_bit_order("lsb"),
+    "ccsds": named("ccsds_rs_255_223"),
+    "rs_detector": choose(family="rs", n=9, k=8).with_t(0),
     "long_crc": cyclic(0x104C11DB7, 8500).with_t(0),
 }
 

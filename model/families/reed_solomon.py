@@ -1,0 +1,87 @@
+"""Reed-Solomon codes, shortened to any length. Sizes here count symbols."""
+
+from math import gcd
+
+from blockcoder.model.algebra.field import Field, default_field
+from blockcoder.model.algebra.gf2 import Span
+from blockcoder.model.algebra.polynomial import format_polynomial
+from blockcoder.model.algebra.zeros import Zeros
+from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.families.checks import qualified
+from blockcoder.model.forms import ReedSolomon
+from blockcoder.model.limits import check_size
+
+SUMMARY = "Reed-Solomon, with sizes in symbols; corrects whole symbols, as when a chip fails"
+SYMBOL_BITS = range(3, 13)
+
+
+def _field(symbol_bits: int | None, field_poly: int | None) -> Field:
+    field = None if field_poly is None else Field(field_poly)
+    size = symbol_bits if symbol_bits is not None else field.m if field else 8
+    if size not in SYMBOL_BITS:
+        raise Refusal(f"A symbol has from {SYMBOL_BITS[0]} to {SYMBOL_BITS[-1]} bits, not {size}.")
+    if field and field.m != size:
+        raise Refusal(
+            f"The field polynomial has degree {field.m}, but a symbol has {size} bits. Write it "
+            f"with its leading term, as in {default_field(size).poly:#x}."
+        )
+    return field or default_field(size)
+
+
+def reed_solomon(
+    n: int,
+    k: int,
+    *,
+    symbol_bits: int | None = None,
+    field_poly: int | None = None,
+    first_root: int | None = None,
+    root_step: int | None = None,
+    basis: tuple[int, ...] = (),
+) -> Code:
+    """The code with the roots a^(root_step · (first_root + i)), for i below n − k.
+
+    `basis` holds the field element of each bit of a symbol, lowest first; by default, the powers
+    of a.
+
+    >>> hex(reed_solomon(7, 5, symbol_bits=3).encode(1))
+    '0x5a'
+    """
+    field = _field(symbol_bits, field_poly)
+    first, step = first_root or 0, 1 if root_step is None else root_step
+    if not 0 < k < n:
+        raise Refusal(f"({n},{k}) needs at least one message symbol and one check symbol.")
+    if n > field.order:
+        raise Refusal(
+            f"The field of {field.m}-bit symbols holds a length of at most {field.order}, not "
+            f"n = {n}. n counts symbols here; shorten the code, or raise --symbol-bits."
+        )
+    if gcd(step, field.order) != 1:
+        raise Refusal(
+            f"The root step {step} shares a factor with {field.order}, so its powers repeat a root "
+            f"after {field.order // gcd(step, field.order)}. Choose a step that shares none."
+        )
+    basis = basis or tuple(1 << bit for bit in range(field.m))
+    if (
+        len(basis) != field.m
+        or len(Span(basis)) < field.m
+        or not 0 < min(basis) <= max(basis) <= field.order
+    ):
+        raise Refusal(f"The basis is not {field.m} independent elements of the field.")
+    check_size(n * field.m, k * field.m, cyclic=True)
+    zeros = Zeros(field, n - k, n, 0, first % field.order, step % field.order, basis)
+    label = qualified("Reed-Solomon", shortened=n < field.order)
+    return Code.of(ReedSolomon(zeros), f"{label}, field {format_polynomial(field.poly)}")
+
+
+def dual_basis(field: Field, exponent: int) -> tuple[int, ...]:
+    """The basis in which the j-th bit from the top of x is the trace of x · a^(exponent · j)."""
+
+    def bits(x: int) -> int:
+        return sum(
+            field.trace(field.mul(x, field.exp(exponent * j))) << field.m - 1 - j
+            for j in range(field.m)
+        )
+
+    images = Span(bits(1 << bit) for bit in range(field.m))
+    return tuple(images.express(1 << bit) or 0 for bit in range(field.m))
