@@ -4,6 +4,7 @@ from .hdl.boards.build import program_board as program_board
 from .hdl.boards.platforms import find_board as find_board
 from .hdl.cores.decoder import Decoder as Decoder
 from .hdl.cores.encoder import Encoder as Encoder
+from .hdl.cores.fifo import EccFifo as EccFifo
 from .hdl.cores.ram.ram import EccRam as EccRam
 from .hdl.cores.sequential.decoder import SequentialDecoder as SequentialDecoder
 from .hdl.cores.serial.decoder import SerialDecoder as SerialDecoder

@@ -2,23 +2,26 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Any, Self
 
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.logic.pipeline import check_stages
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.hdl.planning.sequential.shape import obstacle
-from blockcoder.model.arguments import converted
+from blockcoder.model.arguments import AnyPath, converted
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.model.storage import Storage
+from blockcoder.model.text.memh import read_memh
 
 FLAGS = ("exact", "fast")
 RESETS = ("sync", "sync-low", "async", "async-low")
 SERIAL_CODERS = ("textbook", "lean")
 SEQUENTIAL_DECODERS = ("none", "correct", "locate")
 STREAMS = ("none", "plain", "axi")
-DEEPEST_RAM = 1 << 20
+DEEPEST_RAM, SLOWEST_ARRAY = 1 << 20, 16
 
 
 def check_width(width: int) -> None:
@@ -37,9 +40,22 @@ def beat_width(code: Code, width: int) -> int:
     return max(width, code.symbol_bits)
 
 
-def check_ram(depth: int, scrub_every: int, counter_width: int = 1) -> None:
+def check_depth(what: str, depth: int) -> None:
     if not 2 <= depth <= DEEPEST_RAM:
-        raise Refusal(f"A RAM holds from 2 to {DEEPEST_RAM} words, not {depth}.")
+        raise Refusal(f"A {what} holds from 2 to {DEEPEST_RAM} words, not {depth}.")
+
+
+def check_array(ports: int, read_latency: int, is_external: bool) -> None:
+    if ports not in (1, 2):
+        raise Refusal(f"The RAM's array has 1 port or 2, not {ports}.")
+    if not 1 <= read_latency <= SLOWEST_ARRAY:
+        raise Refusal(f"An array's read latency is from 1 to {SLOWEST_ARRAY}, not {read_latency}.")
+    if read_latency > 1 and not is_external:
+        raise Refusal("Only an outside array has a longer read latency. Add --ram-external.")
+
+
+def check_ram(depth: int, scrub_every: int, counter_width: int = 1) -> None:
+    check_depth("RAM", depth)
     if not 0 <= scrub_every <= 1 << 32:
         raise Refusal(f"The scrubber waits up to 2^32 clocks (0 for none), not {scrub_every}.")
     if counter_width < 1:
@@ -69,6 +85,11 @@ class Options:
     ram_no_fill: bool = False
     ram_scrub: int = 0
     ram_inject: bool = False
+    ram_ports: int = 2
+    ram_read_latency: int = 1
+    ram_address_check: bool = False
+    ram_init: AnyPath = ""
+    fifo_depth: int = 0
     kit: bool = False
     only: Sequence[str] = ()
 
@@ -88,8 +109,11 @@ class Options:
         check_choice("stream", self.stream, STREAMS)
         check_stages(self.pipeline)
         check_width(self.serial_width)
+        if self.fifo_depth:
+            check_depth("FIFO", self.fifo_depth)
         if self.ram_depth:
             check_ram(self.ram_depth, self.ram_scrub)
+            check_array(self.ram_ports, self.ram_read_latency, self.ram_external)
         elif stray := [word for word in self.words() if word.startswith("--ram")]:
             raise Refusal(f"{stray[0]} is an option of the RAM. Add --ram-depth WORDS.")
 
@@ -113,6 +137,27 @@ class Options:
     def reset_port(self) -> str:
         """The name of the reset input."""
         return "rst_n" if self.reset_is_low else "rst"
+
+    @property
+    def ram_fills(self) -> bool:
+        """Whether the RAM zeroes its words after a reset."""
+        return not self.ram_no_fill and not self.ram_init
+
+    def ram_storage(self, code: Code) -> Storage:
+        """How the RAM keeps its words."""
+        return Storage(code, (self.ram_depth - 1).bit_length() * self.ram_address_check)
+
+    def ram_messages(self, code: Code) -> dict[int, int] | None:
+        """The contents that the file `ram_init` now holds, if one is named."""
+        if not self.ram_init:
+            return None
+        from blockcoder.model.readers.shared.charsets import decode, normalise
+
+        try:
+            text = normalise(decode(Path(self.ram_init).read_bytes()))
+        except OSError as error:
+            raise Refusal(f"Cannot read {self.ram_init}: {error.strerror}.") from None
+        return read_memh(text, str(self.ram_init), code.k, self.ram_depth)
 
     def for_code(self, code: Code) -> Self:
         """With the defaults that the code calls for in place of those that it rules out."""

@@ -1,6 +1,6 @@
 """The textbook's examples as benches, so that every simulator runs the same literal values."""
 
-from blockcoder.sim.benches.handshake import check_stream
+from blockcoder.sim.benches.handshake import Pace, check_stream
 from blockcoder.sim.benches.parallel import Case, check_cases
 from blockcoder.sim.benches.serial import serial_frame
 from tests.tools import POSITIONAL, TEXTBOOK
@@ -23,7 +23,7 @@ def example_bench(name, kind, setting):
         return check_cases(cases, setting)
     if kind == "serial_encoder":
         frames = [serial_frame(setting, m, c, {}) for m, c in CODEWORDS[name]]
-        return check_stream(frames, setting, steady="out")
+        return check_stream(frames, setting, Pace("out"))
     cases, frames = [], []
     for word, syndrome, message in DECODINGS[name]:
         flags = {"corrected": int("1" in syndrome), "uncorrectable": 0}
@@ -32,4 +32,4 @@ def example_bench(name, kind, setting):
         frames.append(serial_frame(setting, word, message, {f"out_{f}": flags[f] for f in flags}))
     if kind == "decoder":
         return check_cases(cases, setting)
-    return check_stream(frames, setting, steady="in")
+    return check_stream(frames, setting, Pace("in"))

@@ -21,7 +21,7 @@ from blockcoder.hdl.options import (
     SERIAL_CODERS,
     STREAMS,
     Options,
-    check_ram,
+    check_depth,
 )
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.planning.logic.target import TARGETS
@@ -58,12 +58,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     streams.add_argument(
         "--stream", choices=STREAMS, help="also write word-wide coders with back-pressure (none)"
     )
-    ram = parser.add_argument_group("ECC RAM")
+    ram = parser.add_argument_group("ECC RAM and FIFO")
     ram.add_argument("--ram-depth", type=int, metavar="WORDS", help="also write NAME_ram.v")
     ram.add_argument("--ram-external", action="store_true", help="leave the array outside")
     ram.add_argument("--ram-no-fill", action="store_true", help="do not zero it after reset")
     ram.add_argument("--ram-scrub", type=int, metavar="CLOCKS", help="scrub a word this often")
     ram.add_argument("--ram-inject", action="store_true", help="add an error-injection mask")
+    ram.add_argument("--ram-ports", type=int, metavar="N", help="1 for a single-port array (2)")
+    ram.add_argument("--ram-read-latency", type=int, metavar="N", help="of an outside array (1)")
+    ram.add_argument("--ram-address-check", action="store_true", help="flag another address's word")
+    ram.add_argument("--ram-init", metavar="FILE", help="messages at start-up, as for $readmemh")
+    ram.add_argument("--fifo-depth", type=int, metavar="WORDS", help="also write NAME_fifo.v")
     output = parser.add_argument_group("output")
     output.add_argument("--name", help="prefix of modules and files (ecc_N_K)")
     output.add_argument("--out", type=Path, metavar="DIR", help="their folder (build/NAME)")
@@ -80,8 +85,9 @@ def run(args: argparse.Namespace) -> int:
 
     # A netlist is millions of small objects, and looking for cycles among them takes half the time.
     gc.set_threshold(1_000_000)
-    if args.ram_depth == 0:
-        check_ram(0, 0)
+    for what, depth in (("RAM", args.ram_depth), ("FIFO", args.fifo_depth)):
+        if depth is not None:
+            check_depth(what, depth)
     options = Options.pick(vars(args))
     if args.name is not None:
         check_name(args.name)

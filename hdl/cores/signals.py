@@ -5,6 +5,8 @@ from itertools import groupby
 
 from amaranth.hdl import Cat, Const, Mux, ResetSignal, Signal, Value
 
+from blockcoder.hdl.planning.logic.target import Target
+
 
 def documented(shape: int | range, name: str, doc: str, *, reset_less: bool = False) -> Signal:
     """A signal that carries its own comment into the emitted files."""
@@ -34,3 +36,8 @@ def masked(beat: Value, lanes: Sequence[Value]) -> Value:
             else Mux(condition, part, 0)
         )
     return Cat(reversed(parts))
+
+
+def block_ram_hints(target: Target) -> dict[str, int]:
+    """For a memory in which no word is read as it is written: it needs no logic for that."""
+    return {"no_rw_check": 1} if target.keeps else {}

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from amaranth.hdl import UnusedElaboratable
 
-from blockcoder.hdl.kinds import parallel, ram, sequential, serial, stream
+from blockcoder.hdl.kinds import fifo, parallel, ram, sequential, serial, stream
 from blockcoder.hdl.kinds.block import Block, Kind
 from blockcoder.hdl.options import Options, check_choice
 from blockcoder.model.code import Code
@@ -29,6 +29,7 @@ KINDS: Mapping[str, Kind] = {
         stream.ENCODER,
         stream.DECODER,
         ram.RAM,
+        fifo.FIFO,
     )
 }
 

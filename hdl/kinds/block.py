@@ -41,7 +41,8 @@ class Kind(NamedTuple):
 class Block(NamedTuple):
     """One module. `ports` is in order, without the clock and the reset.
 
-    `contract` holds the paragraphs of its header.
+    `contract` holds the paragraphs of its header. `identity` stands in for the code's fingerprint
+    where the module's words are no plain codewords.
     """
 
     kind: Kind
@@ -50,6 +51,7 @@ class Block(NamedTuple):
     latency: str
     contract: Sequence[str]
     clocked: bool = True
+    identity: str = ""
 
 
 def needs_parallel_decoder(code: Code, options: Options) -> str | None:

@@ -1,12 +1,13 @@
 """From a code to the text of every file in its folder."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from blockcoder.hdl.kinds import blocks, chosen_kinds, settled
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.output.folder import Design, ModuleInfo, init_file
 from blockcoder.hdl.output.header import header
 from blockcoder.hdl.output.regeneration import Regeneration
 from blockcoder.hdl.output.verilog.module import file_text
@@ -14,6 +15,7 @@ from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.manifest import default_name
+from blockcoder.model.text.memh import memh_text
 from blockcoder.model.text.terminal import Progress, quiet, say, warn
 
 
@@ -37,7 +39,10 @@ def generate(
     check_name(name)
     _, left_out = chosen_kinds(code, options)
     chooser = request or ["--code", f"{name}.json"]
-    command = " ".join(["blockcoder generate", *chooser, "--name", name, *options.words()])
+    # The folder keeps a copy of the RAM's messages, and the command names that.
+    messages, copy = options.ram_messages(code), init_file(name)
+    recorded = options if messages is None else replace(options, ram_init=copy)
+    command = " ".join(["blockcoder generate", *chooser, "--name", name, *recorded.words()])
     folder = Path("build", name) if out is None else Path(out)
     regeneration = Regeneration(folder, name)
 
@@ -48,6 +53,12 @@ def generate(
         modules.append(module)
         contract = header(module.name, block, code, options, command)
         files[module.file] = f"{contract}\n{file_text(top, module.name, top.ports)}"
+    if messages is not None:
+        files[copy] = f"// The messages that {name}_ram starts with.\n{memh_text(messages, code.k)}"
+        if options.ram_external:
+            image = options.ram_storage(code).image(messages, options.ram_depth)
+            files[f"{name}_ram_array.hex"] = memh_text(dict(enumerate(image)), code.n)
+        options = replace(options, ram_init=folder / copy)
     design = Design(folder, name, code, options, tuple(modules), command)
     if options.kit:
         from blockcoder.hdl.output.kit import kit_files
@@ -58,7 +69,7 @@ def generate(
     for cause in dict.fromkeys(left_out.values()):
         names = " and ".join(f"{name}_{kind.name}" for kind in left_out if left_out[kind] == cause)
         say(f"Left out {names}: {cause}.")
-    if options.flags == "fast" and options.ram_scrub:
+    if options.flags == "fast" and options.ram_scrub and not options.ram_address_check:
         warn(
             f"with --flags fast, more than {code.d_at_least - 1 - code.t} errors in a word can "
             "pass as corrected, and the scrubber then writes the miscorrected word back as a good "

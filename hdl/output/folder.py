@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +28,10 @@ from blockcoder.model.manifest import (
     read_manifest,
     to_manifest,
 )
+
+
+def init_file(name: str) -> str:
+    return f"{name}_ram_init.hex"
 
 
 class PortInfo(NamedTuple):
@@ -107,11 +111,19 @@ class Design:
 
     def to_manifest(self) -> dict[str, Any]:
         """The manifest, but for the list of files."""
-        return to_manifest(self.code, self.name) | {
-            "command": self.command,
-            "options": asdict(self.options),
-            "modules": [module.to_json() for module in self.modules],
-        }
+        storage = self.options.ram_storage(self.code)
+        masks = [self.code.to_text(mask, self.code.n) for mask in storage.address_masks]
+        stored = {"ram_fingerprint": storage.fingerprint, "ram_address_masks": masks}
+        return (
+            to_manifest(self.code, self.name)
+            | (stored if masks else {})
+            | {
+                "command": self.command,
+                "options": asdict(self.options)
+                | {"ram_init": self.options.ram_init and init_file(self.name)},
+                "modules": [module.to_json() for module in self.modules],
+            }
+        )
 
     def module(self, kind: str) -> ModuleInfo:
         """The module of this kind, such as `decoder`."""
@@ -170,11 +182,12 @@ def _load(path: Path, manifest: Mapping[str, Any]) -> Design:
     if path.name != f"{name}.json":
         raise Refusal(f"{path} describes {name}, so it must be called {name}.json.")
     entries = manifest_field(manifest, "modules", list)
+    options = Options.pick(manifest_field(manifest, "options", dict))
     design = Design(
         path.parent,
         name,
         from_manifest(manifest),
-        Options.pick(manifest_field(manifest, "options", dict)),
+        replace(options, ram_init=path.parent / init_file(name)) if options.ram_init else options,
         tuple(ModuleInfo.from_json(name, entry) for entry in entries),
         manifest_field(manifest, "command", str),
         manifest_field(manifest, "revision", int, 1),

@@ -53,7 +53,10 @@ def header(module: str, block: Block, code: Code, options: Options, command: str
         "",
         *_fact("Code", summary(code)),
         *([f"Known as:  {comment_text(code.label)}"] if code.label else []),
-        *_fact("Identity", f"{fingerprint(code)}; modules with the same one share codewords"),
+        *_fact(
+            "Identity",
+            f"{block.identity or fingerprint(code)}; modules with the same one share codewords",
+        ),
         *(line for title, text in polynomial_facts(code) for line in _fact(title.title(), text)),
         *_fact("Codeword", layout(code)),
         *_fact(

@@ -78,10 +78,14 @@ class Regeneration:
         stale = [file for file in earlier if file not in files and file not in owners]
         everything = {**files, self._path.name: manifest_text(whole)}
         write_keeping_edits(self._folder, everything, checksums, stale)
-        self._warn_of_another_code(manifest["fingerprint"])
+        self._warn_of_another_code(whole)
 
-    def _warn_of_another_code(self, new: str) -> None:
-        old = self._earlier.get("fingerprint")
+    def _warn_of_another_code(self, manifest: Manifest) -> None:
+        old, new = self._earlier.get("fingerprint"), manifest["fingerprint"]
+        if old == new and all(
+            f"{self._name}_ram.v" in _listed(m) for m in (self._earlier, manifest)
+        ):
+            old, new = (m.get("ram_fingerprint", new) for m in (self._earlier, manifest))
         if old is None and self._earlier:
             with suppress(Refusal):
                 old = fingerprint(from_manifest(self._earlier))

@@ -20,6 +20,11 @@ UPSET_ADDRESS, UPSET_MASK = "upset_address", "upset_mask"
 """Inputs that are no ports: they ask the simulator to flip bits in a RAM's array, once."""
 
 
+def unknown(noise: int) -> int:
+    """An input that is X. A simulator without X drives the noise, which is `~` of the result."""
+    return ~noise
+
+
 class Setting(NamedTuple):
     """`effort` scales the amount of random stimulus; 1 takes a few seconds."""
 

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Generator
 
 from blockcoder.hdl.kinds import Kind
+from blockcoder.sim.benches.macro import with_macro
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
     UPSET_MASK,
@@ -42,6 +43,9 @@ class _Client:
         self.addresses = [0]
         self.clearing = CLEARING
         self.outputs: Outputs = {}
+        self.latency = self.options.pipeline + self.options.ram_read_latency + 1
+        self.owes_a_correction = False
+        self.leaving: Request | None = None
 
     def request(self) -> Request:
         random, code = self.random, self.setting.code
@@ -73,6 +77,21 @@ class _Client:
         self.model.upset(address, flips)
         return {UPSET_ADDRESS: address, UPSET_MASK: flips}
 
+    def misread(self) -> Inputs:
+        """One address gets the word of another, as under a stuck address line."""
+        model, (address, other) = self.model, self.addresses[:2]
+        is_busy = any(request.address in (address, other) for request, _ in self.waiting)
+        if is_busy or not model.errors.get(address) == model.errors.get(other) == {0}:
+            return {}
+        storage = self.options.ram_storage(self.setting.code)
+        flips = storage.word(address, model.words[address]) ^ storage.word(
+            other, model.words[other]
+        )
+        if not model.flags(flips)[1]:
+            raise Mismatch(f"the word of address {other} passes at address {address}")
+        model.upset(address, flips)
+        return {UPSET_ADDRESS: address, UPSET_MASK: flips}
+
     def clock(self, offer: float, take: float, upset: Inputs) -> Steps:
         random = self.random
         shown = self.offered or self.request()
@@ -81,7 +100,10 @@ class _Client:
         ready, clear = random.random() < take, random.random() < self.clearing
         handshake = {"req_valid": self.offered is not None, "rsp_ready": ready}
         outputs = yield {"rst": 0, **self._ports(shown), **handshake, "clear": clear, **upset}
-        self.clocks, self.outputs = self.clocks + 1, outputs
+        if self.owes_a_correction and outputs["corrected_count"] == self.outputs["corrected_count"]:
+            raise Mismatch("req_ready was 0 although nothing stalled the RAM")
+        self.clocks, self.outputs, self.leaving = self.clocks + 1, outputs, None
+        self.owes_a_correction = False
         self._check_log(outputs)
         if clear:
             self.log = dict.fromkeys(self.log, 0)
@@ -89,12 +111,19 @@ class _Client:
         if level(outputs, "req_ready") and self.offered:
             self.waiting.append((shown, self.clocks))
             self.offered = None
-        elif self.offered and ready and not self._is_injecting(outputs):
-            raise Mismatch("req_ready is 0 although nothing stalls the RAM")
+        elif self.offered and ready and not self._is_held():
+            if self.options.ram_ports == 2 or not self.options.ram_scrub:
+                raise Mismatch("req_ready is 0 although nothing stalls the RAM")
+            # Then a word is written back, and the count must show it.
+            self.owes_a_correction = not clear and outputs["corrected_count"] != FULL_COUNT
 
-    def _is_injecting(self, outputs: Outputs) -> bool:
-        may_be_leaving = self.options.ram_inject and level(outputs, "rsp_valid")
-        return bool(may_be_leaving) or any(request.inject for request, _ in self.waiting)
+    def _is_held(self) -> bool:
+        """Whether a write is under way that later requests may wait for."""
+        requests = filter(None, [self.leaving, *(request for request, _ in self.waiting)])
+        writes = [request for request in requests if request.write and request.mask]
+        if self.options.ram_ports == 1:
+            return any(request.mask != self.all_bytes for request in writes)
+        return any(request.inject for request in writes)
 
     def _check_log(self, outputs: Outputs) -> None:
         if not self.options.ram_scrub:
@@ -104,7 +133,7 @@ class _Client:
                 raise Mismatch(f"{port} is {outputs[port]}, after {self.log[port]} such errors")
 
     def _check_response(self, outputs: Outputs, ready: bool) -> None:
-        valid, latency = level(outputs, "rsp_valid"), self.options.pipeline + 2
+        valid, latency = level(outputs, "rsp_valid"), self.latency
         entered = self.waiting[0][1] if self.waiting else self.clocks
         if valid and self.clocks < entered + latency:
             raise Mismatch("rsp_valid is 1 although no response is due")
@@ -114,7 +143,19 @@ class _Client:
             self.stalled_at = self.clocks
         elif valid:
             request, _ = self.waiting.popleft()
-            syndrome = self.model.answer(request, outputs)
+            # With one port, a request behind this one has read the word before its write-back.
+            is_followed = (
+                self.offered
+                and level(outputs, "req_ready")
+                and self.offered.address == request.address
+            )
+            is_read_again = is_followed or any(
+                r.address == request.address for r, _ in self.waiting
+            )
+            syndrome = self.model.answer(
+                request, outputs, self.options.ram_ports == 1 and bool(is_read_again)
+            )
+            self.leaving = request
             self.answered += 1
             for flag in ("corrected", "uncorrectable"):
                 if outputs[f"rsp_{flag}"]:
@@ -132,17 +173,21 @@ class _Client:
         # Before revision 2, a response could be taken, and its write stored, during a reset.
         idle["rsp_ready"] = self.random.getrandbits(1) if self.setting.revision > 1 else 0
         # The reset comes last: Amaranth's simulator clocks a memory on an asynchronous one.
-        writing = ["mem_write_enable"] * self.options.ram_external
+        writing = ["mem_write_enable" if self.options.ram_ports == 2 else "mem_enable"]
+        writing *= self.options.ram_external
         self.setting.idle_in_reset((yield {**idle, "rst": 1}), "req_ready", "rsp_valid", *writing)
+        for request, _ in self.waiting if self.options.ram_ports == 1 else ():
+            if request.write and request.mask == self.all_bytes and request.address < self.depth:
+                self.model.store(request.address, request.data, request.inject)
+        self.owes_a_correction = False
         self.offered, self.waiting, self.clocks, self.stalled_at = None, deque(), 0, 0
         ports = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
         self.log = dict.fromkeys(ports, 0)
-        if self.options.ram_no_fill:
+        if not self.options.ram_fills:
             return
         for _ in range(self.depth):
             expect((yield {"rst": 0}), {"req_ready": 0, "rsp_valid": 0}, "during the fill")
-        self.model.words = dict.fromkeys(range(self.depth), 0)
-        self.model.errors = {address: {0} for address in range(self.depth)}
+        self.model.load({})
 
     def choose_addresses(self, turn: int) -> None:
         """Few, so that accesses meet: two that differ in one bit, the ends, and one past them."""
@@ -158,7 +203,7 @@ def _scrubber_finds_one_error(client: _Client) -> Steps:
     code, period, settling = (
         client.setting.code,
         client.options.ram_scrub,
-        client.options.pipeline + 4,
+        client.latency + 2,
     )
     flips = next((1 << bit for bit in range(code.n) if client.model.is_within_power(1 << bit)), 0)
     if not flips or not 0 < period <= LONGEST_SCRUB_PERIOD * max(client.setting.effort, 1):
@@ -173,9 +218,11 @@ def _scrubber_finds_one_error(client: _Client) -> Steps:
     found = {"error_address": address, "error_syndrome": code.syndrome(code.encode(0) ^ flips)}
     expect(client.outputs, found, "after the scrubber has passed one flipped bit")
     if client.model.flags(flips)[0]:
-        counts = {"corrected_count": 1, "uncorrectable_count": 0}
+        # With one port, every read before the write-back finds the error again.
+        is_seen_again = client.options.ram_ports == 1 and client.depth * period <= client.latency
+        counts = {"uncorrectable_count": 0} | ({} if is_seen_again else {"corrected_count": 1})
         expect(client.outputs, counts, "after the scrubber has passed one flipped bit")
-        client.model.store(address, 0)
+        client.model.store(address, client.model.words[address])
         client.clearing = 1
         yield from client.idle(2)
         expect(client.outputs, dict.fromkeys(found | counts, 0), "after clear")
@@ -184,7 +231,11 @@ def _scrubber_finds_one_error(client: _Client) -> Steps:
 
 
 def _scrubber_heals(client: _Client) -> Steps:
-    sweep = (client.depth + 1) * client.options.ram_scrub + 2 * client.options.pipeline + 8
+    sweep = (
+        (client.depth + 1) * (client.options.ram_scrub + (client.options.ram_ports == 1))
+        + 2 * client.latency
+        + 4
+    )
     if client.options.ram_scrub and sweep <= LONGEST_WAIT_FOR_THE_SCRUBBER:
         yield from client.idle(sweep)
         for address, errors in client.model.errors.items():
@@ -195,17 +246,29 @@ def _scrubber_heals(client: _Client) -> Steps:
 def _traffic(setting: Setting) -> Bench:
     client, random = _Client(setting), setting.random
     yield from client.reset()
-    if client.options.ram_no_fill and client.options.ram_scrub:
+    if (messages := client.options.ram_messages(setting.code)) is not None:
+        client.model.load(messages)
+    elif client.options.ram_no_fill and client.options.ram_scrub:
         yield from _write_everything(client)
     yield from _scrubber_finds_one_error(client)
+    for address in (
+        random.sample(range(client.depth), min(client.depth, REQUESTS))
+        if messages is not None
+        else ()
+    ):
+        client.offered = Request(0, address, 0, 0)
+        while client.offered:
+            yield from client.clock(0, 1, {})
     rounds = max(setting.scaled(REQUESTS) // REQUESTS_IN_A_ROUND, len(TRAFFIC))
     reset_every = max(3, client.depth // REQUESTS_IN_A_ROUND)
     for turn in range(rounds):
         client.choose_addresses(turn)
-        yield from client.idle(client.options.pipeline + 2)
+        yield from client.idle(client.latency)
         goal = client.answered + REQUESTS_IN_A_ROUND
         while client.answered < goal:
             upset = client.upset(random.choice([1, 1, 2])) if random.random() < 0.15 else {}
+            if client.options.ram_address_check and not upset and random.random() < 0.02:
+                upset = client.misread()
             yield from client.clock(*TRAFFIC[turn % len(TRAFFIC)], upset)
         if turn % reset_every == reset_every - 1:
             yield from client.reset()
@@ -227,33 +290,6 @@ def _write_everything(client: _Client) -> Steps:
         yield from client.clock(0, 1, {})
 
 
-def _with_array(bench: Bench) -> Bench:
-    """Play the SRAM macro beside a bench."""
-    array: dict[int, int] = {}
-    read_data = 0
-    try:
-        inputs = dict(next(bench))
-        while True:
-            if UPSET_MASK in inputs:
-                array[inputs.pop(UPSET_ADDRESS)] ^= inputs.pop(UPSET_MASK)
-            outputs = yield {**inputs, "mem_read_data": read_data}
-            read, write = (
-                level(outputs, f"mem_{port}_address")
-                if outputs[f"mem_{port}_enable"] == 1
-                else None
-                for port in ("read", "write")
-            )
-            if read is not None:
-                if read == write:
-                    raise Mismatch(f"address {read} is read and written on one clock")
-                read_data = array.get(read, 1)
-            if write is not None:
-                array[write] = level(outputs, "mem_write_data")
-            inputs = dict(bench.send(outputs))
-    except StopIteration as finished:
-        return int(finished.value)
-
-
 def bench(kind: Kind, setting: Setting) -> Bench:
     traffic = _traffic(setting)
-    return _with_array(traffic) if setting.options.ram_external else traffic
+    return with_macro(traffic, setting) if setting.options.ram_external else traffic

@@ -1,5 +1,6 @@
 """A RAM as two dictionaries: what was written, and which bits have flipped since."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from blockcoder.sim.benches.protocol import Mismatch, Outputs, Setting, expect, level
@@ -27,6 +28,10 @@ class RamModel:
         result = self.code.decode(self._zero ^ error)
         return int(result.corrected), int(result.uncorrectable)
 
+    def load(self, messages: Mapping[int, int]) -> None:
+        self.words = {address: messages.get(address, 0) for address in range(self.depth)}
+        self.errors = {address: {0} for address in range(self.depth)}
+
     def store(self, address: int, word: int, error: int = 0) -> None:
         self.words[address] = word
         self._settle(address, {error})
@@ -50,7 +55,7 @@ class RamModel:
         wiped = {0} if self.scrubbed and len(before) > 1 else set()
         self._settle(address, {error ^ flips for error in before} | wiped)
 
-    def answer(self, request: Request, outputs: Outputs) -> int | None:
+    def answer(self, request: Request, outputs: Outputs, is_read_again: bool) -> int | None:
         """Check the response, and carry the request out. Returns the syndrome if it is known."""
         address, k = request.address, self.code.k
         context = f"for the {'write to' if request.write else 'read of'} address {address}"
@@ -76,6 +81,6 @@ class RamModel:
             expect(outputs, {"rsp_data": word}, context, {"rsp_data": k})
             if written:
                 self.store(address, word, request.inject)
-            elif self.scrubbed:
+            elif self.scrubbed and not is_read_again:
                 self.store(address, word)
         return self.code.syndrome(self._zero ^ error) if len(errors) == 1 else None

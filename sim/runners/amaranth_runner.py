@@ -40,7 +40,7 @@ def run_bench(
                     elif name != UPSET_ADDRESS and held.get(name) != value:
                         held[name] = int(value)
                         port, value = options.drive(name, value)
-                        context.set(top.ports[port].signal, value)
+                        context.set(top.ports[port].signal, max(value, ~value))
                 outputs = {name: context.get(signal) for name, signal in readable.items()}
                 if watch:
                     parts = getattr(block.component.inner, "parts", {}).items()

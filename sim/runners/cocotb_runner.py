@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import cocotb
 from cocotb.triggers import Timer
 
 from blockcoder.hdl.options import Options
@@ -43,7 +44,8 @@ async def run_bench(
                 elif name != UPSET_ADDRESS and held.get(name) != value:
                     held[name] = value
                     port, value = options.drive(name, value)
-                    handles[port].value = value
+                    is_x = value < 0 and "verilator" not in cocotb.SIM_NAME.lower()
+                    handles[port].value = "X" * len(handles[port]) if is_x else max(value, ~value)
             if clock is not None:
                 clock.value = 0
             await half_period

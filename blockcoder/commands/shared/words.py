@@ -30,7 +30,7 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
 
 
-def _input_lines(args: argparse.Namespace) -> list[str]:
+def input_text(args: argparse.Namespace) -> str:
     from blockcoder.model.readers.shared.charsets import decode, normalise
 
     if any(getattr(args, option) == "-" for option in FILES):
@@ -41,14 +41,14 @@ def _input_lines(args: argparse.Namespace) -> list[str]:
         say("Type one word a line, and end with Ctrl-D (Ctrl-Z on Windows).")
     with waiting_for_input():
         data = getattr(sys.stdin, "buffer", sys.stdin).read()
-    return normalise(decode(data) if isinstance(data, bytes) else data).splitlines()
+    return normalise(decode(data) if isinstance(data, bytes) else data)
 
 
 def read_words(args: argparse.Namespace, code: Code, width: int, what: str) -> list[int]:
     """All of them, checked before anything is printed."""
     texts = [(what, text) for text in args.words]
     if not texts:
-        numbered = enumerate(_input_lines(args), 1)
+        numbered = enumerate(input_text(args).splitlines(), 1)
         texts = [(f"{what} (line {number})", text) for number, text in numbered if text.strip()]
     bits = (parse_bits(text, width, place, code.symbol_bits) for place, text in texts)
     return [int(word, 2) if args.vector else code.from_text(word) for word in bits]

@@ -1,61 +1,47 @@
-"""The ECC RAM: read, decode, merge, and write back, with every access taking the same path."""
+"""The ECC RAM, from its parts: admit, read, decode, merge, and write back."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
+from blockcoder.hdl.cores.ram.access import Plan
+from blockcoder.hdl.cores.ram.admission import Admission
+from blockcoder.hdl.cores.ram.landing import Landing
 from blockcoder.hdl.cores.ram.log import ErrorLog
-from blockcoder.hdl.cores.ram.sweeper import Sweeper
-from blockcoder.hdl.cores.signals import documented, unless_reset
-from blockcoder.hdl.options import check_ram
+from blockcoder.hdl.cores.ram.result import Result
+from blockcoder.hdl.cores.ram.stages import Stages
+from blockcoder.hdl.cores.signals import block_ram_hints, documented, unless_reset
+from blockcoder.hdl.options import FLAGS, check_array, check_choice, check_ram
+from blockcoder.hdl.planning.logic.target import find_target
+from blockcoder.model.algebra.gf2 import ones, row_masks
 from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.model.errors import Refusal
+from blockcoder.model.storage import Storage
 
 LOGGED = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
 
 
-class _Access(NamedTuple):
-    """`mask` marks the bytes written. With `whole`, `data` holds all bytes and the array's word
-    is not needed. `outside`: the address is past the end. `spoils`: an error is injected."""
-
-    valid: Value
-    answers: Value
-    address: Value
-    mask: Value
-    data: Value
-    whole: Value
-    outside: Value
-    spoils: Value
-
-
-def _by_byte(select: Value, chosen: Value, otherwise: Value) -> Value:
-    lanes = (slice(8 * byte, 8 * byte + 8) for byte in range(len(select)))
-    return Cat(
-        Mux(bit, chosen[lane], otherwise[lane]) for bit, lane in zip(select, lanes, strict=True)
-    )
-
-
-def _registered(m: Module, name: str, access: _Access, advance: Value) -> _Access:
-    fields = []
-    for field, value in access._asdict().items():
-        if not isinstance(value, Const):
-            register = Signal(len(value), name=f"{name}_{field}", reset_less=field != "valid")
-            with m.If(advance):
-                m.d.sync += register.eq(value)
-            value = register
-        fields.append(value)
-    return _Access(*fields)
+def array_signature(plan: Plan) -> wiring.Signature:
+    address, n = Out(plan.address_width), plan.code.n
+    if plan.ports == 1:
+        shared = {"enable": Out(1), "write": Out(1), "address": address}
+        return wiring.Signature({**shared, "write_data": Out(n), "read_data": In(n)})
+    reading = {"read_enable": Out(1), "read_address": address, "read_data": In(n)}
+    writing = {"write_enable": Out(1), "write_address": address, "write_data": Out(n)}
+    return wiring.Signature(reading | writing)
 
 
 class EccRam(wiring.Component):
     """A RAM of k-bit words, stored as codewords. It takes one request on every clock.
 
-    Every request gets one response, in order, `pipeline` + 2 clocks later. A write is stored when
-    its response is taken, and later requests see it at once. While a response waits, all stalls:
+    Every request gets one response, in order, `latency` clocks later. A write is stored when its
+    response is taken, and later requests see it at once. While a response waits, all stalls:
     `request.ready` follows `response.ready` combinationally.
 
     Parameters
@@ -75,6 +61,15 @@ class EccRam(wiring.Component):
     external : bool
         Leave the array out, and give the member `array` in its place.
     counter_width : int
+    ports : 1 or 2
+        With 1, a full write is stored as it is taken. Later requests wait until a partial write is
+        answered, and for one clock at each write-back.
+    read_latency : int
+        Clocks from an outside array's enable to its data.
+    address_check : bool
+        Fold each word's address into its check bits, so that another address's word is flagged.
+    init : mapping of addresses to messages
+        The contents at start-up, with zero in all other words. It turns `fill` off.
 
     Members
     -------
@@ -87,7 +82,8 @@ class EccRam(wiring.Component):
         They include what the scrubber finds. `clear` (In) zeroes them.
     array : Out(read_enable, read_address, read_data, write_enable, write_address, write_data)
         `read_data` must come one clock after `read_enable`, and hold until the next. One address
-        is never read and written on the same clock.
+        is never read and written on the same clock. With one port the members are enable, write,
+        address, write_data and read_data. Then, or at a greater latency, data need last one clock.
     """
 
     has_async_reset = False
@@ -106,171 +102,169 @@ class EccRam(wiring.Component):
         inject: bool = False,
         external: bool = False,
         counter_width: int = 16,
+        ports: int = 2,
+        read_latency: int = 1,
+        address_check: bool = False,
+        init: Mapping[int, int] | None = None,
     ) -> None:
         check_ram(depth, scrub_every, counter_width)
-        self.code, self.depth, self.latency = code, depth, pipeline + 2
-        self._fill, self._scrub_every, self._inject = fill, scrub_every, inject
+        check_array(ports, read_latency, external)
+        check_choice("flags", flags, FLAGS)
+        if init is not None and not all(address in range(depth) for address in init):
+            raise Refusal(f"init holds an address that is not among the {depth} words.")
+        fill = fill and init is None
+        self._plan = plan = Plan(
+            code, depth, pipeline, fill, scrub_every, inject, ports, read_latency
+        )
+        self.code, self.depth, self.latency = code, depth, plan.stages + 1
+        self.storage = Storage(code, plan.address_width * address_check)
+        # Fast flags promise nothing for the syndromes of a wrong address.
+        flags = "exact" if address_check else flags
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
         self._encoder = Encoder(code, target=target)
-        width = (depth - 1).bit_length()
-        self._log = ErrorLog(width, code.r, counter_width)
-        self.memory = None if external else memory.Memory(shape=code.n, depth=depth, init=[])
-        request = {"write": 1, "address": width, "data": code.k, "mask": -(-code.k // 8)}
+        self._log = ErrorLog(plan.address_width, code.r, counter_width)
+        self.memory = None
+        if not external:
+            contents = [] if init is None else self.storage.image(init, depth)
+            hints = block_ram_hints(find_target(target))
+            hints |= {} if init is None else {"has_contents": 1}
+            self.memory = memory.Memory(shape=code.n, depth=depth, init=contents, attrs=hints)
+        request = {"write": 1, "address": plan.address_width, "data": code.k, "mask": plan.lanes}
         request |= {"inject": code.n} if inject else {}
         response = {"data": code.k, "corrected": 1, "uncorrectable": 1}
-        array = {"read_enable": Out(1), "read_address": Out(width), "read_data": In(code.n)}
-        array |= {"write_enable": Out(1), "write_address": Out(width), "write_data": Out(code.n)}
         super().__init__(
             {
                 "request": In(stream.Signature(data.StructLayout(request))),
                 "response": Out(stream.Signature(data.StructLayout(response))),
                 "clear": In(1),
                 **{name: Out(len(getattr(self._log, name))) for name in LOGGED},
-                **({"array": Out(wiring.Signature(array))} if external else {}),
+                **({"array": Out(array_signature(plan))} if external else {}),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m, decoder, encoder, log = Module(), self._decoder, self._encoder, self._log
-        m.submodules.decoder, m.submodules.encoder = decoder, encoder
-        m.submodules.log = log
+        m, plan = Module(), self._plan
+        m.submodules.admission = admission = Admission(plan)
+        m.submodules.stages = stages = Stages(plan)
+        m.submodules.decoder = decoder = self._decoder
+        m.submodules.result = result = Result(plan)
+        m.submodules.encoder, m.submodules.log = self._encoder, self._log
         advance = documented(1, "advance", "All stages move together, unless a response waits.")
-        store = documented(1, "store", "The last stage has a word for the array.")
-        result_address = Signal.like(log.address, name="result_address", reset_less=True)
-        result_data = Signal(self.code.k, reset_less=True)
-
-        def updated(name: str, access: _Access) -> tuple[_Access, Value]:
-            """With the word that the last stage now stores, if that is the same word."""
-            same = Signal(name=f"{name}_overtaken")
-            m.d.comb += same.eq(store & (access.address == result_address))
-            merged = Signal(self.code.k, name=f"{name}_newest")
-            m.d.comb += merged.eq(
-                _by_byte(~access.mask & same.replicate(len(access.mask)), result_data, access.data)
-            )
-            return access._replace(data=merged, whole=access.whole | same), same
-
-        spoiling = Signal() if self._inject else Const(0)
-        entering = self._entering(m, advance, spoiling)
-        access, collides = updated("new", entering)
-        reads = advance & access.valid & ~entering.whole & ~collides
-        for stage in range(1, self.latency):
-            access = _registered(m, f"stage{stage}", access, advance)
-            access, _ = updated(f"stage{stage}", access)
+        m.d.comb += advance.eq(~result.answers | self.response.ready)
+        m.d.comb += [part.advance.eq(advance) for part in (stages, result)]
         if decoder.latency:
             m.d.comb += decoder.enable.eq(advance)
-
-        checked = documented(1, "checked", "The decoder's result belongs to a live access.")
-        failed = Signal()
-        capture = Signal()
-        answering = Signal()
-        is_outside = (
-            Const(0) if isinstance(access.outside, Const) else access.valid & access.outside
-        )
-        result = self.response.payload
-        corrected, uncorrectable = Signal(name="result_corrected"), Signal(name="result_failed")
-        stores = (
-            access.mask.any() | (checked & decoder.corrected)
-            if self._scrub_every
-            else access.mask.any()
-        )
+        wiring.connect(m, admission.new, stages.new)
+        wiring.connect(m, stages.old, result.old)
         m.d.comb += [
-            advance.eq(~answering | self.response.ready),
-            self.response.valid.eq(unless_reset(answering)),
-            checked.eq(access.valid & ~access.whole),
-            failed.eq((checked & decoder.uncorrectable) | is_outside),
-            capture.eq(advance & access.valid),
-            result.eq(Cat(result_data, corrected, uncorrectable)),
-            encoder.message.eq(result_data),
+            getattr(result.found, n).eq(getattr(decoder, n)) for n in result.found.signature.members
         ]
-        result_syndrome = Signal(self.code.r, reset_less=True)
-        with m.If(advance):
-            m.d.sync += [
-                answering.eq(access.valid & access.answers),
-                store.eq(access.valid & stores & ~failed),
-                corrected.eq(checked & decoder.corrected),
-                uncorrectable.eq(failed),
-            ]
-        with m.If(capture):
-            own = Mux(decoder.uncorrectable, 0, access.mask) | access.whole.replicate(
-                len(access.mask)
-            )
-            m.d.sync += [
-                result_address.eq(access.address),
-                result_data.eq(_by_byte(own, access.data, decoder.message)),
-                result_syndrome.eq(Mux(checked, decoder.syndrome, 0)),
-            ]
-        m.d.comb += [
-            log.clear.eq(self.clear),
-            log.corrected.eq(advance & corrected),
-            log.uncorrectable.eq(advance & uncorrectable),
-            log.address.eq(result_address),
-            log.syndrome.eq(result_syndrome),
-            *(getattr(self, name).eq(getattr(log, name)) for name in LOGGED),
-        ]
-        codeword = encoder.codeword
-        if self._inject:
-            codeword ^= self._injected(m, entering, access, advance, spoiling)
-        reading = Signal()
-        writing = Signal()
-        # An asynchronous reset has emptied the stages already, and must not feed clocked logic.
-        is_inside = self.memory is not None
-        gated = Value.cast if self.has_async_reset and is_inside else unless_reset
-        m.d.comb += [reading.eq(gated(reads)), writing.eq(gated(advance & store))]
-        self._connect_array(
-            m,
-            (reading, entering.address),
-            (writing, result_address, codeword),
-        )
+        self._admit(m, admission, result, advance)
+        self._answer(m, result, advance)
+        writing, codeword = self._encode(m, admission, stages, result, advance)
+        word = self._connect_array(m, admission.new.address, stages, writing, codeword)
+        m.d.comb += decoder.received.eq(self._tagged(word, stages.landing_address))
         return m
 
-    def _entering(self, m: Module, advance: Value, spoiling: Value) -> _Access:
-        """The user's request if there is one, else the sweeper's."""
-        request, asked = self.request, self.request.payload
-        by_user = Signal()
-        has_room = Signal()
-        mask = Signal.like(asked.mask, name="new_mask")
-        address = Signal.like(asked.address, name="new_address")
-        valid, filling, word = by_user, Const(0), asked.data
-        m.d.comb += by_user.eq(request.valid & has_room)
-        if self._fill or self._scrub_every:
-            m.submodules.sweep = sweeper = Sweeper(self.depth, self._fill, self._scrub_every)
-            m.d.comb += sweeper.taken.eq(sweeper.due & advance & ~by_user & ~spoiling)
-            m.d.comb += address.eq(Mux(by_user, asked.address, sweeper.address))
-            valid, filling = by_user | sweeper.taken, sweeper.filling
-            word = Mux(filling, 0, word) if self._fill else word
-        else:
-            m.d.comb += address.eq(asked.address)
+    def _admit(self, m: Module, admission: Admission, result: Result, advance: Value) -> None:
+        plan, asked = self._plan, self.request.payload
         m.d.comb += [
-            has_room.eq(advance & ~filling & ~spoiling),
-            request.ready.eq(unless_reset(has_room)),
-            mask.eq(Mux(by_user & asked.write, asked.mask, filling.replicate(len(mask)))),
+            getattr(admission, n).eq(asked[n]) for n in ("write", "address", "data", "mask")
         ]
-        outside = (
-            by_user & (asked.address >= self.depth) if self.depth & self.depth - 1 else Const(0)
+        m.d.comb += [
+            admission.valid.eq(self.request.valid),
+            admission.is_open.eq(advance & ~result.store if plan.has_stale else advance),
+            self.request.ready.eq(unless_reset(admission.ready)),
+        ]
+        if plan.has_exclusive:
+            m.d.comb += admission.released.eq(advance & result.exclusive)
+        if plan.inject:
+            m.d.comb += admission.injects.eq(asked.inject.any())
+
+    def _answer(self, m: Module, result: Result, advance: Value) -> None:
+        log = self._log
+        m.d.comb += [
+            self.response.valid.eq(unless_reset(result.answers)),
+            self.response.payload.eq(Cat(result.data, result.corrected, result.uncorrectable)),
+            log.clear.eq(self.clear),
+            log.corrected.eq(advance & result.corrected),
+            log.uncorrectable.eq(advance & result.uncorrectable),
+            log.address.eq(result.address),
+            log.syndrome.eq(result.syndrome),
+            *(getattr(self, name).eq(getattr(log, name)) for name in LOGGED),
+        ]
+
+    def _encode(
+        self, m: Module, admission: Admission, stages: Stages, result: Result, advance: Value
+    ) -> tuple[Value, Value]:
+        """Whether a word goes into the array on this clock, and that word."""
+        plan, new, write = self._plan, admission.new, stages.write
+        writing, address, message = advance & result.store, result.address, result.data
+        if plan.ports == 1:
+            is_full = new.valid & new.whole
+            writing |= is_full & ~new.outside if plan.has_outside else is_full
+            address = Mux(result.store, address, new.address)
+            message = Mux(result.store, message, new.data)
+        m.d.comb += [
+            write.valid.eq(writing if plan.ports == 1 else result.store),
+            write.address.eq(address),
+            write.data.eq(message),
+            self._encoder.message.eq(write.data),
+        ]
+        codeword = self._tagged(self._encoder.codeword, write.address)
+        if plan.inject:
+            given = self.request.payload.inject
+            pattern = Signal(self.code.n, name="inject_pattern", reset_less=True)
+            with m.If(new.exclusive):
+                m.d.sync += pattern.eq(given)
+            at_once = Mux(new.answers, given, 0) if plan.ports == 1 else 0
+            codeword ^= Mux(result.exclusive, pattern, at_once)
+        return write.valid if plan.ports == 1 else writing, codeword
+
+    def _tagged(self, word: Value, address: Value) -> Value:
+        """With the address folded into its check bits, or out again."""
+        if not self.storage.address_masks:
+            return word
+        feeds = row_masks(self.storage.address_masks, self.code.n)
+        return word ^ Cat(
+            Cat(address[i] for i in ones(feed)).xor() if feed else 0 for feed in feeds
         )
-        spoils = by_user & mask.any() & asked.inject.any() if self._inject else Const(0)
-        return _Access(valid, by_user, address, mask, word, mask.all() | outside, outside, spoils)
 
-    def _injected(
-        self, m: Module, entering: _Access, leaving: _Access, advance: Value, spoiling: Signal
+    def _connect_array(
+        self, m: Module, new_address: Value, stages: Stages, writes: Value, codeword: Value
     ) -> Value:
-        """A spoilt word must come from the array and not from a stage, so others wait for it."""
-        pattern = Signal(self.code.n, name="inject_pattern", reset_less=True)
-        spoils = Signal(name="result_spoils")
-        with m.If(entering.spoils):
-            m.d.sync += [pattern.eq(self.request.payload.inject), spoiling.eq(1)]
-        with m.Elif(advance & spoils):
-            m.d.sync += spoiling.eq(0)
-        with m.If(advance):
-            m.d.sync += spoils.eq(leaving.valid & leaving.spoils)
-        return Mux(spoils, pattern, 0)
-
-    def _connect_array(self, m: Module, read: tuple[Value, ...], write: tuple[Value, ...]) -> None:
-        if self.memory is None:
-            pins = [getattr(self.array, name) for name in self.array.signature.members]
-        else:
+        """Returns the word that was read for the access whose turn it is."""
+        plan, write_address = self._plan, stages.write.address
+        # An asynchronous reset has emptied the stages already, and must not feed clocked logic.
+        gated = Value.cast if self.has_async_reset and self.memory is not None else unless_reset
+        reading = Signal()
+        writing = Signal()
+        m.d.comb += [reading.eq(gated(stages.reads)), writing.eq(gated(writes))]
+        if self.memory is not None:
             m.submodules.array = self.memory
             reader, writer = self.memory.read_port(), self.memory.write_port()
-            pins = [reader.en, reader.addr, reader.data, writer.en, writer.addr, writer.data]
-        m.d.comb += self._decoder.received.eq(pins.pop(2))
-        m.d.comb += [pin.eq(value) for pin, value in zip(pins, (*read, *write), strict=True)]
+            m.d.comb += [
+                writer.en.eq(writing),
+                writer.addr.eq(write_address),
+                writer.data.eq(codeword),
+            ]
+            # Spelt out, so that synthesis sees one port.
+            m.d.comb += reader.en.eq(reading & ~writing if plan.ports == 1 else reading)
+            m.d.comb += reader.addr.eq(write_address if plan.ports == 1 else new_address)
+            return reader.data
+        pins = {"read_enable": reading, "read_address": new_address, "write_enable": writing}
+        pins |= {"write_address": write_address, "write_data": codeword}
+        pins |= {"enable": reading | writing, "write": writing, "address": write_address}
+        members = self.array.signature.members
+        m.d.comb += [
+            getattr(self.array, pin).eq(value) for pin, value in pins.items() if pin in members
+        ]
+        if plan.ports == 2 and plan.read_latency == 1:
+            return self.array.read_data
+        m.submodules.landing = landing = Landing(self.code.n, plan.read_latency)
+        m.d.comb += [
+            landing.reading.eq(stages.reads),
+            landing.read_data.eq(self.array.read_data),
+            landing.taken.eq(stages.advance & stages.lands),
+        ]
+        return landing.word

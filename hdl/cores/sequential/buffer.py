@@ -7,6 +7,7 @@ from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.counter import Counter
+from blockcoder.hdl.cores.signals import block_ram_hints
 from blockcoder.hdl.planning.logic.target import Target
 
 # `has_room` falls this many beats early: one is on its way, and the addresses skip zero.
@@ -18,8 +19,7 @@ class Buffer(wiring.Component):
 
     def __init__(self, width: int, beats: int, target: Target) -> None:
         self._address_width = max((beats + 2 * MARGIN).bit_length(), 3)
-        # No word is read as it is written, so a block RAM needs no logic for that.
-        hints = {"no_rw_check": 1} if target.keeps else {}
+        hints = block_ram_hints(target)
         self._array = memory.Memory(
             shape=width, depth=1 << self._address_width, init=[], attrs=hints
         )

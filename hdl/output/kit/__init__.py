@@ -3,13 +3,11 @@
 from collections.abc import Iterable
 from random import Random
 
-from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
-from blockcoder.hdl.output.kit.verilog_bench import TIES, verilog_bench
+from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.model.errors import Refusal
 from blockcoder.model.stimulus import Stimulus
 
 EFFORT = 0.25
@@ -22,9 +20,6 @@ def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
 def kit_files(design: Design) -> dict[str, str]:
     """The text of each file, by its path in the generated folder."""
     code, options, name = design.code, design.options, design.name
-    benched = [module for module in design.modules if KINDS[module.kind].interface in TIES]
-    if not benched:
-        raise Refusal("The kit's benches need a parallel or a serial coder. Add one to --only.")
     fast_flags = options.flags == "fast"
     stimulus = Stimulus(code, Random(1), EFFORT, fast_flags)
     encodings = [(message, code.encode(message)) for message in stimulus.messages()]
@@ -50,7 +45,15 @@ def kit_files(design: Design) -> dict[str, str]:
         "count_width": shape.count_width,
         "locates": int(options.sequential == "locate"),
         "serial_latency": shape.latency if options.sequential != "none" and code.t else 0,
-        "kinds": " ".join(module.kind for module in benched),
+        "depth": options.ram_depth,
+        "address_width": max(options.ram_depth - 1, 0).bit_length(),
+        "one_port": int(options.ram_ports == 1),
+        "read_latency": options.ram_read_latency,
+        "needs_contents": int(
+            not options.ram_fills and (options.ram_external or not options.ram_init)
+        ),
+        "corrects": int(code.t > 0),
+        "kinds": " ".join(module.kind for module in design.modules),
         "sources": "\n".join(f"      - {module.file}" for module in design.modules),
     }
     return {
@@ -59,7 +62,7 @@ def kit_files(design: Design) -> dict[str, str]:
         f"kit/{name}_decode.hex": _hex_file(
             "received message syndrome {uncorrectable,corrected} codeword", decodings
         ),
-        f"kit/{name}_tb.v": verilog_bench(design, benched, gaps),
+        f"kit/{name}_tb.v": verilog_bench(design, gaps),
         f"kit/test_{name}.py": fill("cocotb.py.in", **gaps),
         f"kit/{name}.mk": fill("makefile.in", **gaps),
         "kit/Makefile": "include $(wildcard *.mk)\n",

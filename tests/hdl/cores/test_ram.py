@@ -28,11 +28,15 @@ BOTH = (False, True)
             ram_no_fill=BOTH,
             ram_inject=BOTH,
             reset=("sync", "async-low"),
+            ram_ports=(1, 2),
+            ram_read_latency=(1, 2, 3),
+            ram_address_check=BOTH,
         )
     ),
     ids=named_by_values,
 )
 def test_random_traffic_with_every_pair_of_options(options):
+    options = options | ({} if options["ram_external"] else {"ram_read_latency": 1})
     assert check_components(SMALL, Options(**options), "ram", effort=0.2)["ram"] >= 500
 
 
