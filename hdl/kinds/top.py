@@ -1,5 +1,6 @@
 """A module with its clock and its style of reset."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from amaranth.hdl import ClockDomain, Elaboratable, Module, Signal
@@ -26,6 +27,15 @@ def ports_of(block: Block, options: Options) -> dict[str, Port]:
     return ports | {key: Port(signal, id(signal) in inputs) for key, signal in block.ports.items()}
 
 
+def clock_domain(m: Module, ports: Mapping[str, Port], async_reset: bool) -> None:
+    """Drive `sync` from the ports `clk`, and `rst` or `rst_n`."""
+    m.domains.sync = domain = ClockDomain(async_reset=async_reset)
+    # Nameless, so that the files show the ports in their place.
+    domain.clk.name = domain.rst.name = ""
+    m.d.comb += domain.clk.eq(ports["clk"].signal)
+    m.d.comb += domain.rst.eq(ports["rst"].signal if "rst" in ports else ~ports["rst_n"].signal)
+
+
 class Top(Elaboratable):
     """All that one emitted module holds."""
 
@@ -37,10 +47,5 @@ class Top(Elaboratable):
         m, options = Module(), self._options
         m.submodules += self._block.component
         if self._block.clocked:
-            m.domains.sync = domain = ClockDomain(async_reset=options.reset_is_async)
-            # Nameless, so that the files show the ports in their place.
-            domain.clk.name = domain.rst.name = ""
-            reset = self.ports[options.reset_port].signal
-            m.d.comb += domain.clk.eq(self.ports["clk"].signal)
-            m.d.comb += domain.rst.eq(~reset if options.reset_is_low else reset)
+            clock_domain(m, self.ports, options.reset_is_async)
         return m

@@ -1,4 +1,4 @@
-"""One flat module from an Amaranth design, followed by the cells whose boundaries are kept."""
+"""A design's top module, followed by its parts and the cells whose boundaries are kept."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Elaboratable, Fragment
+from amaranth.hdl import Elaboratable, Fragment, Signal
 from amaranth.hdl import _nir as nir
-from amaranth.hdl._ir import PortDirection, build_netlist
 
 from blockcoder.hdl.cores.networks import KeptCell
 from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.verilog import terms
 from blockcoder.hdl.output.verilog.clocked import Clocked
 from blockcoder.hdl.output.verilog.expressions import Expressions, runs
+from blockcoder.hdl.output.verilog.hierarchy import Part, Unit
 from blockcoder.hdl.output.verilog.wires import STORAGE, Wire, Wires
 
 LINE_WIDTH = 100
@@ -36,32 +36,52 @@ def file_text(design: Elaboratable, name: str, ports: Mapping[str, Port]) -> str
 
 
 def module_text(design: Elaboratable, name: str, ports: Mapping[str, Port]) -> str:
-    writer = _Writer(design, name, ports)
-    texts = [writer.text()]
-    for cell_name, cell in sorted(writer.kept_kinds.items()):
-        fresh = KeptCell(cell.formula)
-        pins = {pin: Port(signal, True) for pin, signal in fresh.inputs.items()}
-        inner = module_text(fresh, f"{name}_{cell_name}", {**pins, "y": Port(fresh.output, False)})
-        texts.append(f'(* keep_hierarchy = "yes" *)\n{inner}')
-    return "\n".join(texts)
+    library = _Library(name)
+    top = _Writer(Unit(Fragment.get(design, None), ports), library).text(name)
+    return "\n".join([top, *library.parts, *(text for _, text in sorted(library.cells.items()))])
+
+
+class _Library:
+    """The modules that a file's top one instantiates, each of them once."""
+
+    def __init__(self, top: str) -> None:
+        self.top = top
+        self.parts: list[str] = []
+        self.cells: dict[str, str] = {}
+        self._names: dict[str, dict[str, str]] = {}
+
+    def part(self, part: Part) -> str:
+        """One word and a suffix follow the top's name, so no other design has the same."""
+        place = len(self.parts)
+        text = _Writer(part.unit, self, is_part=True).text("@")
+        known = self._names.setdefault(part.kind, {})
+        if text not in known:
+            known[text] = f"{self.top}_{part.kind}{len(known) + 1 if known else ''}_unit"
+            self.parts.insert(place, text.replace("@", known[text], 1))
+        return known[text]
+
+    def cell(self, cell: KeptCell) -> str:
+        name = f"{self.top}_{cell.kind}"
+        if name not in self.cells:
+            fresh = KeptCell(cell.formula)
+            pins = {pin: Port(signal, True) for pin, signal in fresh.inputs.items()}
+            unit = Unit(Fragment.get(fresh, None), {**pins, "y": Port(fresh.output, False)})
+            self.cells[name] = f'(* keep_hierarchy = "yes" *)\n{_Writer(unit, self).text(name)}'
+        return name
 
 
 class _Writer:
-    def __init__(self, design: Elaboratable, name: str, ports: Mapping[str, Port]) -> None:
-        self.name, self.ports = name, ports
-        directions = {True: PortDirection.Input, False: PortDirection.Output}
-        prepared = Fragment.get(design, None).prepare(
-            ports={key: (port.signal, directions[port.is_input]) for key, port in ports.items()}
-        )
-        self.netlist = build_netlist(prepared)
+    def __init__(self, unit: Unit, library: _Library, *, is_part: bool = False) -> None:
+        self.unit, self.library, self.is_part = unit, library, is_part
+        self.ports, self.netlist, prepared = unit.ports, unit.netlist, unit.design
         self.wires = Wires(self.netlist)
-        self.kept_kinds: dict[str, KeptCell] = {}
+        self.part_names = {name: library.part(part) for name, part in unit.parts.items()}
         self.kept: dict[nir.Net, KeptCell] = {}
         self.port_wires: dict[str, Wire] = {}
         kept_paths = set()
         for fragment, info in prepared.fragments.items():
             for origin in fragment.origins or ():
-                if isinstance(origin, KeptCell) and origin is not design:
+                if isinstance(origin, KeptCell) and fragment is not prepared.fragment:
                     kept_paths.add(info.name)
                     self.kept[self.netlist.signals[origin.output][0]] = origin
         modules = [i for i, m in enumerate(self.netlist.modules) if m.name not in kept_paths]
@@ -69,13 +89,19 @@ class _Writer:
 
     def _name_nets(self, modules: Sequence[int]) -> None:
         wires = self.wires
-        for key in (self.name, *self.ports):
+        for key in (self.library.top, *self.ports, *self.unit.parts):
             wires.namespace.claim(key)
         for key, port in self.ports.items():
             if port.is_input:
                 self.port_wires[key] = wires.add(key, self.netlist.signals[port.signal], 0)
         outputs = {id(port.signal): key for key, port in self.ports.items() if not port.is_input}
-        wires.name_signals(modules, outputs)
+        pins = {}
+        for instance, part in self.unit.parts.items():
+            for key, port in part.unit.ports.items():
+                pins[id(port.signal)] = f"{instance}_{key}"
+                if not port.is_input:
+                    self._name_result(f"{instance}_{key}", port.signal)
+        wires.name_signals(modules, outputs, pins, keep_registers=self.is_part)
         for index, cell in enumerate(self.netlist.cells):
             if isinstance(cell, nir.Memory):
                 cell.name = wires.path(cell.module_idx, cell.name)
@@ -86,6 +112,13 @@ class _Writer:
         for wire, _ in wires.home.values():
             if wire.name in self.ports:
                 self.port_wires[wire.name] = wire
+
+    def _name_result(self, name: str, signal: Signal) -> None:
+        """A part's output drives a port if it can, else a wire of its own."""
+        signals = self.netlist.signals
+        nets = signals[signal]
+        port = next((key for key, p in self.ports.items() if signals[p.signal] == nets), None)
+        self.wires.add(port or self.wires.namespace.claim(name), nets, signal.duid)
 
     def _name_cell(self, index: int, nets: Sequence[nir.Net], name: str) -> None:
         unnamed = [net for net in nets if net not in self.wires.home]
@@ -116,7 +149,7 @@ class _Writer:
                 for net in wire.nets:
                     del self.wires.home[net]
 
-    def text(self) -> str:
+    def text(self, name: str) -> str:
         self._release_unwritable_names()
         # Each pass shows which unnamed nets are used twice; name those, and render again.
         while True:
@@ -127,7 +160,7 @@ class _Writer:
             if not expressions.needs_name:
                 break
             self._name_temporaries(expressions)
-        lines = [f"module {self.name} (", *self._port_lines(), ");"]
+        lines = [f"module {name} (", *self._port_lines(), ");"]
         for line in body:
             lines += _wrap(f"  {line}") if line else [""]
         return "\n".join([*lines, "endmodule", ""])
@@ -149,6 +182,7 @@ class _Writer:
         bodies: dict[Wire, _Body] = {}
         blocks: dict[int, list[str]] = {}
         memories: list[str] = []
+        instances: list[list[str]] = []
         pending = [wire for wire in self.port_wires.values() if wire.kind != "input"]
 
         def render(produce: Any) -> _Body:
@@ -166,6 +200,8 @@ class _Writer:
                 memories += clocked.memory(index)
             elif isinstance(cell, nir.SyncWritePort):
                 blocks[index] = render(partial(clocked.write_port, index)).lines
+            elif isinstance(cell, nir.Instance):
+                instances.append(render(partial(self._instance, expressions, cell)).lines)
         while pending:
             wire = pending.pop()
             if wire in bodies or wire.kind == "input":
@@ -180,12 +216,26 @@ class _Writer:
         sections = [
             _commented(bodies, [wire for wire in _in_order(bodies) if wire.kind == "reg"]),
             memories,
+            _commented(bodies, [wire for wire in _in_order(bodies) if wire.kind == "result"]),
             _commented(bodies, [wire for wire in _in_order(bodies) if wire.kind == "wire"]),
+            *instances,
             *(blocks[index] for index in sorted(blocks)),
             outputs,
             self._unused([*self.port_wires.values(), *bodies]),
         ]
         return [line for section in sections if section for line in ["", *section]]
+
+    def _instance(self, expressions: Expressions, cell: nir.Instance) -> list[str]:
+        pins = []
+        for key, port in self.unit.parts[cell.type].unit.ports.items():
+            if port.is_input:
+                pins.append(f"  .{key}({expressions.value(cell.ports_i[key]).text})")
+            else:
+                wire, _ = self.wires.home[self.netlist.signals[port.signal][0]]
+                expressions.referenced[wire] = None
+                pins.append(f"  .{key}({wire.name})")
+        head = f"{self.part_names[cell.type]} {cell.type} ("
+        return [head, *(f"{pin}," for pin in pins[:-1]), pins[-1], ");"]
 
     def _alias(self, expressions: Expressions, name: str, port: Port) -> list[str]:
         """An output that repeats other wires, a line for each piece unless they are short."""
@@ -200,8 +250,9 @@ class _Writer:
         ]
 
     def _driver(self, expressions: Expressions, wire: Wire) -> list[str]:
-        lines = [] if wire.name in self.ports else [f"{wire.kind} {wire.range}{wire.name};"]
-        if wire.kind == "reg":
+        kind = "reg" if wire.kind == "reg" else "wire"
+        lines = [] if wire.name in self.ports else [f"{kind} {wire.range}{wire.name};"]
+        if wire.kind != "wire":
             return lines
         pieces = list(runs(wire.nets))
         if len(pieces) == 1 and wire.nets[0] not in self.kept:
@@ -213,13 +264,12 @@ class _Writer:
             if cell is None:
                 lines.append(f"assign {target} = {expressions.definition(run).text};")
                 continue
-            self.kept_kinds[cell.kind] = cell
             pins = [
                 f".{pin}({expressions.value(self.netlist.signals[signal]).text})"
                 for pin, signal in cell.inputs.items()
             ]
             instance = f"{wire.name}_lut{start if wire.width > 1 else ''}"
-            lines.append(f"{self.name}_{cell.kind} {instance} (.y({target}), {', '.join(pins)});")
+            lines.append(f"{self.library.cell(cell)} {instance} (.y({target}), {', '.join(pins)});")
         return lines
 
     def _unused(self, wires: Sequence[Wire]) -> list[str]:

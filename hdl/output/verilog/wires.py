@@ -14,7 +14,7 @@ STORAGE = (nir.FlipFlop, nir.SyncReadPort)
 
 @dataclass(eq=False)
 class Wire:
-    """A declared vector. `kind` is input, reg or wire; `doc` becomes a comment above it."""
+    """A declared vector. `kind` is input, reg, wire or a part's result; `doc` is its comment."""
 
     name: str
     nets: Sequence[nir.Net]
@@ -55,6 +55,8 @@ class Wires:
 
     def add(self, name: str, nets: Sequence[nir.Net], order: int, doc: str = "") -> Wire:
         kind = "input" if nets[0].cell == 0 else "reg" if self.is_stored(nets[0]) else "wire"
+        if isinstance(self.netlist.cells[nets[0].cell], nir.Instance):
+            kind = "result"
         wire = Wire(name, nets, len(nets), kind, order, doc)
         self.home.update((net, (wire, bit)) for bit, net in enumerate(nets))
         return wire
@@ -64,10 +66,18 @@ class Wires:
         steps = [step for step in self.netlist.modules[module_index].name[1:] if "$" not in step]
         return self.namespace.claim("_".join([*steps, name]))
 
-    def name_signals(self, modules: Iterable[int], ports: dict[int, str]) -> None:
-        """Name nets after Amaranth's signals; `ports` holds the output ports' names by signal id.
+    def name_signals(
+        self,
+        modules: Iterable[int],
+        ports: dict[int, str],
+        pins: dict[int, str],
+        *,
+        keep_registers: bool,
+    ) -> None:
+        """Name nets after Amaranth's signals; `ports` and the parts' `pins` are by signal id.
 
-        Registers keep the name that their driver gave them. Otherwise the narrowest signal wins,
+        Registers keep the name that their driver gave them; with `keep_registers`, even where an
+        output only repeats them. Otherwise the narrowest signal wins,
         since a vector whose bits feed each other looks like a loop to a linter.
         """
         candidates, owners = [], {}
@@ -81,12 +91,20 @@ class Wires:
                     continue
                 cell = self.netlist.cells[nets[0].cell]
                 drives = isinstance(cell, nir.FlipFlop) and cell.attributes is signal.attrs
-                rank = (not drives, len(nets), id(signal) not in ports, len(module.name))
+                rank = (
+                    not drives,
+                    len(nets),
+                    id(signal) not in ports,
+                    id(signal) in pins,
+                    len(module.name),
+                )
                 candidates.append((rank, signal.duid, signal, nets))
         port_of = {tuple(nets): ports[id(s)] for *_, s, nets in candidates if id(s) in ports}
-        for _, order, signal, nets in sorted(candidates, key=lambda c: c[:2]):
+        for rank, order, signal, nets in sorted(candidates, key=lambda c: c[:2]):
             if self.can_name(nets):
                 port = None if "doc" in signal.attrs else port_of.get(tuple(nets))
-                name = port or self.path(owners[id(signal)], signal.name)
+                if keep_registers and not rank[0]:
+                    port = ports.get(id(signal), port if port == signal.name else None)
+                name = port or self.path(owners[id(signal)], pins.get(id(signal), signal.name))
                 order += bool(port) << 60
                 self.add(name, nets, order, signal.attrs.get("doc", ""))

@@ -132,11 +132,11 @@ def test_the_encoder_gives_the_check_bits_of_the_sources(name):
 @pytest.mark.parametrize(
     ("signal", "claim"),
     [
-        ("intake_following", "added to each power sum"),
-        ("solver_s2_bit", "starts from"),
-        ("lane0_product", "form their products"),
-        ("search_term0_next", "steps on"),
-        ("search_lane0_value", "just the locator's roots"),
+        (" following", "added to each power sum"),
+        (" s2_bit", "starts from"),
+        (" product", "form their products"),
+        (" term0_next", "steps on"),
+        (" lane0_value", "just the locator's roots"),
     ],
 )
 def test_the_proof_catches_a_wrong_gate_in_each_step(tmp_path, signal, claim):

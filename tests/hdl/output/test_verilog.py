@@ -87,7 +87,7 @@ def test_the_three_parts_of_the_coder_are_named(tmp_path):
     text = design.source(design.module("serial_encoder")).read_text()
     for part in (
         "reg [3:0] message_register",
-        "wire [2:0] parity_trees",
+        "_encoder_unit parity_trees (",
         "reg [2:0] parity_register",
     ):
         assert part in text
@@ -123,3 +123,32 @@ def test_our_files_go_before_or_after_a_users_and_set_no_directive(tmp_path, dir
         f"{directive}module top {ports};\nx_encoder e (.message(m), .codeword(c));\nendmodule\n"
     )
     assert lint(ours, top) == lint(top, ours) == "" and "`" not in ours.read_text()
+
+
+def modules_in(path):
+    return dict(re.findall(r"(?ms)^module (\w+) (.*?)^endmodule", path.read_text()))
+
+
+def test_a_ram_instantiates_the_very_encoder_and_decoder_and_stays_short(tmp_path):
+    design = generate(choose(k=64, d=4), tmp_path, name="x", options=Options(ram_depth=512))
+    modules = modules_in(tmp_path / "x_ram.v")
+    assert modules["x_ram"].count("\n") < 298
+    for kind in ("encoder", "decoder"):
+        assert f"x_ram_{kind}_unit {kind} (" in modules["x_ram"]
+        alone = modules_in(design.source(design.module(kind)))[f"x_{kind}"]
+        assert modules[f"x_ram_{kind}_unit"] == alone
+
+
+def test_equal_parts_are_written_once(tmp_path):
+    options = Options(only="sequential_decoder", serial_width=16)
+    generate(choose(family="bch", n=63, k=39), tmp_path, name="x", options=options)
+    modules = modules_in(tmp_path / "x_sequential_decoder.v")
+    (multiplier,) = (name for name in modules if "multiplier" in name)
+    assert modules["x_sequential_decoder_solver_unit"].count(f"{multiplier} lane") > 1
+
+
+def test_no_module_has_the_name_of_one_in_another_design(tmp_path):
+    for name in ("x", "x_ram"):
+        generate(TEXTBOOK, tmp_path, name=name, options=Options(ram_depth=4, target="lut4"))
+    names = [name for path in tmp_path.glob("*.v") for name in modules_in(path)]
+    assert len(names) == len(set(names))

@@ -1,0 +1,92 @@
+"""A design cut into the modules that a reviewer would draw: one for each named component."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from amaranth.hdl import ClockDomain, Fragment, Instance, Module, Signal, Value
+from amaranth.hdl._ast import SignalSet
+from amaranth.hdl._ir import PortDirection, build_netlist
+from amaranth.hdl._xfrm import TransformedElaboratable
+from amaranth.lib import wiring
+
+from blockcoder.hdl.kinds.top import Port, clock_domain
+
+CLOCKING = ("clk", "rst", "rst_n")
+
+
+class Part(NamedTuple):
+    """A component that is printed as a module. `title` is the first line of its docstring."""
+
+    kind: str
+    title: str
+    unit: Unit
+
+
+def _members(component: wiring.Component) -> dict[str, Port]:
+    """Inputs first. A constant, such as the `ready` of a stream that never stalls, is no port."""
+    ports = {}
+    for path, member, value in component.signature.flatten(component):
+        signal = Value.cast(value)
+        if isinstance(signal, Signal) and len(signal):
+            ports["_".join(map(str, path))] = Port(signal, member.flow is wiring.In)
+    return dict(sorted(ports.items(), key=lambda item: not item[1].is_input))
+
+
+class Unit:
+    """The netlist of one module. Each of its `parts` is an instance there, by the same name."""
+
+    def __init__(self, fragment: Fragment, ports: Mapping[str, Port]) -> None:
+        self.ports = dict(ports)
+        self.parts: dict[str, Part] = {}
+        self._domain: ClockDomain | None = fragment.domains.get("sync")
+        self._cut(fragment, ())
+        directions = {True: PortDirection.Input, False: PortDirection.Output}
+        self.design = fragment.prepare(
+            ports={key: (port.signal, directions[port.is_input]) for key, port in ports.items()}
+        )
+        self.netlist = build_netlist(self.design)
+        self._signals = SignalSet(self.netlist.signals)
+        for name, part in self.parts.items():
+            inside = part.unit._signals - SignalSet(p.signal for p in part.unit.ports.values())
+            for signal in inside & self._signals:
+                raise TypeError(f"{signal!r} crosses the boundary of {name}, and is no member.")
+            self._signals |= inside
+
+    def _cut(self, fragment: Fragment, path: tuple[str, ...]) -> None:
+        for place, (inner, name, location) in enumerate(fragment.subfragments):
+            origin = (inner.origins or [None])[0]
+            if type(inner) is not Fragment or isinstance(origin, TransformedElaboratable):
+                continue
+            steps = (*path, name) if name else path
+            if name and isinstance(origin, wiring.Component):
+                instance = self._instance("_".join(steps), origin, inner)
+                fragment.subfragments[place] = (instance, name, location)
+            else:
+                self._cut(inner, steps)
+
+    def _instance(self, name: str, component: wiring.Component, fragment: Fragment) -> Instance:
+        clocking = {key: Port(Signal(name=key), True) for key in CLOCKING if key in self.ports}
+        m = Module()
+        m.submodules += fragment
+        if self._domain is not None:
+            clock_domain(m, clocking, self._domain.async_reset)
+        unit = Unit(Fragment.get(m, None), clocking | _members(component))
+        if not unit._is_clocked(fragment):
+            unit.ports = _members(component)
+        title = (type(component).__doc__ or "").strip().partition("\n")[0]
+        self.parts[name] = Part(type(component).__name__.replace("_", "").lower(), title, unit)
+        pins = (
+            ("i" if port.is_input else "o", key, (self.ports[key] if key in clocking else port)[0])
+            for key, port in unit.ports.items()
+        )
+        return Instance(name, *pins)
+
+    def _is_clocked(self, fragment: Fragment) -> bool:
+        if self._domain is None:
+            return False
+        inner = next(f for f in self.design.fragments if f.origins == fragment.origins)
+        used = self.design.fragments[inner].used_signals
+        clocked_parts = ("clk" in part.unit.ports for part in self.parts.values())
+        return self._domain.clk in used or self._domain.rst in used or any(clocked_parts)
