@@ -56,6 +56,12 @@ ROWS: dict[str, list[Row]] = {
             for code in ("(39,32)", "(72,64)", "(44,32) BCH")
             for more in ({}, {"pipeline": 2, "ram_scrub": 1000})
         ),
+        ("(39,32)", "ram", RAM | {"ram_ports": 1}),
+        ("(72,64)", "ram", RAM | {"ram_ports": 1}),
+        ("(39,32)", "ram", RAM | {"ram_address_check": True}),
+        ("(39,32)", "ram", RAM | {"ram_ports": 1, "ram_external": True, "ram_read_latency": 2}),
+        ("(39,32)", "fifo", {"fifo_depth": 512}),
+        ("(72,64)", "fifo", {"fifo_depth": 512, "pipeline": 2}),
     ],
 }
 # Larger ones take long to place, or do not fit the device.
@@ -67,7 +73,8 @@ def _row(name: str, kind: str, options: dict[str, Any]) -> list[object]:
     result = measured(source, "lut4", fmax=False)
     if result.cells <= MOST_PLACED:
         result = measured(source, "lut4")
-    flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in options.items())
+    given = (f"--{key.replace('_', '-')} {value}" for key, value in options.items())
+    flags = " ".join(flag.removesuffix(" True") for flag in given)
     sizes = (f"{result.cells} ({result.levels})", result.flip_flops, result.block_rams or "")
     fmax = f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed"
     return [name, f"`{kind}`", flags and f"`{flags}`", *sizes, fmax]
