@@ -35,6 +35,7 @@ FIFO = Kind(
     "ECC FIFO",
     _fifo,
     "fifo",
+    "induction.fifo",
     encodes=True,
     decodes=True,
     option="--fifo-depth WORDS",

@@ -130,6 +130,7 @@ RAM = Kind(
     "ECC RAM",
     _ram,
     "ram",
+    "induction.ram",
     encodes=True,
     decodes=True,
     option="--ram-depth WORDS",

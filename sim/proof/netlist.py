@@ -19,9 +19,9 @@ Ports = Mapping[str, Sequence[Value]]
 # No optimisation: it could settle an X, or hide a second driver.
 _SCRIPT = (
     "read_verilog -sv design.v; hierarchy -check -top {top}; setattr -unset keep_hierarchy; "
-    "setattr -mod -unset keep_hierarchy; proc -noopt -norom; flatten; delete t:$print t:$check; "
-    "write_json words.json; insbuf; memory_collect; {arrays}; async2sync; dffunmap; simplemap; "
-    "techmap; write_json net.json"
+    "setattr -mod -unset keep_hierarchy; proc -noopt -norom; {kept}flatten; "
+    "delete t:$print t:$check; write_json words.json; insbuf; memory_collect; {arrays}; "
+    "async2sync; dffunmap; simplemap; techmap; write_json net.json"
 )
 DEEPEST_LOGIC = 200_000
 _OPERANDS = {
@@ -40,6 +40,10 @@ class Unfit(Exception):
 
 
 class Unreadable(Exception):
+    pass
+
+
+class _Loop(Exception):
     pass
 
 
@@ -63,6 +67,9 @@ class Gates:
         self.flip_flops: dict[Any, Any] = {}
         self.others: dict[Any, str] = {}
         self.clocks = set[Any]()
+        self.cells = module["cells"]
+        self._names = {n.replace(".", "_"): net["bits"] for n, net in module["netnames"].items()}
+        self._names |= {name: net["bits"] for name, net in module["netnames"].items()}
         driven = {bit for name in self.inputs for bit in self.ports[name]} | {"0", "1"}
         for cell in module["cells"].values():
             kind, connections = re.sub(r"^\$_|_$", "", cell["type"]), cell["connections"]
@@ -70,7 +77,11 @@ class Gates:
             if kind not in (*_OPERANDS, "DFF_P"):
                 ways = cell.get("port_directions", {})
                 outputs = (bits for pin, bits in connections.items() if ways.get(pin) != "input")
-                self.others |= {bit: cell["type"] for bits in outputs for bit in bits}
+                own = {bit: cell["type"] for bits in outputs for bit in bits}
+                if ways and not driven.isdisjoint(own):
+                    raise Unfit("a net has two drivers")
+                driven |= own.keys() if ways else set()
+                self.others |= own
                 continue
             output = pins["Q" if kind == "DFF_P" else "Y"]
             if output in driven:
@@ -82,6 +93,24 @@ class Gates:
             else:
                 self.gates[output] = (kind, *(pins[pin] for pin in _OPERANDS[kind]))
 
+    def signal(self, *names: str) -> list[Any]:
+        """The nets of the first of these names that exists."""
+        for name in names:
+            if name in self._names:
+                return list(self._names[name])
+        raise Unreadable(f"the proof needs the signal {names[0]}, which is missing")
+
+    def pins(self, instance: str) -> dict[str, list[Any]]:
+        return dict(self.cells[instance]["connections"])
+
+    def is_port(self, nets: list[Any], port: str) -> bool:
+        return bool(list(map(self._source, nets)) == self.ports.get(port))
+
+    def _source(self, net: Any) -> Any:
+        while self.gates.get(net, "-")[0] == "BUF":
+            net = self.gates[net][1]
+        return net
+
     def has_loop(self) -> bool:
         try:
             TopologicalSorter({net: gate[1:] for net, gate in self.gates.items()}).prepare()
@@ -91,35 +120,62 @@ class Gates:
 
 
 class Netlist(Gates):
-    """One of our files. `doubt` says why the gates may not be all that it does, if so."""
+    """A module of one of our files. `doubt` says why the gates may not be all that it does, if so.
 
-    def __init__(self, source: Path, module: ModuleInfo, *, has_arrays: bool = False) -> None:
-        """With `has_arrays`, a memory is left whole, and its read data stands for any value."""
-        arrays = "log" if has_arrays else "memory_map"
-        try:
-            with folder_with(source) as folder:
-                run_yosys(_SCRIPT.format(top=module.name, arrays=arrays), folder)
-                words, read = (
-                    json.loads((folder / file).read_bytes())["modules"][module.name]
-                    for file in ("words.json", "net.json")
-                )
-        except ToolFailed as failure:
-            raise Unreadable(str(failure)) from None
+    `parts` holds the instances that were not flattened into it.
+    """
+
+    def __init__(self, files: Sequence[Any], name: str, has_arrays: bool, kept: Sequence[str] = ()):
+        words, read = (modules[name] for modules in files)
         cells = (c for c in words["cells"].values() if not (has_arrays and "$mem" in c["type"]))
         is_doubtful = any(map(_may_be_x, cells))
         self.doubt = "a division, an array or an index out of range may give X" * is_doubtful
-        found = {(n, p["direction"] == "input", len(p["bits"])) for n, p in read["ports"].items()}
-        if odd := found ^ set(module.ports):
-            raise Unfit(f"the port {min(odd)[0]} differs from the manifest's")
         super().__init__(read)
-        self._names = {name.replace(".", "_"): n["bits"] for name, n in read["netnames"].items()}
-        for other in set(self.others.values()) - {"$mem_v2"}:
+        for part in kept:
+            if self.cells.get(part, {}).get("type") not in files[0]:
+                raise Unreadable(f"the proof needs the instance {part}, which is missing")
+        known = {"$mem_v2", *(self.cells[part]["type"] for part in kept)}
+        for other in set(self.others.values()) - known:
             raise Unfit(f"it holds a {other}, which is no gate or rising-edge flip-flop")
         if self.has_loop():
-            loop = combinational_loop(source, module.name) or "a combinational loop"
-            raise Unfit(f"it has {loop}")
-        if any([self._source(clock)] != self.ports.get("clk") for clock in self.clocks):
+            raise _Loop
+        if not all(self.is_port([clock], "clk") for clock in self.clocks):
             raise Unfit("a flip-flop is not clocked by clk")
+        self.parts = {part: Netlist(files, self.cells[part]["type"], False) for part in kept}
+        for part, inner in self.parts.items():
+            pins = self.pins(part)
+            if any(len(pins.get(port, ())) != len(nets) for port, nets in inner.ports.items()):
+                raise Unreadable(f"a port of the instance {part} is not connected in full")
+            for port in {"clk", "rst", "rst_n"} & pins.keys():
+                if not self.is_port(pins[port], port):
+                    raise Unreadable(f"the instance {part} has a {port} of its own")
+
+    @classmethod
+    def read(
+        cls, source: Path, module: ModuleInfo, *, has_arrays: bool = False, kept: Sequence[str] = ()
+    ) -> "Netlist":
+        """With `has_arrays`, a memory is left whole, and its read data stands for any value."""
+        script = _SCRIPT.format(
+            top=module.name,
+            arrays="log" if has_arrays else "memory_map",
+            kept="".join(f"setattr -set keep_hierarchy 1 {module.name}/c:{n}; " for n in kept),
+        )
+        try:
+            with folder_with(source) as folder:
+                run_yosys(script, folder)
+                texts = [(folder / file).read_bytes() for file in ("words.json", "net.json")]
+        except ToolFailed as failure:
+            raise Unreadable(str(failure)) from None
+        files = [json.loads(text)["modules"] for text in texts]
+        ports = files[1][module.name]["ports"].items()
+        found = {(name, p["direction"] == "input", len(p["bits"])) for name, p in ports}
+        if odd := found ^ set(module.ports):
+            raise Unfit(f"the port {min(odd)[0]} differs from the manifest's")
+        try:
+            return cls(files, module.name, has_arrays, kept)
+        except _Loop:
+            loop = combinational_loop(source, module.name) or "a combinational loop"
+            raise Unfit(f"it has {loop}") from None
 
     def register(self, name: str) -> list[Any]:
         """The flip-flops of this name, lowest first."""
@@ -127,11 +183,6 @@ class Netlist(Gates):
         if not all(bit in self.flip_flops for bit in bits):
             raise Unreadable(f"the proof needs the register {name}, which is missing")
         return bits
-
-    def _source(self, net: Any) -> Any:
-        while self.gates.get(net, "-")[0] == "BUF":
-            net = self.gates[net][1]
-        return net
 
 
 @contextmanager
@@ -165,7 +216,14 @@ class Machine:
             self._values.update(zip(self.netlist.ports[name], values, strict=True))
 
     def read(self, port: str) -> list[Value]:
-        return list(map(self._value, self.netlist.ports[port]))
+        return self.values(self.netlist.ports[port])
+
+    def values(self, nets: Sequence[Any]) -> list[Value]:
+        return list(map(self._value, nets))
+
+    def feed(self, nets: Sequence[Any], values: Sequence[Value]) -> None:
+        """Gives values to nets that no gate drives."""
+        self._values.update(zip(nets, values, strict=True))
 
     def clock(self) -> None:
         self.state = {q: self._value(d) for q, d in self.netlist.flip_flops.items()}

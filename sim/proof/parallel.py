@@ -86,20 +86,20 @@ def _control_claims(design: Design, netlist: Netlist, algebra: Algebra) -> list[
 
 
 def _encoder(
-    design: Design, netlist: Netlist, algebra: Algebra
+    design: Design, netlist: Netlist, algebra: Algebra, valid: Ports
 ) -> tuple[list[Claim], Sequence[Value]]:
     message = algebra.variables(design.code.k, linear=True)
-    machine = _run(design, netlist, algebra, {"message": message, "in_valid": [ONE]})
+    machine = _run(design, netlist, algebra, {"message": message, **valid})
     wanted = {"codeword": encoded(algebra, design.code, message)}
     claim = _claim("codeword = message * G + offset", machine, "message", wanted)
     return [claim, *_control_claims(design, netlist, algebra)], []
 
 
 def _decoder(
-    design: Design, netlist: Netlist, algebra: Algebra
+    design: Design, netlist: Netlist, algebra: Algebra, valid: Ports
 ) -> tuple[list[Claim], Sequence[Value]]:
     received, outputs, cases = decoding(algebra, design.code, design.options.flags == "fast")
-    machine = _run(design, netlist, algebra, {"received": received, "in_valid": [ONE]})
+    machine = _run(design, netlist, algebra, {"received": received, **valid})
     syndrome = outputs.pop("syndrome")
     wanted = {port: values for port, values in outputs.items() if port in netlist.ports}
     return [
@@ -109,12 +109,15 @@ def _decoder(
     ], syndrome
 
 
-def reaches(kind: Kind, design: Design) -> bool:
-    return True
-
-
 def claims(
     kind: Kind, design: Design, netlist: Netlist, algebra: Algebra
 ) -> tuple[list[Claim], Sequence[Value]]:
     """The claims, and the variables that non-linear logic is meant to depend on."""
-    return (_decoder if kind.decodes else _encoder)(design, netlist, algebra)
+    return (_decoder if kind.decodes else _encoder)(design, netlist, algebra, {"in_valid": [ONE]})
+
+
+def lemma(
+    decodes: bool, design: Design, netlist: Netlist, algebra: Algebra
+) -> tuple[list[Claim], Sequence[Value]]:
+    """As `claims`, for a coder inside another module, which may leave `in_valid` at 0."""
+    return (_decoder if decodes else _encoder)(design, netlist, algebra, {})
