@@ -139,6 +139,11 @@ class Options:
         return "rst_n" if self.reset_is_low else "rst"
 
     @property
+    def ram_wakes_late(self) -> bool:
+        """Whether the RAM waits one clock after a reset, to keep writes from its array in one."""
+        return self.ram_ports == 1 and self.reset_is_async and not self.ram_external
+
+    @property
     def ram_fills(self) -> bool:
         """Whether the RAM zeroes its words after a reset."""
         return not self.ram_no_fill and not self.ram_init

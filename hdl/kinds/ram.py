@@ -70,6 +70,7 @@ def _contract(options: Options, storage: Storage) -> list[str]:
         ),
         f"After reset every word is set to zero; req_ready stays 0 for those {options.ram_depth} "
         "clocks.": options.ram_fills,
+        "The RAM starts one clock after the reset ends.": options.ram_wakes_late,
         "Reset leaves the array as it is. Write a word in full before any other use of it; that "
         "includes use by a scrubber.": options.ram_no_fill and not options.ram_init,
         (

@@ -183,6 +183,8 @@ class _Client:
         self.offered, self.waiting, self.clocks, self.stalled_at = None, deque(), 0, 0
         ports = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
         self.log = dict.fromkeys(ports, 0)
+        if self.options.ram_wakes_late:
+            expect((yield {"rst": 0}), {"req_ready": 0, "rsp_valid": 0}, "just after a reset")
         if not self.options.ram_fills:
             return
         for _ in range(self.depth):

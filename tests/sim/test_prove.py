@@ -30,7 +30,8 @@ def test_the_command_proves_the_textbook_code(tmp_path, capsys):
     generate(TEXTBOOK, tmp_path, options=Options(ram_depth=4))
     assert cli("prove", tmp_path) == 0
     shown = capsys.readouterr().out
-    assert shown.count("  proved") == 9 and "verify`: ecc_7_4_ram" in shown
+    assert "a read gives the last value written" in shown and "NOT PROVED" not in shown
+    assert "verify` in ecc_7_4_ram: the log" in shown
 
 
 # Faults that have shipped in well-known cores, as edits of the decoder or the encoder.

@@ -11,7 +11,7 @@ from blockcoder.sim.verify import verify
 from tests.model.published_vectors import VECTORS
 from tests.tools import TEXTBOOK, cli, failures, plant, random_code, simulated
 
-ALL = Options(stream="plain", ram_depth=512, ram_scrub=1000)
+ALL = Options(stream="plain", ram_depth=512, ram_scrub=1000, fifo_depth=5)
 
 
 def test_a_wrong_xor_term_fails_only_its_module(tmp_path, capsys):
@@ -62,15 +62,17 @@ def test_a_simulation_that_hangs_or_ends_early_fails(tmp_path, edit, cause):
         ("decoder", "endmodule", ""),
         ("stream_encoder", r"if \(~spare_full\) spare_data", "spare_data"),
         ("serial_encoder", r"assign out_valid = ([^;]*)", r"assign out_valid = (\1) & out_ready"),
-        ("ram", r"stage1_address == result_address", "stage1_address[7:0] == result_address[7:0]"),
+        ("ram", r"stage1_address == write_address", "stage1_address[7:0] == write_address[7:0]"),
         ("ram", r"wire sweep_taken = ", r"\g<0>sweep_filling & "),
-        ("ram", r"error_address <= result_address", "error_address <= ~result_address"),
+        ("ram", r"error_address <= address", "error_address <= ~address"),
         ("ram", r"wire new_overtaken = ", r"\g<0>1'b0 & "),
         ("ram", r"wire stage1_overtaken = ", r"\g<0>1'b0 & "),
         ("ram", r"&\s+~failed", ""),
         ("ram", r"(req_ready = [^;]*)&\s+~rst", r"\1"),
-        ("ram", r"decoder_uncorrectable\s+\?", "1'b0 ?"),
-        ("ram", r"\(checked &\s+decoder_corrected\)", "1'b0"),
+        ("ram", r"found_uncorrectable\s+\?", "1'b0 ?"),
+        ("ram", r"checked & found_corrected", "1'b0"),
+        ("fifo", r"out_corrected <= decoder_corrected", "out_corrected <= 1'b0"),
+        ("fifo", r"in_valid & ~is_full", "in_valid"),
     ],
 )
 def test_planted_faults(tmp_path, kind, pattern, replacement):

@@ -166,14 +166,24 @@ class EccRam(wiring.Component):
         m.d.comb += decoder.received.eq(self._tagged(word, stages.landing_address))
         return m
 
+    @property
+    def _resets_unseen(self) -> bool:
+        """An asynchronous reset empties the stages at once, and must not feed clocked logic."""
+        return self.has_async_reset and self.memory is not None
+
     def _admit(self, m: Module, admission: Admission, result: Result, advance: Value) -> None:
         plan, asked = self._plan, self.request.payload
         m.d.comb += [
             getattr(admission, n).eq(asked[n]) for n in ("write", "address", "data", "mask")
         ]
+        is_open = advance & ~result.store if plan.has_stale else advance
+        if plan.ports == 1 and self._resets_unseen:
+            is_awake = documented(1, "is_awake", "Keeps writes from the array during a reset.")
+            m.d.sync += is_awake.eq(1)
+            is_open &= is_awake
         m.d.comb += [
             admission.valid.eq(self.request.valid),
-            admission.is_open.eq(advance & ~result.store if plan.has_stale else advance),
+            admission.is_open.eq(is_open),
             self.request.ready.eq(unless_reset(admission.ready)),
         ]
         if plan.has_exclusive:
@@ -235,8 +245,7 @@ class EccRam(wiring.Component):
     ) -> Value:
         """Returns the word that was read for the access whose turn it is."""
         plan, write_address = self._plan, stages.write.address
-        # An asynchronous reset has emptied the stages already, and must not feed clocked logic.
-        gated = Value.cast if self.has_async_reset and self.memory is not None else unless_reset
+        gated = Value.cast if self._resets_unseen else unless_reset
         reading = Signal()
         writing = Signal()
         m.d.comb += [reading.eq(gated(stages.reads)), writing.eq(gated(writes))]
