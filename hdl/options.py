@@ -90,6 +90,8 @@ class Options:
     ram_address_check: bool = False
     ram_init: AnyPath = ""
     fifo_depth: int = 0
+    vhdl: bool = False
+    no_initial: bool = False
     kit: bool = False
     only: Sequence[str] = ()
 

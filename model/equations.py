@@ -1,12 +1,36 @@
-"""A code's equations as text, in the textbook's numbering: everything counts from 1, leftmost."""
+"""A code's equations as text: as a textbook counts, from 1 at the left, or in bits of ports."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import ones, parity
 from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.code import Code
 from blockcoder.model.forms import BinaryCyclic, ReedSolomon
 from blockcoder.model.text.wording import plural
+
+
+class Notation(NamedTuple):
+    """How a language writes a sum, one bit of a vector, and several."""
+
+    plus: str = "^"
+    one: str = "1"
+    bit: str = "{}[{}]"
+    span: str = "{}[{}:{}]"
+
+    def bits(self, port: str, width: int, *ends: int) -> str:
+        if width == 1:
+            return port
+        high, low = max(ends), min(ends)
+        return self.bit.format(port, low) if high == low else self.span.format(port, high, low)
+
+    def sum(self, port: str, width: int, mask: int, constant: int) -> str:
+        terms = [self.bits(port, width, bit) for bit in ones(mask)][::-1] + [self.one] * constant
+        return f" {self.plus} ".join(terms) or self.one.replace("1", "0")
+
+
+VERILOG = Notation()
+VHDL = Notation("xor", "'1'", "{}({})", "{}({} downto {})")
 
 
 def _sum(prefix: str, mask: int, width: int, constant: int, plus: str) -> str:
@@ -56,10 +80,44 @@ def parity_equations(code: Code, plus: str = "^") -> Iterator[str]:
             yield f"{name} is sent inverted"
 
 
-def syndrome_equations(code: Code, plus: str = "^") -> Iterator[str]:
-    offset = int(code.offset, 2)
-    for number, row in enumerate(code.H.rows, 1):
-        yield f"S{number} = {_sum('R', row, code.n, parity(row & offset), plus)}"
+def message_places(code: Code, notation: Notation, message: str, codeword: str) -> list[str]:
+    """Which bits of the codeword's vector carry which of the message's, highest first.
+
+    >>> message_places(Code.from_generator(["10011", "01101"]), VERILOG, "m", "c")
+    ['c[4:3] carries m[1:0]']
+    """
+    bit, runs = code.wiring.bit, list[list[tuple[int, int]]]()
+    names = enumerate(column_names(code))
+    pairs = (
+        (bit(j, code.n), bit(int(name[1:]) - 1, code.k)) for j, name in names if name[0] == "M"
+    )
+    for place, source in sorted(pairs, reverse=True):
+        if runs and runs[-1][-1] == (place + 1, source + 1):
+            runs[-1].append((place, source))
+        else:
+            runs.append([(place, source)])
+    return [
+        f"{notation.bits(codeword, code.n, run[0][0], run[-1][0])} carries "
+        + notation.bits(message, code.k, run[0][1], run[-1][1])
+        for run in runs
+    ]
+
+
+def codeword_sums(code: Code, notation: Notation, message: str, codeword: str) -> Iterator[str]:
+    """An equation for each bit of the codeword's vector that is not simply a message bit."""
+    wiring, names = code.wiring, column_names(code)
+    for bit in reversed(range(code.n)):
+        offset = wiring.offset >> bit & 1
+        if offset or names[wiring.bit(bit, code.n)][0] == "b":
+            total = notation.sum(message, code.k, wiring.codeword_masks[bit], offset)
+            yield f"{notation.bits(codeword, code.n, bit)} = {total}"
+
+
+def syndrome_sums(code: Code, notation: Notation, received: str) -> Iterator[str]:
+    for bit in reversed(range(code.r)):
+        mask = code.wiring.syndrome_masks[bit]
+        total = notation.sum(received, code.n, mask, parity(mask & code.wiring.offset))
+        yield f"{notation.bits('syndrome', code.r, bit)} = {total}"
 
 
 def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
@@ -93,13 +151,13 @@ def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
         )
 
 
-def symbol_places(code: Code) -> Iterator[str]:
-    """Which bits of the Verilog vectors make each symbol, top bit first."""
+def symbol_places(code: Code, notation: Notation = VERILOG) -> Iterator[str]:
+    """Which bits of the vectors make each symbol, top bit first."""
     size = code.symbol_bits
 
     def bits(port: str, column: int, width: int) -> str:
         top, bottom = (code.wiring.bit(column + i, width) for i in (0, size - 1))
-        return f"{port}[{max(top, bottom)}:{min(top, bottom)}]"
+        return notation.bits(port, width, top, bottom)
 
     for number, column in enumerate(range(0, code.n, size), 1):
         role = bits("message", column, code.k) if column < code.k else "a check symbol"

@@ -1,8 +1,7 @@
-"""Simulating the Verilog of a generated folder, as it now stands, against the model."""
+"""Simulating the Verilog or the VHDL of a generated folder, as it now stands, against the model."""
 
 import json
 import re
-import shutil
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,10 +12,11 @@ from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import check_memory
 from blockcoder.model.arguments import AnyPath, check_range, checked
+from blockcoder.model.errors import Refusal
 from blockcoder.model.stimulus import MOST_EFFORT
-from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
+from blockcoder.sim.runners.side_by_side import TOP, verilog_top, vhdl_files
+from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator, run_cocotb
 
-TOP = "blockcoder_bench"
 TIMEOUT = 1800
 
 
@@ -28,16 +28,17 @@ class Verdict(NamedTuple):
     failure: str | None
 
 
-def side_by_side(modules: Sequence[ModuleInfo]) -> str:
-    """A top level with all modules, so that the simulator is built and started once."""
-    ports, instances = [], []
+def _sources(design: Design, modules: Sequence[ModuleInfo], simulator: str) -> dict[str, bytes]:
+    """Copies, since make cannot cope with every character that a user's path may hold."""
+    if simulator != "ghdl":
+        copies = {module.file: design.source(module).read_bytes() for module in modules}
+        return copies | {f"{TOP}.v": verilog_top(modules).encode()}
+    if not design.options.vhdl:
+        raise Refusal(f"GHDL reads VHDL, and {design.name} has none. Generate it with --vhdl.")
     for module in modules:
-        for name, is_input, width in module.ports:
-            direction = "input" if is_input else "output"
-            ports.append(f"{direction} wire [{width - 1}:0] {module.name}_{name}")
-        pins = ", ".join(f".{port.name}({module.name}_{port.name})" for port in module.ports)
-        instances.append(f"  {module.name} {module.name}_dut ({pins});\n")
-    return f"module {TOP} (\n  " + ",\n  ".join(ports) + f"\n);\n{''.join(instances)}endmodule\n"
+        if not (design.folder / module.twin).is_file():
+            raise Refusal(f"{design.folder / module.twin} is missing. Generate the folder again.")
+    return vhdl_files(design, modules)
 
 
 def _verdict(module: ModuleInfo, scratch: Path, log: str) -> Verdict:
@@ -45,7 +46,7 @@ def _verdict(module: ModuleInfo, scratch: Path, log: str) -> Verdict:
     if outcome.exists():
         return Verdict(module.name, **json.loads(outcome.read_text()))
     lines = log.replace(f"{scratch}/", "").strip().splitlines()
-    telling = r"(?i)^(?!.*\*\*).*(error|SimFailure)"
+    telling = r"(?i)^(?!.*\*\*).*(error|SimFailure|\.vhd:\d+:\d+: )"
     causes = [line.strip() for line in lines if re.search(telling, line)] or lines[-5:]
     return Verdict(
         module.name, 0, "the simulation did not finish:\n    " + "\n    ".join(causes[:5])
@@ -63,41 +64,42 @@ def verify(
     waves: AnyPath | None = None,
     timeout: float = TIMEOUT,
 ) -> list[Verdict]:
-    """Run the cocotb benches on all modules, or on the kinds named. `waves` is a folder."""
+    """Run the cocotb benches on all modules, or on the kinds named. `waves` is a folder.
+
+    The simulator `ghdl` takes the VHDL files, and the others the Verilog.
+    """
     check_range("The effort", effort, MOST_EFFORT)
     check_range("The timeout", timeout, 1_000_000)
     simulator = choose_simulator(simulator)
     chosen = [design.module(kind) for kind in dict.fromkeys(modules)] or list(design.modules)
-    digest = design.digest()
+    digest, sources = design.digest(), _sources(design, chosen, simulator)
     with tempfile.TemporaryDirectory(prefix="blockcoder-") as name:
         scratch = Path(name).resolve()
-        # Copies, since make cannot cope with every character that a user's path may hold.
-        sources = [Path(shutil.copy(design.source(module), scratch)) for module in chosen]
         job = {
             "manifest": str(design.manifest_path.resolve()),
             "kinds": [module.kind for module in chosen],
             "seed": seed,
             "effort": effort,
         }
-        write_files(scratch, {"job.json": json.dumps(job), f"{TOP}.v": side_by_side(chosen)})
-        sources.append(scratch / f"{TOP}.v")
+        write_files(scratch, {"job.json": json.dumps(job), **sources})
         log = run_cocotb(
             scratch,
-            sources,
+            [scratch / file for file in sources],
             TOP,
             "blockcoder.sim.runners.cocotb_entry",
             simulator,
             waves=bool(waves),
             timeout=timeout,
         )
-        check_memory(simulator.title(), log)
+        check_memory(SIMULATORS[simulator], log)
         verdicts = [_verdict(module, scratch, log) for module in chosen]
         if waves:
-            dumps = [*scratch.glob("*.fst"), *scratch.glob("*.vcd")]
+            dumps = [d for end in ("fst", "vcd", "ghw") for d in scratch.glob(f"*.{end}")]
             write_files(
                 Path(waves), {design.name + dump.suffix: dump.read_bytes() for dump in dumps}
             )
-    if not modules:
+    # The datasheet describes the Verilog.
+    if not modules and simulator != "ghdl":
         results = [verdict._asdict() for verdict in verdicts]
         run = {"simulator": simulator, "seed": seed, "effort": effort, "modules": results}
         design.record("verify", run, digest)

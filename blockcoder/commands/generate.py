@@ -75,6 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--only", action="append", metavar="KIND", help="just these modules, e.g. encoder,ram"
     )
+    output.add_argument("--vhdl", action="store_true", help="also write each module as VHDL")
+    output.add_argument("--no-initial", action="store_true", help="no initial values, for ASICs")
     output.add_argument(
         "--kit", action="store_true", help="add a C header, benches and a FuseSoC core"
     )
@@ -101,7 +103,7 @@ def run(args: argparse.Namespace) -> int:
         code, args.out, name=args.name or name, options=options, request=request, progress=stage
     )
     print(f"{design.name}: {summary(code)}")
-    for path in (*map(design.source, design.modules), design.manifest_path):
+    for path in (*map(design.source, design.modules), *design.twins(), design.manifest_path):
         print(f"  {path}")
     if options.kit:
         print(f"  {design.folder / 'kit'}/")

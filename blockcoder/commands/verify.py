@@ -1,4 +1,4 @@
-"""Simulate the Verilog in a generated folder against the golden model, under cocotb.
+"""Simulate a generated folder's Verilog or VHDL against the golden model, under cocotb.
 
 Small codes get every word. Large ones get corner cases and seeded random words, with stalls
 and resets. The status is 1 if any module disagrees with the model.
@@ -18,7 +18,9 @@ from blockcoder.sim.verify import TIMEOUT, junit_xml, verify
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder_argument(parser)
-    parser.add_argument("--simulator", choices=SIMULATORS, help="Icarus if installed")
+    parser.add_argument(
+        "--simulator", choices=SIMULATORS, help="Icarus if installed; ghdl checks the VHDL"
+    )
     parser.add_argument("--seed", type=int, default=1, help="of the random stimulus (1)")
     parser.add_argument("--effort", type=float, default=1, help="scales the stimulus (1)")
     parser.add_argument("--timeout", type=float, default=TIMEOUT, metavar="S", help=f"({TIMEOUT})")
@@ -36,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         waves = design.folder / "waves" if args.waves else None
         if waves:
             check_writable(waves)
-        announce(f"Simulating {design.name} on {simulator.title()} ...")
+        announce(f"Simulating {design.name} on {SIMULATORS[simulator]} ...")
         results = verify(
             design,
             modules=kinds,

@@ -5,13 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from blockcoder.hdl.kinds import blocks, chosen_kinds, settled
-from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import Design, ModuleInfo, init_file
-from blockcoder.hdl.output.header import header
+from blockcoder.hdl.output.module_files import module_files
 from blockcoder.hdl.output.regeneration import Regeneration
-from blockcoder.hdl.output.verilog.module import file_text
 from blockcoder.hdl.output.verilog.names import check_name
+from blockcoder.hdl.output.vhdl.names import check_vhdl_name
 from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
 from blockcoder.model.manifest import default_name
@@ -37,7 +36,7 @@ def generate(
     name = default_name(code) if name is None else name
     options = settled(code, options or Options())
     check_name(name)
-    _, left_out = chosen_kinds(code, options)
+    chosen, left_out = chosen_kinds(code, options)
     chooser = request or ["--code", f"{name}.json"]
     # The folder keeps a copy of the RAM's messages, and the command names that.
     messages, copy = options.ram_messages(code), init_file(name)
@@ -45,14 +44,15 @@ def generate(
     command = " ".join(["blockcoder generate", *chooser, "--name", name, *recorded.words()])
     folder = Path("build", name) if out is None else Path(out)
     regeneration = Regeneration(folder, name)
+    if options.vhdl:
+        check_vhdl_name(name, folder, [f"{name}_{kind.name}.vhd" for kind in chosen])
 
-    files, modules = {}, []
+    files, modules = dict[str, str](), []
     for block in blocks(code, options):
-        module, top = ModuleInfo.of(name, block, options), Top(block, options)
+        module = ModuleInfo.of(name, block, options)
         progress(f"Building {module.name}")
         modules.append(module)
-        contract = header(module.name, block, code, options, command)
-        files[module.file] = f"{contract}\n{file_text(top, module.name, top.ports)}"
+        files |= module_files(module, block, code, options, command)
     if messages is not None:
         files[copy] = f"// The messages that {name}_ram starts with.\n{memh_text(messages, code.k)}"
         if options.ram_external:

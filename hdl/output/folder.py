@@ -61,6 +61,11 @@ class ModuleInfo(NamedTuple):
         return f"{self.name}.v"
 
     @property
+    def twin(self) -> str:
+        """The name of its VHDL file, if it has one."""
+        return f"{self.name}.vhd"
+
+    @property
     def clocked(self) -> bool:
         """Whether it has a clock."""
         return any(port.name == "clk" for port in self.ports)
@@ -136,6 +141,10 @@ class Design:
     def source(self, module: ModuleInfo) -> Path:
         """Where the Verilog of a module is."""
         return self.folder / module.file
+
+    def twins(self) -> list[Path]:
+        """Where the VHDL files are, if any were asked for."""
+        return [self.folder / module.twin for module in self.modules if self.options.vhdl]
 
     def digest(self) -> str:
         """A hash of the manifest and the Verilog as they stand now."""

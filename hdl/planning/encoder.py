@@ -11,8 +11,8 @@ from blockcoder.model.code import Code
 @lru_cache(maxsize=8)
 def plan_encoder(code: Code, target: Target) -> Network:
     network = Network(target)
-    network.docs.update(c_shared="Sums that several codeword bits share.")
+    network.docs.update(codeword_shared="Sums that several codeword bits share.")
     message = network.input("message", code.k)
     masks, offset = code.wiring.codeword_masks, code.wiring.offset
-    network.outputs["codeword"] = multiply(network, "c", message, masks, offset)
+    network.outputs["codeword"] = multiply(network, "codeword", message, masks, offset)
     return network

@@ -1,4 +1,4 @@
-"""Running a bench on Verilog, inside a cocotb test."""
+"""Running a bench on Verilog or VHDL, inside a cocotb test."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from cocotb.triggers import Timer
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import PortInfo
 from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Mismatch
+from blockcoder.sim.runners.side_by_side import UPSET_TOGGLE
 
 
 def _read(handle: Any) -> int | str:
@@ -21,6 +22,19 @@ def check_widths(instance: Any, ports: Sequence[PortInfo]) -> None:
     for port in ports:
         if (width := len(getattr(instance, port.name))) != port.width:
             raise Mismatch(f"the port {port.name} has the wrong width: {width}, not {port.width}")
+
+
+def _upset(dut: Any, prefix: str, address: int, mask: int) -> None:
+    if cocotb.SIM_NAME != "GHDL":
+        word = (getattr(dut, f"{prefix}dut") if prefix else dut).array[address]
+        word.value = int(word.value) ^ mask
+        return
+    if not hasattr(dut, prefix + UPSET_TOGGLE):
+        raise Mismatch("the bench flips bits in array_i, and finds no process that writes it")
+    getattr(dut, prefix + UPSET_ADDRESS).value = address
+    getattr(dut, prefix + UPSET_MASK).value = mask
+    toggle = getattr(dut, prefix + UPSET_TOGGLE)
+    toggle.value = int(str(toggle.value) != "1")
 
 
 async def run_bench(
@@ -38,9 +52,7 @@ async def run_bench(
         while True:
             for name, value in inputs.items():
                 if name == UPSET_MASK:
-                    instance = getattr(dut, f"{prefix}dut") if prefix else dut
-                    word = instance.array[inputs[UPSET_ADDRESS]]
-                    word.value = int(word.value) ^ value
+                    _upset(dut, prefix, inputs[UPSET_ADDRESS], value)
                 elif name != UPSET_ADDRESS and held.get(name) != value:
                     held[name] = value
                     port, value = options.drive(name, value)

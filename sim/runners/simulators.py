@@ -1,4 +1,4 @@
-"""Finding a Verilog simulator, and running cocotb on it in a process of its own."""
+"""Finding a simulator, and running cocotb on it in a process of its own."""
 
 import json
 import os
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from blockcoder.model.errors import Refusal
 
-SIMULATORS = ("icarus", "verilator")
+SIMULATORS = {"icarus": "Icarus", "verilator": "Verilator", "ghdl": "GHDL"}
 OLDEST_VERILATOR = (5, 36)
 # Only what programs need to start. cocotb, make and the simulators obey countless other variables,
 # which a user may have set for their own benches.
@@ -47,6 +47,10 @@ def choose_simulator(wanted: str | None = None) -> str:
         raise Refusal(f"There is no simulator {name!r}. Choose from {', '.join(SIMULATORS)}.")
     if name == "icarus" and not has_icarus:
         raise Refusal("Icarus is missing. Install the iverilog package, or use Verilator.")
+    if name == "ghdl" and not shutil.which("ghdl"):
+        raise Refusal(
+            "GHDL is missing. Install the ghdl package: `apt-get install ghdl` on Debian or Ubuntu."
+        )
     if name == "verilator":
         if not _has_verilator():
             raise Refusal(
@@ -131,6 +135,9 @@ def _launch(simulator: str, sources: list[str], top: str, test_module: str, wave
         # PyPI's build leaves out the flag for precompiled headers, which large designs use.
         settings = f"OPT_FAST={flags} OPT_SLOW={flags} OPT_GLOBAL=-O0 CFG_CXXFLAGS_PCH_I=-include"
         os.environ["MAKEFLAGS"] = f"-j{os.cpu_count()} {settings}"
+    if simulator == "ghdl":
+        # The benches look for X themselves, and other modules wait with undriven inputs.
+        arguments, runs = ["--std=08"], [["--ieee-asserts=disable"]]
     runner = get_runner(simulator)
     runner.build(
         sources=sources,
@@ -147,6 +154,7 @@ def _launch(simulator: str, sources: list[str], top: str, test_module: str, wave
             build_dir=".",
             results_xml="results.xml",
             waves=waves,
+            test_args=arguments if simulator == "ghdl" else [],
             plusargs=plusargs,
         )
 

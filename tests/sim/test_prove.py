@@ -35,6 +35,7 @@ def test_the_command_proves_the_textbook_code(tmp_path, capsys):
 
 
 # Faults that have shipped in well-known cores, as edits of the decoder or the encoder.
+SYNDROME = [f"syndrome{bit}" for bit in range(6)]
 OUTPUT = r"assign {} = ([^;]*);"
 FAULTS = {
     "an error in a check bit raises no flag": (
@@ -42,8 +43,8 @@ FAULTS = {
         OUTPUT.format("corrected"),
         r"assign corrected = (\1) & syndrome != 6'd1;",
     ),
-    "reversed syndrome bits": ({}, r"\{s5, s4, s3, s2, s1, s0\}", "{s0, s1, s2, s3, s4, s5}"),
-    "inverted parity": ({"flags": "fast"}, r"wire s0 = ", "wire s0 = 1'b1 ^ "),
+    "reversed syndrome bits": ({}, r"\{" + ", ".join(SYNDROME[::-1]), "{" + ", ".join(SYNDROME)),
+    "inverted parity": ({"flags": "fast"}, r"wire syndrome0 = ", "wire syndrome0 = 1'b1 ^ "),
     "a double error passes": (
         {"flags": "fast"},
         OUTPUT.format("uncorrectable"),
@@ -99,7 +100,14 @@ def test_a_fault_for_one_message_in_2_to_the_64(tmp_path):
             r"\1(\2) & out_ready",
             "depends",
         ),
-        (SECDED, {"pipeline": 1}, "decoder", r"syndrome = [^;]*", "syndrome = {6{s0}}", "syndrome"),
+        (
+            SECDED,
+            {"pipeline": 1},
+            "decoder",
+            r"syndrome = [^;]*",
+            "syndrome = {6{syndrome0}}",
+            "syndrome",
+        ),
         (SECDED, {"pipeline": 1}, "encoder", r"if \(enable\) stage1", "stage1", "register"),
         (SECDED, {"pipeline": 2}, "encoder", r"\(rst\)", "(1'b0)", "out_valid"),
         (SECDED, {"pipeline": 1}, "encoder", "posedge", "negedge", "rising-edge"),

@@ -17,6 +17,17 @@ def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
     return "".join([f"// {legend}\n", *(" ".join(f"{n:x}" for n in row) + "\n" for row in rows)])
 
 
+def _twin_gaps(design: Design) -> dict[str, str]:
+    """FuseSoC's flag `vhdl` takes the twins in place of the Verilog, whose names they share."""
+    if not design.options.vhdl:
+        return {"twins": "", "default_filesets": "[rtl]"}
+    files = "".join(f"\n      - {module.twin}" for module in design.modules)
+    return {
+        "twins": f"\n  vhdl:\n    file_type: vhdlSource\n    files:{files}",
+        "default_filesets": '["!vhdl ? (rtl)", "vhdl ? (vhdl)"]',
+    }
+
+
 def kit_files(design: Design) -> dict[str, str]:
     """The text of each file, by its path in the generated folder."""
     code, options, name = design.code, design.options, design.name
@@ -64,7 +75,8 @@ def kit_files(design: Design) -> dict[str, str]:
         ),
         f"kit/{name}_tb.v": verilog_bench(design, gaps),
         f"kit/test_{name}.py": fill("cocotb.py.in", **gaps),
-        f"kit/{name}.mk": fill("makefile.in", **gaps),
+        f"kit/{name}.mk": fill("makefile.in", **gaps)
+        + fill("makefile_vhdl.in", **gaps) * options.vhdl,
         "kit/Makefile": "include $(wildcard *.mk)\n",
-        f"{name}.core": fill("fusesoc.core.in", **gaps),
+        f"{name}.core": fill("fusesoc.core.in", **gaps, **_twin_gaps(design)),
     }

@@ -43,19 +43,3 @@ def check_name(name: str) -> None:
         raise Refusal(f"The name {name!r} is a Verilog keyword. Choose another.")
     if len(name) > LONGEST_NAME:
         raise Refusal(f"The name has {len(name)} characters. Keep it to {LONGEST_NAME}.")
-
-
-class Namespace:
-    """Hands out each identifier of one module once."""
-
-    def __init__(self) -> None:
-        self._taken = set(KEYWORDS)
-        self._repeats: dict[str, int] = {}
-
-    def claim(self, wish: str) -> str:
-        name = stem = re.sub(r"[^A-Za-z0-9]+", "_", wish).strip("_")
-        while name in self._taken:
-            self._repeats[stem] = self._repeats.get(stem, 0) + 1
-            name = f"{stem}_{self._repeats[stem]}"
-        self._taken.add(name)
-        return name

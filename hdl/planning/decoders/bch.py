@@ -56,9 +56,9 @@ def _locate_two(math: Arithmetic, sums: Sequence[Element], locators: Sequence[in
 def _locate_three(math: Arithmetic, sums: Sequence[Element], locators: Sequence[int]) -> Located:
     network, (s1, s3, s5), power = math.network, sums, math.field.power
     d = math.cube("cube", s1, s3)
-    b = math.product("b", math.scaled(s1, 0, 1), s3, s5)
-    c = math.product("c", s1, d)
-    e = math.product("e", s1, b, math.scaled(d, 0, 1))
+    b = math.product("linear_factor", math.scaled(s1, 0, 1), s3, s5)
+    c = math.product("square_factor", s1, d)
+    e = math.product("constant_term", s1, b, math.scaled(d, 0, 1))
     no_d, no_b, no_e = (is_zero(network, "any_term", x) for x in (d, b, e))
     # One error makes every coefficient zero. X + S1 = 0 takes the equation's place.
     b = [network.cell("linear", any_of(b[0], no_d)), *b[1:]]

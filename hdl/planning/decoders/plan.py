@@ -17,9 +17,10 @@ def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bo
     wiring = code.wiring
     network = Network(target)
     network.docs.update(
-        s="The syndrome: one XOR tree for each row of H. s0 is bit 0 of the port.",
-        s_shared="Sums that several syndrome bits share.",
+        syndrome="One XOR tree for each row of H. syndrome0 is bit 0 of the port.",
+        syndrome_shared="Sums that several syndrome bits share.",
         match="Terms that recognise a syndrome, or a part of one.",
+        fixed="The received bits after correction, by their numbers in the port.",
     )
     received = network.input("received", code.n)
     word = [literal ^ (wiring.offset >> bit & 1) for bit, literal in enumerate(received)]
@@ -28,7 +29,7 @@ def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bo
     if fast_flags and target.name == "gates" and corrects_by_parity(code, target):
         masks.append((1 << code.n) - 1)
         constant |= parity(wiring.offset) << code.r
-    syndrome = multiply(network, "s", received, masks, constant)
+    syndrome = multiply(network, "syndrome", received, masks, constant)
     odd = syndrome.pop() if len(syndrome) > code.r else None
     wanted = range(code.n) if with_codeword else wiring.information_bits
     job = Job(code, network, word, syndrome, wanted, fast_flags, odd)
@@ -37,7 +38,7 @@ def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bo
     for bit, literal in zip(wanted, correction.bits, strict=True):
         fixed[bit] = literal
     network.outputs = {
-        "message": multiply(network, "m", fixed, wiring.message_masks),
+        "message": multiply(network, "message", fixed, wiring.message_masks),
         "syndrome": syndrome,
         "corrected": [correction.corrected],
         "uncorrectable": [correction.uncorrectable],

@@ -48,6 +48,12 @@ def plan_even_sums(shape: Shape, target: Target) -> Network:
         power = 2 * (half & -half)
         masks = math.map_masks(partial(math.field.power, exponent=power))
         network.outputs["following"] += multiply_or_load(
-            network, f"s{2 * half}_bit", sums[half // power], masks, busy ^ 1, other, effort=EFFORT
+            network,
+            f"sum{2 * half}_bit",
+            sums[half // power],
+            masks,
+            busy ^ 1,
+            other,
+            effort=EFFORT,
         )
     return network

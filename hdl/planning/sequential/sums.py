@@ -60,6 +60,8 @@ def plan_power_sums(shape: Shape, target: Target) -> Network:
     math, following = Arithmetic(network, shape.zeros.field), []
     for place, (exponent, state) in enumerate(zip(shape.exponents, sums, strict=True)):
         step = math.map_masks(partial(math.field.mul, shape.zeros.power(exponent * shape.lanes)))
-        following += _with_terms(network, f"s{exponent}_next", state, step, terms[place * m :][:m])
+        following += _with_terms(
+            network, f"sum{exponent}_next", state, step, terms[place * m :][:m]
+        )
     network.outputs["following"] = following
     return network

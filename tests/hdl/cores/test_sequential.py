@@ -133,7 +133,7 @@ def test_the_encoder_gives_the_check_bits_of_the_sources(name):
     ("signal", "claim"),
     [
         (" following", "added to each power sum"),
-        (" s2_bit", "starts from"),
+        (" sum2_bit", "starts from"),
         (" product", "form their products"),
         (" term0_next", "steps on"),
         (" lane0_value", "just the locator's roots"),

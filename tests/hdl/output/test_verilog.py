@@ -91,7 +91,7 @@ def test_the_three_parts_of_the_coder_are_named(tmp_path):
         "reg [2:0] parity_register",
     ):
         assert part in text
-    assert "b1 = M2 ^ M3 ^ M4" in text
+    assert "codeword[2] = message[2] ^ message[1] ^ message[0]" in text
 
 
 def test_the_same_bytes_whatever_the_folder_and_the_hash_seed(tmp_path):

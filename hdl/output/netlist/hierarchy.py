@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import sys
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -17,7 +19,7 @@ CLOCKING = ("clk", "rst", "rst_n")
 
 
 class Part(NamedTuple):
-    """A component that is printed as a module. `title` is the first line of its docstring."""
+    """A component that is printed as a module. `title` is the first line of its file."""
 
     kind: str
     title: str
@@ -75,7 +77,8 @@ class Unit:
         unit = Unit(Fragment.get(m, None), clocking | _members(component))
         if not unit._is_clocked(fragment):
             unit.ports = _members(component)
-        title = (type(component).__doc__ or "").strip().partition("\n")[0]
+        title = (sys.modules[type(component).__module__].__doc__ or "").partition("\n")[0]
+        title = re.sub(r"[^ -~]|[`$\\]", "", title)
         self.parts[name] = Part(type(component).__name__.replace("_", "").lower(), title, unit)
         pins = (
             ("i" if port.is_input else "o", key, (self.ports[key] if key in clocking else port)[0])

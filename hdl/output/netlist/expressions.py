@@ -5,16 +5,15 @@ from itertools import pairwise
 
 from amaranth.hdl import _nir as nir
 
-from blockcoder.hdl.output.verilog import terms
-from blockcoder.hdl.output.verilog.terms import Term
-from blockcoder.hdl.output.verilog.wires import Wire, Wires
+from blockcoder.hdl.output.netlist import terms
+from blockcoder.hdl.output.netlist.terms import COMPARISONS, Term
+from blockcoder.hdl.output.netlist.wires import Wire, Wires
 
 Nets = Sequence[nir.Net]
 
 BITWISE = ("~", "&", "|", "^", "m")
 LOW_BITS_SUFFICE = ("+", "-", "*", "<<")
-REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
-COMPARISONS = ("==", "!=", "u<", "u>", "u<=", "u>=", "s<", "s>", "s<=", "s>=")
+REDUCTIONS = {"b": "r|", "r|": "r|", "r&": "r&", "r^": "r^"}
 
 
 def runs(nets: Nets) -> Iterator[tuple[int, Nets]]:
@@ -64,7 +63,7 @@ class Expressions:
                 end += 1
             self.referenced[wire] = None
             wire.read.update(range(low, low + end - start))
-            return end - start, Term(wire.select(low, low + end - start))
+            return end - start, wire.select(low, low + end - start)
         while end < len(nets) and nets[end] == nets[end - 1] + 1 and nets[end] not in home:
             end += 1
         return end - start, self._inline(nets[start:end])
@@ -77,7 +76,7 @@ class Expressions:
         self.inlined.update(run)
         if repeated or not self.can_define(run):
             self.needs_name.add(run[0].cell)
-            return Term("unnamed")
+            return Term("signal", len(run))
         return self.definition(run)
 
     def _is_plain_inverse(self, run: Nets) -> bool:
@@ -89,7 +88,7 @@ class Expressions:
         )
 
     def can_define(self, run: Nets) -> bool:
-        """Whether Verilog can express just these bits of a cell, with no vector to select from."""
+        """Whether an expression gives just these bits of a cell, with no vector to select from."""
         cell = self.cells[run[0].cell]
         if isinstance(cell, nir.Operator):
             if cell.operator in LOW_BITS_SUFFICE:
@@ -116,32 +115,35 @@ class Expressions:
         if isinstance(cell, nir.Part) and not cell.value_signed:
             return self._part(cell)
         if isinstance(cell, nir.AsyncReadPort):
-            return Term(f"{self.cells[cell.memory].name}[{self.value(cell.addr).text}]")
-        raise NotImplementedError(f"No Verilog form for {type(cell).__name__}")
+            return self.word(cell, slice(low, high))
+        raise NotImplementedError(f"No printed form for {type(cell).__name__}")
+
+    def word(self, port: nir.Cell, bits: slice) -> Term:
+        """These bits of the row that a memory's port addresses."""
+        memory, address = self.cells[port.memory], self.value(port.addr or nir.Value.zeros())
+        return terms.word(memory.name, memory.width, address, bits.start, bits.stop)
 
     def _operator(self, cell: nir.Operator, low: int, high: int) -> Term:
         operator, inputs = cell.operator, cell.inputs
         if operator in REDUCTIONS:
             operand = self.value(inputs[0] or nir.Value.from_const(operator == "r&", 1))
             wide = len(inputs[0]) > 1
-            return terms.reduction(REDUCTIONS[operator], operand) if wide else operand
+            return Term(REDUCTIONS[operator], 1, (operand,)) if wide else operand
         if operator in COMPARISONS:
             left, right = (self.value(side or nir.Value.zeros()) for side in inputs)
-            if operator[0] == "s":
-                left, right = Term(f"$signed({left.text})"), Term(f"$signed({right.text})")
-            return terms.binary(operator.lstrip("us"), left, right)
+            return terms.binary(operator, left, right)
         if operator == "m":
             chosen, otherwise = (self.value(side[low:high]) for side in inputs[1:])
             return terms.choice(self.value(inputs[0]), chosen, otherwise)
         first = self.value(inputs[0][low:high])
         if len(inputs) == 1:
-            return terms.invert(first) if operator == "~" else terms.reduction("-", first)
+            return terms.invert(first) if operator == "~" else Term("neg", first.width, (first,))
         if operator in ("<<", "u>>"):
             amount = self.value(inputs[1] or nir.Value.zeros())
-            return terms.binary(operator.lstrip("u"), first, amount)
+            return terms.binary(operator, first, amount)
         if operator in BITWISE + LOW_BITS_SUFFICE:
             return terms.binary(operator, first, self.value(inputs[1][low:high]))
-        raise NotImplementedError(f"No Verilog form for the operator {operator}")
+        raise NotImplementedError(f"No printed form for the operator {operator}")
 
     def _part(self, cell: nir.Part) -> Term:
         """The value shifted down, as wide as the value or the part, whichever is wider."""
@@ -151,7 +153,7 @@ class Expressions:
         if cell.stride > 1:
             stride = terms.constant(cell.stride, len(cell.offset) + room + 1)
             amount = terms.binary("*", terms.concatenate([amount, terms.FALSE]), stride)
-        return terms.binary(">>", value, amount)
+        return terms.binary("u>>", value, amount)
 
     def _pattern(self, value: Nets, pattern: str) -> Term:
         cared = [(net, bit) for net, bit in zip(value, pattern[::-1], strict=True) if bit != "-"]

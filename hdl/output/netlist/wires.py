@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 from amaranth.hdl import _nir as nir
 
-from blockcoder.hdl.output.verilog.names import Namespace
+from blockcoder.hdl.output.netlist import terms
+from blockcoder.hdl.output.netlist.namespace import Namespace
 
 STORAGE = (nir.FlipFlop, nir.SyncReadPort)
 
@@ -24,23 +25,16 @@ class Wire:
     doc: str = ""
     read: set[int] = field(default_factory=set)
 
-    def select(self, low: int, high: int) -> str:
-        """Bits `low` up to, and without, `high`."""
-        if high - low == self.width:
-            return self.name
-        return f"{self.name}[{low}]" if high - low == 1 else f"{self.name}[{high - 1}:{low}]"
-
-    @property
-    def range(self) -> str:
-        return f"[{self.width - 1}:0] " if self.width > 1 else ""
+    def select(self, low: int, high: int) -> terms.Term:
+        return terms.select(self.name, self.width, low, high)
 
 
 class Wires:
     """Gives each net at most one home: a bit of a declared vector."""
 
-    def __init__(self, netlist: nir.Netlist) -> None:
+    def __init__(self, netlist: nir.Netlist, reserved: Iterable[str]) -> None:
         self.netlist = netlist
-        self.namespace = Namespace()
+        self.namespace = Namespace(reserved)
         self.home: dict[nir.Net, tuple[Wire, int]] = {}
 
     def is_stored(self, net: nir.Net) -> bool:
@@ -66,6 +60,13 @@ class Wires:
         steps = [step for step in self.netlist.modules[module_index].name[1:] if "$" not in step]
         return self.namespace.claim("_".join([*steps, name]))
 
+    def _lend_doc(self, nets: Sequence[nir.Net], doc: str) -> None:
+        """A signal that only repeats a part's result leaves its comment there."""
+        if doc and nets and all(net in self.home for net in nets):
+            wire, _ = self.home[nets[0]]
+            if wire.kind == "result" and set(nets) <= set(wire.nets):
+                wire.doc = doc
+
     def name_signals(
         self,
         modules: Iterable[int],
@@ -87,12 +88,16 @@ class Wires:
                 # Modules come parents first, and a signal belongs to the innermost that has it.
                 owners[id(signal)] = index
                 nets = self.netlist.signals[signal]
+                self._lend_doc(nets, signal.attrs.get("doc", ""))
                 if not signal.name or "$" in signal.name or not self.can_name(nets):
                     continue
                 cell = self.netlist.cells[nets[0].cell]
                 drives = isinstance(cell, nir.FlipFlop) and cell.attributes is signal.attrs
+                # In pieces, the output of a block RAM would look like several ports.
+                is_row = isinstance(cell, nir.SyncReadPort) and len(nets) == cell.width
                 rank = (
                     not drives,
+                    not is_row,
                     len(nets),
                     id(signal) not in ports,
                     id(signal) in pins,
