@@ -32,6 +32,12 @@ def lint(*files, top=None):
     return done.stderr + (f"status {done.returncode}" if done.returncode else "")
 
 
+def ghdl(folder, *words):
+    done = subprocess.run(["ghdl", *words], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[:2000]
+    return done
+
+
 def random_code(random, n, k):
     """A code from a random full-rank generator matrix, almost never a systematic one."""
     while True:

@@ -26,8 +26,8 @@ def _test_for(kind: str) -> Any:
             return
         outcome.unlink(missing_ok=True)
         try:
-            check_widths(getattr(dut, f"{module.name}_dut"), module.ports)
-            words = await run_bench(dut, module.ports, DESIGN.options, bench, f"{module.name}_")
+            check_widths(getattr(dut, f"{module.kind}_dut"), module.ports)
+            words = await run_bench(dut, module.ports, DESIGN.options, bench, f"{module.kind}_")
         except Mismatch as mismatch:
             outcome.write_text(json.dumps({"words": 0, "failure": str(mismatch)}))
             raise

@@ -22,24 +22,25 @@ def verilog_top(modules: Sequence[ModuleInfo]) -> str:
     for module in modules:
         for name, is_input, width in module.ports:
             direction = "input" if is_input else "output"
-            ports.append(f"{direction} wire [{width - 1}:0] {module.name}_{name}")
-        pins = ", ".join(f".{port.name}({module.name}_{port.name})" for port in module.ports)
-        instances.append(f"  {module.name} {module.name}_dut ({pins});\n")
+            ports.append(f"{direction} wire [{width - 1}:0] {module.kind}_{name}")
+        pins = ", ".join(f".{port.name}({module.kind}_{port.name})" for port in module.ports)
+        instances.append(f"  {module.name} {module.kind}_dut ({pins});\n")
     return f"module {TOP} (\n  " + ",\n  ".join(ports) + f"\n);\n{''.join(instances)}endmodule\n"
 
 
-def _with_upsets(text: str, module: str) -> str:
+def _with_upsets(text: str, module: ModuleInfo) -> str:
     """With one more statement, if the module has an array: it flips bits when the bench says.
 
     GHDL lets no bench write a word of an array, and a second process may not. No line moves.
     """
     toggle, address, mask = (
-        f"work.{_PACKAGE}.{module}_{name}" for name in (UPSET_TOGGLE, UPSET_ADDRESS, UPSET_MASK)
+        f"work.{_PACKAGE}.{module.kind}_{name}"
+        for name in (UPSET_TOGGLE, UPSET_ADDRESS, UPSET_MASK)
     )
     word = f"array_i(to_integer(unsigned({address})))"
     flips = f"std_logic_vector(resize(unsigned({mask}), array_i(0)'length))"
     statement = f"if {toggle}'event then {word} <= {word} xor {flips}; end if;"
-    own = re.search(rf"(?i)\barchitecture\s+\w+\s+of\s+{module}\b", text)
+    own = re.search(rf"(?i)\barchitecture\s+\w+\s+of\s+{module.name}\b", text)
     start = own.start() if own else len(text)
     return text[:start] + _WRITER.sub(rf"\1, {toggle}\2 {statement}", text[start:], count=1)
 
@@ -50,15 +51,15 @@ def vhdl_files(design: Design, modules: Sequence[ModuleInfo]) -> dict[str, bytes
     files, ports, signals, body = {}, [], [], []
     for module in modules:
         text = (design.folder / module.twin).read_bytes().decode("latin-1")
-        files[module.twin] = _with_upsets(text, module.name)
+        files[module.twin] = _with_upsets(text, module)
         extra = [PortInfo(n, True, w) for n, w in upset_ports if files[module.twin] != text]
         for name, is_input, width in (*module.ports, *extra):
-            ports.append(f"{module.name}_{name} : {'in' if is_input else 'out'} {type_of(width)}")
+            ports.append(f"{module.kind}_{name} : {'in' if is_input else 'out'} {type_of(width)}")
         for name, _, width in extra:
-            signals.append(f"signal {module.name}_{name} : {type_of(width)};")
-            body.append(f"work.{_PACKAGE}.{module.name}_{name} <= {module.name}_{name};")
-        pins = ", ".join(f"{port.name} => {module.name}_{port.name}" for port in module.ports)
-        body.append(f"{module.name}_dut : entity work.{module.name} port map ({pins});")
+            signals.append(f"signal {module.kind}_{name} : {type_of(width)};")
+            body.append(f"work.{_PACKAGE}.{module.kind}_{name} <= {module.kind}_{name};")
+        pins = ", ".join(f"{port.name} => {module.kind}_{port.name}" for port in module.ports)
+        body.append(f"{module.kind}_dut : entity work.{module.name} port map ({pins});")
     package = [*CONTEXT, f"package {_PACKAGE} is", *signals, "end package;"]
     top = [*CONTEXT, f"entity {TOP} is port (", ";\n".join(ports), ");", "end entity;"]
     top += [f"architecture bench of {TOP} is begin", *body, "end architecture;"]

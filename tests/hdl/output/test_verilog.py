@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -60,11 +61,44 @@ def test_lint_is_clean_and_no_name_is_escaped(design):
 
 @pytest.mark.slow
 def test_it_works_after_reset_without_initial_values(design, tmp_path):
-    bare = generate(design.code, tmp_path, options=design.options)
-    for module in bare.modules:
-        text = bare.source(module).read_text()
-        bare.source(module).write_text(re.sub(r"(?m)^  initial [^;]*;", "", text))
+    options = replace(design.options, no_initial=True, vhdl=True)
+    bare = generate(design.code, tmp_path, options=options)
+    for module, twin in zip(bare.modules, bare.twins(), strict=True):
+        assert not re.search(r"(?m)^ *initial", bare.source(module).read_text())
+        assert not re.search(r"signal [^;]*:=", twin.read_text())
     assert not failures(verify(bare, simulator="icarus", effort=0.2))
+    shown = flags_after_one_reset(bare)
+    assert shown and set(shown) <= {"0", "1"}
+
+
+def flags_after_one_reset(design):
+    """Every valid, ready and flag, on each of the idle clocks that follow. All data is X."""
+    active, lines = int(not design.options.reset_is_low), []
+    for module in (module for module in design.modules if module.clocked):
+        pins = {"clk": "clk", design.options.reset_port: "reset"}
+        pins |= {
+            p.name: "1'b0" for p in module.ports if p.is_input and re.search("valid|clear", p.name)
+        }
+        pins |= {
+            p.name: "1'b1"
+            for p in module.ports
+            if p.is_input and re.search("ready|^enable", p.name)
+        }
+        control = "valid|ready|correct|last|user|count|enable"
+        outputs = (p.name for p in module.ports if not p.is_input and re.search(control, p.name))
+        shown = ", ".join(f"{module.kind}.{name}" for name in outputs)
+        lines.append(
+            f"{module.name} {module.kind} ({', '.join(f'.{p}({v})' for p, v in pins.items())});"
+        )
+        lines.append(f"always @(negedge clk) if ($time) $strobeb({shown});")
+    bench = design.folder / "bench.v"
+    bench.write_text(
+        f"module bench; reg clk = 0, reset = {active}; always #2 clk = ~clk;\n"
+        f"initial begin #3 reset = ~reset; #200 $finish(0); end\n{' '.join(lines)} endmodule\n"
+    )
+    sources = [bench, *map(design.source, design.modules)]
+    subprocess.run(["iverilog", "-s", "bench", "-o", design.folder / "bench", *sources], check=True)
+    return "".join(subprocess.check_output(["vvp", design.folder / "bench"], text=True).split())
 
 
 @pytest.mark.slow

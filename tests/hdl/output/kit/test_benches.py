@@ -82,3 +82,14 @@ def test_fusesoc_runs_the_core(tmp_path):
     command = "fusesoc --cores-root core run --target sim blockcoder:ecc:core"
     done = run(command, tmp_path, SCRIPTS | {"HOME": str(tmp_path)})
     assert done.returncode == 0 and "PASS" in done.stdout, done
+
+
+def test_the_kit_takes_the_twins(tmp_path):
+    options = Options(kit=True, vhdl=True, only="decoder")
+    (twin,) = generate(POSITIONAL, tmp_path / "core", name="core", options=options).twins()
+    command = "fusesoc --cores-root core run --setup --tool ghdl --flag vhdl blockcoder:ecc:core"
+    run(command, tmp_path, SCRIPTS | {"HOME": str(tmp_path)})
+    assert [path.name for path in (tmp_path / "build").rglob("core_decoder.*")] == [twin.name]
+    assert run("make vhdl", tmp_path / "core/kit", simulator_environment()).returncode == 0
+    twin.write_text(twin.read_text().replace(" xor ", " or "))
+    assert run("make vhdl", tmp_path / "core/kit", simulator_environment()).returncode != 0
