@@ -116,6 +116,11 @@ class Options:
         if self.ram_depth:
             check_ram(self.ram_depth, self.ram_scrub)
             check_array(self.ram_ports, self.ram_read_latency, self.ram_external)
+            if self.no_initial and self.ram_init and not self.ram_external:
+                raise Refusal(
+                    "--ram-init gives the array initial values, and --no-initial forbids them. "
+                    "Leave one out, or add --ram-external for an image to load."
+                )
         elif stray := [word for word in self.words() if word.startswith("--ram")]:
             raise Refusal(f"{stray[0]} is an option of the RAM. Add --ram-depth WORDS.")
 

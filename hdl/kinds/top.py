@@ -10,7 +10,7 @@ from amaranth.lib import wiring
 from blockcoder.hdl.kinds.block import Block
 from blockcoder.hdl.options import Options
 
-_FLAG = re.compile(r"(|out_|rsp_|m_axis_t)(corrected|uncorrectable|last|user)")
+_FLAG = re.compile(r"(|out_|rsp_|m_axis_t)(corrected|uncorrectable|error_count|last|user)")
 
 
 class Port(NamedTuple):

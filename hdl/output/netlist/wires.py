@@ -78,8 +78,8 @@ class Wires:
         """Name nets after Amaranth's signals; `ports` and the parts' `pins` are by signal id.
 
         Registers keep the name that their driver gave them; with `keep_registers`, even where an
-        output only repeats them. Otherwise the narrowest signal wins,
-        since a vector whose bits feed each other looks like a loop to a linter.
+        output only repeats them. Otherwise the narrowest signal wins, since a vector whose bits
+        feed each other looks like a loop to a linter.
         """
         candidates, owners = [], {}
         for index in modules:

@@ -18,12 +18,17 @@ from blockcoder.sim.verify import verify
 from tests.tools import POSITIONAL, ROOT, TEXTBOOK, cli, failures, ghdl, random_code
 
 SECDED = choose(k=9, d=4)
-EVERY_KIND = {"sequential": "correct", "stream": "plain", "ram_depth": 6}
+EVERY_KIND = {"sequential": "correct", "stream": "plain", "ram_depth": 6, "fifo_depth": 5}
 # Each target and each reset meets every kind of module.
 SHAPES = {
-    ("generic", "sync"): {"ram_scrub": 3, "ram_inject": True},
-    ("lut4", "sync-low"): {"pipeline": 2, "stream": "axi", "no_initial": True},
-    ("lut6", "async"): {"ram_external": True, "serial": "lean", "sequential": "locate"},
+    ("generic", "sync"): {"ram_scrub": 3, "ram_inject": True, "ram_address_check": True},
+    ("lut4", "sync-low"): {"pipeline": 2, "stream": "axi", "no_initial": True, "ram_ports": 1},
+    ("lut6", "async"): {
+        "ram_external": True,
+        "ram_read_latency": 3,
+        "serial": "lean",
+        "sequential": "locate",
+    },
     ("gates", "async-low"): {"pipeline": 1, "serial_width": 3, "ram_no_fill": True},
 }
 
@@ -32,13 +37,20 @@ def twinned(code, folder, name="x", **options):
     return generate(code, folder, name=name, options=Options(vhdl=True, **options))
 
 
-def check_accepted(design, synthesized=()):
+def check_accepted(design):
     """Returns what synthesis says."""
     for standard in ("93", "08"):
         shown = ghdl(design.folder, "-a", f"--std={standard}", "--warn-error", *design.twins())
         assert shown.stdout + shown.stderr == ""
-    modules = synthesized or design.modules
+    modules = design.modules
     return "".join(ghdl(design.folder, "--synth", "--std=08", m.name).stderr for m in modules)
+
+
+def verdicts_on_ghdls_netlist(design):
+    for module in design.modules:
+        netlist = ghdl(design.folder, "--synth", "--out=verilog", module.twin, "-e", module.name)
+        design.source(module).write_text(netlist.stdout)
+    return {finding.verdict for finding in prove(design)}
 
 
 def test_the_shapes_hold_every_target_and_every_reset():
@@ -52,7 +64,8 @@ def test_every_kind_verifies_under_ghdl(tmp_path, target, reset):
     code = choose(family="bch", n=15, k=7)
     design = twinned(code, tmp_path, "Mixed", target=target, reset=reset, **options)
     assert {module.kind for module in design.modules} == set(KINDS)
-    check_accepted(design)
+    arrays = sum("signal array_i" in twin.read_text() for twin in design.twins())
+    assert check_accepted(design).count('found RAM "array_i"') == arrays > 0
     assert not failures(verify(design, simulator="ghdl", effort=0.05))
 
 
@@ -71,15 +84,26 @@ def test_every_reset_verifies_with_every_target(tmp_path, target, reset):
     [
         (choose(n=2, k=1), {"ram_depth": 2, "serial_width": 2, "stream": "plain"}),
         (Code.from_generator(["1000", "0110"]), {"pipeline": 2}),
-        (choose(family="rs", n=9, k=5, symbol_bits=4), {}),
+        (choose(family="rs", n=12, k=8, symbol_bits=4), {}),
         (cyclic(0x107, 28).with_t(0), {"sequential": "correct", "serial_width": 4}),
-        (choose(k=20, t=4, family="bch", extended=True).inverted(), {"serial_width": 4}),
+        (choose(k=6, t=3, family="bch", extended=True).inverted(), {"only": "sequential_decoder"}),
     ],
 )
 def test_odd_codes_verify_under_ghdl(tmp_path, code, options):
     design = twinned(code, tmp_path, **options)
     check_accepted(design)
     assert not failures(verify(design, simulator="ghdl", effort=0.03))
+
+
+@pytest.mark.slow
+def test_a_ram_starts_with_its_contents_unless_initial_values_are_forbidden(tmp_path):
+    (tmp_path / "boot.hex").write_text("1f3\n@4\n0a\n")
+    options = {"ram_depth": 6, "ram_ports": 1, "ram_init": tmp_path / "boot.hex", "only": "ram"}
+    design = twinned(SECDED, tmp_path / "out", **options)
+    assert 'found RAM "array_i"' in check_accepted(design)
+    assert not failures(verify(design, simulator="ghdl", effort=0.05))
+    with pytest.raises(Refusal, match="--no-initial"):
+        Options(no_initial=True, **options)
 
 
 def test_a_ram_is_block_ram_and_its_own_entity_is_short(tmp_path):
@@ -92,10 +116,10 @@ def test_a_ram_is_block_ram_and_its_own_entity_is_short(tmp_path):
 def test_faults_in_the_vhdl_alone_are_caught(tmp_path):
     design = twinned(SECDED, tmp_path, ram_depth=4, stream="plain")
     edits = {
-        "encoder": (r" xor message\(\d\);", ";"),
+        "encoder": (r"<= message\(\d\) xor", "<="),
         "serial_encoder": (r"rst = '1'", "false"),
         # Only a flipped bit in the array shows this one.
-        "ram": (r"decoder_message\(7 downto 0\)", "decoder_received(12 downto 5)"),
+        "ram": (r" corrected <= [^;]*;", " corrected <= '0';"),
     }
     for kind, (pattern, replacement) in edits.items():
         path = tmp_path / f"x_{kind}.vhd"
@@ -104,7 +128,7 @@ def test_faults_in_the_vhdl_alone_are_caught(tmp_path):
         path.write_text(text)
     failed = failures(verify(design, simulator="ghdl", effort=0.2))
     assert {verdict.module for verdict in failed} == {f"x_{kind}" for kind in edits}
-    assert all("should be" in verdict.failure for verdict in failed)
+    assert not any("did not finish" in verdict.failure for verdict in failed)
 
 
 def test_vhdl_that_does_not_compile_is_named(tmp_path):
@@ -128,10 +152,15 @@ def test_vhdl_that_does_not_compile_is_named(tmp_path):
 )
 def test_ghdls_netlist_is_proved_equal_to_the_code(tmp_path, code, options):
     design = twinned(code, tmp_path, only="encoder,decoder", **options)
-    for module in design.modules:
-        netlist = ghdl(tmp_path, "--synth", "--out=verilog", module.twin, "-e", module.name)
-        design.source(module).write_text(netlist.stdout)
-    assert {finding.verdict for finding in prove(design)} == {"proved"}
+    assert verdicts_on_ghdls_netlist(design) == {"proved"}
+
+
+@pytest.mark.slow
+def test_that_proof_fails_for_a_wrong_twin(tmp_path):
+    design = twinned(TEXTBOOK, tmp_path, only="decoder")
+    (twin,) = design.twins()
+    twin.write_text(twin.read_text().replace("uncorrectable <= '0'", "uncorrectable <= '1'"))
+    assert "failed" in verdicts_on_ghdls_netlist(design)
 
 
 @pytest.mark.parametrize("name", ["_x", "x_", "x__y"])

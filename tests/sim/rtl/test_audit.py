@@ -42,7 +42,7 @@ def test_our_own_decoders_pass(tmp_path, code, options, flags):
         ("uncorrectable", "syndrome == 6'd3", "double error"),
         ("uncorrectable", "received == 22'h{clean:x}", "no flag"),
         ("syndrome", "{{5'b0, received[9]}}", "parity checks"),
-        ("syndrome", "{{5'b0, s0}}", "parity checks"),
+        ("syndrome", "{{5'b0, syndrome0}}", "parity checks"),
     ],
 )
 def test_a_planted_fault_comes_with_a_word_that_simulation_confirms(tmp_path, port, fault, claim):

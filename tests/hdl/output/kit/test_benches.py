@@ -87,7 +87,11 @@ def test_fusesoc_runs_the_core(tmp_path):
 def test_the_kit_takes_the_twins(tmp_path):
     options = Options(kit=True, vhdl=True, only="decoder")
     (twin,) = generate(POSITIONAL, tmp_path / "core", name="core", options=options).twins()
-    command = "fusesoc --cores-root core run --setup --tool ghdl --flag vhdl blockcoder:ecc:core"
+    (tmp_path / "core/user.core").write_text(
+        'CAPI=2:\nname: "::user"\nfilesets: {ecc: {depend: ["blockcoder:ecc:core"]}}\n'
+        "targets: {default: {filesets: [ecc], toplevel: core_decoder}}\n"
+    )
+    command = "fusesoc --cores-root core run --setup --tool ghdl --flag vhdl ::user"
     run(command, tmp_path, SCRIPTS | {"HOME": str(tmp_path)})
     assert [path.name for path in (tmp_path / "build").rglob("core_decoder.*")] == [twin.name]
     assert run("make vhdl", tmp_path / "core/kit", simulator_environment()).returncode == 0
