@@ -94,6 +94,12 @@ def test_the_kit_takes_the_twins(tmp_path):
     command = "fusesoc --cores-root core run --setup --tool ghdl --flag vhdl ::user"
     run(command, tmp_path, SCRIPTS | {"HOME": str(tmp_path)})
     assert [path.name for path in (tmp_path / "build").rglob("core_decoder.*")] == [twin.name]
-    assert run("make vhdl", tmp_path / "core/kit", simulator_environment()).returncode == 0
     twin.write_text(twin.read_text().replace(" xor ", " or "))
     assert run("make vhdl", tmp_path / "core/kit", simulator_environment()).returncode != 0
+
+
+def test_the_kits_bench_passes_on_the_twins(tmp_path):
+    memories = {"ram_depth": 12, "ram_no_fill": True, "ram_scrub": 2, "fifo_depth": 4}
+    generate(POSITIONAL, tmp_path, name="Core", options=Options(kit=True, vhdl=True, **memories))
+    done = run("make vhdl", tmp_path / "kit", simulator_environment())
+    assert done.returncode == 0 and done.stdout.count("PASS=1") == 6, done
