@@ -10,6 +10,7 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.benches.protocol import Mismatch
 from blockcoder.sim.benches.registry import make_bench
 from blockcoder.sim.runners.cocotb_runner import check_widths, run_bench
+from blockcoder.sim.runners.side_by_side import prefix
 
 JOB = json.loads(Path("job.json").read_text())
 DESIGN = Design.load(JOB["manifest"])
@@ -26,8 +27,8 @@ def _test_for(kind: str) -> Any:
             return
         outcome.unlink(missing_ok=True)
         try:
-            check_widths(getattr(dut, f"{module.kind}_dut"), module.ports)
-            words = await run_bench(dut, module.ports, DESIGN.options, bench, f"{module.kind}_")
+            check_widths(getattr(dut, f"{prefix(module)}dut"), module.ports)
+            words = await run_bench(dut, module.ports, DESIGN.options, bench, prefix(module))
         except Mismatch as mismatch:
             outcome.write_text(json.dumps({"words": 0, "failure": str(mismatch)}))
             raise

@@ -17,14 +17,19 @@ _WRITER = re.compile(
 )
 
 
+def prefix(module: ModuleInfo) -> str:
+    """What starts the names of its ports in the top level. GHDL knows them in lower case only."""
+    return f"{module.name.lower()}_"
+
+
 def verilog_top(modules: Sequence[ModuleInfo]) -> str:
     ports, instances = [], []
     for module in modules:
         for name, is_input, width in module.ports:
             direction = "input" if is_input else "output"
-            ports.append(f"{direction} wire [{width - 1}:0] {module.kind}_{name}")
-        pins = ", ".join(f".{port.name}({module.kind}_{port.name})" for port in module.ports)
-        instances.append(f"  {module.name} {module.kind}_dut ({pins});\n")
+            ports.append(f"{direction} wire [{width - 1}:0] {prefix(module)}{name}")
+        pins = ", ".join(f".{port.name}({prefix(module)}{port.name})" for port in module.ports)
+        instances.append(f"  {module.name} {prefix(module)}dut ({pins});\n")
     return f"module {TOP} (\n  " + ",\n  ".join(ports) + f"\n);\n{''.join(instances)}endmodule\n"
 
 
@@ -34,7 +39,7 @@ def _with_upsets(text: str, module: ModuleInfo) -> str:
     GHDL lets no bench write a word of an array, and a second process may not. No line moves.
     """
     toggle, address, mask = (
-        f"work.{_PACKAGE}.{module.kind}_{name}"
+        f"work.{_PACKAGE}.{prefix(module)}{name}"
         for name in (UPSET_TOGGLE, UPSET_ADDRESS, UPSET_MASK)
     )
     word = f"array_i(to_integer(unsigned({address})))"
@@ -54,12 +59,12 @@ def vhdl_files(design: Design, modules: Sequence[ModuleInfo]) -> dict[str, bytes
         files[module.twin] = _with_upsets(text, module)
         extra = [PortInfo(n, True, w) for n, w in upset_ports if files[module.twin] != text]
         for name, is_input, width in (*module.ports, *extra):
-            ports.append(f"{module.kind}_{name} : {'in' if is_input else 'out'} {type_of(width)}")
+            ports.append(f"{prefix(module)}{name} : {'in' if is_input else 'out'} {type_of(width)}")
         for name, _, width in extra:
-            signals.append(f"signal {module.kind}_{name} : {type_of(width)};")
-            body.append(f"work.{_PACKAGE}.{module.kind}_{name} <= {module.kind}_{name};")
-        pins = ", ".join(f"{port.name} => {module.kind}_{port.name}" for port in module.ports)
-        body.append(f"{module.kind}_dut : entity work.{module.name} port map ({pins});")
+            signals.append(f"signal {prefix(module)}{name} : {type_of(width)};")
+            body.append(f"work.{_PACKAGE}.{prefix(module)}{name} <= {prefix(module)}{name};")
+        pins = ", ".join(f"{port.name} => {prefix(module)}{port.name}" for port in module.ports)
+        body.append(f"{prefix(module)}dut : entity work.{module.name} port map ({pins});")
     package = [*CONTEXT, f"package {_PACKAGE} is", *signals, "end package;"]
     top = [*CONTEXT, f"entity {TOP} is port (", ";\n".join(ports), ");", "end entity;"]
     top += [f"architecture bench of {TOP} is begin", *body, "end architecture;"]
