@@ -42,7 +42,7 @@ def test_a_small_ram_is_counted_in_every_flow(tmp_path):
 
 def test_a_combinational_loop_is_named(tmp_path, capsys):
     design = generate(TEXTBOOK, tmp_path)
-    plant(design.source(design.module("decoder")), "wire s1 = ", "wire s1 = corrected ^ ")
+    plant(design.source(design.module("decoder")), "wire syndrome1 = ", r"\g<0>corrected ^ ")
     assert cli("synth", tmp_path, "--module", "decoder") == 1
     shown = capsys.readouterr().err
-    assert "combinational loop through" in shown and "s1" in shown
+    assert "combinational loop through" in shown and "syndrome1" in shown
