@@ -157,5 +157,6 @@ class Shape:
     @property
     def buffered_beats(self) -> int:
         """The most message beats that have entered and wait, if nothing stalls."""
-        whole, rest = divmod(self.beats + self.latency, self.period)
+        # A short word enters early, and waits for the key equation of the one before.
+        whole, rest = divmod(max(self.period - 1, self.beats) + self.latency, self.period)
         return max(whole * self.message_beats + min(rest, self.message_beats), self.message_beats)

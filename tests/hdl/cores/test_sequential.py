@@ -38,6 +38,7 @@ CASES = {
     "RS, a lower t": (rs(n=20, k=16, symbol_bits=5).with_t(1), 5),
     "RS, detecting": (rs(n=7, k=4, symbol_bits=3).with_t(0), 6),
     "a CRC": (cyclic(0x107, 28).with_t(0).with_offset("1" * 28), 8),
+    "RS, words that wait for the solver": (rs(n=9, k=5, symbol_bits=4), 4),
     "a CRC narrower than a beat": (cyclic(0b1011, 19).with_t(0), 5),
 }
 
