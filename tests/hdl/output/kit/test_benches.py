@@ -13,6 +13,9 @@ pytestmark = pytest.mark.slow
 
 SHAPED = {"pipeline": 2, "serial_width": 3, "reset": "async-low", "codeword_output": True}
 BIG_T = "serial_encoder,sequential_decoder"
+HOLDERS = "stream_encoder,stream_decoder,ram,fifo"
+MACRO = {"ram_depth": 8, "ram_ports": 1, "ram_external": True, "ram_read_latency": 2}
+MACRO |= {"ram_address_check": True, "ram_inject": True, "reset": "async-low"}
 DESIGNS = {
     "plain": (POSITIONAL, Options(kit=True)),
     "shaped": (
@@ -22,6 +25,14 @@ DESIGNS = {
     "beats": (choose(k=7, t=2), Options(kit=True, serial_width=4, target="lut4")),
     "sequential": (choose(k=100, t=6), Options(kit=True, serial_width=8, only=BIG_T)),
     "symbols": (choose(family="rs", n=12, k=8, symbol_bits=4), Options(kit=True)),
+    "memories": (
+        choose(k=12, d=4).inverted(),
+        Options(kit=True, only=HOLDERS, stream="plain", ram_depth=12, ram_scrub=3, fifo_depth=5),
+    ),
+    "macro": (
+        choose(k=12, d=4).with_bit_order("lsb"),
+        Options(kit=True, only=HOLDERS, stream="axi", fifo_depth=4, pipeline=1, **MACRO),
+    ),
     "locate": (
         choose(k=20, t=4, family="bch").with_bit_order("lsb"),
         Options(kit=True, sequential="locate", only=BIG_T),
@@ -57,10 +68,19 @@ def test_both_benches_pass(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "kind", ["encoder", "decoder", "serial_encoder", "serial_decoder", "sequential_decoder"]
+    "kind",
+    [
+        "encoder",
+        "decoder",
+        "serial_encoder",
+        "serial_decoder",
+        "sequential_decoder",
+        *HOLDERS.split(","),
+    ],
 )
 def test_both_benches_catch_a_fault(tmp_path, kind):
-    design = kit(tmp_path, "sequential" if "sequential" in kind else "plain")
+    others = "sequential" if "sequential" in kind else "plain"
+    design = kit(tmp_path, "memories" if kind in HOLDERS.split(",") else others)
     plant(design.source(design.module(kind)), r" \^ ", " | ")
     for target in ("verilog", "cocotb"):
         done = run(f"make {target}", tmp_path / "kit", SCRIPTS)
