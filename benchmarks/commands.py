@@ -20,6 +20,8 @@ GENERATED = [
 ]
 PROVED = ["--n 7 --k 4", "--n 72 --k 64", "--n 23 --k 12", "--n 1036 --k 1024", "--k 256 --t 2"]
 PROVED += ["--n 72 --k 64 --target lut4 --pipeline 3", "--k 256 --t 3"]
+PROVED += ["--n 39 --k 32 --only ram --ram-depth 64 --ram-scrub 100"]
+PROVED += ["--family rs --n 36 --k 32 --t 1 --only decoder"]
 
 
 def _timed(words: str) -> list[str]:

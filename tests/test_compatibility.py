@@ -13,12 +13,13 @@ import pytest
 
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
-from blockcoder.model.catalog import named
+from blockcoder.model.catalog import CATALOG, named
 from blockcoder.model.code import Code
 from blockcoder.model.errors import Refusal
 from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.manifest import fingerprint
 from blockcoder.model.selection import choose
+from blockcoder.model.storage import Storage
 from blockcoder.sim.prove import prove
 from blockcoder.sim.verify import verify
 from tests.tools import SCRIPTS, STORED, cli, failures
@@ -76,6 +77,46 @@ def test_a_request_gives_the_same_code_for_ever(group):
 
 def test_a_name_gives_the_same_code_for_ever():
     assert {name: digest([named(name)]) for name in PINS["names"]} == PINS["names"]
+
+
+LATER_PINS = json.loads((STORED / "fingerprints.json").read_text())
+LATER_GROUPS = {
+    "names": lambda: map(named, LATER_PINS["catalog"]),
+    "long bch": lambda: (
+        choose(family="bch", k=k, t=t) for k in (4096, 8192, 30000) for t in (4, 24, 40)
+    ),
+    "reed-solomon": lambda: (
+        choose(family="rs", n=n, k=n - r, symbol_bits=m)
+        for m in range(3, 13)
+        for n, r in ((7, 2), (7, 3), (min(2**m - 1, 300), 4))
+    ),
+}
+
+
+def later_digest(group):
+    if group == "address masks":
+        codes = [choose(k=k, d=4) for k in (8, 32, 64)] + [choose(k=32, t=2)]
+        codes += [choose(family="rs", n=10, k=8), choose(k=32, d=4).with_bit_order("lsb")]
+        parts = [Storage(code, bits).fingerprint for code in codes for bits in (1, 9, 20)]
+    else:
+        parts = map(fingerprint, LATER_GROUPS[group]())
+    return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
+
+
+@pytest.mark.parametrize("group", [*LATER_GROUPS, "address masks"])
+def test_long_codes_and_stored_addresses_stay_the_same(group):
+    assert later_digest(group) == LATER_PINS[group]
+
+
+def test_every_name_is_pinned():
+    assert set(CATALOG) == {*PINS["names"], *LATER_PINS["catalog"]}
+
+
+def test_a_folder_of_format_2_opens_whole(tmp_path):
+    design = Design.load(shutil.copytree(STORED / "format_2", tmp_path / "copy"))
+    assert design.code == choose(family="rs", n=5, k=3, symbol_bits=3)
+    assert not failures(verify(design, effort=0.2))
+    assert {finding.verdict for finding in prove(design)} == {"proved"}
 
 
 def test_a_folder_of_format_1_opens_whole(tmp_path):

@@ -11,7 +11,7 @@ from blockcoder.sim.proof.induction.prover import System
 from blockcoder.sim.proof.induction.queue import Queue, is_round
 
 CODERS = ("encoder", "decoder")
-LEFT = "the flags of a word with errors"
+LEFT = "out_corrected, and uncorrectable words"
 
 
 def _rule(design: Design, now: Clock) -> None:

@@ -27,7 +27,7 @@ from blockcoder.sim.proof.induction.prover import System
 from blockcoder.sim.proof.induction.ram_facts import Access, Watched, merged
 
 CODERS = ("encoder", "decoder")
-LEFT = "the log, the pace, the first contents, and injected or uncorrectable errors"
+LEFT = "the log and rsp_corrected, the pace, first contents, injected or uncorrectable errors"
 
 
 def _stage(now: Clock, options: Options, stage: int, field: str) -> Word:

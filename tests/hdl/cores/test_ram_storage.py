@@ -1,5 +1,6 @@
 """What the array holds: boot images, and addresses in the check bits."""
 
+import io
 import json
 
 import pytest
@@ -28,9 +29,9 @@ def test_a_bad_image_is_refused_with_its_line(text, cause):
         read_memh(text, "boot.hex", 4, 8)
 
 
-def test_encode_turns_an_image_into_codewords(tmp_path, capsys):
-    (tmp_path / "boot.hex").write_text(IMAGE)
-    assert cli("encode", "--n", 7, "--k", 4, "--memh", tmp_path / "boot.hex") == 0
+def test_encode_turns_an_image_into_codewords(monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(IMAGE.encode())))
+    assert cli("encode", "--n", 7, "--k", 4, "--memh") == 0
     words = read_memh(capsys.readouterr().out, "output", 7, 8)
     assert words == {0: TEXTBOOK.encode(1), 1: 0x7F, 6: TEXTBOOK.encode(10)}
 
