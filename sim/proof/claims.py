@@ -9,6 +9,7 @@ from typing import NamedTuple
 from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.sim.proof.algebra import ZERO, Algebra, Value
 from blockcoder.sim.proof.exhaustion import OutOfTime, exhaust, seconds_to_exhaust
+from blockcoder.sim.proof.rarity import split
 
 PROVED, FAILED, NOT_PROVED = "proved", "failed", "not proved"
 SECONDS_BEFORE_SAT_IS_TRIED = 3
@@ -67,6 +68,25 @@ def decide(
                 else:
                     witnesses[name] = setting
 
+    def by_rarity() -> None:
+        require_extra("prove", "pysat")
+        from blockcoder.sim.proof.sat import satisfy
+
+        for name, broken in still_open().items():
+            setting, rest = split(algebra, broken, syndrome)
+            if setting is not None:
+                witnesses[name] = setting
+            elif rest != broken:
+                with suppress(OutOfTime):
+                    until = min(deadline, time.monotonic() + SECONDS_BEFORE_SAT_IS_TRIED)
+                    if satisfy(algebra, rest, until) is None:
+                        methods[name] = "by trying the rare syndromes, and SAT for the rest"
+
+    if (
+        seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
+        > SECONDS_BEFORE_SAT_IS_TRIED
+    ):
+        by_rarity()
     cost = seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
     if SECONDS_BEFORE_SAT_IS_TRIED < cost < seconds:
         by_sat(time.monotonic() + cost / 10)

@@ -229,3 +229,16 @@ def test_every_fault_of_every_chip(tmp_path, n, k, symbol_bits):
     options = Options(target="lut4", sequential="correct", flags="fast")
     assert code.correctable_count == n * (2**symbol_bits - 1)
     assert not unproved(generate(code, tmp_path, options=options))
+
+
+@pytest.mark.slow
+def test_among_four_billion_syndromes_the_wrong_one_is_found(tmp_path):
+    code = choose(family="rs", n=7, k=3).with_t(1)
+    design = generate(code, tmp_path, options=Options(only=("decoder",)))
+    findings = prove(design)
+    assert {finding.verdict for finding in findings} == {"proved"}
+    assert any("rare syndromes" in finding.detail for finding in findings)
+    wrong = r"assign corrected = (\1) ^ (syndrome == 32'h12345678);"
+    plant(design.source(design.module("decoder")), OUTPUT.format("corrected"), wrong)
+    (failed,) = unproved(design)
+    assert failed.verdict == "failed" and code.syndrome(failed.inputs[0]["received"]) == 0x12345678
