@@ -79,6 +79,7 @@ FAULTS = {
     "a fault in the decoder": ("ram", {}, r"wire s0 = ", r"\g<0>(&received) ^ "),
     "no forwarding": ("ram", {}, r"wire stage1_overtaken = ", r"\g<0>1'b0 & "),
     "a fill that stops short": ("ram", {"ram_depth": 4}, r"3\)\) filling", "2)) filling"),
+    "a fill that never ends": ("ram", {"ram_depth": 4}, r"wire sweep_taken = ", r"\g<0>1'b0 & "),
     "a write during a reset": ("ram", {}, r"(wire writing = [^;]*) & ~rst", r"\1"),
     "an old word written back": ("ram", ONE_PORT, r"~old_stale", "1'b1"),
     "no wait for a partial write": ("ram", ONE_PORT, r"~is_held", "1'b1"),

@@ -25,6 +25,7 @@ from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.induction.parts import Known, decode, encode, own_array, summed, watch
 from blockcoder.sim.proof.induction.prover import System
 from blockcoder.sim.proof.induction.ram_facts import Access, Watched, merged
+from blockcoder.sim.proof.induction.ram_start import starts
 
 CODERS = ("encoder", "decoder")
 LEFT = "the log and rsp_corrected, the pace, first contents, injected or uncorrectable errors"
@@ -160,11 +161,7 @@ def _rule(design: Design, storage: Storage, now: Clock) -> None:
         now, options, watched
     )
     now.is_idle = ~(some(access.valid for access in accesses) | store | now.bit("rsp_valid"))
-    if options.ram_fills:
-        filling, reached = now.bit("admission.sweep.filling"), now.word("admission.sweep.address")
-        now.fact("the fill reaches every word", after[0].holds | filling & ~below(address, reached))
-        now.fact("the fill comes first", filling.implies(~some(after[0].message)))
-        now.is_idle &= ~filling
+    starts(now, options, address, watched)
 
 
 def system(kind: Kind, design: Design) -> System:
