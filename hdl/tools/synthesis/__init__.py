@@ -1,1 +1,1 @@
-"""Area and timing from Yosys and nextpnr."""
+"""Area and timing from Yosys, nextpnr and OpenSTA."""

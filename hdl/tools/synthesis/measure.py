@@ -28,26 +28,51 @@ class _Figures(NamedTuple):
     note: str = ""
 
 
+class Step(NamedTuple):
+    """A signal reaches `pin` after `ns`. At a port, `cell` is "in" or "out"."""
+
+    pin: str
+    cell: str
+    ns: float
+
+
+_ON_LIBRARY = ("library", "driver", "load_pf", "area", "usage", "ns")
+
+
 class Measurement(_Figures):
-    """`cells` and `levels` count the flow's LUTs or gates. `note` explains a missing Fmax.
+    """`cells` and `levels` count the flow's LUTs or gates. `note` explains a missing Fmax or ns.
 
     `lut_rams` counts the cells of distributed RAM, and `others` all remaining cells by their type.
-    These two are no items of the tuple, which programs unpack.
+    Those from `library` on are for standard cells. None of these is an item of the tuple, which
+    programs unpack.
     """
 
     lut_rams = 0
     others: Mapping[str, int] = MappingProxyType({})
+    library: str | None = None
+    driver: str | None = None
+    load_pf: float | None = None
+    area: float | None = None
+    usage: Mapping[str, int] | None = None
+    ns: float | None = None
+    path: tuple[Step, ...] = ()
 
     @classmethod
     def from_json(cls, entry: Mapping[str, Any]) -> "Measurement":
         """The inverse of `to_json`."""
         result = cls(*(entry[field] for field in cls._fields if field in entry))
         result.lut_rams, result.others = entry.get("lut_rams", 0), entry.get("others", {})
+        vars(result).update({name: entry.get(name) for name in _ON_LIBRARY})
+        result.path = tuple(Step(**step) for step in entry.get("path", ()))
         return result
 
     def to_json(self) -> dict[str, Any]:
         """Every figure by its name."""
-        return self._asdict() | {"lut_rams": self.lut_rams, "others": dict(self.others)}
+        entry = self._asdict() | {"lut_rams": self.lut_rams, "others": dict(self.others)}
+        if self.library is not None:
+            entry |= {name: getattr(self, name) for name in _ON_LIBRARY}
+            entry["path"] = [step._asdict() for step in self.path]
+        return entry
 
 
 def _netlist(folder: Path, files: str, top: str, script: str) -> Any:
@@ -62,7 +87,7 @@ def _pins(cell: Mapping[str, Any], direction: str) -> Iterator[Any]:
             yield from bits
 
 
-def _count(netlist: Any, top: str, flow: Flow) -> dict[str, Any]:
+def count_cells(netlist: Any, top: str, flow: Flow) -> dict[str, Any]:
     cells = [cell for cell in netlist["cells"].values() if cell["type"] != "$scopeinfo"]
 
     def among(pattern: str) -> set[int]:
@@ -127,7 +152,7 @@ def measure(source: Path, top: str, flow: Flow, seeds: Sequence[int] = (1,)) -> 
     """Fmax is the median over the placement seeds, and is left out if there are none."""
     with folder_with(source) as folder:
         netlist = _netlist(folder, "design.v", top, flow.script)
-        result = _count(netlist, top, flow)
+        result = count_cells(netlist, top, flow)
         if flow.place and seeds:
             (folder / "harness.v").write_text(_harness(top, netlist["ports"]))
             _netlist(folder, "design.v harness.v", HARNESS, flow.script)

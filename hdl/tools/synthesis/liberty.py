@@ -1,0 +1,187 @@
+"""Reading a Liberty file as far as is needed to choose a driver and a load, and to add up areas."""
+
+import gzip
+import math
+import re
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from blockcoder.model.errors import Refusal
+from blockcoder.model.text.terminal import printable
+
+_STRING = r'"(?:[^"\\]++|\\.)*+"'
+_GAP = r"(?:[\s\\;]++|/\*.*?\*/|//[^\n]*+)*+"
+_STATEMENT = re.compile(
+    rf"""{_GAP} (?: (?P<close>\}}) | \Z | (?P<key>[\w.\[\]]++) {_GAP}
+    (?: : {_GAP} (?P<value>{_STRING}|(?:(?!/[*/])[^;\n}}])*+)
+      | \( (?P<arguments>(?:{_STRING}|[^")]++)*+) \) (?P<open>{_GAP}\{{)? ))""",
+    re.VERBOSE | re.DOTALL,
+)
+_PICOFARADS = {"pf": 1.0, "ff": 0.001}
+
+
+class Cell(NamedTuple):
+    name: str
+    area: float
+    outputs: frozenset[str]
+    holds_state: bool
+
+
+class Library(NamedTuple):
+    """`text` is the file for the tools, and `cells` and `driver` have the names that it uses."""
+
+    name: str
+    text: bytes
+    cells: Mapping[str, Cell]
+    driver: str
+    load_pf: float
+
+
+@dataclass
+class _Group:
+    kind: str
+    name: str
+    name_span: tuple[int, int]
+    values: dict[str, str] = field(default_factory=dict)
+    groups: list["_Group"] = field(default_factory=list)
+
+    def all(self, *kinds: str) -> list["_Group"]:
+        return [group for group in self.groups if group.kind in kinds]
+
+    def pins(self, direction: str) -> list["_Group"]:
+        return [pin for pin in self.all("pin") if pin.values.get("direction") == direction]
+
+    def number(self, key: str, default: str = "0") -> float:
+        return _number(self.values.get(key, default), f"the {key} of {self.name}")
+
+
+def _number(text: str, what: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise Refusal(f"gives {text[:40]!r} as {what}")
+
+
+def _parse(text: str) -> _Group:
+    nest, place = [_Group("file", "", (0, 0))], 0
+    while (found := _STATEMENT.match(text, place)) and found.lastgroup:
+        if found["close"] and len(nest) == 1:
+            break
+        place = found.end()
+        words = (found["value"] or found["arguments"] or "").strip().strip('"')
+        if found["close"]:
+            nest.pop()
+        elif found["open"]:
+            nest.append(_Group(found["key"], words, found.span("arguments")))
+            nest[-2].groups.append(nest[-1])
+        elif found["key"] == "include_file":
+            raise Refusal("includes another file. Put that file's text in its place")
+        elif len(nest) <= 4:  # Below the pins are only tables, which are most of the file.
+            nest[-1].values[found["key"]] = words
+    libraries = nest[0].all("library")
+    if not libraries:
+        raise Refusal(
+            "is not a Liberty file: it has no `library (NAME) {`. Give the .lib, not a .db or .lef"
+        )
+    if not found or found.lastgroup:
+        line = text.count("\n", 0, len(text) - len(text[place:].lstrip("; \t\r\n"))) + 1
+        raise Refusal(f"is not valid Liberty at line {line}")
+    if len(nest) > 1:
+        raise Refusal(f"ends inside `{nest[-1].kind}`, so it may be cut short")
+    if len(libraries) > 1:
+        raise Refusal(f"holds {len(libraries)} libraries. Give one")
+    return libraries[0]
+
+
+def _repeats_its_input(cell: _Group, *, inverted: bool) -> bool:
+    inputs, outputs = cell.pins("input"), cell.pins("output")
+    if len(inputs) != 1 or len(outputs) != 1 or cell.values.get("dont_use") == "true":
+        return False
+    function, pin = re.sub(r"[\s()]", "", outputs[0].values.get("function", "")), inputs[0].name
+    return function in ((f"!{pin}", f"{pin}'") if inverted else (pin,))
+
+
+def _driver(cells: Mapping[str, _Group]) -> str:
+    """The smallest buffer that has delay tables, and the first of equals."""
+    buffers = [name for name, cell in cells.items() if _repeats_its_input(cell, inverted=False)]
+    has_inverter = any(_repeats_its_input(cell, inverted=True) for cell in cells.values())
+    if not buffers or not has_inverter:
+        raise Refusal(
+            f"has no {'inverter' if buffers else 'buffer'} that may be used, and mapping needs "
+            "one. If the cells come in several files, merge those into one"
+        )
+    timed = [
+        name
+        for name in buffers
+        if any(arc.all("cell_rise") for arc in cells[name].pins("output")[0].all("timing"))
+    ]
+    if not timed:
+        raise Refusal("has no delay tables (`cell_rise`) for its buffers, and mapping needs them")
+    return min(timed, key=lambda name: cells[name].number("area"))
+
+
+def _load_pf(library: _Group, driver: _Group) -> float:
+    """Two inputs of the driver, to one significant digit."""
+    scale, _, unit = library.values.get("capacitive_load_unit", "1,pf").partition(",")
+    if (picofarads := _PICOFARADS.get(unit.strip(' "').lower())) is None:
+        raise Refusal(f"has the capacitive_load_unit {unit.strip()!r}, which is not pf or ff")
+    default = library.values.get("default_input_pin_cap", "0")
+    pin = driver.pins("input")[0].number("capacitance", default)
+    return float(f"{2 * pin * _number(scale, 'its capacitive_load_unit') * picofarads:.1g}")
+
+
+def _shown(name: str) -> str:
+    return printable(name.encode("latin-1").decode(errors="replace"))
+
+
+def _library(text: str) -> Library:
+    library = _parse(text)
+    groups: dict[str, _Group] = {}
+    pieces, copied = [], 0
+    for group in library.all("cell"):
+        name = group.name
+        # Yosys, ABC and Tcl each misread other characters, so such a name reaches none of them.
+        if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
+            name = f"blockcoder_cell_{len(groups)}"
+            pieces += [text[copied : group.name_span[0]], name]
+            copied = group.name_span[1]
+        groups[name] = group
+    cells = {
+        name: Cell(
+            _shown(group.name),
+            group.number("area"),
+            frozenset(pin.name for pin in group.pins("output")),
+            bool(group.all("ff", "latch")),
+        )
+        for name, group in groups.items()
+    }
+    driver = _driver(groups)
+    if not cells[driver].area:
+        raise Refusal(f"gives no area for {cells[driver].name}")
+    renamed = "".join([*pieces, text[copied:]]).encode("latin-1")
+    return Library(_shown(library.name), renamed, cells, driver, _load_pf(library, groups[driver]))
+
+
+def read_liberty(path: Path) -> Library:
+    """The file may be compressed by gzip."""
+    try:
+        if path.exists() and not path.is_file():
+            raise Refusal("is not a file")
+        data = path.read_bytes()
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.decompress(data)
+        return _library(
+            data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").decode("latin-1")
+        )
+    except Refusal as refusal:
+        cause = str(refusal)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        cause = "is a damaged gzip file"
+    except (OSError, ValueError) as error:
+        cause = f"cannot be read: {getattr(error, 'strerror', error)}"
+    raise Refusal(printable(f"The library {path} {cause}."))

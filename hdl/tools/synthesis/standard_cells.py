@@ -1,0 +1,100 @@
+"""Measuring one Verilog module on the standard cells of a Liberty file."""
+
+import json
+import math
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from blockcoder.hdl.tools.synthesis import opensta
+from blockcoder.hdl.tools.synthesis.flows import Flow
+from blockcoder.hdl.tools.synthesis.liberty import Library, read_liberty
+from blockcoder.hdl.tools.synthesis.measure import Measurement, count_cells
+from blockcoder.hdl.tools.toolchain import ToolFailed, run_yosys
+from blockcoder.hdl.tools.yosys import FLATTEN, folder_with
+from blockcoder.model.errors import Refusal
+
+FLOW = "liberty"
+_ARRAY = "$mem_v2"
+# A RAM's array would be a macro. It goes by another type while `synth` makes flip-flops of
+# memories, and in the end its pins become ports, where paths start and end.
+_SCRIPT = f"""read_verilog -sv design.v
+synth -flatten -noabc -top {{top}} -run :fine
+chtype -set blockcoder_array t:{_ARRAY} r:WR_PORTS>0 %i
+synth -flatten -noabc -top {{top}} -run fine:check
+chtype -map blockcoder_array {_ARRAY}
+rename -wire -suffix _reg t:$_*DFF*
+dfflibmap -liberty cells.lib
+abc -liberty cells.lib -constr ports.txt
+{FLATTEN}; splitnets; opt_clean -purge
+write_json net.json
+expose -evert t:{_ARRAY}; delete -port w:*.RD_CLK w:*.WR_CLK
+write_verilog -noattr -noexpr -simple-lhs mapped.v""".replace("\n", "; ")
+_CHATTER = re.compile("Warning|[Tt]ime =|skipped|/tmp/")
+
+
+def _mapped(folder: Path, top: str, library: Library) -> Any:
+    (folder / "cells.lib").write_bytes(library.text)
+    driver_and_load = f"set_driving_cell {library.driver}\nset_load {library.load_pf}\n"
+    (folder / "ports.txt").write_text(driver_and_load)
+    try:
+        run_yosys(_SCRIPT.format(top=top), folder)
+    except ToolFailed as failure:
+        if lacking := re.search(r"cannot be legalized: (.*) are not supported", failure.log):
+            raise Refusal(
+                f"The library {library.name} has no flip-flop that suits {top}, which needs "
+                f"{lacking[1]}. Try another --reset, or --module for those without a clock."
+            ) from None
+        if "ERROR" in failure.log and not re.search("ABC|[Ll]iberty", str(failure)):
+            raise
+        # ABC stops without a verdict, and its last words are mostly of time and memory.
+        lines = [line for line in failure.log.splitlines() if line and not _CHATTER.search(line)]
+        raise Refusal(
+            f"Yosys cannot map {top} onto the library {library.name}. It needs well-formed cells, "
+            f"and among them an AND, OR, NAND or NOR. Its last words: {' '.join(lines[-2:])}"
+        ) from None
+    netlist = json.loads((folder / "net.json").read_bytes())["modules"][top]
+    for cell in netlist["cells"].values():
+        if known := library.cells.get(cell["type"]):
+            cell["port_directions"] = {
+                pin: "output" if pin in known.outputs else "input" for pin in cell["connections"]
+            }
+    return netlist
+
+
+def measure_on_library(source: Path, top: str, library: Library) -> Measurement:
+    if not re.fullmatch(r"[A-Za-z_][\w$]*", top, re.ASCII):
+        raise Refusal(f"{top!r} is not a plain Verilog name.")
+    if top in library.cells:
+        raise Refusal(f"The library {library.name} has a cell named {top}. Rename the module.")
+    with folder_with(source) as folder:
+        netlist = _mapped(folder, top, library)
+        types = Counter(cell["type"] for cell in netlist["cells"].values())
+        if unmapped := sorted(types.keys() - {*library.cells, _ARRAY, "$scopeinfo"}):
+            raise Refusal(f"The library {library.name} has no cell for {unmapped[0]} in {top}.")
+        used = {name: cell for name, cell in library.cells.items() if name in types}
+        if sizeless := [cell.name for cell in used.values() if not cell.area]:
+            raise Refusal(f"The library {library.name} gives no area for {sizeless[0]}.")
+        state = "|".join(name for name, cell in used.items() if cell.holds_state)
+        logic = "|".join(name for name, cell in used.items() if not cell.holds_state)
+        flow = Flow(FLOW, "cells", _SCRIPT, logic, state, re.escape(_ARRAY))
+        result = count_cells(netlist, top, flow) | {
+            "library": library.name,
+            "driver": library.cells[library.driver].name,
+            "load_pf": library.load_pf,
+            "area": round(math.fsum(types[name] * cell.area for name, cell in used.items()), 6),
+            "usage": dict(sorted((cell.name, types[name]) for name, cell in used.items())),
+        }
+        if not opensta.is_installed():
+            result["note"] = opensta.MISSING
+        elif timing := opensta.longest_path(folder, top, library, is_clocked=bool(state)):
+            result |= {"ns": timing[0], "path": [step._asdict() for step in timing[1]]}
+        else:
+            result["note"] = f"{top} has no delay: not all of it runs on the rising edge of clk."
+    return Measurement.from_json(result)
+
+
+def measure_on_liberty(source: Path, top: str, liberty: Path) -> Measurement:
+    """See its `area`, `ns` and `path`. Where `ns` is None, `note` says why."""
+    return measure_on_library(source, top, read_liberty(liberty))
