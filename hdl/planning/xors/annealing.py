@@ -1,5 +1,6 @@
 """Improving a draft by seeded simulated annealing, with a fixed number of steps."""
 
+from itertools import pairwise
 from random import Random
 
 from blockcoder.hdl.planning.xors.graph import SumGraph
@@ -15,29 +16,32 @@ class _Annealer:
     def __init__(self, graph: SumGraph, seed: int) -> None:
         self.graph = graph
         self.random = Random(seed).random
-        step = graph.problem.arity - 1
+        step = graph.arity - 1
         wires = range(len(graph.problem.columns) + 2)
-        self.price = [0, *(CELL * -(-extra // step) + WIRE * extra // step for extra in wires)]
-        self.price += self.price[-1:] * 8
-        self.late_unit = max(graph.limit // graph.problem.arity**2, 1)
+        price = [0, *(CELL * -(-extra // step) + WIRE * extra // step for extra in wires)]
+        self.rise = [more - less for less, more in pairwise(price)] + [0] * 8
+        self.late_unit = max(graph.limit // graph.arity**2, 1)
         self.energy = 0
         self.journal: list[tuple[int, tuple[int, ...]]] = []
         self.emptied: list[int] = []
         self.created: list[int] = []
 
-    def move(self, node: int, parents: tuple[int, ...]) -> None:
-        graph, price = self.graph, self.price
-        old = graph.parents[node]
+    def cost(self, node: int, parents: tuple[int, ...]) -> int:
+        """What a move adds to the energy, lateness apart."""
+        children, rise = self.graph.children, self.rise
+        old, cost = self.graph.parents[node], 0
         for parent in old:
             if parent not in parents:
-                count = len(graph.children[parent])
-                self.energy += price[count - 1] - price[count]
+                cost -= rise[len(children[parent]) - 1]
         for parent in parents:
             if parent not in old:
-                count = len(graph.children[parent])
-                self.energy += price[count + 1] - price[count]
-        self.journal.append((node, old))
-        graph.move(node, parents)
+                cost += rise[len(children[parent])]
+        return cost
+
+    def move(self, node: int, parents: tuple[int, ...]) -> None:
+        self.energy += self.cost(node, parents)
+        self.journal.append((node, self.graph.parents[node]))
+        self.graph.move(node, parents)
 
     def dissolve(self, node: int) -> None:
         """Hand a sum's children to its parents."""
@@ -69,31 +73,41 @@ class _Annealer:
         for _ in range(int(random() * reach.bit_count())):
             rest &= rest - 1
         found = (rest & -rest).bit_length() - 1
-        first_sum, reaches = graph.first_sum, graph.reach
+        reaches, outside = graph.reach, ~reach
         while True:
-            within = [
-                child
-                for child in graph.children[found]
-                if child >= first_sum and child != node and not reaches[child] & ~reach
-            ]
-            pick = int(random() * (len(within) + (0.3 if found < graph.rows else 1)))
-            if pick >= len(within):
+            # The innermost loop. A comprehension is a call, and takes half as long again.
+            within = []
+            for child in graph.child_sums[found]:
+                if not reaches[child] & outside and child != node:
+                    within.append(child)
+            count = len(within)
+            pick = int(random() * (count + (0.3 if found < graph.rows else 1)))
+            if pick >= count:
                 return found
             found = within[pick]
 
-    def rehome(self, node: int) -> None:
-        graph = self.graph
-        old, reach = graph.parents[node], graph.reach[node]
+    def rehome(self, node: int, allowance: int) -> None:
+        graph, reaches = self.graph, self.graph.reach
+        old, reach = graph.parents[node], reaches[node]
         first = self.descend(node, reach)
         if first in old:
             return
-        taken = graph.reach[first]
-        parents = [first]
+        taken = reaches[first]
+        staying = [first]
+        # Dissolving a sum, or being less late, may pay for the move. Else its cost is known.
+        may_gain = graph.excess > 0
         for parent in old:
-            if not graph.reach[parent] & taken:
-                parents.append(parent)
-                taken |= graph.reach[parent]
-        self.move(node, self.cover(node, reach ^ taken, parents))
+            if not reaches[parent] & taken:
+                staying.append(parent)
+                taken |= reaches[parent]
+                may_gain |= len(graph.children[parent]) < 2
+            elif len(graph.children[parent]) < 3 and parent >= graph.rows:
+                may_gain = True
+        parents = self.cover(node, reach ^ taken, staying)
+        if not may_gain and self.cost(node, parents) > allowance:
+            graph.move_and_back(node, parents)
+            return
+        self.move(node, parents)
         self.tidy(old)
 
     def tidy(self, nodes: tuple[int, ...]) -> None:
@@ -117,7 +131,7 @@ class _Annealer:
             return
         members, needed = [node, other], set(common)
         for sibling in siblings:
-            if len(members) == graph.problem.arity:
+            if len(members) == graph.arity:
                 break
             if needed.issubset(graph.parents[sibling]) and sibling not in members:
                 members.append(sibling)
@@ -141,7 +155,7 @@ class _Annealer:
         elif kind < 0.3 and node >= graph.first_sum:
             self.dissolve(node)
         else:
-            self.rehome(node)
+            self.rehome(node, allowance)
         if not self.journal:
             return False
         unit = self.late_unit
@@ -161,7 +175,7 @@ def anneal(graph: SumGraph, steps: int, seed: int = 1) -> list[tuple[int, ...]]:
     annealer = _Annealer(graph, seed)
     best, fewest = graph.snapshot(), graph.cells()
     look_every = len(graph.reach) // 16 + 1
-    hot = HOT_FOR_GATES if graph.problem.arity == 2 else HOT_FOR_LUTS
+    hot = HOT_FOR_GATES if graph.arity == 2 else HOT_FOR_LUTS
     kept = 0
     for step in range(steps):
         temperature = hot - (hot - COLD) * step // steps

@@ -28,12 +28,13 @@ class SumGraph:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         rows, arity = problem.rows, problem.arity
-        self.rows = rows
+        self.rows, self.arity = rows, arity
         self.first_sum = rows + len(problem.columns)
         self.limit = arity**problem.depth
         self.reach = [1 << row for row in range(rows)] + list(problem.columns)
         self.parents: list[tuple[int, ...]] = [()] * self.first_sum
         self.children: list[list[int]] = [[] for _ in range(self.first_sum)]
+        self.child_sums: list[list[int]] = [[] for _ in range(self.first_sum)]
         self.load = [0] * self.first_sum
         self.weight = [0] * rows + [arity**level for level in problem.levels]
         self.by_reach: dict[int, list[int]] = {1 << row: [row] for row in range(rows)}
@@ -47,6 +48,7 @@ class SumGraph:
                 column.append(0)
             self.parents.append(())
             self.children.append([])
+            self.child_sums.append([])
         node = self._spare.pop()
         self.reach[node] = reach
         self.by_reach.setdefault(reach, []).append(node)
@@ -58,16 +60,30 @@ class SumGraph:
         self._spare.append(node)
 
     def move(self, node: int, parents: tuple[int, ...]) -> None:
-        weight, old = self.weight[node], self.parents[node]
+        weight, old, is_sum = self.weight[node], self.parents[node], node >= self.first_sum
         self.parents[node] = parents
         for parent in old:
             if parent not in parents:
                 self.children[parent].remove(node)
+                if is_sum:
+                    self.child_sums[parent].remove(node)
                 self._add_load(parent, -weight)
         for parent in parents:
             if parent not in old:
                 self.children[parent].append(node)
+                if is_sum:
+                    self.child_sums[parent].append(node)
                 self._add_load(parent, weight)
+
+    def move_and_back(self, node: int, parents: tuple[int, ...]) -> None:
+        """All that remains of a move that is undone: the node is last among its siblings."""
+        for parent in self.parents[node]:
+            if parent not in parents:
+                self.children[parent].remove(node)
+                self.children[parent].append(node)
+                if node >= self.first_sum:
+                    self.child_sums[parent].remove(node)
+                    self.child_sums[parent].append(node)
 
     def _add_load(self, node: int, change: int) -> None:
         before = self.load[node]
@@ -77,16 +93,16 @@ class SumGraph:
             if load > limit or before > limit:
                 self.excess += max(load - limit, 0) - max(before - limit, 0)
             return
-        weight = 1 if load else 0
+        weight, arity = 1 if load else 0, self.arity
         while weight < load:
-            weight *= self.problem.arity
+            weight *= arity
         if change := weight - self.weight[node]:
             self.weight[node] = weight
             for parent in self.parents[node]:
                 self._add_load(parent, change)
 
     def cells(self) -> int:
-        step = self.problem.arity - 1
+        step = self.arity - 1
         return sum((len(group) + step - 2) // step for group in self.children if group)
 
     def snapshot(self) -> list[tuple[int, ...]]:
