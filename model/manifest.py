@@ -2,12 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 from unicodedata import category
 
-from blockcoder.model.algebra.gf2 import Matrix, Span, parity
+from blockcoder.model.algebra.gf2 import Matrix, Span, parity, to_bits
 from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.arguments import MOST_DIGITS
 from blockcoder.model.code import Code
@@ -35,9 +35,16 @@ def fingerprint(code: Code) -> str:
     """Sixteen hex digits that change with anything that changes a stored codeword."""
     form = code.form
     is_short = isinstance(form, Matrices) or fits_matrices(code.n, code.k)
-    lines = code.G.strings() if is_short else [f"{code.n}", *map(hex, form.feedback or ())]
-    text = "\n".join([*lines, code.offset, code.bit_order])
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    lines: Iterable[str]
+    if is_short:
+        lines = (to_bits(row, code.n) for row in code.G.rows)
+    else:
+        lines = [f"{code.n}", *map(hex, form.feedback or ())]
+    digest = hashlib.sha256()
+    for line in lines:
+        digest.update(f"{line}\n".encode())
+    digest.update(f"{code.offset}\n{code.bit_order}".encode())
+    return digest.hexdigest()[:16]
 
 
 def default_name(code: Code) -> str:

@@ -136,8 +136,12 @@ class Matrix:
 
     def transpose(self) -> Matrix:
         """The matrix whose rows are this one's columns."""
-        flat = "".join(self.strings())
-        columns = (int(flat[j :: self.width] or "0", 2) for j in range(self.width))
+        columns, width = [0] * self.width, self.width
+        # In bands, since as text a large matrix takes tens of megabytes.
+        for start in range(0, len(self), 512):
+            band = self.rows[start : start + 512]
+            flat = "".join(to_bits(row, width) for row in band)
+            columns = [c << len(band) | int(flat[j::width], 2) for j, c in enumerate(columns)]
         return Matrix(tuple(columns), len(self))
 
     def independent_rows(self) -> list[int]:
