@@ -2,10 +2,10 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, reduce
 from operator import and_, or_, xor
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Const, Elaboratable, Module, Signal, Value
 
@@ -39,18 +39,14 @@ class KeptCell(Elaboratable):
         self.inputs = {pin: Signal(name="") for pin in PINS[: max(nodes(formula))]}
         self.output = Signal(name="")
 
-    @property
-    def kind(self) -> str:
-        return _kind(self.formula)
-
     def elaborate(self, platform: Any) -> Module:
-        m, pins = Module(), list(self.inputs.values())
-        m.d.comb += self.output.eq(expression(self.formula, lambda node: pins[node - 1]))
+        m = Module()
+        m.d.comb += self.output.eq(Lut(self.formula, list(self.inputs.values())).value())
         return m
 
 
 @cache
-def _kind(formula: Formula) -> str:
+def cell_kind(formula: Formula) -> str:
     """`xor4`, `and3_nnp` (a letter for each pin's sign), `flip3_pn`, else a digest."""
     assert not isinstance(formula, int)
     operator, *operands = formula
@@ -71,6 +67,55 @@ def _kind(formula: Formula) -> str:
     return f"lut{count}_{hashlib.sha256(repr(formula).encode()).hexdigest()[:8]}"
 
 
+class Lut(NamedTuple):
+    """A cell to be kept: its formula over nodes 1, 2, …, and the values of those."""
+
+    formula: Formula
+    inputs: list[Value]
+
+    def value(self) -> Value:
+        return expression(self.formula, lambda node: self.inputs[node - 1])
+
+
+def input_values(network: Network, ports: Mapping[str, Value]) -> dict[int, Value]:
+    return {
+        literal >> 1: ports[name][bit]
+        for name, bits in network.inputs.items()
+        for bit, literal in enumerate(bits)
+    }
+
+
+def _vector(formulas: Iterable[Any], values: Mapping[int, Value]) -> Value:
+    return Cat(expression(formula, values.__getitem__) for formula in formulas)
+
+
+def named_wires(network: Network, values: dict[int, Value]) -> Iterator[tuple[Signal, Value | Lut]]:
+    """Each cell that gets a name, and what drives it. Every cell's value is added to `values`."""
+    live = network.live()
+    read = {node for index in live for node in nodes(network.nodes[index].formula or 0)}
+    numbers: Counter[str] = Counter()
+    docs = dict(network.docs)
+    for index in live:
+        node = network.nodes[index]
+        if node.is_register:
+            continue
+        formula = node.formula or 0
+        if node.kept:
+            driver = _lut(_latest_first(network, formula), values)
+        else:
+            driver = expression(formula, values.__getitem__)
+            if index not in read:
+                values[index] = driver
+                continue
+        name = node.name
+        if not name[-1].isdigit():
+            name = f"{name}{numbers[node.name]}"
+            numbers[node.name] += 1
+        doc = docs.pop(node.name.rstrip("0123456789"), None)
+        values[index] = Signal(name=name, attrs={"doc": doc} if doc else {})
+        yield values[index], driver
+
+
 def wire_network(
     m: Module,
     network: Network,
@@ -81,13 +126,10 @@ def wire_network(
 ) -> None:
     """Drive the network's outputs from its inputs, both found by name in `ports`."""
     network = finished(network, stages)
-    live = network.live()
-    values: dict[int, Value] = {}
-    for name, bits in network.inputs.items():
-        values.update((literal >> 1, ports[name][bit]) for bit, literal in enumerate(bits))
+    values = input_values(network, ports)
 
     banks: defaultdict[str, list[int]] = defaultdict(list)
-    for index in live:
+    for index in network.live():
         if network.nodes[index].is_register:
             banks[network.nodes[index].name].append(index)
     for bank in banks.values():
@@ -98,34 +140,15 @@ def wire_network(
     for name, bank in banks.items():
         values.update((index, registers[name][bit]) for bit, index in enumerate(bank))
 
-    reads = Counter(node for index in live for node in nodes(network.nodes[index].formula or 0))
-    numbers: Counter[str] = Counter()
-    docs = dict(network.docs)
-    for index in live:
-        node = network.nodes[index]
-        if node.is_register:
-            continue
-        formula = _latest_first(network, node.formula or 0) if node.kept else node.formula or 0
-        value = _cell_value(m, formula, node.kept, values)
-        if not reads[index] and not node.kept:
-            values[index] = value
-            continue
-        name = node.name
-        if not name[-1].isdigit():
-            name = f"{name}{numbers[node.name]}"
-            numbers[node.name] += 1
-        doc = docs.pop(node.name.rstrip("0123456789"), None)
-        values[index] = Signal(name=name, attrs={"doc": doc} if doc else {})
-        m.d.comb += values[index].eq(value)
-
-    def vector(formulas: list[Any]) -> Value:
-        return Cat(expression(formula, values.__getitem__) for formula in formulas)
-
+    for signal, driver in named_wires(network, values):
+        m.d.comb += signal.eq(_kept(m, driver) if isinstance(driver, Lut) else driver)
     for name, register in registers.items():
         with m.If(enable):
-            m.d.sync += register.eq(vector([network.nodes[i].formula for i in banks[name]]))
+            m.d.sync += register.eq(
+                _vector((network.nodes[i].formula for i in banks[name]), values)
+            )
     for name, bits in network.outputs.items():
-        m.d.comb += ports[name].eq(vector(bits))
+        m.d.comb += ports[name].eq(_vector(bits, values))
 
 
 def _latest_first(network: Network, formula: Formula) -> Formula:
@@ -147,13 +170,13 @@ def _origin(network: Network, index: int) -> int:
     return index
 
 
-def _cell_value(m: Module, formula: Formula, kept: bool, values: Mapping[int, Value]) -> Value:
-    if not kept:
-        return expression(formula, values.__getitem__)
+def _lut(formula: Formula, values: Mapping[int, Value]) -> Lut:
     reads = nodes(formula)
-    cell = KeptCell(substitute(formula, lambda node: 2 * (reads.index(node) + 1)))
-    m.submodules += cell
-    m.d.comb += [
-        pin.eq(values[node]) for pin, node in zip(cell.inputs.values(), reads, strict=True)
-    ]
+    over_pins = substitute(formula, lambda node: 2 * (reads.index(node) + 1))
+    return Lut(over_pins, [values[node] for node in reads])
+
+
+def _kept(m: Module, lut: Lut) -> Value:
+    m.submodules += (cell := KeptCell(lut.formula))
+    m.d.comb += [pin.eq(v) for pin, v in zip(cell.inputs.values(), lut.inputs, strict=True)]
     return cell.output

@@ -11,6 +11,10 @@ from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.pipeline import check_stages
 from blockcoder.hdl.planning.logic.target import find_target
 
+# As the platform, this leaves a combinational plan unwired. Several files hold the same plan, and
+# whoever prints them wires it once for all.
+OUTLINE = object()
+
 
 class Planned(wiring.Component):
     """Wires a plan to the members of the same names, with or without a pipeline."""
@@ -22,13 +26,15 @@ class Planned(wiring.Component):
         control = {"enable": In(1, init=1), "in_valid": In(1), "out_valid": Out(1)}
         super().__init__({**control, **members} if pipeline else members)
 
-    def _plan(self) -> Network:
+    def plan(self) -> Network:
         raise NotImplementedError
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
+        if platform is OUTLINE and not self.latency:
+            return m
         ports = {name: getattr(self, name) for name in self.signature.members}
-        wire_network(m, self._plan(), ports, stages=self.latency, enable=ports.get("enable"))
+        wire_network(m, self.plan(), ports, stages=self.latency, enable=ports.get("enable"))
         if self.latency:
             stage_valid = Signal(self.latency)
             # As gates, since a clock enable with a reset would be an iCE40's slowest path.

@@ -1,5 +1,6 @@
 """From a code to the text of every file in its folder."""
 
+import gc
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from blockcoder.hdl.kinds import blocks, chosen_kinds, settled
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import Design, ModuleInfo, init_file
 from blockcoder.hdl.output.module_files import module_files
+from blockcoder.hdl.output.netlist.traversal import WalkedPlans
 from blockcoder.hdl.output.regeneration import Regeneration
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.output.vhdl.names import check_vhdl_name
@@ -16,6 +18,8 @@ from blockcoder.model.code import Code
 from blockcoder.model.manifest import default_name
 from blockcoder.model.text.memh import memh_text
 from blockcoder.model.text.terminal import Progress, quiet, say, warn
+
+LARGE_FILE = 200_000
 
 
 @checked
@@ -47,12 +51,16 @@ def generate(
     if options.vhdl:
         check_vhdl_name(name, folder, [f"{name}_{kind.name}.vhd" for kind in chosen])
 
-    files, modules = dict[str, str](), []
+    files, modules, walked = dict[str, str](), [], WalkedPlans()
     for block in blocks(code, options):
         module = ModuleInfo.of(name, block, options)
         progress(f"Building {module.name}")
         modules.append(module)
-        files |= module_files(module, block, code, options, command)
+        files |= module_files(module, block, code, options, command, walked)
+        if len(files[module.file]) > LARGE_FILE:
+            # A netlist is full of cycles, and the next one can use its memory.
+            gc.collect()
+    walked.clear()  # A large manifest needs the room.
     if messages is not None:
         files[copy] = f"// The messages that {name}_ram starts with.\n{memh_text(messages, code.k)}"
         if options.ram_external:

@@ -103,6 +103,20 @@ class Circuit(NamedTuple):
     def of_kind(self, kind: str) -> list[Declared]:
         return [signal for signal in self.signals if signal.kind == kind]
 
+    def with_modules_under(self, prefix: str) -> Circuit:
+        """With the prefix before the module of each instance that drives a signal."""
+
+        def renamed(driver: Assign | Instance) -> Assign | Instance:
+            if isinstance(driver, Assign):
+                return driver
+            return driver._replace(module=prefix + driver.module)
+
+        ports, signals = (
+            [signal._replace(drivers=list(map(renamed, signal.drivers))) for signal in group]
+            for group in (self.ports, self.signals)
+        )
+        return self._replace(ports=ports, signals=signals)
+
 
 def indented(lines: Sequence[str]) -> list[str]:
     return [line and f"  {line}" for line in lines]

@@ -62,7 +62,7 @@ class Expressions:
             while end < len(nets) and home.get(nets[end]) == (wire, low + end - start):
                 end += 1
             self.referenced[wire] = None
-            wire.read.update(range(low, low + end - start))
+            wire.read_mask |= (1 << end - start) - 1 << low
             return end - start, wire.select(low, low + end - start)
         while end < len(nets) and nets[end] == nets[end - 1] + 1 and nets[end] not in home:
             end += 1

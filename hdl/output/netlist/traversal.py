@@ -9,43 +9,70 @@ from typing import TypeVar
 from amaranth.hdl import Elaboratable, Fragment, Signal
 from amaranth.hdl import _nir as nir
 
-from blockcoder.hdl.cores.networks import KeptCell
+from blockcoder.hdl.cores.networks import PINS, KeptCell, cell_kind
+from blockcoder.hdl.cores.planned import OUTLINE
 from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.circuit import Assign, Circuit, Declared, Instance, Pin, Process
 from blockcoder.hdl.output.netlist.clocked import Clocked, array
 from blockcoder.hdl.output.netlist.expressions import Expressions, runs
-from blockcoder.hdl.output.netlist.hierarchy import Part, Unit
+from blockcoder.hdl.output.netlist.hierarchy import Part, Unit, sole_plan
+from blockcoder.hdl.output.netlist.plans import LoweredPlan, Plan
 from blockcoder.hdl.output.netlist.wires import STORAGE, Wire, Wires
+from blockcoder.hdl.planning.logic.formula import Formula
+from blockcoder.model.algebra.gf2 import ones
 
 Rendered = TypeVar("Rendered")
+# Each plan's circuit and its kept cells, whose names still lack that of a file's top module.
+WalkedPlans = dict[Plan, tuple[Circuit, list[Circuit]]]
 
 
 def circuits_of(
-    design: Elaboratable, name: str, ports: Mapping[str, Port], reserved: Collection[str]
+    design: Elaboratable,
+    name: str,
+    ports: Mapping[str, Port],
+    reserved: Collection[str],
+    walked: WalkedPlans | None = None,
 ) -> list[Circuit]:
     """The top module, its parts, and the cells whose boundaries are kept.
 
-    No signal gets a `reserved` name.
+    No signal gets a `reserved` name. Files that share `walked` share the work on their plans.
     """
-    library = _Library(name, reserved)
-    top = _Walk(Unit(Fragment.get(design, None), ports), library).circuit()._replace(name=name)
+    library = _Library(name, reserved, {} if walked is None else walked)
+    fragment = Fragment.get(design, OUTLINE)
+    top = library.circuit(sole_plan(fragment, ports) or Unit(fragment, ports))._replace(name=name)
     return [top, *library.parts, *(library.cells[key] for key in sorted(library.cells))]
 
 
 class _Library:
     """The modules that a file's top one instantiates, each of them once."""
 
-    def __init__(self, top: str, reserved: Collection[str]) -> None:
-        self.top, self.reserved = top, [top, "unused", *reserved]
+    def __init__(self, top: str, reserved: Collection[str], walked: WalkedPlans) -> None:
+        self.top, self.reserved, self._walked = top, reserved, walked
         self.parts: list[Circuit] = []
         self.cells: dict[str, Circuit] = {}
         self._variants: dict[str, list[Circuit]] = {}
 
+    def circuit(self, inside: Unit | Plan, *, is_part: bool = False) -> Circuit:
+        if isinstance(inside, Unit):
+            return _Walk(inside, self, is_part=is_part).circuit()
+        if inside not in self._walked:
+            self._walked[inside] = self._walk_plan(inside)
+        circuit, cells = self._walked[inside]
+        for cell in cells:
+            self.cells.setdefault(self.top + cell.name, cell._replace(name=self.top + cell.name))
+        return circuit.with_modules_under(self.top) if cells else circuit
+
+    def _walk_plan(self, plan: Plan) -> tuple[Circuit, list[Circuit]]:
+        library, lowered = _Library("", self.reserved, {}), LoweredPlan(plan)
+        walk = _Walk(lowered, library)
+        lowered.forget_wires()
+        return walk.circuit(), list(library.cells.values())
+
     def part(self, part: Part) -> str:
         """One word and a suffix follow the top's name, so no other design has the same."""
         place = len(self.parts)
-        circuit = _Walk(part.unit, self, is_part=True).circuit()
+        circuit = self.circuit(part.inside, is_part=True)
         variants = self._variants.setdefault(part.kind, [])
         number = [*variants, circuit].index(circuit)
         name = f"{self.top}_{part.kind}{number + 1 if number else ''}_unit"
@@ -54,10 +81,10 @@ class _Library:
             self.parts.insert(place, circuit._replace(name=name, title=part.title))
         return name
 
-    def cell(self, cell: KeptCell) -> str:
-        name = f"{self.top}_{cell.kind}"
+    def cell(self, formula: Formula) -> str:
+        name = f"{self.top}_{cell_kind(formula)}"
         if name not in self.cells:
-            fresh = KeptCell(cell.formula)
+            fresh = KeptCell(formula)
             pins = {pin: Port(signal, True) for pin, signal in fresh.inputs.items()}
             unit = Unit(Fragment.get(fresh, None), {**pins, "y": Port(fresh.output, False)})
             self.cells[name] = _Walk(unit, self).circuit()._replace(name=name, is_kept=True)
@@ -65,33 +92,28 @@ class _Library:
 
 
 class _Walk:
-    def __init__(self, unit: Unit, library: _Library, *, is_part: bool = False) -> None:
-        self.unit, self.library, self.is_part = unit, library, is_part
-        self.ports, self.netlist, prepared = unit.ports, unit.netlist, unit.design
-        self.wires = Wires(self.netlist, library.reserved)
-        self.part_names = {name: library.part(part) for name, part in unit.parts.items()}
-        self.kept: dict[nir.Net, KeptCell] = {}
+    def __init__(
+        self, unit: Unit | LoweredPlan, library: _Library, *, is_part: bool = False
+    ) -> None:
+        self.library, self.is_part = library, is_part
+        self.ports, self.netlist, self.kept = unit.ports, unit.netlist, unit.kept
+        self.parts = unit.parts if isinstance(unit, Unit) else {}
+        self.wires = Wires(self.netlist, [library.top, "unused", *library.reserved])
+        self.part_names = {name: library.part(part) for name, part in self.parts.items()}
         self.port_wires: dict[str, Wire] = {}
-        kept_paths = set()
-        for fragment, info in prepared.fragments.items():
-            for origin in fragment.origins or ():
-                if isinstance(origin, KeptCell) and fragment is not prepared.fragment:
-                    kept_paths.add(info.name)
-                    self.kept[self.netlist.signals[origin.output][0]] = origin
-        modules = [i for i, m in enumerate(self.netlist.modules) if m.name not in kept_paths]
-        self._name_nets(modules)
+        self._name_nets(unit.modules)
 
     def _name_nets(self, modules: Sequence[int]) -> None:
         wires = self.wires
-        for key in (*self.ports, *self.unit.parts):
+        for key in (*self.ports, *self.parts):
             wires.namespace.claim(key)
         for key, port in self.ports.items():
             if port.is_input:
                 self.port_wires[key] = wires.add(key, self.netlist.signals[port.signal], 0)
         outputs = {id(port.signal): key for key, port in self.ports.items() if not port.is_input}
         pins = {}
-        for instance, part in self.unit.parts.items():
-            for key, port in part.unit.ports.items():
+        for instance, part in self.parts.items():
+            for key, port in part.ports.items():
                 pins[id(port.signal)] = f"{instance}_{key}"
                 if not port.is_input:
                     self._name_result(f"{instance}_{key}", port.signal)
@@ -149,7 +171,7 @@ class _Walk:
         # Each pass shows which unnamed nets are used twice; name those, and render again.
         while True:
             for wire, _ in self.wires.home.values():
-                wire.read.clear()
+                wire.read_mask = 0
             expressions = Expressions(self.wires)
             circuit = self._pass(expressions)
             if not expressions.needs_name:
@@ -210,11 +232,13 @@ class _Walk:
             if isinstance(cell := self.netlist.cells[net.cell], nir.FlipFlop)
         ]
         start = sum(bits) if bits else None
-        return Declared(wire.name, wire.width, wire.kind, wire.doc, drivers, start, bool(wire.read))
+        return Declared(
+            wire.name, wire.width, wire.kind, wire.doc, drivers, start, wire.read_mask > 0
+        )
 
     def _instance(self, expressions: Expressions, cell: nir.Instance) -> Instance:
         pins = []
-        for key, port in self.unit.parts[cell.type].unit.ports.items():
+        for key, port in self.parts[cell.type].ports.items():
             if port.is_input:
                 pins.append(Pin(key, expressions.value(cell.ports_i[key])))
             else:
@@ -243,18 +267,17 @@ class _Walk:
             if cell is None:
                 drivers.append(Assign(target, expressions.definition(run)))
                 continue
-            pins = [
-                Pin(pin, expressions.value(self.netlist.signals[signal]))
-                for pin, signal in cell.inputs.items()
-            ]
+            pins = [Pin(PINS[i], expressions.value(nets)) for i, nets in enumerate(cell.pins)]
             name = f"{wire.name}_lut{start if wire.width > 1 else ''}"
-            drivers.append(Instance(self.library.cell(cell), name, [Pin("y", target), *pins]))
+            drivers.append(
+                Instance(self.library.cell(cell.formula), name, [Pin("y", target), *pins])
+            )
         return drivers
 
     def _unused(self, wires: Sequence[Wire]) -> Iterator[terms.Term]:
         for wire in dict.fromkeys(wires):
             if wire.kind == "input" or wire.name not in self.ports:
-                unread = [nir.Net(2 + bit) for bit in range(wire.width) if bit not in wire.read]
+                unread = [nir.Net(2 + bit) for bit in ones((1 << wire.width) - 1 & ~wire.read_mask)]
                 for _, run in runs(unread) if unread else ():
                     yield wire.select(run[0] - 2, run[-1] - 1)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from amaranth.hdl import _nir as nir
 
@@ -13,7 +13,7 @@ from blockcoder.hdl.output.netlist.namespace import Namespace
 STORAGE = (nir.FlipFlop, nir.SyncReadPort)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Wire:
     """A declared vector. `kind` is input, reg, wire or a part's result; `doc` is its comment."""
 
@@ -23,10 +23,15 @@ class Wire:
     kind: str
     order: int
     doc: str = ""
-    read: set[int] = field(default_factory=set)
+    read_mask: int = 0
+    _whole: terms.Term | None = None
 
     def select(self, low: int, high: int) -> terms.Term:
-        return terms.select(self.name, self.width, low, high)
+        if high - low < self.width:
+            return terms.select(self.name, self.width, low, high)
+        # One for all its readers, which in a large module are most of the terms.
+        self._whole = self._whole or terms.select(self.name, self.width, low, high)
+        return self._whole
 
 
 class Wires:

@@ -15,11 +15,11 @@ def pack(network: Network) -> Network:
     """On a LUT target, drop each cell that fits into all its readers. Else inline one-use cells."""
     live = network.live()
     formulas: dict[int, Formula] = {i: network.nodes[i].formula or 0 for i in live}
-    reads = {index: set(nodes(formula)) for index, formula in formulas.items()}
-    readers: defaultdict[int, set[int]] = defaultdict(set)
+    reads = {index: tuple(nodes(formula)) for index, formula in formulas.items()}
+    readers: defaultdict[int, list[int]] = defaultdict(list)
     for index in live:
         for node in reads[index]:
-            readers[node].add(index)
+            readers[node].append(index)
     pinned = {literal >> 1 for bits in network.outputs.values() for literal in bits}
     is_huge = len(live) > HUGE
     keeps = network.target.keeps and not is_huge
@@ -30,16 +30,17 @@ def pack(network: Network) -> Network:
         return network.nodes[index].kept if keeps else not network.nodes[index].is_register
 
     for index in live:
-        users, inner = readers[index], reads[index]
+        users, inner = readers.pop(index, []), reads.pop(index)
         formulas[index] = substitute(formulas[index], lambda node: folded.get(node, 2 * node))
         if is_huge:
             formulas[index] = flattened(formulas[index])
         if index in pinned or not can_hold(index) or (len(users) > 1 and not keeps):
             continue
-        if all(can_hold(user) and len(reads[user] | inner) - 1 <= room for user in users):
+        if all(can_hold(user) and len({*reads[user], *inner}) - 1 <= room for user in users):
             folded[index] = formulas.pop(index)
             for user in users:
-                reads[user] = reads[user] - {index} | inner
+                reads[user] = tuple({*reads[user], *inner} - {index})
+    folded.clear()
     return _rebuilt(network, formulas, keeps)
 
 

@@ -9,13 +9,14 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import memory, wiring
 from amaranth.sim import Simulator
 
+from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.kinds.top import Port, clock_domain
 from blockcoder.hdl.output.netlist.traversal import circuits_of
 from blockcoder.hdl.output.verilog import module as verilog
 from blockcoder.hdl.output.verilog.names import KEYWORDS
 from blockcoder.hdl.output.vhdl import entity as vhdl
 from blockcoder.hdl.output.vhdl.expressions import type_of
-from tests.tools import ghdl, lint
+from tests.tools import TEXTBOOK, ghdl, lint
 
 BINARY = "and_ or_ xor add sub mul eq ne lt le gt ge"
 
@@ -135,3 +136,29 @@ def test_a_signal_may_enter_a_part_only_as_a_member():
     m.submodules.inverter = inverter = Inverter()
     with pytest.raises(TypeError, match="smuggled"):
         circuits_of(m, "x", {"a": Port(smuggled, True), "y": Port(inverter.y, False)}, ())
+
+
+@pytest.mark.parametrize("target", ["generic", "lut4"])
+def test_a_plan_prints_the_same_alone_as_a_part_and_wired_in_place(target):
+    def printed(name, change_a_port, walked):
+        m, decoder = Module(), Decoder(TEXTBOOK, target=target, codeword_output=True)
+        ports = {k: Port(getattr(decoder, k), k == "received") for k in decoder.signature.members}
+        if name:
+            m.submodules[name] = decoder
+        else:
+            m.submodules += decoder
+        if change_a_port:
+            ports["corrected"] = Port(Signal(name="corrected"), False)
+            m.d.comb += ports["corrected"].signal.eq(decoder.corrected)
+        circuits = circuits_of(m, "x", ports, KEYWORDS, walked)
+        return [verilog.file_text([circuit._replace(name="x", title="")]) for circuit in circuits]
+
+    walked = {}
+    # Another design walks the plan first, and must leave no name of its own behind.
+    other = Decoder(TEXTBOOK, target=target, codeword_output=True)
+    ports = {k: Port(getattr(other, k), k == "received") for k in other.signature.members}
+    circuits_of(other, "other", ports, KEYWORDS, walked)
+    in_place = printed(None, True, walked)
+    assert printed(None, False, walked) == in_place
+    assert printed("core", True, walked)[1:] == in_place
+    assert len(walked) == 1

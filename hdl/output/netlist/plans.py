@@ -1,0 +1,81 @@
+"""The netlist of a combinational plan, lowered by Amaranth one wire at a time.
+
+A whole `Module` would take several times the time and memory, to allow for statements that come in
+any order and override each other. A plan drives each wire once, after those that it reads.
+"""
+
+import gc
+from typing import NamedTuple
+
+from amaranth.hdl import Signal, Value
+from amaranth.hdl import _nir as nir
+from amaranth.hdl._ast import SignalDict
+from amaranth.hdl._ir import NetlistEmitter
+
+from blockcoder.hdl.cores.networks import Lut, expression, input_values, named_wires
+from blockcoder.hdl.kinds.top import Port
+from blockcoder.hdl.planning.logic.formula import Formula
+from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.packing import HUGE
+from blockcoder.hdl.planning.logic.pipeline import finished
+
+
+class Kept(NamedTuple):
+    """A cell whose boundary stays: its formula over nodes 1, 2, …, and the nets on those pins."""
+
+    formula: Formula
+    pins: list[nir.Value]
+
+
+class Plan(NamedTuple):
+    """A network without registers, and the names of its inputs and outputs in the ports' order."""
+
+    network: Network
+    ports: tuple[str, ...]
+
+
+class LoweredPlan:
+    """It has what the walk reads of a `Unit`, and no parts."""
+
+    def __init__(self, plan: Plan) -> None:
+        network = finished(plan.network, 0)
+        vectors = network.inputs | network.outputs
+        signals = {key: Signal(len(vectors[key]), name=key) for key in plan.ports}
+        self.ports = {key: Port(signals[key], key in network.inputs) for key in plan.ports}
+        self.kept: dict[nir.Net, Kept] = {}
+        self.netlist = netlist = nir.Netlist()
+        self.modules = [netlist.add_module(None, ("top",))]
+        emitter = NetlistEmitter(netlist, None)
+
+        def nets(value: Value) -> nir.Value:
+            # The cache would keep every expression alive.
+            emitter.rhs_cache.clear()
+            return emitter.emit_rhs(0, value)[0]
+
+        # Inputs are the bits of cell 0, after the two constants.
+        start = 2
+        for key, bits in network.inputs.items():
+            netlist.signals[signals[key]] = nir.Value(map(nir.Net, range(start, start + len(bits))))
+            start += len(bits)
+        values = input_values(network, signals)
+        for signal, driver in named_wires(network, values):
+            if isinstance(driver, Lut):
+                netlist.signals[signal] = (net,) = nets(driver.value())
+                self.kept[net] = Kept(driver.formula, list(map(nets, driver.inputs)))
+            else:
+                netlist.signals[signal] = nets(driver)
+        for key, bits in network.outputs.items():
+            netlist.signals[signals[key]] = nir.Value(
+                nets(expression(bit, values.__getitem__))[0] for bit in bits
+            )
+        netlist.modules[0].signal_names = list(netlist.signals)
+
+    def forget_wires(self) -> None:
+        """Once the nets have their names, only the ports' signals are worth their memory."""
+        netlist = self.netlist
+        ports = (port.signal for port in self.ports.values())
+        netlist.signals = SignalDict((signal, netlist.signals[signal]) for signal in ports)
+        netlist.modules[0].signal_names = []
+        if len(netlist.cells) > HUGE:
+            # Each signal refers to itself.
+            gc.collect()
