@@ -12,14 +12,17 @@ from blockcoder.hdl.kinds import blocks, settled
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.verilog.module import module_text
+from blockcoder.hdl.tools.synthesis import opensta
 from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
 from blockcoder.hdl.tools.synthesis.run import tool_versions
+from blockcoder.hdl.tools.synthesis.standard_cells import measure_on_liberty
 from blockcoder.model.code import Code
 from blockcoder.model.manifest import default_name
 
 FOLDER = Path("build/bench")
 SEEDS = range(1, 6)
+LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 FLOW_FOR = {"lut4": "ice40", "lut6": "xilinx7", "gates": "gates"}
 
 
@@ -35,18 +38,33 @@ def ours(code: Code, kind: str, **options: Any) -> Source:
     return Source(top_name, module_text(top, top_name, top.ports))
 
 
-def measured(source: Source, unit: str, *, fmax: bool = True) -> Measurement:
-    """`unit` is lut4, lut6 or gates; only the first has an Fmax."""
-    flow = FLOWS[FLOW_FOR[unit]]
-    key = hashlib.sha256(repr((source, flow, fmax, tool_versions())).encode()).hexdigest()[:20]
+def _remembered(
+    source: Source, settings: object, run: Callable[[Path], Measurement]
+) -> Measurement:
+    key = hashlib.sha256(repr((source, settings, tool_versions())).encode()).hexdigest()[:20]
     file, result = FOLDER / f"{key}.v", FOLDER / f"{key}.json"
     if not result.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
         file.write_text(source.text)
-        result.write_text(
-            json.dumps(measure(file, source.top, flow, SEEDS if fmax else ()).to_json())
-        )
+        result.write_text(json.dumps(run(file).to_json()))
     return Measurement.from_json(json.loads(result.read_text()))
+
+
+def measured(source: Source, unit: str, *, fmax: bool = True) -> Measurement:
+    """`unit` is lut4, lut6 or gates; only the first has an Fmax."""
+    flow, seeds = FLOWS[FLOW_FOR[unit]], SEEDS if fmax else ()
+    return _remembered(source, (flow, fmax), lambda file: measure(file, source.top, flow, seeds))
+
+
+def on_cells(source: Source) -> dict[str, float]:
+    if not LIBERTY.exists() or not opensta.is_installed():
+        raise SystemExit("The standard-cell figures need Debian's qflow-tech-osu018 and opensta.")
+    result = _remembered(
+        source, LIBERTY, lambda file: measure_on_liberty(file, source.top, LIBERTY)
+    )
+    if result.area is None or result.ns is None:
+        raise SystemExit(result.note)
+    return {"area": result.area, "ns": result.ns}
 
 
 def in_parallel(function: Callable[..., Any], jobs: Iterable[Sequence[Any]]) -> list[Any]:

@@ -6,7 +6,16 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks import baselines
-from benchmarks.measuring import FLOW_FOR, FOLDER, Source, in_parallel, markdown, measured, ours
+from benchmarks.measuring import (
+    FLOW_FOR,
+    FOLDER,
+    Source,
+    in_parallel,
+    markdown,
+    measured,
+    on_cells,
+    ours,
+)
 from blockcoder.model.catalog import named
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.reliability import outcomes
@@ -18,7 +27,14 @@ PARTS = {
     "decoder-fast": "decoder, fast flags",
     "decoder-exact": "decoder, exact flags",
 }
-FIGURES = {"lut4": "LUT4", "lut6": "LUT6", "gates": "gates", "fmax": "Fmax"}
+FIGURES = {
+    "lut4": "LUT4",
+    "lut6": "LUT6",
+    "gates": "gates",
+    "fmax": "Fmax",
+    "area": "area",
+    "ns": "delay",
+}
 OURS, GENERIC, PLAIN, OPENTITAN, LITEX = (
     "ours",
     "ours, `generic`",
@@ -26,6 +42,7 @@ OURS, GENERIC, PLAIN, OPENTITAN, LITEX = (
     "OpenTitan's matrix, plain",
     "LiteX",
 )
+HSIAO = "ours, `generic`, `--family hsiao`"
 BEST = "best recorded peer"
 
 Figures = dict[str, float]
@@ -38,6 +55,8 @@ def _source(part: str, k: int, design: str, unit: str) -> Source:
         return ours(
             code, kind, target=unit if design == OURS else "generic", flags=flags or "exact"
         )
+    if design == HSIAO:
+        return ours(hsiao(k), kind)
     if design == LITEX:
         return baselines.litex(k, bool(flags))
     matrix = code if design == PLAIN else named(f"opentitan_secded_{code.n}_{k}")
@@ -50,12 +69,12 @@ def figures_of(sources: dict[str, Source], fmax: bool = True) -> Figures:
         result = measured(source, unit, fmax=fmax)
         figures |= {unit: result.cells, f"{unit}_levels": result.levels}
         figures |= {"fmax": result.fmax_mhz} if result.fmax_mhz else {}
-    return figures
+    return figures | on_cells(sources["gates"])
 
 
 def _measure(part: str, k: int, design: str) -> Figures:
     return figures_of(
-        {unit: _source(part, k, design, unit) for unit in FLOW_FOR}, design != GENERIC
+        {unit: _source(part, k, design, unit) for unit in FLOW_FOR}, design not in (GENERIC, HSIAO)
     )
 
 
@@ -63,6 +82,7 @@ def _jobs() -> Iterator[Key]:
     for part in PARTS:
         for k in WIDTHS + OTHER_WIDTHS:
             designs = [OURS, *[GENERIC] * (k in WIDTHS)]
+            designs += [HSIAO] * ((part, k) == ("encoder", 16))
             if part != "decoder-exact":
                 designs += [PLAIN, *[OPENTITAN] * (k in WIDTHS[:3]), *[LITEX] * (k in WIDTHS)]
             yield from ((part, k, design) for design in designs)
@@ -73,15 +93,19 @@ def _best_peers() -> dict[Key, Figures]:
     with Path(__file__).with_name("peers.csv").open() as file:
         for row in csv.DictReader(file):
             entry = best.setdefault((row.pop("part"), int(row.pop("k")), BEST), {})
-            for name in row.keys() - {"peer"}:
+            for name in filter(row.get, row.keys() - {"peer"}):
                 value = float(row[name])
                 entry[name] = (max if name == "fmax" else min)(value, entry.get(name, value))
     return best
 
 
+def _shown(name: str, figures: Figures) -> str:
+    return f"{figures[name]:.{3 if name == 'ns' else 0}f}" if name in figures else ""
+
+
 def cells(figures: Figures) -> list[str]:
     sizes = [f"{figures[unit]:.0f} ({figures[f'{unit}_levels']:.0f})" for unit in FLOW_FOR]
-    return [*sizes, f"{figures['fmax']:.0f}" if "fmax" in figures else ""]
+    return [*sizes, *(_shown(name, figures) for name in ("fmax", "area", "ns"))]
 
 
 def _losses(results: dict[Key, Figures]) -> Iterator[list[object]]:
@@ -89,7 +113,7 @@ def _losses(results: dict[Key, Figures]) -> Iterator[list[object]]:
         if design in (OURS, GENERIC) and k in WIDTHS:
             lost = [
                 f"{FIGURES[name.removesuffix('_levels')]}{' levels' * ('_' in name)} "
-                f"{value:.0f} against {peer:.0f}"
+                f"{_shown(name, figures)} against {_shown(name, results[part, k, BEST])}"
                 for name, value in figures.items()
                 for peer in [results[part, k, BEST][name]]
                 if (round(value) < round(peer) if name == "fmax" else value > peer)

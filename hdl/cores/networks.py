@@ -31,7 +31,7 @@ def expression(formula: Formula, value_of: Callable[[int], Value]) -> Value:
 
 
 class KeptCell(Elaboratable):
-    """One LUT's worth of logic over nodes 1, 2, …; the emitted Verilog keeps its boundary."""
+    """One LUT or gate over nodes 1, 2, …; the emitted Verilog keeps its boundary."""
 
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
@@ -152,8 +152,11 @@ def wire_network(
 
 
 def _latest_first(network: Network, formula: Formula) -> Formula:
-    """Yosys gives a cell's first input the LUT's fastest pin, which is worth about 2% of Fmax."""
-    if isinstance(formula, int):
+    """Yosys gives a cell's first input the LUT's fastest pin, which is worth about 2% of Fmax.
+
+    Timed gates are in order already.
+    """
+    if isinstance(formula, int) or network.target.is_timed:
         return formula
 
     def earliness(operand: Formula) -> int:

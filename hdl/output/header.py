@@ -117,8 +117,11 @@ def header(
             if gated := flags_behind_valid(block, options):
                 start += f" A gate holds {', '.join(gated)} at 0 while no data is valid."
         lines += _fact("Reset", f"{reset} {start}")
-    if options.target.startswith("lut"):
-        tuned = f"{options.target}. Each small keep_hierarchy module here is meant to be one LUT."
+    if options.target != "generic":
+        cell = "gate" if options.target == "gates" else "LUT"
+        tuned = (
+            f"{options.target}. Each small keep_hierarchy module here is meant to be one {cell}."
+        )
         lines += _fact("Tuned for", tuned)
     for paragraph in block.contract:
         lines += ["", *_wrapped(paragraph)]

@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from blockcoder.hdl.planning.logic.linear import multiply
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.hdl.planning.logic.words import multiply_word
 from blockcoder.model.code import Code
 
 
@@ -14,5 +14,5 @@ def plan_encoder(code: Code, target: Target) -> Network:
     network.docs.update(codeword_shared="Sums that several codeword bits share.")
     message = network.input("message", code.k)
     masks, offset = code.wiring.codeword_masks, code.wiring.offset
-    network.outputs["codeword"] = multiply(network, "codeword", message, masks, offset)
+    network.outputs["codeword"] = multiply_word(network, "codeword", message, masks, offset)
     return network

@@ -76,7 +76,7 @@ def test_one_value_in_four_billion_is_found_with_its_request(tmp_path):
 FAULTS = {
     "a rare codeword": ("ram", {}, r"<= encoder_codeword", r"\g<0> ^ (rsp_data == 32'h5eed)"),
     "a rare word read": ("ram", {}, r"\.received\((\w+)\)", r".received(\1 ^ (&\1[30:0]))"),
-    "a fault in the decoder": ("ram", {}, r"wire s0 = ", r"\g<0>(&received) ^ "),
+    "a fault in the decoder": ("ram", {}, r"wire syndrome0 = ", r"\g<0>(&received) ^ "),
     "no forwarding": ("ram", {}, r"wire stage1_overtaken = ", r"\g<0>1'b0 & "),
     "a fill that stops short": ("ram", {"ram_depth": 4}, r"3\)\) filling", "2)) filling"),
     "a fill that never ends": ("ram", {"ram_depth": 4}, r"wire sweep_taken = ", r"\g<0>1'b0 & "),

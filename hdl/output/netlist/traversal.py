@@ -268,7 +268,8 @@ class _Walk:
                 drivers.append(Assign(target, expressions.definition(run)))
                 continue
             pins = [Pin(PINS[i], expressions.value(nets)) for i, nets in enumerate(cell.pins)]
-            name = f"{wire.name}_lut{start if wire.width > 1 else ''}"
+            noun = "lut" if len(pins) > 2 else "gate"
+            name = f"{wire.name}_{noun}{start if wire.width > 1 else ''}"
             drivers.append(
                 Instance(self.library.cell(cell.formula), name, [Pin("y", target), *pins])
             )

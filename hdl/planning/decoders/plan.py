@@ -8,6 +8,7 @@ from blockcoder.hdl.planning.decoders.single import corrects_by_parity
 from blockcoder.hdl.planning.logic.linear import multiply
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.hdl.planning.logic.words import multiply_word
 from blockcoder.model.algebra.gf2 import parity
 from blockcoder.model.code import Code
 
@@ -26,10 +27,10 @@ def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bo
     word = [literal ^ (wiring.offset >> bit & 1) for bit, literal in enumerate(received)]
     masks, constant = list(wiring.syndrome_masks), code.syndrome(0)
     # Summed beside the syndrome, the parity comes sooner; but that maps poorly onto LUTs.
-    if fast_flags and target.name == "gates" and corrects_by_parity(code, target):
+    if fast_flags and target.is_timed and corrects_by_parity(code):
         masks.append((1 << code.n) - 1)
         constant |= parity(wiring.offset) << code.r
-    syndrome = multiply(network, "syndrome", received, masks, constant)
+    syndrome = multiply_word(network, "syndrome", received, masks, constant)
     odd = syndrome.pop() if len(syndrome) > code.r else None
     wanted = range(code.n) if with_codeword else wiring.information_bits
     job = Job(code, network, word, syndrome, wanted, fast_flags, odd)

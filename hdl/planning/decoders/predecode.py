@@ -127,8 +127,12 @@ def _predecode(
     return [[lit for place in enumerate(row) for lit in names[place]] for row in parts]
 
 
-def _field_widths(r: int, arity: int) -> list[tuple[int, ...]]:
+def _field_widths(r: int, target: Target) -> list[tuple[int, ...]]:
     """Every cut into up to three fields of one cell each, or else the even cuts."""
+    arity = target.arity
+    if not target.keeps and not target.is_timed and r > 4:
+        # Synthesis maps three short fields onto fewer LUTs than two long ones.
+        return [_even(r, 3)]
     most = min(max(arity - 1, 2), r)
     cuts = [
         widths
@@ -136,8 +140,11 @@ def _field_widths(r: int, arity: int) -> list[tuple[int, ...]]:
         for widths in product(range(1, arity + 1), repeat=fields)
         if sum(widths) == r
     ]
-    even = [tuple((r + i) // n for i in range(n)) for n in range(min(most, 2), most + 1)]
-    return cuts or even
+    return cuts or [_even(r, fields) for fields in range(min(most, 2), most + 1)]
+
+
+def _even(r: int, fields: int) -> tuple[int, ...]:
+    return tuple((r + i) // fields for i in range(fields))
 
 
 def predecoders(
@@ -147,6 +154,6 @@ def predecoders(
     all true exactly when `syndrome` spells it."""
     return [
         partial(_predecode, syndrome, wanted, widths, by_weight)
-        for widths in _field_widths(len(syndrome), target.arity)
+        for widths in _field_widths(len(syndrome), target)
         for by_weight in (False, True)
     ]

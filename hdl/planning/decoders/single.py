@@ -7,7 +7,6 @@ from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
 from blockcoder.hdl.planning.decoders.predecode import predecoders
 from blockcoder.hdl.planning.logic.formula import all_of, xor
 from blockcoder.hdl.planning.logic.network import Network
-from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.code import Code
 
@@ -16,16 +15,10 @@ def _cost(code: Code) -> int | None:
     return 2 * code.n if code.t == 1 and not code.patterns else None
 
 
-def corrects_by_parity(code: Code, target: Target) -> bool:
+def corrects_by_parity(code: Code) -> bool:
     """Whether odd parity and three syndrome bits find an error in fewer gates than predecoding."""
     weights = {column.bit_count() for column in code.wiring.error_syndromes}
-    return (
-        target.arity == 2
-        and code.symbol_bits == 1
-        and weights <= {1, 3}
-        and code.d == 4
-        and _cost(code) is not None
-    )
+    return code.symbol_bits == 1 and weights <= {1, 3} and code.d == 4 and _cost(code) is not None
 
 
 def _guarded(job: Job, odd: int, network: Network) -> list[list[int]]:
@@ -52,8 +45,8 @@ def _build(job: Job) -> Correction:
     columns = code.wiring.error_syndromes
     fast = fast_flags(job) if job.fast_flags else None
     builders = predecoders(network.target, job.syndrome, [columns[bit] for bit in job.wanted])
-    if fast and corrects_by_parity(code, network.target):
-        builders.append(partial(_guarded, job, fast[0]))
+    if fast and job.odd is not None:
+        builders.append(partial(_guarded, job, job.odd))
     matches = network.smallest(builders)
     bits = []
     for bit, terms in zip(job.wanted, matches, strict=True):

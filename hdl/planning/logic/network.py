@@ -49,11 +49,11 @@ class Network:
     def level(self, literal: int) -> int:
         return self.nodes[literal >> 1].level
 
-    def cell(self, name: str, formula: Formula, *, keep: bool = True) -> int:
+    def cell(self, name: str, formula: Formula, *, keep: bool | None = None) -> int:
         """The literal of one cell. A name that does not end in a digit gets numbered.
 
-        On a LUT target the cell stays one LUT, unless it is too wide for one or `keep` is off;
-        then its mapping is left to the synthesis tool.
+        A kept cell stays one LUT or gate, and on a LUT target that is the default. The mapping
+        of the others, and of one that is too wide, is left to the synthesis tool.
         """
         if isinstance(formula, int):
             return formula
@@ -63,15 +63,17 @@ class Network:
             while arity**steps < len(reads):
                 steps += 1
             level = steps + max(self.nodes[node].level for node in reads)
-            kept = keep and self.target.keeps and len(reads) <= arity
+            kept = (self.target.keeps if keep is None else keep) and len(reads) <= arity
             self._known[formula] = self.add(Node(name, formula, level, kept))
         return self._known[formula]
 
-    def gather(self, name: str, operator: str, literals: Iterable[int], room: int) -> list[int]:
+    def gather(
+        self, name: str, operator: str, literals: Iterable[int], room: int, arity: int = 0
+    ) -> list[int]:
         """Combine the earliest literals in as few cells as leave at most `room` of them."""
         heap = [(self.level(literal), index, literal) for index, literal in enumerate(literals)]
         heapq.heapify(heap)
-        arity, count = self.target.arity, len(heap)
+        arity, count = arity or self.target.arity, len(heap)
         while len(heap) > room:
             take = (len(heap) - room - 1) % (arity - 1) + 2
             parts = [heapq.heappop(heap)[2] for _ in range(take)]
@@ -80,9 +82,11 @@ class Network:
             count += 1
         return [literal for _, _, literal in sorted(heap, key=lambda entry: entry[1])]
 
-    def tree(self, name: str, operator: str, literals: Sequence[int], invert: int = FALSE) -> int:
+    def tree(
+        self, name: str, operator: str, literals: Sequence[int], invert: int = FALSE, arity: int = 0
+    ) -> int:
         """The shallowest tree of `^`, `&` or `|` over the literals, XORed with a constant."""
-        last = self.gather(f"{name}_part", operator, literals, self.target.arity)
+        last = self.gather(f"{name}_part", operator, literals, arity or self.target.arity, arity)
         return self.cell(name, BUILDERS["^"](BUILDERS[operator](*last), invert))
 
     def live(self) -> list[int]:

@@ -27,7 +27,8 @@ def pack(network: Network) -> Network:
     folded: dict[int, Formula] = {}
 
     def can_hold(index: int) -> bool:
-        return network.nodes[index].kept if keeps else not network.nodes[index].is_register
+        node = network.nodes[index]
+        return node.kept if keeps else not node.is_register and (is_huge or not node.kept)
 
     for index in live:
         users, inner = readers.pop(index, []), reads.pop(index)
@@ -41,13 +42,13 @@ def pack(network: Network) -> Network:
             for user in users:
                 reads[user] = tuple({*reads[user], *inner} - {index})
     folded.clear()
-    return _rebuilt(network, formulas, keeps)
+    return _rebuilt(network, formulas, not is_huge)
 
 
 def _rebuilt(network: Network, formulas: dict[int, Formula], keeps: bool) -> Network:
     packed = network.empty_copy()
     moved = {index: 2 * index for index in range(len(packed.nodes))}
-    # An inverter after a kept cell would be a LUT of its own, so such a cell is turned over.
+    # An inverter after a kept cell would be a cell of its own, so such a cell is turned over.
     leaving = [literal for bits in network.outputs.values() for literal in bits]
     inverted = {lit >> 1 for lit in leaving if lit & 1} - {lit >> 1 for lit in leaving if ~lit & 1}
     for index, old in formulas.items():

@@ -6,11 +6,15 @@ from blockcoder.model.errors import Refusal
 
 
 class Target(NamedTuple):
-    """`arity` is the inputs of one cell. With `keeps`, each planned cell stays one LUT."""
+    """`arity` is the inputs of one cell. With `keeps`, each planned cell stays one LUT.
+
+    On a target that `is_timed`, the trees of G and H are planned by arrival time and fan-out.
+    """
 
     name: str
     arity: int
     keeps: bool
+    is_timed: bool = False
 
 
 TARGETS = {
@@ -19,7 +23,7 @@ TARGETS = {
         Target("generic", 2, False),
         Target("lut4", 4, True),
         Target("lut6", 6, True),
-        Target("gates", 2, False),
+        Target("gates", 2, False, is_timed=True),
     )
 }
 

@@ -1,5 +1,6 @@
 """Improving a draft by seeded simulated annealing, with a fixed number of steps."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from random import Random
 
@@ -13,14 +14,13 @@ HOT_FOR_GATES, HOT_FOR_LUTS, COLD = 45, 21, 6
 class _Annealer:
     """The energy counts cells, and wires too, so that it falls before a whole cell is saved."""
 
-    def __init__(self, graph: SumGraph, seed: int) -> None:
+    def __init__(self, graph: SumGraph) -> None:
         self.graph = graph
-        self.random = Random(seed).random
+        self.random = Random(1).random
         step = graph.arity - 1
         wires = range(len(graph.problem.columns) + 2)
         price = [0, *(CELL * -(-extra // step) + WIRE * extra // step for extra in wires)]
         self.rise = [more - less for less, more in pairwise(price)] + [0] * 8
-        self.late_unit = max(graph.limit // graph.arity**2, 1)
         self.energy = 0
         self.journal: list[tuple[int, tuple[int, ...]]] = []
         self.emptied: list[int] = []
@@ -158,7 +158,7 @@ class _Annealer:
             self.rehome(node, allowance)
         if not self.journal:
             return False
-        unit = self.late_unit
+        unit = graph.late_unit
         late = -(-graph.excess // unit) + -excess // unit
         kept = self.energy + late * LATE <= allowance
         if not kept:
@@ -170,15 +170,13 @@ class _Annealer:
         return kept
 
 
-def anneal(graph: SumGraph, steps: int, seed: int = 1) -> list[tuple[int, ...]]:
-    """The children of each node in the smallest network seen that keeps the depth."""
-    annealer = _Annealer(graph, seed)
-    best, fewest = graph.snapshot(), graph.cells()
+def cool(graph: SumGraph, steps: int, hot: int, cold: int = COLD) -> Iterator[None]:
+    """Anneal in place. Now and then, while no row is late, pause for a look at the graph."""
+    annealer = _Annealer(graph)
     look_every = len(graph.reach) // 16 + 1
-    hot = HOT_FOR_GATES if graph.arity == 2 else HOT_FOR_LUTS
     kept = 0
     for step in range(steps):
-        temperature = hot - (hot - COLD) * step // steps
+        temperature = hot - (hot - cold) * step // steps
         # The leading zeros of a random number stand in for its logarithm, exactly on any machine.
         draw = int(annealer.random() * 65536) + 1
         size = draw.bit_length()
@@ -187,6 +185,15 @@ def anneal(graph: SumGraph, steps: int, seed: int = 1) -> list[tuple[int, ...]]:
             kept += 1
             if kept >= look_every and not graph.excess:
                 kept = 0
-                if (cells := graph.cells()) < fewest:
-                    best, fewest = graph.snapshot(), cells
-    return graph.snapshot() if not graph.excess and graph.cells() < fewest else best
+                yield
+    if not graph.excess:
+        yield
+
+
+def anneal(graph: SumGraph, steps: int) -> list[tuple[int, ...]]:
+    """The children of each node in the smallest network seen that keeps the depth."""
+    best, fewest = graph.snapshot(), graph.cells()
+    for _ in cool(graph, steps, HOT_FOR_GATES if graph.arity == 2 else HOT_FOR_LUTS):
+        if (cells := graph.cells()) < fewest:
+            best, fewest = graph.snapshot(), cells
+    return best

@@ -22,7 +22,7 @@ class SumGraph:
     Each input or sum has a `reach`, the rows that it ends up in, and its `parents` split that
     reach between them. A tree over children of levels l fits in depth D exactly if
     Σ arity^l ≤ arity^D (Kraft's inequality), so `load` holds that sum and `excess` says by how
-    much the rows are over it.
+    much the rows are over it. Lateness is priced in steps of `late_unit`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -39,6 +39,7 @@ class SumGraph:
         self.weight = [0] * rows + [arity**level for level in problem.levels]
         self.by_reach: dict[int, list[int]] = {1 << row: [row] for row in range(rows)}
         self.excess = 0
+        self.late_unit = max(self.limit // arity**2, 1)
         self._spare: list[int] = []
 
     def new_sum(self, reach: int) -> int:
