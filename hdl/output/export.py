@@ -56,8 +56,9 @@ def generate(
         module = ModuleInfo.of(name, block, options)
         progress(f"Building {module.name}")
         modules.append(module)
+        plans_before = len(walked)
         files |= module_files(module, block, code, options, command, walked)
-        if len(files[module.file]) > LARGE_FILE:
+        if len(walked) > plans_before and len(files[module.file]) > LARGE_FILE:
             # A netlist is full of cycles, and the next one can use its memory.
             gc.collect()
     walked.clear()  # A large manifest needs the room.

@@ -41,8 +41,7 @@ class Expressions:
         self.inlined: set[nir.Net] = set()
 
     def value(self, nets: Nets) -> Term:
-        parts = []
-        start = 0
+        nets, parts, start = tuple(nets), [], 0
         while start < len(nets):
             length, term = self._leading(nets, start)
             parts.append(term)
@@ -124,7 +123,8 @@ class Expressions:
         return terms.word(memory.name, memory.width, address, bits.start, bits.stop)
 
     def _operator(self, cell: nir.Operator, low: int, high: int) -> Term:
-        operator, inputs = cell.operator, cell.inputs
+        # As plain tuples, since a slice of Amaranth's own checks every net again.
+        operator, inputs = cell.operator, [tuple(side) for side in cell.inputs]
         if operator in REDUCTIONS:
             operand = self.value(inputs[0] or nir.Value.from_const(operator == "r&", 1))
             wide = len(inputs[0]) > 1

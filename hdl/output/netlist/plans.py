@@ -34,6 +34,23 @@ class Plan(NamedTuple):
     ports: tuple[str, ...]
 
 
+class _Emitter(NetlistEmitter):
+    """It remembers the nets of wires and input bits, which are read often, and of nothing else."""
+
+    def __init__(self, netlist: nir.Netlist) -> None:
+        super().__init__(netlist, None)
+        self.leaves: dict[int, nir.Value] = {}
+
+    def emit_rhs(self, module_idx: int, value: Value) -> tuple[nir.Value, bool]:
+        if leaf := self.leaves.get(id(value)):
+            return leaf, False
+        return super().emit_rhs(module_idx, value)
+
+    def nets(self, value: Value) -> nir.Value:
+        self.rhs_cache.clear()
+        return self.emit_rhs(0, value)[0]
+
+
 class LoweredPlan:
     """It has what the walk reads of a `Unit`, and no parts."""
 
@@ -45,28 +62,22 @@ class LoweredPlan:
         self.kept: dict[nir.Net, Kept] = {}
         self.netlist = netlist = nir.Netlist()
         self.modules = [netlist.add_module(None, ("top",))]
-        emitter = NetlistEmitter(netlist, None)
-
-        def nets(value: Value) -> nir.Value:
-            # The cache would keep every expression alive.
-            emitter.rhs_cache.clear()
-            return emitter.emit_rhs(0, value)[0]
-
+        emitter = _Emitter(netlist)
         # Inputs are the bits of cell 0, after the two constants.
         start = 2
         for key, bits in network.inputs.items():
             netlist.signals[signals[key]] = nir.Value(map(nir.Net, range(start, start + len(bits))))
             start += len(bits)
         values = input_values(network, signals)
+        emitter.leaves = {id(bit): emitter.nets(bit) for bit in values.values()}
         for signal, driver in named_wires(network, values):
+            nets = emitter.nets(driver.value() if isinstance(driver, Lut) else driver)
+            netlist.signals[signal] = emitter.leaves[id(signal)] = nets
             if isinstance(driver, Lut):
-                netlist.signals[signal] = (net,) = nets(driver.value())
-                self.kept[net] = Kept(driver.formula, list(map(nets, driver.inputs)))
-            else:
-                netlist.signals[signal] = nets(driver)
+                self.kept[nets[0]] = Kept(driver.formula, list(map(emitter.nets, driver.inputs)))
         for key, bits in network.outputs.items():
             netlist.signals[signals[key]] = nir.Value(
-                nets(expression(bit, values.__getitem__))[0] for bit in bits
+                emitter.nets(expression(bit, values.__getitem__))[0] for bit in bits
             )
         netlist.modules[0].signal_names = list(netlist.signals)
 
