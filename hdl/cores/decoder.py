@@ -59,5 +59,5 @@ class Decoder(Planned):
         }
         super().__init__(members, target, pipeline)
 
-    def plan(self) -> Network:
+    def _plan(self) -> Network:
         return plan_decoder(self.code, self._target, self._fast_flags, self._codeword_output)

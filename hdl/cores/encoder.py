@@ -32,5 +32,5 @@ class Encoder(Planned):
         self.code = code
         super().__init__({"message": In(code.k), "codeword": Out(code.n)}, target, pipeline)
 
-    def plan(self) -> Network:
+    def _plan(self) -> Network:
         return plan_encoder(self.code, self._target)

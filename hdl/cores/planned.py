@@ -26,7 +26,7 @@ class Planned(wiring.Component):
         control = {"enable": In(1, init=1), "in_valid": In(1), "out_valid": Out(1)}
         super().__init__({**control, **members} if pipeline else members)
 
-    def plan(self) -> Network:
+    def _plan(self) -> Network:
         raise NotImplementedError
 
     def elaborate(self, platform: Any) -> Module:
@@ -34,7 +34,7 @@ class Planned(wiring.Component):
         if platform is OUTLINE and not self.latency:
             return m
         ports = {name: getattr(self, name) for name in self.signature.members}
-        wire_network(m, self.plan(), ports, stages=self.latency, enable=ports.get("enable"))
+        wire_network(m, self._plan(), ports, stages=self.latency, enable=ports.get("enable"))
         if self.latency:
             stage_valid = Signal(self.latency)
             # As gates, since a clock enable with a reset would be an iCE40's slowest path.
@@ -43,3 +43,8 @@ class Planned(wiring.Component):
             m.d.sync += stage_valid.eq(shifted & moves | stage_valid & ~moves)
             m.d.comb += self.out_valid.eq(stage_valid[-1])
         return m
+
+
+def plan_of(core: Planned) -> Network:
+    """For the printers. It is no method, since those of the cores are public."""
+    return core._plan()

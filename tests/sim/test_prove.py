@@ -87,7 +87,7 @@ def test_a_fault_for_one_message_in_2_to_the_64(tmp_path):
     ("code", "options", "kind", "pattern", "replacement", "cause"),
     [
         (SECDED.with_t(0), {}, "decoder", r"received\[0\]", "1'b0", "syndrome"),
-        (SECDED, {}, "decoder", "assign corrected = ", r"\g<0>uncorrectable ^ ", "loop"),
+        (SECDED, {}, "decoder", "assign corrected = ", r"\g<0>corrected ^ ", "loop"),
         (SECDED, {}, "decoder", r"received\[9\]", "1'bx", "should be"),
         (SECDED, {}, "decoder", "endmodule", "assign corrected = 1'b0; endmodule", "two drivers"),
         (SECDED, {}, "encoder", r"\[21:0\] codeword", "[22:0] codeword", "port"),

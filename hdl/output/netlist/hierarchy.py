@@ -15,7 +15,7 @@ from amaranth.hdl._xfrm import TransformedElaboratable
 from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.networks import KeptCell
-from blockcoder.hdl.cores.planned import Planned
+from blockcoder.hdl.cores.planned import Planned, plan_of
 from blockcoder.hdl.kinds.top import Port, clock_domain
 from blockcoder.hdl.output.netlist.plans import Kept, Plan
 
@@ -54,7 +54,7 @@ def sole_plan(fragment: Fragment, ports: Mapping[str, Port]) -> Plan | None:
     if (component := _unwired(fragment)) is None:
         return None
     given, own = ([(k, id(p.signal)) for k, p in ps.items()] for ps in (ports, _members(component)))
-    return Plan(component.plan(), tuple(ports)) if given == own else None
+    return Plan(plan_of(component), tuple(ports)) if given == own else None
 
 
 def _wired(fragment: Fragment) -> Fragment:
@@ -119,7 +119,7 @@ class Unit:
         ports = _members(component)
         inside: Unit | Plan
         if planned := _unwired(fragment):
-            inside = Plan(planned.plan(), tuple(ports))
+            inside = Plan(plan_of(planned), tuple(ports))
         else:
             m = Module()
             m.submodules += fragment

@@ -67,6 +67,13 @@ class Network:
             self._known[formula] = self.add(Node(name, formula, level, kept))
         return self._known[formula]
 
+    def _joined(self, operator: str, literals: Sequence[int]) -> Formula:
+        """Four terms for two-input gates are bracketed in pairs."""
+        build = BUILDERS[operator]
+        if len(literals) == 4 and self.target.arity == 2:
+            return build(build(*literals[:2]), build(*literals[2:]))
+        return build(*literals)
+
     def gather(
         self, name: str, operator: str, literals: Iterable[int], room: int, arity: int = 0
     ) -> list[int]:
@@ -77,7 +84,7 @@ class Network:
         while len(heap) > room:
             take = (len(heap) - room - 1) % (arity - 1) + 2
             parts = [heapq.heappop(heap)[2] for _ in range(take)]
-            literal = self.cell(name, BUILDERS[operator](*parts))
+            literal = self.cell(name, self._joined(operator, parts))
             heapq.heappush(heap, (self.level(literal), count, literal))
             count += 1
         return [literal for _, _, literal in sorted(heap, key=lambda entry: entry[1])]
@@ -87,7 +94,7 @@ class Network:
     ) -> int:
         """The shallowest tree of `^`, `&` or `|` over the literals, XORed with a constant."""
         last = self.gather(f"{name}_part", operator, literals, arity or self.target.arity, arity)
-        return self.cell(name, BUILDERS["^"](BUILDERS[operator](*last), invert))
+        return self.cell(name, BUILDERS["^"](self._joined(operator, last), invert))
 
     def live(self) -> list[int]:
         """The cells and registers that the outputs depend on, in order."""

@@ -76,7 +76,7 @@ DECODERS = {
         choose(family="rs", n=7, k=4, symbol_bits=3, first_root=1, root_step=2).with_bit_order(
             "lsb"
         ),
-        choose(family="rs", n=15, k=11, symbol_bits=4).with_t(1).inverted(),
+        choose(family="rs", n=7, k=3, symbol_bits=3).with_t(1).inverted(),
     ],
 }
 CASES = [(method, code) for method, codes in DECODERS.items() for code in codes]

@@ -43,7 +43,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize(("number", "name"), enumerate(CASES))
+@pytest.mark.parametrize(("number", "name"), list(enumerate(CASES)))
 def test_against_the_model(number, name):
     code, width = CASES[name]
     options = Options(

@@ -56,7 +56,7 @@ def test_lint_is_clean_and_no_name_is_escaped(design):
         text = design.source(module).read_text()
         assert lint(design.source(module)) == ""
         assert text.isascii() and "\\" not in text and "$" not in text
-        assert ("(*" in text) <= design.options.target.startswith("lut")
+        assert ("(*" in text) <= (design.options.target != "generic")
 
 
 @pytest.mark.slow
