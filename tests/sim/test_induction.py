@@ -35,12 +35,19 @@ def assert_proved(code, folder, kind, options, promise):
             ram_ports=(1, 2),
             ram_read_latency=(1, 3),
             ram_address_check=BOTH,
+            target=("generic", "lut4"),
         )
     ),
     ids=named_by_values,
 )
 def test_rams_of_every_pair_of_options(tmp_path, options):
     options = options | ({} if options["ram_external"] else {"ram_read_latency": 1})
+    assert_proved(SMALL, tmp_path, "ram", options, "a read gives the last value written")
+
+
+@pytest.mark.parametrize("ports", [1, 2])
+def test_rams_that_merge_bytes_after_the_register(tmp_path, ports):
+    options = {"ram_depth": 11, "ram_scrub": 5, "ram_ports": ports, "target": "lut4"}
     assert_proved(SMALL, tmp_path, "ram", options, "a read gives the last value written")
 
 

@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
+from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.model.code import Code
 
 
@@ -14,6 +15,7 @@ class Plan:
     """The arguments of `EccRam` that its parts need."""
 
     code: Code
+    target: Target
     depth: int
     pipeline: int
     fill: bool
@@ -34,6 +36,15 @@ class Plan:
     def stages(self) -> int:
         """Between an access's read and the register of its result."""
         return self.read_latency + self.pipeline
+
+    @property
+    def merges_late(self) -> bool:
+        """Whether the bytes read and those written are chosen after the result's register.
+
+        The choice waits for `uncorrectable`, which ends the longest path unless the decoder is
+        pipelined. Choosing later takes k flip-flops more, which only an FPGA has to spare.
+        """
+        return self.target.keeps and not self.pipeline
 
     @property
     def has_exclusive(self) -> bool:

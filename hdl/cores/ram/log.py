@@ -35,8 +35,9 @@ class ErrorLog(wiring.Component):
                 m.d.sync += count.eq(Mux(self.clear, event, count + 1))
         error = Signal()
         m.d.comb += error.eq(self.corrected | self.uncorrectable)
-        with m.If(error):
-            m.d.sync += [self.error_address.eq(self.address), self.error_syndrome.eq(self.syndrome)]
-        with m.Elif(self.clear):
+        # In this order, clearing is the registers' reset pin, and not a gate for each bit.
+        with m.If(self.clear & ~error):
             m.d.sync += [self.error_address.eq(0), self.error_syndrome.eq(0)]
+        with m.Elif(error):
+            m.d.sync += [self.error_address.eq(self.address), self.error_syndrome.eq(self.syndrome)]
         return m

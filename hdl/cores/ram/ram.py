@@ -114,7 +114,15 @@ class EccRam(wiring.Component):
             raise Refusal(f"init holds an address that is not among the {depth} words.")
         fill = fill and init is None
         self._plan = plan = Plan(
-            code, depth, pipeline, fill, scrub_every, inject, ports, read_latency
+            code,
+            find_target(target),
+            depth,
+            pipeline,
+            fill,
+            scrub_every,
+            inject,
+            ports,
+            read_latency,
         )
         self.code, self.depth, self.latency = code, depth, plan.stages + 1
         self.storage = Storage(code, plan.address_width * address_check)
@@ -126,7 +134,7 @@ class EccRam(wiring.Component):
         self.memory = None
         if not external:
             contents = [] if init is None else self.storage.image(init, depth)
-            hints = block_ram_hints(find_target(target))
+            hints = block_ram_hints(plan.target)
             hints |= {} if init is None else {"has_contents": 1}
             self.memory = memory.Memory(shape=code.n, depth=depth, init=contents, attrs=hints)
         request = {"write": 1, "address": plan.address_width, "data": code.k, "mask": plan.lanes}
@@ -156,6 +164,14 @@ class EccRam(wiring.Component):
             m.d.comb += decoder.enable.eq(advance)
         wiring.connect(m, admission.new, stages.new)
         wiring.connect(m, stages.old, result.old)
+        if plan.fill:
+            m.d.comb += stages.filling.eq(admission.filling)
+        if plan.ports == 2:
+            m.d.comb += [
+                admission.stored_address.eq(result.address),
+                stages.meets_write.eq(admission.is_stored_address),
+                result.kept.eq(stages.kept),
+            ]
         m.d.comb += [
             getattr(result.found, n).eq(getattr(decoder, n)) for n in result.found.signature.members
         ]
@@ -215,6 +231,7 @@ class EccRam(wiring.Component):
             writing |= is_full & ~new.outside if plan.has_outside else is_full
             address = Mux(result.store, address, new.address)
             message = Mux(result.store, message, new.data)
+            message = Mux(admission.filling, 0, message) if plan.fill else message
         m.d.comb += [
             write.valid.eq(writing if plan.ports == 1 else result.store),
             write.address.eq(address),

@@ -24,8 +24,10 @@ class Sweeper(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         at_end = self.address == self._depth - 1
+        following = self.address + 1
         with m.If(self.taken):
-            m.d.sync += self.address.eq(Mux(at_end, 0, self.address + 1))
+            wraps_itself = self._depth.bit_count() == 1
+            m.d.sync += self.address.eq(following if wraps_itself else Mux(at_end, 0, following))
         if self._fill:
             with m.If(self.taken & at_end):
                 m.d.sync += self.filling.eq(0)

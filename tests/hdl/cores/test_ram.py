@@ -31,6 +31,7 @@ BOTH = (False, True)
             ram_ports=(1, 2),
             ram_read_latency=(1, 2, 3),
             ram_address_check=BOTH,
+            target=("generic", "lut4"),
         )
     ),
     ids=named_by_values,
@@ -38,6 +39,12 @@ BOTH = (False, True)
 def test_random_traffic_with_every_pair_of_options(options):
     options = options | ({} if options["ram_external"] else {"ram_read_latency": 1})
     assert check_components(SMALL, Options(**options), "ram", effort=0.2)["ram"] >= 500
+
+
+@pytest.mark.parametrize("ports", [1, 2])
+def test_random_traffic_where_bytes_merge_after_the_register(ports):
+    options = Options(ram_depth=11, ram_scrub=5, ram_ports=ports, target="lut4")
+    assert check_components(SMALL, options, "ram", effort=0.5)["ram"] >= 1000
 
 
 def simulate(ram, testbench):
@@ -61,8 +68,20 @@ def flip(context, ram, address, bits):
     context.set(ram.memory.data[address], context.get(ram.memory.data[address]) ^ bits)
 
 
-def test_a_partial_write_never_hides_an_uncorrectable_word():
-    ram = EccRam(SMALL, 4)
+@pytest.mark.parametrize("target", ["generic", "lut4"])
+def test_a_write_past_the_end_answers_with_its_own_data(target):
+    ram = EccRam(SMALL, 3, target=target)
+
+    async def testbench(context):
+        failed = await access(context, ram, write=1, address=3, data=0x12345, mask=0b111)
+        assert failed.uncorrectable and failed.data == 0x12345
+
+    simulate(ram, testbench)
+
+
+@pytest.mark.parametrize("target", ["generic", "lut4"])
+def test_a_partial_write_never_hides_an_uncorrectable_word(target):
+    ram = EccRam(SMALL, 4, target=target)
 
     async def testbench(context):
         await access(context, ram, write=1, address=2, data=0x12345, mask=0b111)
