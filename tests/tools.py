@@ -52,6 +52,15 @@ def failures(verdicts):
     return [verdict for verdict in verdicts if verdict.failure]
 
 
+def _valid_waits_for_ready(match):
+    ports, body = match[1], match[2].replace("out_valid", "busy")
+    return f"wire out_valid,{ports} reg busy; assign out_valid = busy & out_ready; {body} endmodule"
+
+
+# A fault to plant in a module whose out_valid is a register.
+VALID_WAITS_FOR_READY = (r"(?s)reg  out_valid,(.*?\);)(.*?)endmodule", _valid_waits_for_ready)
+
+
 def plant(path, pattern, replacement):
     """Edit the first place in a Verilog file's body where the pattern matches."""
     head, start, body = path.read_text().partition("\nmodule ")

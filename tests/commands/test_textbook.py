@@ -8,13 +8,8 @@ from tests.tools import POSITIONAL, TEXTBOOK, cli
 
 def test_the_trace_of_the_textbook_coder():
     clocks = trace(TEXTBOOK, 0b1011)
-    assert [clock.message_register for clock in clocks[:5]] == [
-        "0000",
-        "0001",
-        "0010",
-        "0101",
-        "1011",
-    ]
+    held = " ".join(clock.message_register for clock in clocks[:9])
+    assert held == "0000 0001 0010 0101 1011 0110 1100 1000 0000"
     assert clocks[4].parity_trees == "010"
     assert [clock.parity_register for clock in clocks[-3:]] == ["010", "100", "000"]
     assert "".join(clock.leaving for clock in clocks) == "1011010"

@@ -11,6 +11,7 @@ from blockcoder.sim.prove import prove
 from tests.tools import (
     POSITIONAL,
     TEXTBOOK,
+    VALID_WAITS_FOR_READY,
     cli,
     named_by_values,
     pairwise_cover,
@@ -96,8 +97,7 @@ def test_a_fault_for_one_message_in_2_to_the_64(tmp_path):
             TEXTBOOK,
             {},
             "serial_encoder",
-            r"(out_valid = )([^;]*)",
-            r"\1(\2) & out_ready",
+            *VALID_WAITS_FOR_READY,
             "depends",
         ),
         (
@@ -112,7 +112,7 @@ def test_a_fault_for_one_message_in_2_to_the_64(tmp_path):
         (SECDED, {"pipeline": 2}, "encoder", r"\(rst\)", "(1'b0)", "out_valid"),
         (SECDED, {"pipeline": 1}, "encoder", "posedge", "negedge", "rising-edge"),
         (TEXTBOOK, {}, "serial_encoder", r"out_valid & out_ready", "out_valid", "out_"),
-        (TEXTBOOK, {}, "serial_encoder", r"has_room = ~full", "has_room = 1'b0", "never"),
+        (TEXTBOOK, {}, "serial_encoder", r"has_room = ~must_wait", "has_room = 1'b0", "never"),
         (TEXTBOOK, {}, "serial_decoder", r" \^ ", " | ", "is wrong"),
     ],
 )
@@ -149,7 +149,7 @@ def test_an_edited_but_equivalent_file_passes(tmp_path, disguise):
             r"wire [1:0] v = {2{\2}}; \1v[message]",
             "X",
         ),
-        ("serial_encoder", r"in_data\}", "in_data & ~clk}", "clk"),
+        ("serial_encoder", r"in_data & has_room", r"\g<0> & ~clk", "clk"),
     ],
 )
 def test_what_cannot_be_judged_is_no_pass(tmp_path, kind, pattern, replacement, reason):

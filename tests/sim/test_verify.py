@@ -9,7 +9,15 @@ from blockcoder.model.catalog import named
 from blockcoder.model.selection import choose
 from blockcoder.sim.verify import verify
 from tests.model.published_vectors import VECTORS
-from tests.tools import TEXTBOOK, cli, failures, plant, random_code, simulated
+from tests.tools import (
+    TEXTBOOK,
+    VALID_WAITS_FOR_READY,
+    cli,
+    failures,
+    plant,
+    random_code,
+    simulated,
+)
 
 ALL = Options(stream="plain", ram_depth=512, ram_scrub=1000, fifo_depth=5)
 
@@ -56,12 +64,12 @@ def test_a_simulation_that_hangs_or_ends_early_fails(tmp_path, edit, cause):
 @pytest.mark.parametrize(
     ("kind", "pattern", "replacement"),
     [
-        ("serial_encoder", r"if \(rst\) column <= 3'd0;\s*else", ""),
+        ("serial_encoder", r"if \(rst\) sent <= 6'd0;\s*else", ""),
         ("serial_decoder", r" & out_ready", ""),
         ("decoder", r" \^ ", " | "),
         ("decoder", "endmodule", ""),
         ("stream_encoder", r"if \(~spare_full\) spare_data", "spare_data"),
-        ("serial_encoder", r"assign out_valid = ([^;]*)", r"assign out_valid = (\1) & out_ready"),
+        ("serial_encoder", *VALID_WAITS_FOR_READY),
         ("ram", r"stage1_address == write_address", "stage1_address[7:0] == write_address[7:0]"),
         ("ram", r"wire sweep_taken = ", r"\g<0>sweep_filling & "),
         ("ram", r"error_address <= address", "error_address <= ~address"),

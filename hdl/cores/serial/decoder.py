@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Signal
 
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.serial.beats import (
@@ -12,6 +12,7 @@ from blockcoder.hdl.cores.serial.beats import (
     is_back_to_back,
     shifted,
 )
+from blockcoder.hdl.cores.serial.progress import last_beat
 from blockcoder.hdl.cores.signals import documented, unless_reset
 from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
@@ -62,20 +63,24 @@ class SerialDecoder(SerialComponent):
         beats_in, beats_out = beats(code.n, width), beats(code.k, width)
         m.submodules.decoder = decoder = self._decoder
         received_register = documented(
-            beats_in * width, "received_register", "The received word. Bits enter at bit 0."
+            beats_in * width,
+            "received_register",
+            "The received word. Bits enter at bit 0.",
+            reset_less=True,
         )
-        column = documented(range(max(beats_in, 2)), "column", "The beat that enters next.")
         full = documented(1, "full", "A whole word waits to be decoded.")
         message_register = documented(
-            beats_out * width, "message_register", "The decoded message. Bits leave at the top."
+            beats_out * width,
+            "message_register",
+            "The decoded message. Bits leave at the top.",
+            reset_less=True,
         )
-        unsent = documented(range(beats_out + 1), "unsent", "How many beats are left to send.")
         has_room = Signal()
         receiving = Signal()
-        word_ends = Signal()
         sending = Signal()
         load = Signal()
         advance = Signal()
+        word_ends = receiving & last_beat(m, "entered", beats_in, receiving)
         decoded = decoder.out_valid if decoder.latency else full
         free = ~self.o.valid
         if is_back_to_back(code, width):
@@ -89,26 +94,24 @@ class SerialDecoder(SerialComponent):
             self.i.ready.eq(unless_reset(has_room)),
             receiving.eq(self.i.valid & has_room),
             sending.eq(self.o.valid & self.o.ready),
-            word_ends.eq(receiving & (column == beats_in - 1)),
             load.eq(decoded & free),
             self.o.payload.eq(self._ordered(message_register[-width:])),
-            self.last.eq(unsent == 1),
+            self.last.eq(last_beat(m, "sent", beats_out, sending)),
         ]
-        m.d.sync += full.eq(word_ends | (full & ~advance))
+        m.d.sync += [
+            full.eq(word_ends | (full & ~advance)),
+            self.o.valid.eq(load | (self.o.valid & ~(self.o.ready & self.last))),
+        ]
         with m.If(receiving):
-            m.d.sync += [
-                received_register.eq(shifted(received_register, self._ordered(self.i.payload))),
-                column.eq(Mux(word_ends, 0, column + 1)),
-            ]
+            m.d.sync += received_register.eq(
+                shifted(received_register, self._ordered(self.i.payload))
+            )
         with m.If(load):
             m.d.sync += [
                 message_register.eq(filled(self._ordered(decoder.message), width)),
-                unsent.eq(beats_out),
-                self.o.valid.eq(1),
                 self.corrected.eq(decoder.corrected),
                 self.uncorrectable.eq(decoder.uncorrectable),
             ]
         with m.Elif(sending):
             m.d.sync += message_register.eq(shifted(message_register, width))
-            m.d.sync += [unsent.eq(unsent - 1), self.o.valid.eq(~self.last)]
         return m

@@ -13,6 +13,8 @@ CODES = {
     "textbook": TEXTBOOK,
     "positional": POSITIONAL,
     "one bit": choose(k=1, d=3),
+    "one check bit": choose(n=13, k=12),
+    "a short top section": choose(n=31, k=26),
     "inverted, lsb": choose(k=9, d=4).with_bit_order("lsb").inverted(),
     "cyclic with offset": choose(n=15, k=7).with_offset("110000100100001"),
 }
