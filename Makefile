@@ -9,11 +9,11 @@ all: $(READY)
 	$(BIN)/python -m hdl.generate --n 7 --k 4
 
 test: $(READY)
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
-# Needs iverilog and chromium.
+# Needs the programs that .ci/run installs.
 test-slow: $(READY)
-	$(BIN)/python -m pytest -n auto -m slow
+	$(BIN)/python -m pytest -n auto --dist worksteal -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -89,7 +89,7 @@ FAULTS = {
     "a fill that never ends": ("ram", {"ram_depth": 4}, r"wire sweep_taken = ", r"\g<0>1'b0 & "),
     "a write during a reset": ("ram", {}, r"(wire writing = [^;]*) & ~rst", r"\1"),
     "an old word written back": ("ram", ONE_PORT, r"~old_stale", "1'b1"),
-    "no wait for a partial write": ("ram", ONE_PORT, r"~is_held", "1'b1"),
+    "no wait for a partial write": ("ram", ONE_PORT, r"(ready = is_open) & ~is_held", r"\1"),
     "a macro's word lost in a stall": ("ram", SLOW_MACRO, r"slot2 <= slot1", "slot2 <= read_data"),
     "a write to a full FIFO": ("fifo", {}, r"in_valid & ~is_full", "in_valid"),
     "a word left behind": ("fifo", {}, r"level != 3'd1", "level > 3'd2"),

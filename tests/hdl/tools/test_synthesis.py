@@ -20,8 +20,8 @@ def test_all_four_flows(tmp_path, capsys):
     generate(TEXTBOOK, tmp_path)
     assert cli("synth", tmp_path, "--module", "serial_encoder", "--json") == 0
     results = json.loads(capsys.readouterr().out)["results"]
-    # 4 message bits, 3 parity bits, two 3-bit counters and a flag.
-    assert [result["flip_flops"] for result in results] == [14] * 4
+    # 4 message bits, 3 parity bits, 3 + 6 marks of the beats in and out, and 4 flags.
+    assert [result["flip_flops"] for result in results] == [20] * 4
     assert [bool(result["fmax_mhz"]) for result in results] == [True, True, False, False]
 
 
