@@ -43,7 +43,8 @@ def simulated_board(design, spoil=lambda data: data):
 
     async def drive_rx(context):
         while not stop.is_set():
-            is_waiting = select.select([board_side], [], [], 0)[0]
+            # Without a real wait, this thread takes the GIL back before the host's can wake.
+            is_waiting = select.select([board_side], [], [], 0.0005)[0]
             data = spoil(os.read(board_side, 256)) if is_waiting else b""
             for bit in [b for byte in data for b in (0, *(byte >> i & 1 for i in range(8)), 1)] or [
                 1
