@@ -35,6 +35,10 @@ class ToolFailed(Exception):
         super().__init__(f"{tool} failed: " + "\n".join(errors[-8:]))
         self.tool, self.log = tool, log
 
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        """So that it can leave a worker process."""
+        return type(self), (self.tool, self.log)
+
 
 def check_memory(program: str, log: str) -> None:
     """A program that ran out of memory has not judged the design, so it must not fail it."""

@@ -26,6 +26,7 @@ LONGEST_WAIT_FOR_THE_SCRUBBER = 5000
 LONGEST_SCRUB_PERIOD = 20_000
 FULL_COUNT = 0xFFFF
 CLEARING = 0.01
+RESPONSE = ("rsp_valid", "rsp_data", "rsp_corrected", "rsp_uncorrectable")
 
 Steps = Generator[Inputs, Outputs, None]
 
@@ -46,6 +47,7 @@ class _Client:
         self.latency = self.options.pipeline + self.options.ram_read_latency + 1
         self.owes_a_correction = False
         self.leaving: Request | None = None
+        self.stalled: Outputs = {}
 
     def request(self) -> Request:
         random, code = self.random, self.setting.code
@@ -139,6 +141,10 @@ class _Client:
             raise Mismatch("rsp_valid is 1 although no response is due")
         if not valid and self.clocks >= max(entered, self.stalled_at) + latency:
             raise Mismatch(f"no response has come {latency} clocks after its request")
+        for port, before in self.stalled.items():
+            if outputs[port] != before:
+                raise Mismatch(f"{port} changed while its response was waiting to be taken")
+        self.stalled = {port: outputs[port] for port in RESPONSE if valid and not ready}
         if valid and not ready:
             self.stalled_at = self.clocks
         elif valid:
@@ -179,7 +185,7 @@ class _Client:
         for request, _ in self.waiting if self.options.ram_ports == 1 else ():
             if request.write and request.mask == self.all_bytes and request.address < self.depth:
                 self.model.store(request.address, request.data, request.inject)
-        self.owes_a_correction = False
+        self.owes_a_correction, self.stalled = False, {}
         self.offered, self.waiting, self.clocks, self.stalled_at = None, deque(), 0, 0
         ports = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
         self.log = dict.fromkeys(ports, 0)

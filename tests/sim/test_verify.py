@@ -72,6 +72,7 @@ def test_a_simulation_that_hangs_or_ends_early_fails(tmp_path, edit, cause):
         ("serial_encoder", *VALID_WAITS_FOR_READY),
         ("ram", r"stage1_address == write_address", "stage1_address[7:0] == write_address[7:0]"),
         ("ram", r"wire sweep_taken = ", r"\g<0>sweep_filling & "),
+        ("ram", r"if \(advance\) corrected <= mended", "corrected <= advance & mended"),
         ("ram", r"error_address <= address", "error_address <= ~address"),
         ("ram", r"wire new_overtaken = ", r"\g<0>1'b0 & "),
         ("ram", r"wire stage1_overtaken = ", r"\g<0>1'b0 & "),
