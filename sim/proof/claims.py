@@ -68,12 +68,12 @@ def decide(
                 else:
                     witnesses[name] = setting
 
-    def by_rarity() -> None:
+    def by_rarity(search_until: float = 0) -> None:
         require_extra("prove", "pysat")
         from blockcoder.sim.proof.sat import satisfy
 
         for name, broken in still_open().items():
-            setting, rest = split(algebra, broken, syndrome)
+            setting, rest = split(algebra, broken, syndrome, search_until)
             if setting is not None:
                 witnesses[name] = setting
             elif rest != broken:
@@ -98,6 +98,8 @@ def decide(
             for name, broken in still_open().items():
                 if not algebra.support(broken) & ~syndrome:
                     methods[name] = f"by linear algebra and all 2^{syndrome.bit_count()} syndromes"
+    if cost >= seconds:
+        by_rarity(search_until=(time.monotonic() + deadline) / 2)
     by_sat(deadline)
 
     def finding(claim: Claim) -> Finding:

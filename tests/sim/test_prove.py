@@ -242,3 +242,15 @@ def test_among_four_billion_syndromes_the_wrong_one_is_found(tmp_path):
     plant(design.source(design.module("decoder")), OUTPUT.format("corrected"), wrong)
     (failed,) = unproved(design)
     assert failed.verdict == "failed" and code.syndrome(failed.inputs[0]["received"]) == 0x12345678
+
+
+@pytest.mark.slow
+def test_a_decoder_that_multiplies_power_sums(tmp_path):
+    code = choose(family="rs", n=36, k=32).with_t(1)
+    design = generate(code, tmp_path, options=Options(only=("decoder",)))
+    assert {finding.verdict for finding in prove(design, timeout=200)} == {"proved"}
+    wrong = r"\g<0>(syndrome[15:0] == 16'hbeef) | "
+    plant(design.source(design.module("decoder")), "wire one_ratio0 = ", wrong)
+    (failed,) = (found for found in prove(design, timeout=200) if found.verdict != "proved")
+    assert failed.verdict == "failed"
+    assert code.syndrome(failed.inputs[0]["received"]) & 0xFFFF == 0xBEEF
