@@ -13,6 +13,8 @@ from blockcoder.sim.proof.rarity import split
 
 PROVED, FAILED, NOT_PROVED = "proved", "failed", "not proved"
 SECONDS_BEFORE_SAT_IS_TRIED = 3
+# With fewer, searching the spaces of single gates costs as much as trying every syndrome.
+MANY_CHECKS = 28
 
 
 class Counterexample(NamedTuple):
@@ -82,12 +84,16 @@ def decide(
                     if satisfy(algebra, rest, until) is None:
                         methods[name] = "by trying the rare syndromes, and SAT for the rest"
 
-    if (
-        seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
-        > SECONDS_BEFORE_SAT_IS_TRIED
-    ):
+    def cost_to_exhaust() -> float:
+        return seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
+
+    if cost_to_exhaust() > SECONDS_BEFORE_SAT_IS_TRIED:
         by_rarity()
-    cost = seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
+    if (
+        cost := cost_to_exhaust()
+    ) > SECONDS_BEFORE_SAT_IS_TRIED and syndrome.bit_count() > MANY_CHECKS:
+        by_rarity(search_until=time.monotonic() + min(cost, seconds) / 3)
+        cost = cost_to_exhaust()
     if SECONDS_BEFORE_SAT_IS_TRIED < cost < seconds:
         by_sat(time.monotonic() + cost / 10)
     if cost < seconds and (wanted := still_open()):
@@ -98,8 +104,6 @@ def decide(
             for name, broken in still_open().items():
                 if not algebra.support(broken) & ~syndrome:
                     methods[name] = f"by linear algebra and all 2^{syndrome.bit_count()} syndromes"
-    if cost >= seconds:
-        by_rarity(search_until=(time.monotonic() + deadline) / 2)
     by_sat(deadline)
 
     def finding(claim: Claim) -> Finding:

@@ -248,9 +248,9 @@ def test_among_four_billion_syndromes_the_wrong_one_is_found(tmp_path):
 def test_a_decoder_that_multiplies_power_sums(tmp_path):
     code = choose(family="rs", n=36, k=32).with_t(1)
     design = generate(code, tmp_path, options=Options(only=("decoder",)))
-    assert {finding.verdict for finding in prove(design, timeout=200)} == {"proved"}
+    assert {finding.verdict for finding in prove(design)} == {"proved"}
     wrong = r"\g<0>(syndrome[15:0] == 16'hbeef) | "
     plant(design.source(design.module("decoder")), "wire one_ratio0 = ", wrong)
-    (failed,) = (found for found in prove(design, timeout=200) if found.verdict != "proved")
+    (failed,) = (found for found in prove(design) if found.verdict != "proved")
     assert failed.verdict == "failed"
     assert code.syndrome(failed.inputs[0]["received"]) & 0xFFFF == 0xBEEF
