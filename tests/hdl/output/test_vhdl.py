@@ -106,6 +106,7 @@ def test_a_ram_starts_with_its_contents_unless_initial_values_are_forbidden(tmp_
         Options(no_initial=True, **options)
 
 
+@pytest.mark.slow
 def test_a_ram_is_block_ram_and_its_own_entity_is_short(tmp_path):
     design = twinned(choose(k=64, d=4), tmp_path, ram_depth=512, only="ram")
     assert 'found RAM "array_i", width: 72 bits, depth: 512' in check_accepted(design)
@@ -131,6 +132,7 @@ def test_faults_in_the_vhdl_alone_are_caught(tmp_path):
     assert not any("did not finish" in verdict.failure for verdict in failed)
 
 
+@pytest.mark.slow
 def test_vhdl_that_does_not_compile_is_named(tmp_path):
     design = twinned(TEXTBOOK, tmp_path, only="encoder")
     (twin,) = design.twins()
@@ -170,17 +172,20 @@ def test_a_name_that_vhdl_forbids_is_refused(tmp_path, name):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_name_that_differs_only_in_case_is_refused_and_a_reserved_word_is_not(tmp_path):
     check_accepted(twinned(TEXTBOOK, tmp_path, "signal", only="encoder"))
     with pytest.raises(Refusal, match="ignores case"):
         twinned(TEXTBOOK, tmp_path, "Signal")
 
 
+@pytest.mark.slow
 def test_a_users_words_stay_a_comment(tmp_path):
     code, options = TEXTBOOK.with_label("x\nend; \u2014"), Options(vhdl=True, only="encoder")
     check_accepted(generate(code, tmp_path, options=options, request=["-G", "\u2014\fend;"]))
 
 
+@pytest.mark.slow
 def test_verify_says_what_ghdl_lacks(tmp_path, capsys, monkeypatch):
     generate(TEXTBOOK, tmp_path / "plain")
     twinned(TEXTBOOK, tmp_path / "both").twins()[0].unlink()
