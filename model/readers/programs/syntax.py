@@ -30,6 +30,10 @@ _SAME = re.compile(r"astype|view|to|copy|tolist|int|long|float|double|bool|toarr
 _BLANK = re.compile(
     r"(?s)(?:[\w.]*(?:zeros|empty|new )\b.*|null|[][{}0'\s]*|\[*(?:None|0)\]?(?: ?\*.*| for .*)?)"
 )
+_CONTROL = re.compile(
+    r"(?:^|[;{}]|\bbegin|\bend)\s*[#`]?"
+    r"(?:if|ifn?def|else|el(?:se?)?if|(?:par)?for|foreach|while|case[xz]?|otherwise|except|catch)\b"
+)
 
 
 def packed(text: str) -> str:
@@ -153,6 +157,10 @@ class Program:
         index = len(places) if index is None else index
         if index in places or found.value is None:
             return self.change(key, line)
+        # Whether a row under a condition or a loop is there at all, only a run would show.
+        since = max(places.values(), default=line - (line > (old.line if old else 1)))
+        if control := self._control_line(since, line):
+            self.change(key, control)
         at = sum(other < index for other in places)
         if at < len(places) and not found.notes:
             found.notes.append(BY_INDEX)
@@ -162,6 +170,13 @@ class Program:
         is_whole = min(places) in (0, 1) and max(places) - min(places) < len(places)
         gap = f"the rows of {quote(name)} do not count up from the first. Is one missing?"
         found.problem = None if is_whole else refusal_at(found.line, gap)
+
+    def _control_line(self, first: int, last: int) -> int:
+        """The first of these lines that opens a condition or a loop, or zero."""
+        for line, text in enumerate(self.lines[first - 1 : last], first):
+            if _CONTROL.search(text.replace(self.comments.get(line, ""), "")):
+                return line
+        return 0
 
     def size(self, text: str | ast.expr | None, scope: Scope, unknown: int = 0) -> int:
         """A constant such as `N - K`."""

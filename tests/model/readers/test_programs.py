@@ -43,6 +43,23 @@ def test_an_unclear_file_is_refused_with_its_cause(load, name):
     assert cause in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("text", "control"),
+    [
+        ("G = []\nG.append([1, 0, 1])\n@ G.append([0, 1, 1])", "if long:"),
+        ("G = []\nG.append([1, 0, 1])\n@ G.append([0, 1, 1])", "for _ in extra:"),
+        ("G = []\n\n@ G.append([1, 0, 1])\nG.append([0, 1, 1])", "while short():"),
+        ("G(1,:) = [1 0 1];\n% if it fits\n@\nG(2,:) = [0 1 1];", "if long"),
+        ("logic [2:0] G [];\ninitial begin G[0] = 3'b101;\n@ G[1] = 3'b011; end", "if (LONG)"),
+        ("logic [2:0] G [];\nassign G[0] = 3'b101;\n@\nassign G[1] = 3'b011;", "`ifdef LONG"),
+    ],
+)
+def test_a_row_under_a_condition_or_a_loop_is_refused(load, text, control):
+    assert load(text.replace("@ ", "").replace("@", ""))[0].G.strings() == ["101", "011"]
+    with pytest.raises(Refusal, match=r"line 3: .*nothing in a file is evaluated"):
+        load(text.replace("@", control))
+
+
 @pytest.mark.parametrize("row", ["1111", "1101", "111111111111", "110110101"])
 @pytest.mark.parametrize(
     ("text", "between"),
