@@ -11,11 +11,11 @@ from itertools import chain, islice
 from typing import Any
 
 from blockcoder.model.algebra import duality
-from blockcoder.model.algebra.gf2 import Matrix, Span, combine, ones, parity, to_bits
+from blockcoder.model.algebra.gf2 import Matrix, combine, ones, to_bits
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.arguments import checked, converted
 from blockcoder.model.errors import Refusal
-from blockcoder.model.forms import BinaryCyclic, Form, Matrices
+from blockcoder.model.forms import Form, Matrices
 from blockcoder.model.golden.decoding import (
     Decoded,
     ErrorFinder,
@@ -23,7 +23,7 @@ from blockcoder.model.golden.decoding import (
     errors_of_weight,
     errors_up_to,
 )
-from blockcoder.model.golden.euclid import likely_error
+from blockcoder.model.golden.euclid import algebraic_error
 from blockcoder.model.golden.wiring import Wiring
 from blockcoder.model.limits import check_size
 
@@ -291,7 +291,7 @@ class Code:
     def erased_valid(self) -> Code:
         """The same code with the offset, on check bits alone, that makes all ones a codeword."""
         everything = (1 << self.n) - 1
-        offset = self._plain_codeword(self._message_in(everything)) ^ everything
+        offset = self.wiring.codeword_of(self.wiring.message_in(everything)) ^ everything
         return self.with_offset(self.to_text(offset, self.n))
 
     def from_text(self, bits: str) -> int:
@@ -313,28 +313,12 @@ class Code:
     def encode(self, message: int) -> int:
         """message · G, plus the offset."""
         message = _checked(message, self.k, "message")
-        return self._plain_codeword(message) ^ self.wiring.offset
-
-    def _plain_codeword(self, message: int) -> int:
-        if isinstance(self.form, Matrices):
-            return combine(message, self.wiring.generator_rows)
-        text = self.wiring.turned(message, self.k)
-        return self.wiring.turned(text << self.r | self.form.checks(text), self.n)
-
-    def _message_in(self, word: int) -> int:
-        if self.is_systematic and self.information_set[-1] == self.k - 1:
-            return word % (1 << self.k) if self.bit_order == "lsb" else word >> self.r
-        return _multiply(self.wiring.message_masks, word)
+        return self.wiring.codeword_of(message) ^ self.wiring.offset
 
     def syndrome(self, received: int) -> int:
         """(received − offset) · Hᵀ."""
         word = _checked(received, self.n, "received word") ^ self.wiring.offset
-        return self._plain_syndrome(word)
-
-    def _plain_syndrome(self, word: int) -> int:
-        if isinstance(self.form, Matrices):
-            return _multiply(self.wiring.syndrome_masks, word)
-        return self.wiring.turned(self.form.syndrome(self.wiring.turned(word, self.n)), self.r)
+        return self.wiring.syndrome_of(word)
 
     def weight(self, error: int) -> int:
         """How many symbols an error touches."""
@@ -351,7 +335,7 @@ class Code:
             outcome, error = Outcome.UNCORRECTABLE, 0
         else:
             outcome = Outcome.CORRECTED if error else Outcome.CLEAN
-        message = self._message_in(word ^ error)
+        message = self.wiring.message_in(word ^ error)
         return Decoded(message, syndrome, outcome, error, received ^ error)
 
     def encode_batch(self, messages: Any) -> Any:
@@ -391,18 +375,8 @@ class Code:
         zeros = None if is_quick else self.form.zeros
         if zeros is None or zeros.count < 2 * self.t:
             return self._finder.find(syndrome, word)
-        text, size = self.wiring.turned(word, self.n), zeros.length * self.symbol_bits
-        tail = self.n - zeros.start - size
-        body = text >> tail & (1 << size) - 1
-        short = self.form.syndrome(text) if isinstance(self.form, BinaryCyclic) else body
-        error = self.wiring.turned(likely_error(zeros, zeros.sums(short)) << tail, self.n)
-        # What is left of the syndrome must come from the check bits outside the body.
-        columns = (*range(zeros.start), *range(self.n - tail, self.n))
-        outside = [1 << self.wiring.bit(column, self.n) for column in columns]
-        rest = Span(map(self._plain_syndrome, outside)).express(self._plain_syndrome(word ^ error))
-        if rest is None or self.weight(error := error | combine(rest, outside)) > self.t:
-            return None
-        return error
+        error = algebraic_error(self.wiring, zeros, word)
+        return None if error is None or self.weight(error) > self.t else error
 
     @cached_property
     def _finder(self) -> ErrorFinder:
@@ -413,10 +387,6 @@ class Code:
         if not places:
             return "no error"
         return f"an error in bit{'s' * (len(places) > 1)} {'+'.join(map(str, places))}"
-
-
-def _multiply(masks: Iterable[int], word: int) -> int:
-    return sum(parity(mask & word) << index for index, mask in enumerate(masks))
 
 
 def _checked(word: int, width: int, what: str) -> int:

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from blockcoder.model.algebra.gf2 import Span, combine
 from blockcoder.model.algebra.zeros import Zeros
+from blockcoder.model.forms import BinaryCyclic
+from blockcoder.model.golden.wiring import Wiring
 
 
 def _roots(zeros: Zeros, locator: Sequence[int]) -> list[int]:
@@ -19,7 +22,7 @@ def _roots(zeros: Zeros, locator: Sequence[int]) -> list[int]:
     return list(map(int, numpy.flatnonzero(values == 0)))
 
 
-def likely_error(zeros: Zeros, sums: Sequence[int]) -> int:
+def _likely_error(zeros: Zeros, sums: Sequence[int]) -> int:
     """The error in the body that gives these power sums, if one of up to half as many does.
 
     If none does, the result is arbitrary, so the caller must check it.
@@ -42,3 +45,18 @@ def likely_error(zeros: Zeros, sums: Sequence[int]) -> int:
         symbol = zeros.symbol(field.mul(value, zeros.power(place * (1 - zeros.first))))
         error |= (symbol or 0) << place * zeros.symbol_bits
     return error
+
+
+def algebraic_error(wiring: Wiring, zeros: Zeros, word: int) -> int | None:
+    """An error that turns `word` (offset removed) into a codeword. The caller checks its weight."""
+    form, n = wiring.form, wiring.form.n
+    text, size = wiring.turned(word, n), zeros.length * zeros.symbol_bits
+    tail = n - zeros.start - size
+    body = text >> tail & (1 << size) - 1
+    short = form.syndrome(text) if isinstance(form, BinaryCyclic) else body
+    error = wiring.turned(_likely_error(zeros, zeros.sums(short)) << tail, n)
+    # What is left of the syndrome must come from the check bits outside the body.
+    columns = (*range(zeros.start), *range(n - tail, n))
+    outside = [1 << wiring.bit(column, n) for column in columns]
+    rest = Span(map(wiring.syndrome_of, outside)).express(wiring.syndrome_of(word ^ error))
+    return None if rest is None else error | combine(rest, outside)

@@ -1,10 +1,11 @@
-"""A code's matrices as masks over the bits of its Verilog vectors."""
+"""A code's matrices as masks over the bits of its Verilog vectors, and their products."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from blockcoder.model.algebra.gf2 import Matrix, Span, ones, reverse
-from blockcoder.model.forms import Form
+from blockcoder.model.algebra.gf2 import Matrix, Span, combine, ones, parity, reverse
+from blockcoder.model.forms import Form, Matrices
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,29 @@ class Wiring:
         """The error patterns corrected beyond those of weight up to t."""
         n = self.form.n
         return tuple(sum(1 << self.bit(j, n) for j in pattern) for pattern in self.pattern_columns)
+
+    def codeword_of(self, message: int) -> int:
+        """message · G, before the offset."""
+        if isinstance(self.form, Matrices):
+            return combine(message, self.generator_rows)
+        n, k = self.form.n, self.form.k
+        text = self.turned(message, k)
+        return self.turned(text << n - k | self.form.checks(text), n)
+
+    def message_in(self, word: int) -> int:
+        """The message of a codeword whose offset is removed."""
+        n, k = self.form.n, self.form.k
+        if self.form.is_systematic and self.form.information_set[-1] == k - 1:
+            return word % (1 << k) if self.bit_order == "lsb" else word >> n - k
+        return _multiply(self.message_masks, word)
+
+    def syndrome_of(self, word: int) -> int:
+        """word · Hᵀ, for a word whose offset is removed."""
+        if isinstance(self.form, Matrices):
+            return _multiply(self.syndrome_masks, word)
+        n, k = self.form.n, self.form.k
+        return self.turned(self.form.syndrome(self.turned(word, n)), n - k)
+
+
+def _multiply(masks: Iterable[int], word: int) -> int:
+    return sum(parity(mask & word) << index for index, mask in enumerate(masks))
