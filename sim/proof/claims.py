@@ -87,11 +87,11 @@ def decide(
     def cost_to_exhaust() -> float:
         return seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
 
-    if cost_to_exhaust() > SECONDS_BEFORE_SAT_IS_TRIED:
+    cost = cost_to_exhaust()
+    if cost > SECONDS_BEFORE_SAT_IS_TRIED:
         by_rarity()
-    if (
-        cost := cost_to_exhaust()
-    ) > SECONDS_BEFORE_SAT_IS_TRIED and syndrome.bit_count() > MANY_CHECKS:
+        cost = cost_to_exhaust()
+    if cost > SECONDS_BEFORE_SAT_IS_TRIED and syndrome.bit_count() > MANY_CHECKS:
         by_rarity(search_until=time.monotonic() + min(cost, seconds) / 3)
         cost = cost_to_exhaust()
     if SECONDS_BEFORE_SAT_IS_TRIED < cost < seconds:

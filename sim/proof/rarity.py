@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy
 
-from blockcoder.model.algebra.gf2 import Span, ones, row_masks
+from blockcoder.model.algebra.gf2 import Span, ones, parity, row_masks
 from blockcoder.sim.proof.algebra import ZERO, Algebra, Value
 
 WIDEST_SPACE, MOST_POINTS, MOST_VARIABLES = 12, 1 << 20, 62
@@ -52,7 +52,7 @@ def _where_one(
 
     def read(of: Value, base: int) -> int:
         form = of[0] >> first
-        is_inverted = (form & base).bit_count() + of[0] & 1
+        is_inverted = parity(form & base) ^ (of[0] & 1)
         return int(results[of[1]] ^ pattern(form) ^ everywhere * is_inverted)
 
     for base in map(int, bases):

@@ -158,7 +158,8 @@ class Program:
         if index in places or found.value is None:
             return self.change(key, line)
         # Whether a row under a condition or a loop is there at all, only a run would show.
-        since = max(places.values(), default=line - (line > (old.line if old else 1)))
+        declared = old.line if old else 1
+        since = max(places.values(), default=line - 1 if line > declared else line)
         if control := self._control_line(since, line):
             self.change(key, control)
         at = sum(other < index for other in places)
