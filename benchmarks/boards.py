@@ -5,8 +5,8 @@ from collections import defaultdict
 from benchmarks.measuring import FOLDER, in_parallel, markdown
 from blockcoder.hdl.boards.build import BuildFailed, build_bitstream
 from blockcoder.hdl.boards.platforms import known_boards
-from blockcoder.model.errors import Refusal
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
+from blockcoder.support.errors import Refusal
 
 
 def _outcome(name: str) -> str:

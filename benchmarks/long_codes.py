@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 from benchmarks.measuring import in_parallel, markdown, measured, ours
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 
 PEERS = list(csv.DictReader(Path(__file__).with_name("peers_long.csv").read_text().splitlines()))
 KINDS = {

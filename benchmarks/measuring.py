@@ -18,7 +18,7 @@ from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
 from blockcoder.hdl.tools.synthesis.run import tool_versions
 from blockcoder.hdl.tools.synthesis.standard_cells import measure_on_liberty
 from blockcoder.model.code import Code
-from blockcoder.model.manifest import default_name
+from blockcoder.model.stored.manifest import default_name
 
 FOLDER = Path("build/bench")
 SEEDS = range(1, 6)

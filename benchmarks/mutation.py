@@ -11,7 +11,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import run_yosys
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.proof.claims import FAILED, PROVED
 from blockcoder.sim.prove import prove
 from blockcoder.sim.verify import verify

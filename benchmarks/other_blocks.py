@@ -6,7 +6,7 @@ from typing import Any
 from benchmarks.measuring import in_parallel, markdown, measured, ours
 from blockcoder.model.catalog import named
 from blockcoder.model.code import Code
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 
 
 def _chipkill(n: int, k: int) -> Code:

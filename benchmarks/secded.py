@@ -17,9 +17,9 @@ from benchmarks.measuring import (
     ours,
 )
 from blockcoder.model.catalog import named
+from blockcoder.model.channel.reliability import outcomes
 from blockcoder.model.families.hsiao import hsiao
-from blockcoder.model.reliability import outcomes
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 
 WIDTHS, OTHER_WIDTHS = (16, 32, 64, 128), (45, 300)
 PARTS = {

@@ -19,14 +19,13 @@ from .hdl.output.folder import Design as Design
 from .hdl.tools.synthesis.run import synthesize as synthesize
 from .model.catalog import named as named
 from .model.code import Code as Code
-from .model.errors import Refusal as Refusal
 from .model.families.cyclic import cyclic as cyclic
-from .model.readers import load_code as load_code
-from .model.readers.checks.equations import load_equations as load_equations
-from .model.readers.checks.masks import load_masks as load_masks
-from .model.selection import choose as choose
-from .model.tables import codewords as codewords
-from .model.tables import standard_array as standard_array
+from .model.selection.by_size import choose as choose
+from .model.text.tables import codewords as codewords
+from .model.text.tables import standard_array as standard_array
+from .readers import load_code as load_code
+from .readers.checks.equations import load_equations as load_equations
+from .readers.checks.masks import load_masks as load_masks
 from .sim.drivers import Scoreboard as Scoreboard
 from .sim.drivers import SerialSink as SerialSink
 from .sim.drivers import SerialSource as SerialSource
@@ -39,3 +38,4 @@ from .sim.rtl.encoder import load_rtl as load_rtl
 from .sim.rtl.request import Rtl as Rtl
 from .sim.trace import trace as trace
 from .sim.verify import verify as verify
+from .support.errors import Refusal as Refusal

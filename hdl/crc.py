@@ -5,10 +5,10 @@ from difflib import get_close_matches
 
 from amaranth.lib.crc import Algorithm, catalog
 
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.crc import crc_code
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
 CRCS: dict[str, Algorithm] = {
     re.sub(r"CRC(\d+)_", r"CRC-\1/", name).replace("_", "-"): algorithm

@@ -1,70 +1,32 @@
 """The options of `generate`. Each field is the command-line flag of the same name."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+from blockcoder.hdl.cores.arguments import (
+    FLAGS,
+    beat_width,
+    check_array,
+    check_depth,
+    check_ram,
+    check_width,
+)
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.logic.pipeline import check_stages
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.hdl.planning.sequential.shape import obstacle
-from blockcoder.model.arguments import AnyPath, converted
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.limits import MAX_LENGTH
-from blockcoder.model.storage import Storage
-from blockcoder.model.text.memh import read_memh
+from blockcoder.model.stored.ram_words import Storage
+from blockcoder.readers.images.memh import read_memh
+from blockcoder.support.arguments import AnyPath, check_choice, converted
+from blockcoder.support.errors import Refusal
 
-FLAGS = ("exact", "fast")
 RESETS = ("sync", "sync-low", "async", "async-low")
 SERIAL_CODERS = ("textbook", "lean")
 SEQUENTIAL_DECODERS = ("none", "correct", "locate")
 STREAMS = ("none", "plain", "axi")
-DEEPEST_RAM, SLOWEST_ARRAY = 1 << 20, 16
-
-
-def check_width(width: int) -> None:
-    if not 1 <= width <= MAX_LENGTH:
-        raise Refusal(f"A serial coder takes from 1 to {MAX_LENGTH} bits a clock, not {width}.")
-
-
-def beat_width(code: Code, width: int) -> int:
-    """The bits in a beat. The least, 1, stands for one symbol."""
-    check_width(width)
-    if width > 1 and width % code.symbol_bits:
-        raise Refusal(
-            f"A Reed-Solomon coder moves whole symbols of {code.symbol_bits} bits, so it cannot "
-            f"move {width} bits a clock. Use a multiple of {code.symbol_bits}."
-        )
-    return max(width, code.symbol_bits)
-
-
-def check_depth(what: str, depth: int) -> None:
-    if not 2 <= depth <= DEEPEST_RAM:
-        raise Refusal(f"A {what} holds from 2 to {DEEPEST_RAM} words, not {depth}.")
-
-
-def check_array(ports: int, read_latency: int, is_external: bool) -> None:
-    if ports not in (1, 2):
-        raise Refusal(f"The RAM's array has 1 port or 2, not {ports}.")
-    if not 1 <= read_latency <= SLOWEST_ARRAY:
-        raise Refusal(f"An array's read latency is from 1 to {SLOWEST_ARRAY}, not {read_latency}.")
-    if read_latency > 1 and not is_external:
-        raise Refusal("Only an outside array has a longer read latency. Add --ram-external.")
-
-
-def check_ram(depth: int, scrub_every: int, counter_width: int = 1) -> None:
-    check_depth("RAM", depth)
-    if not 0 <= scrub_every <= 1 << 32:
-        raise Refusal(f"The scrubber waits up to 2^32 clocks (0 for none), not {scrub_every}.")
-    if counter_width < 1:
-        raise Refusal(f"An error counter has at least 1 bit, not {counter_width}.")
-
-
-def check_choice(option: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise Refusal(f"{option} is {value!r}. Choose from {', '.join(choices)}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,7 +125,7 @@ class Options:
         """The contents that the file `ram_init` now holds, if one is named."""
         if not self.ram_init:
             return None
-        from blockcoder.model.readers.shared.charsets import decode, normalise
+        from blockcoder.readers.shared.charsets import decode, normalise
 
         try:
             text = normalise(decode(Path(self.ram_init).read_bytes()))

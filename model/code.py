@@ -13,19 +13,19 @@ from typing import Any
 from blockcoder.model.algebra import duality
 from blockcoder.model.algebra.gf2 import Matrix, combine, ones, to_bits
 from blockcoder.model.analysis.bounds import sphere_volume
-from blockcoder.model.arguments import checked, converted
-from blockcoder.model.errors import Refusal
-from blockcoder.model.forms import Form, Matrices
-from blockcoder.model.golden.decoding import (
+from blockcoder.model.decoders.decoding import (
     Decoded,
     ErrorFinder,
     Outcome,
     errors_of_weight,
     errors_up_to,
 )
-from blockcoder.model.golden.euclid import algebraic_error
-from blockcoder.model.golden.wiring import Wiring
+from blockcoder.model.decoders.euclid import algebraic_error
+from blockcoder.model.forms import Form, Matrices
 from blockcoder.model.limits import check_size
+from blockcoder.model.wiring import Wiring
+from blockcoder.support.arguments import checked, converted
+from blockcoder.support.errors import Refusal
 
 BIT_ORDERS = ("msb", "lsb")
 LONGEST_BURST = 8
@@ -340,14 +340,14 @@ class Code:
 
     def encode_batch(self, messages: Any) -> Any:
         """Encode a numpy array: rows of k bits give rows of n bits, and ints give ints."""
-        from blockcoder.model.golden.batches import Batch
+        from blockcoder.model.decoders.batches import Batch
 
         batch = Batch(messages, self.k, self.bit_order)
         return batch.packed([self.encode(word) for word in batch.words], self.n)
 
     def decode_batch(self, received: Any) -> Any:
         """Decode a numpy array of rows of n bits, or of ints, into a `DecodedBatch` of arrays."""
-        from blockcoder.model.golden.batches import Batch
+        from blockcoder.model.decoders.batches import Batch
 
         batch = Batch(received, self.n, self.bit_order)
         return batch.decoded([self.decode(word) for word in batch.words], self.k, self.r)

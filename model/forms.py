@@ -15,8 +15,8 @@ from blockcoder.model.algebra.polynomial import degree, remainder
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.analysis.distance import Distance, cyclic_distance, minimum_distance
 from blockcoder.model.analysis.structure import cyclic_zeros, find_zeros
-from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import fits_matrices
+from blockcoder.support.errors import Refusal
 
 
 def shifted_rows(feedback: Sequence[int], r: int, count: int) -> list[int]:

@@ -1,6 +1,6 @@
 """Sizes past which a request is refused before any work is done."""
 
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 # For a code held as matrices. They settle which code a request gives, so they can never change.
 MAX_LENGTH = 8400

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from cocotb.triggers import RisingEdge
 
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
 
 class Received(NamedTuple):

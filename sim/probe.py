@@ -16,10 +16,10 @@ from blockcoder.hdl.boards.protocol import (
     identification,
 )
 from blockcoder.hdl.boards.selftest import most_errors
-from blockcoder.model.arguments import AnyPath, check_range, checked
+from blockcoder.model.channel.stimulus import MOST_EFFORT, Stimulus
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.stimulus import MOST_EFFORT, Stimulus
+from blockcoder.support.arguments import AnyPath, check_range, checked
+from blockcoder.support.errors import Refusal
 
 try:
     from termios import error as TerminalError

@@ -9,15 +9,15 @@ from types import ModuleType
 from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import require_extra, warm_up
-from blockcoder.model.arguments import checked
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import Progress, quiet
 from blockcoder.sim.proof.algebra import Algebra, Value
 from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Claim, Finding, decide
 from blockcoder.sim.proof.induction.prover import System, induct
 from blockcoder.sim.proof.netlist import Netlist, Unfit, Unreadable, deep_recursion
 from blockcoder.sim.proof.parallel import lemma
 from blockcoder.sim.proof.reference import TooLarge
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import Progress, quiet
 
 Claims = Callable[[Netlist, Algebra], tuple[list[Claim], Sequence[Value]]]
 

@@ -12,14 +12,14 @@ from blockcoder.hdl.output.files import check_writable
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.toolchain import require_extra
-from blockcoder.model.arguments import checked
+from blockcoder.model.channel.reliability import outcomes
 from blockcoder.model.code import Code
-from blockcoder.model.equations import parity_equations, summary, symbol_places
-from blockcoder.model.errors import Refusal
 from blockcoder.model.forms import has_tables
-from blockcoder.model.reliability import outcomes
-from blockcoder.model.text.terminal import printable
-from blockcoder.model.text.wording import large_number
+from blockcoder.model.text.equations import parity_equations, summary, symbol_places
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import printable
+from blockcoder.support.wording import large_number
 
 MOST_SYNDROMES, GLIMPSED_SYNDROMES = 80, 24
 MOST_EQUATIONS = 128

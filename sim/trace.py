@@ -6,13 +6,13 @@ from typing import NamedTuple
 from blockcoder.hdl.kinds import serial
 from blockcoder.hdl.options import Options
 from blockcoder.model.algebra.gf2 import to_bits
-from blockcoder.model.arguments import Bits, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.sim.benches.handshake import Frame
 from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting, expect
 from blockcoder.sim.benches.serial import serial_frame
 from blockcoder.sim.runners.amaranth_runner import run_bench
+from blockcoder.support.arguments import Bits, checked
+from blockcoder.support.errors import Refusal
 
 LONGEST = 128
 

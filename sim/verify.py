@@ -11,11 +11,11 @@ from xml.etree import ElementTree
 from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import check_memory
-from blockcoder.model.arguments import AnyPath, check_range, checked
-from blockcoder.model.errors import Refusal
-from blockcoder.model.stimulus import MOST_EFFORT
+from blockcoder.model.channel.stimulus import MOST_EFFORT
 from blockcoder.sim.runners.side_by_side import TOP, verilog_top, vhdl_files
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator, run_cocotb
+from blockcoder.support.arguments import AnyPath, check_range, checked
+from blockcoder.support.errors import Refusal
 
 TIMEOUT = 1800
 

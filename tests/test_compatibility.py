@@ -15,13 +15,13 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
 from blockcoder.model.catalog import CATALOG, named
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.manifest import fingerprint
-from blockcoder.model.selection import choose
-from blockcoder.model.storage import Storage
+from blockcoder.model.selection.by_size import choose
+from blockcoder.model.stored.manifest import fingerprint
+from blockcoder.model.stored.ram_words import Storage
 from blockcoder.sim.prove import prove
 from blockcoder.sim.verify import verify
+from blockcoder.support.errors import Refusal
 from tests.tools import SCRIPTS, STORED, cli, failures
 
 PINS = json.loads((STORED / "digests.json").read_text())

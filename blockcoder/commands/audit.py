@@ -14,9 +14,9 @@ from blockcoder.commands.shared.code_arguments import add_code_arguments, choose
 from blockcoder.commands.shared.findings import print_findings
 from blockcoder.commands.shared.rtl_arguments import rtl_of
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import printable, say
 from blockcoder.sim.rtl.audit import audit
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import printable, say
 
 USAGE = "%(prog)s FILE... CODE [options]"
 

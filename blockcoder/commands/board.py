@@ -28,9 +28,9 @@ from blockcoder.hdl.boards.platforms import (
     usable_platform,
 )
 from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import say
-from blockcoder.model.text.wording import plural
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import say
+from blockcoder.support.wording import plural
 
 USAGE = "%(prog)s CODE --board NAME [options]\n       %(prog)s --list"
 

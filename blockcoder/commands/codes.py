@@ -4,7 +4,7 @@ import argparse
 
 from blockcoder.commands.shared.shell import DONE, table
 from blockcoder.model.catalog import CATALOG
-from blockcoder.model.selection import SUMMARIES
+from blockcoder.model.selection.by_size import SUMMARIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

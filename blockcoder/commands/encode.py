@@ -12,8 +12,8 @@ from blockcoder.commands.shared.shell import DONE
 from blockcoder.commands.shared.words import add_word_arguments, input_text, read_words, show_word
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.memh import memh_text, read_memh
+from blockcoder.readers.images.memh import memh_text, read_memh
+from blockcoder.support.errors import Refusal
 
 USAGE = "%(prog)s CODE [WORD ...]"
 

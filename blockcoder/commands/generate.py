@@ -25,8 +25,8 @@ from blockcoder.hdl.options import (
 )
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.planning.logic.target import TARGETS
-from blockcoder.model.equations import summary
-from blockcoder.model.errors import Refusal
+from blockcoder.model.text.equations import summary
+from blockcoder.support.errors import Refusal
 
 USAGE = "%(prog)s CODE [options]"
 

@@ -13,11 +13,11 @@ from blockcoder.commands.shared.shell import DONE, table
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.model.algebra.gf2 import to_bits
 from blockcoder.model.code import Code
-from blockcoder.model.equations import parity_equations, symbol_places
 from blockcoder.model.forms import has_tables
-from blockcoder.model.manifest import manifest_text, to_manifest
-from blockcoder.model.tables import codewords, standard_array
-from blockcoder.model.text.wording import large_number
+from blockcoder.model.stored.manifest import manifest_text, to_manifest
+from blockcoder.model.text.equations import parity_equations, symbol_places
+from blockcoder.model.text.tables import codewords, standard_array
+from blockcoder.support.wording import large_number
 
 USAGE = "%(prog)s CODE [--json | --codewords | --standard-array] [--all]"
 # A (72,64) code is shown whole. Past that, a glimpse says as much as a screenful.

@@ -14,9 +14,9 @@ from tqdm import tqdm
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.wording import plural
 from blockcoder.sim.probe import BoardFault, probe
+from blockcoder.support.errors import Refusal
+from blockcoder.support.wording import plural
 
 USAGE = "%(prog)s CODE --port DEV [options]"
 

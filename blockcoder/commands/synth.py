@@ -17,7 +17,7 @@ from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.synthesis.measure import Measurement
 from blockcoder.hdl.tools.synthesis.run import synthesize, tool_versions
 from blockcoder.hdl.tools.toolchain import ToolFailed
-from blockcoder.model.text.terminal import say
+from blockcoder.support.terminal import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

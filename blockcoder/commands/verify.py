@@ -11,9 +11,9 @@ from blockcoder.commands.shared.folders import add_folder_argument, chosen_desig
 from blockcoder.commands.shared.heartbeat import announce
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.output.files import check_writable, write_files
-from blockcoder.model.text.terminal import printable, say
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator
 from blockcoder.sim.verify import TIMEOUT, junit_xml, verify
+from blockcoder.support.terminal import printable, say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -23,10 +23,10 @@ from blockcoder.hdl.planning.logic.pipeline import MAX_STAGES
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.hdl.tools.synthesis.measure import does_not_fit
 from blockcoder.hdl.tools.toolchain import PACKAGES, ToolFailed, run_tool, warm_up
-from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import Progress, quiet
+from blockcoder.support.arguments import AnyPath, checked
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import Progress, quiet
 
 NAME = "top"
 CHECKSUMS = "checksums.json"

@@ -11,7 +11,7 @@ from blockcoder.hdl.boards.panel import TICKS_A_SECOND, Panel
 from blockcoder.hdl.boards.selftest import SelfTest
 from blockcoder.hdl.boards.uart import Uart
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 FEWEST_CLOCKS_A_BIT = 4
 BAUD_TOLERANCE = 0.025

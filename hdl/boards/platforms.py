@@ -11,8 +11,8 @@ from typing import Any
 
 from amaranth.build import Platform
 
-from blockcoder.model.arguments import checked
-from blockcoder.model.errors import Refusal
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
 FIRST_CLASS = ("icebreaker", "icestick", "ulx3s-12f", "ulx3s-85f")
 

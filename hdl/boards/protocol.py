@@ -9,7 +9,7 @@ import hashlib
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
-from blockcoder.model.manifest import fingerprint
+from blockcoder.model.stored.manifest import fingerprint
 
 VERSION = 1
 DEFAULT_BAUD = 115_200

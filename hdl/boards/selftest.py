@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 # x^23 + x^18 + 1 and x^25 + x^22 + 1 are primitive.
 MESSAGE_TAPS, NOISE_TAPS = (23, 18), (25, 22)

@@ -2,13 +2,13 @@
 
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.arguments import FLAGS
 from blockcoder.hdl.cores.planned import Planned
-from blockcoder.hdl.options import FLAGS, check_choice
 from blockcoder.hdl.planning.decoders.choice import choose_method
 from blockcoder.hdl.planning.decoders.plan import plan_decoder
 from blockcoder.hdl.planning.logic.network import Network
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import check_choice, checked
 
 
 class Decoder(Planned):

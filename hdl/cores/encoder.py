@@ -5,8 +5,8 @@ from amaranth.lib.wiring import In, Out
 from blockcoder.hdl.cores.planned import Planned
 from blockcoder.hdl.planning.encoder import plan_encoder
 from blockcoder.hdl.planning.logic.network import Network
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import checked
 
 
 class Encoder(Planned):

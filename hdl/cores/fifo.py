@@ -6,14 +6,14 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.arguments import check_depth
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.signals import block_ram_hints, documented, unless_reset
-from blockcoder.hdl.options import check_depth
 from blockcoder.hdl.planning.logic.target import find_target
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import checked
 
 
 class EccFifo(wiring.Component):

@@ -11,8 +11,8 @@ from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.signals import unless_reset
 from blockcoder.hdl.cores.skid import Skid
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import checked
 
 
 class _Streamed(wiring.Component):

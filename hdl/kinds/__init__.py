@@ -12,7 +12,7 @@ from blockcoder.hdl.kinds import fifo, parallel, ram, sequential, serial, stream
 from blockcoder.hdl.kinds.block import Block, Kind
 from blockcoder.hdl.options import Options, check_choice
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 __all__ = ["KINDS", "Block", "Kind", "blocks", "chosen_kinds", "inspected", "settled"]
 

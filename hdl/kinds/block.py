@@ -11,7 +11,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.decoders.choice import choose_method, why_no_parallel_decoder
 from blockcoder.model.code import Code
 from blockcoder.model.limits import fits_matrices
-from blockcoder.model.text.wording import plural
+from blockcoder.support.wording import plural
 
 HANDSHAKE = (
     "Data moves on a rising edge of clk where valid and ready are both 1. Either side may stall "

@@ -14,7 +14,7 @@ from blockcoder.hdl.kinds.block import (
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.model.code import Code
-from blockcoder.model.text.wording import plural
+from blockcoder.support.wording import plural
 
 # Beside a sequential decoder, a longer parallel encoder is seldom wanted, and slow to write.
 LONGEST_UNASKED = 1024

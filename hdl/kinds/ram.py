@@ -15,8 +15,8 @@ from blockcoder.hdl.kinds.block import (
 )
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
-from blockcoder.model.storage import Storage
-from blockcoder.model.text.wording import plural
+from blockcoder.model.stored.ram_words import Storage
+from blockcoder.support.wording import plural
 
 
 def _array(options: Options) -> str:

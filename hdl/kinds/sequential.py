@@ -6,7 +6,7 @@ from blockcoder.hdl.kinds.serial import framing
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
-from blockcoder.model.text.wording import plural
+from blockcoder.support.wording import plural
 
 
 def _rate(shape: Shape) -> str:

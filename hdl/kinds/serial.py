@@ -16,7 +16,7 @@ from blockcoder.hdl.kinds.block import (
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
-from blockcoder.model.text.wording import plural
+from blockcoder.support.wording import plural
 
 
 def framing(code: Code, width: int) -> list[str]:

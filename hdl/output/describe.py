@@ -6,14 +6,14 @@ from blockcoder.hdl.planning.decoders.choice import choose_method, why_no_parall
 from blockcoder.hdl.planning.sequential.shape import obstacle
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.channel.reliability import MOST_EXACT_CHECK_BITS, outcomes
 from blockcoder.model.code import Code
-from blockcoder.model.equations import column_names, layout, polynomial_facts
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.hsiao import hsiao
-from blockcoder.model.manifest import fingerprint
-from blockcoder.model.reliability import MOST_EXACT_CHECK_BITS, outcomes
-from blockcoder.model.text.terminal import printable
-from blockcoder.model.text.wording import large_number, plural
+from blockcoder.model.stored.manifest import fingerprint
+from blockcoder.model.text.equations import column_names, layout, polynomial_facts
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import printable
+from blockcoder.support.wording import large_number, plural
 
 WIDEST_LINE, GLIMPSED_END = 200, 44
 

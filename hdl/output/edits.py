@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from blockcoder.hdl.output.files import as_bytes, write_files
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import warn
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import warn
 
 
 def checksum(content: str | bytes) -> str:

@@ -13,11 +13,11 @@ from blockcoder.hdl.output.netlist.traversal import WalkedPlans
 from blockcoder.hdl.output.regeneration import Regeneration
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.output.vhdl.names import check_vhdl_name
-from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
-from blockcoder.model.manifest import default_name
-from blockcoder.model.text.memh import memh_text
-from blockcoder.model.text.terminal import Progress, quiet, say, warn
+from blockcoder.model.stored.manifest import default_name
+from blockcoder.readers.images.memh import memh_text
+from blockcoder.support.arguments import AnyPath, checked
+from blockcoder.support.terminal import Progress, quiet, say, warn
 
 LARGE_FILE = 200_000
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 
 def _refusal(folder: Path, cause: str | None) -> Refusal:

@@ -17,10 +17,8 @@ from blockcoder.hdl.kinds.top import ports_of
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.verilog.names import check_name
-from blockcoder.model.arguments import AnyPath, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import (
+from blockcoder.model.stored.manifest import (
     REVISION,
     NoManifest,
     from_manifest,
@@ -28,6 +26,8 @@ from blockcoder.model.manifest import (
     read_manifest,
     to_manifest,
 )
+from blockcoder.support.arguments import AnyPath, checked
+from blockcoder.support.errors import Refusal
 
 
 def init_file(name: str) -> str:

@@ -8,7 +8,9 @@ from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import flags_behind_valid
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
-from blockcoder.model.equations import (
+from blockcoder.model.forms import has_tables
+from blockcoder.model.stored.manifest import fingerprint
+from blockcoder.model.text.equations import (
     VHDL,
     Notation,
     codeword_sums,
@@ -18,8 +20,6 @@ from blockcoder.model.equations import (
     symbol_places,
     syndrome_sums,
 )
-from blockcoder.model.forms import has_tables
-from blockcoder.model.manifest import fingerprint
 
 WIDTH = 97
 LONGEST_EQUATIONS = 300

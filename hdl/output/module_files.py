@@ -10,7 +10,7 @@ from blockcoder.hdl.output.verilog import module as verilog
 from blockcoder.hdl.output.verilog.names import KEYWORDS
 from blockcoder.hdl.output.vhdl import entity as vhdl
 from blockcoder.model.code import Code
-from blockcoder.model.equations import VERILOG, VHDL
+from blockcoder.model.text.equations import VERILOG, VHDL
 
 
 def module_files(

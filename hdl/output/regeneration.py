@@ -8,9 +8,14 @@ from typing import Any
 
 from blockcoder.hdl.output.edits import checksum, present_content, write_keeping_edits
 from blockcoder.hdl.output.files import check_writable
-from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import fingerprint, from_manifest, manifest_text, read_manifest
-from blockcoder.model.text.terminal import warn
+from blockcoder.model.stored.manifest import (
+    fingerprint,
+    from_manifest,
+    manifest_text,
+    read_manifest,
+)
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import warn
 
 Manifest = Mapping[str, Any]
 # Every design writes the same text into these.

@@ -11,7 +11,7 @@ from typing import Any
 
 from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.tools.toolchain import ToolFailed, run_tool
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 SECONDS = 600
 # The sandbox has a /tmp of its own, which would hide the user's. So their files get another root.

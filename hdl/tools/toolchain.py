@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from blockcoder.model.errors import Refusal, out_of_memory
-from blockcoder.model.text.terminal import Progress
+from blockcoder.support.errors import Refusal, out_of_memory
+from blockcoder.support.terminal import Progress
 
 SLOW_START_SECONDS = 4
 

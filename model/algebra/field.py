@@ -9,7 +9,7 @@ from operator import xor
 
 from blockcoder.model.algebra.gf2 import Span
 from blockcoder.model.algebra.polynomial import degree, format_polynomial
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 # The usual choices: those of Lin and Costello's textbook, and of komm.
 PRIMITIVE_POLYNOMIALS = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 
 def ones(vector: int) -> Iterator[int]:

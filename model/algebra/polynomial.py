@@ -3,8 +3,8 @@
 import re
 
 from blockcoder.model.algebra.gf2 import ones
-from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.support.errors import Refusal
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _TERM = re.compile(r"1|[xzd](?:(?:\^|\*\*)?(?:([0-9]{1,9})|\{([0-9]{1,9})\}))?")

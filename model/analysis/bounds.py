@@ -1,6 +1,6 @@
 """Bounds on what a code can do."""
 
-from blockcoder.model.text.wording import large_number, plural
+from blockcoder.support.wording import large_number, plural
 
 # For each n, the greatest distance of a known binary linear code with k = 1 … n − 1.
 # From A. E. Brouwer's table, as shipped in GUAVA.

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from blockcoder.model.arguments import checked
 from blockcoder.model.catalog.entry import Entry
 from blockcoder.model.catalog.links import LINK_CODES
 from blockcoder.model.catalog.long_bch import LONG_BCH_CODES
@@ -11,7 +10,8 @@ from blockcoder.model.catalog.opentitan import OPENTITAN_CODES
 from blockcoder.model.catalog.radio import RADIO_CODES
 from blockcoder.model.catalog.reed_solomon import REED_SOLOMON_CODES
 from blockcoder.model.code import Code
-from blockcoder.model.text.suggestions import look_up
+from blockcoder.support.arguments import checked
+from blockcoder.support.suggestions import look_up
 
 __all__ = ["CATALOG", "Entry", "named"]
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from blockcoder.model.algebra.field import Field, conjugates, default_field
 from blockcoder.model.algebra.polynomial import format_polynomial, multiply
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks, qualified
 from blockcoder.model.families.cyclic import cyclic_checks
 from blockcoder.model.forms import BinaryCyclic
 from blockcoder.model.limits import MAX_CYCLIC_LENGTH, check_size, fits_matrices
-from blockcoder.model.text.wording import plural
+from blockcoder.support.errors import Refusal
+from blockcoder.support.wording import plural
 
 FIELD_DEGREES = range(2, MAX_CYCLIC_LENGTH.bit_length() + 1)
 

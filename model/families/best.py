@@ -10,13 +10,13 @@ from typing import NamedTuple
 from blockcoder.model.algebra.field import default_field
 from blockcoder.model.analysis.bounds import LONGEST_TABULATED
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.bch import bch_checks, designs
 from blockcoder.model.families.checks import Checks
 from blockcoder.model.families.cyclic import cyclic_checks
 from blockcoder.model.families.golay import GOLAY_POLYNOMIAL
 from blockcoder.model.families.seeds import SEEDS
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 # These three settle which matrix a request gives, so they stay as they are if other limits grow.
 WIDEST_LONG_CODE = 22

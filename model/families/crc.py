@@ -3,9 +3,9 @@
 from blockcoder.model.algebra.gf2 import reverse, to_bits
 from blockcoder.model.algebra.polynomial import degree, remainder
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.cyclic import cyclic_checks
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 
 def crc_code(

@@ -6,12 +6,12 @@ from blockcoder.model.algebra.polynomial import (
     power_remainders,
     remainder,
 )
-from blockcoder.model.arguments import Bits, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks, qualified
 from blockcoder.model.forms import BinaryCyclic
 from blockcoder.model.limits import check_size, fits_matrices
+from blockcoder.support.arguments import Bits, checked
+from blockcoder.support.errors import Refusal
 
 LONGEST_SPELLED_OUT = 15
 

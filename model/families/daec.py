@@ -3,11 +3,11 @@
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS
 from blockcoder.model.algebra.polynomial import multiply
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.columns import lightest_columns, of_weight
 from blockcoder.model.families.cyclic import cyclic_checks
 from blockcoder.model.families.hamming import hamming_check_bits
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 MOST_CHECK_BITS = 16
 

@@ -1,9 +1,9 @@
 """The Golay codes: (23,12) with d = 7, and (24,12) with d = 8."""
 
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import qualified
 from blockcoder.model.families.cyclic import cyclic
+from blockcoder.support.errors import Refusal
 
 GOLAY_POLYNOMIAL = 0xC75  # x^11 + x^10 + x^6 + x^5 + x^4 + x^2 + 1
 

@@ -1,10 +1,10 @@
 """Hamming codes: d = 3, or 4 when extended."""
 
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks, qualified
 from blockcoder.model.families.columns import lightest_columns
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 
 def hamming_check_bits(k: int) -> int:

@@ -1,10 +1,10 @@
 """Hsiao's SEC-DED codes: odd-weight columns, the fewest ones, and balanced rows."""
 
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.columns import lightest_columns
 from blockcoder.model.families.hamming import hamming_check_bits
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 
 def hsiao(k: int, r: int | None = None) -> Code:

@@ -1,9 +1,9 @@
 """Parity checks: d = 2."""
 
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 
 def parity(k: int, r: int = 1) -> Code:

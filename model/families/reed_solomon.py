@@ -7,10 +7,10 @@ from blockcoder.model.algebra.gf2 import Span
 from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import qualified
 from blockcoder.model.forms import ReedSolomon
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 SUMMARY = "Reed-Solomon, with sizes in symbols; corrects whole symbols, as when a chip fails"
 SYMBOL_BITS = range(3, 13)

@@ -1,9 +1,9 @@
 """Repetition codes: the message is sent several times."""
 
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.checks import Checks
 from blockcoder.model.limits import check_size
+from blockcoder.support.errors import Refusal
 
 
 def repetition(n: int, k: int = 1) -> Code:

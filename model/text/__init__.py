@@ -1,1 +1,1 @@
-"""Words, numbers and names as users type and read them."""
+"""A code as text: its equations, its tables and its words."""

@@ -3,8 +3,8 @@
 import re
 
 from blockcoder.model.algebra.gf2 import to_bits
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.wording import plural
+from blockcoder.support.errors import Refusal
+from blockcoder.support.wording import plural
 
 
 def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:

@@ -5,9 +5,9 @@ from random import Random
 from typing import NamedTuple
 
 from blockcoder.hdl.options import Options
+from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.code import Code
-from blockcoder.model.manifest import REVISION
-from blockcoder.model.stimulus import Stimulus
+from blockcoder.model.stored.manifest import REVISION
 
 Inputs = Mapping[str, int]
 Outputs = Mapping[str, int | str]

@@ -6,7 +6,7 @@ from random import Random
 from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
-from blockcoder.model.manifest import REVISION
+from blockcoder.model.stored.manifest import REVISION
 from blockcoder.sim.benches.protocol import Bench, Setting
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from blockcoder.hdl.cores.serial.encoder import sends_message_first
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
-from blockcoder.model.equations import column_names
+from blockcoder.model.text.equations import column_names
 from blockcoder.sim.datasheet.pictures import BLUE, ORANGE
 
 CELL, ROW, LEFT, TOP = 46, 38, 90, 44

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.channel.reliability import word_error_rates
 from blockcoder.model.code import Code
-from blockcoder.model.reliability import word_error_rates
 
 BLUE, ORANGE, PAPER = "#1f4e8c", "#c2571a", "#e9edf3"
 SMALL_MATRIX = 140

@@ -13,8 +13,8 @@ import numpy
 
 from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
 from blockcoder.model.code import Code
+from blockcoder.model.decoders.decoding import errors_of_weight
 from blockcoder.model.forms import Matrices
-from blockcoder.model.golden.decoding import errors_of_weight
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 
 MOST_PATTERNS, MOST_SUMS = 12_000_000, 80_000_000

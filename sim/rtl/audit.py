@@ -5,11 +5,7 @@ from typing import NamedTuple
 
 from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.model.algebra.gf2 import Span, ones, parity
-from blockcoder.model.arguments import check_range, checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import Progress, quiet
-from blockcoder.model.text.wording import errors_text
 from blockcoder.sim.proof import reference
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
 from blockcoder.sim.proof.claims import (
@@ -25,6 +21,10 @@ from blockcoder.sim.proof.exhaustion import changes, evaluate
 from blockcoder.sim.proof.netlist import deep_recursion
 from blockcoder.sim.rtl.circuit import Circuit, Signal, sole_input
 from blockcoder.sim.rtl.request import Rtl
+from blockcoder.support.arguments import check_range, checked
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import Progress, quiet
+from blockcoder.support.wording import errors_text
 
 OUTPUTS = ("message", "syndrome", "corrected", "uncorrectable")
 FLAGS = OUTPUTS[2:]

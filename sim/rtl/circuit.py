@@ -7,12 +7,12 @@ from typing import NamedTuple
 from blockcoder.hdl.tools.slang import IDENTIFIER, elaborate
 from blockcoder.hdl.tools.toolchain import warm_up
 from blockcoder.model.algebra.gf2 import ones
-from blockcoder.model.errors import Refusal
-from blockcoder.model.readers.shared.numbers import integer
-from blockcoder.model.text.terminal import Progress
+from blockcoder.readers.shared.numbers import integer
 from blockcoder.sim.proof.algebra import Algebra, Value
 from blockcoder.sim.proof.netlist import Gates, Machine, Unfit
 from blockcoder.sim.rtl.request import Rtl
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import Progress
 
 Pin = tuple[str, int]
 """A port, and a place in it from its lowest bit."""

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from random import Random
 
 from blockcoder.model.algebra.gf2 import Matrix, Span, ones, parity, reverse, row_masks
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import BIT_ORDERS, Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import Progress, quiet
 from blockcoder.sim.proof.algebra import Algebra, Value
 from blockcoder.sim.proof.claims import FAILED, PROVED, Claim, Counterexample, decide
 from blockcoder.sim.proof.exhaustion import changes, evaluate
 from blockcoder.sim.proof.netlist import deep_recursion
 from blockcoder.sim.rtl.circuit import Circuit, Signal, sole_input
 from blockcoder.sim.rtl.request import Rtl
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import Progress, quiet
 
 ROLES = ("message", "codeword", "checks")
 SECONDS = 300

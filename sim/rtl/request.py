@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
-from blockcoder.model.arguments import AnyPath, checked, converted
+from blockcoder.support.arguments import AnyPath, checked, converted
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 SIMULATORS = {"icarus": "Icarus", "verilator": "Verilator", "ghdl": "GHDL"}
 OLDEST_VERILATOR = (5, 36)

@@ -9,7 +9,7 @@ import pytest
 
 from blockcoder import Design, generate
 from blockcoder.commands.shared import heartbeat
-from blockcoder.model.manifest import to_manifest
+from blockcoder.model.stored.manifest import to_manifest
 from tests.tools import TEXTBOOK, cli
 
 SOUND = json.dumps(to_manifest(TEXTBOOK, "x"))

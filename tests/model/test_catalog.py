@@ -1,8 +1,8 @@
 import pytest
 
 from blockcoder.model.catalog import CATALOG, named
-from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import from_manifest, to_manifest
+from blockcoder.model.stored.manifest import from_manifest, to_manifest
+from blockcoder.support.errors import Refusal
 from tests.model.published_vectors import VECTORS
 
 DISTANCES = {

@@ -5,9 +5,9 @@ import numpy
 import pytest
 
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import from_manifest, to_manifest
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
+from blockcoder.model.stored.manifest import from_manifest, to_manifest
+from blockcoder.support.errors import Refusal
 from tests.tools import POSITIONAL, TEXTBOOK, random_code
 
 

@@ -8,9 +8,9 @@ import pytest
 from blockcoder import Refusal, choose, cyclic, named
 from blockcoder.model.algebra.gf2 import parity
 from blockcoder.model.catalog import CATALOG
-from blockcoder.model.golden.decoding import ErrorFinder
-from blockcoder.model.manifest import from_manifest, manifest_text, to_manifest
-from blockcoder.model.stimulus import Stimulus
+from blockcoder.model.channel.stimulus import Stimulus
+from blockcoder.model.decoders.decoding import ErrorFinder
+from blockcoder.model.stored.manifest import from_manifest, manifest_text, to_manifest
 from tests.model.long_vectors import LONG_VECTORS, long_pairs
 
 LONG_NAMES = [name for name, entry in CATALOG.items() if entry.n > 1000]

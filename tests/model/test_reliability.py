@@ -3,8 +3,8 @@ from itertools import combinations
 
 import pytest
 
-from blockcoder.model.reliability import outcomes, word_error_rates
-from blockcoder.model.selection import choose
+from blockcoder.model.channel.reliability import outcomes, word_error_rates
+from blockcoder.model.selection.by_size import choose
 from tests.tools import TEXTBOOK
 
 

@@ -1,12 +1,12 @@
 import pytest
 
 from blockcoder.model.analysis.bounds import best_known_distance
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.bch import bch
 from blockcoder.model.families.golay import golay
 from blockcoder.model.families.hamming import hamming
 from blockcoder.model.families.secded import secded
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
+from blockcoder.support.errors import Refusal
 
 
 def refusal(**request):

@@ -2,7 +2,7 @@ import pytest
 
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.prove import prove
 from tests.tools import named_by_values, pairwise_cover, plant
 

@@ -4,7 +4,7 @@ from itertools import count
 import pytest
 import serial
 
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from tests.hdl.boards.bench import break_decoders, bring_up, simulated_board
 from tests.tools import TEXTBOOK, cli
 

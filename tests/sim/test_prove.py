@@ -6,7 +6,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.catalog import CATALOG, named
 from blockcoder.model.families.registry import FAMILIES
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.prove import prove
 from tests.tools import (
     POSITIONAL,

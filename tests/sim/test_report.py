@@ -4,7 +4,7 @@ import pytest
 
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.prove import prove
 from blockcoder.sim.report import report
 from tests.tools import POSITIONAL, TEXTBOOK, cli

@@ -6,7 +6,7 @@ import pytest
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.catalog import named
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.verify import verify
 from tests.model.published_vectors import VECTORS
 from tests.tools import (

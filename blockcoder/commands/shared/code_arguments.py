@@ -17,14 +17,14 @@ from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
 from blockcoder.hdl.planning.sequential.shape import largest_sequential_t
 from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.code import BIT_ORDERS, Code
-from blockcoder.model.equations import summary
-from blockcoder.model.errors import Refusal
 from blockcoder.model.forms import Matrices
-from blockcoder.model.manifest import (
+from blockcoder.model.stored.manifest import (
     default_name,
 )
-from blockcoder.model.text.terminal import say
+from blockcoder.model.text.equations import summary
 from blockcoder.model.text.words import parse_bits
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import say
 
 ROOTS = ("symbol_bits", "first_root", "root_step")
 FAMILY_OPTIONS = ("family", "extended", "field_poly", *ROOTS)
@@ -85,7 +85,7 @@ def _given(args: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
 
 
 def _by_size(args: argparse.Namespace) -> Code:
-    from blockcoder.model.selection import choose
+    from blockcoder.model.selection.by_size import choose
 
     if not _given(args, ("n", "k", "family")):
         raise Refusal(

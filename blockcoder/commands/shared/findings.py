@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from blockcoder.model.text.terminal import printable
 from blockcoder.sim.proof.claims import PROVED, Finding
+from blockcoder.support.terminal import printable
 
 
 def print_findings(findings: Sequence[Finding]) -> None:

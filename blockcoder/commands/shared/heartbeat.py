@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from blockcoder.model.text.terminal import say
+from blockcoder.support.terminal import say
 
 FIRST_SECONDS, LATER_SECONDS = 4, 15
 

@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-from blockcoder.model.errors import Refusal
 from blockcoder.sim.rtl.request import Rtl
+from blockcoder.support.errors import Refusal
 
 RTL_OPTIONS = {
     "param": ("NAME=VALUE", "set a parameter of the top module"),

@@ -12,9 +12,10 @@ from types import ModuleType
 from typing import NoReturn
 
 from blockcoder.commands.shared.heartbeat import heartbeat
-from blockcoder.model.arguments import MOST_DIGITS
-from blockcoder.model.errors import Refusal, out_of_memory
-from blockcoder.model.text.terminal import say
+from blockcoder.support.arguments import MOST_DIGITS
+from blockcoder.support.errors import Refusal, out_of_memory
+from blockcoder.support.spelling import on_command_line
+from blockcoder.support.terminal import say
 
 DONE, CHECK_FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
@@ -56,7 +57,7 @@ def run_command(name: str, command: ModuleType, words: Sequence[str]) -> int:
         # So that scratch folders are removed and simulators stopped.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with heartbeat():
+        with on_command_line(), heartbeat():
             status: int = command.run(parser.parse_intermixed_args(words))
         sys.stdout.flush()
         return status

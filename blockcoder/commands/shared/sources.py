@@ -10,9 +10,14 @@ from typing import NamedTuple
 from blockcoder.commands.shared.rtl_arguments import RTL_OPTIONS, add_rtl_arguments, rtl_of
 from blockcoder.model.algebra.polynomial import format_polynomial, parse_polynomial
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.manifest import check_label, from_manifest, manifest_field, read_manifest
-from blockcoder.model.text.terminal import say, warn
+from blockcoder.model.stored.manifest import (
+    check_label,
+    from_manifest,
+    manifest_field,
+    read_manifest,
+)
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import say, warn
 
 
 class Brought(NamedTuple):
@@ -75,7 +80,7 @@ def _columns(text: str) -> list[int]:
 
 
 def _matrix(option: str, args: argparse.Namespace) -> Brought:
-    from blockcoder.model.readers import load_code
+    from blockcoder.readers import load_code
 
     hints = {name: getattr(args, name) for name in ("transpose", "matrix", "n", "k")}
     check_bits = None if args.check_bits is None else _columns(args.check_bits)
@@ -90,13 +95,13 @@ def _needed_k(args: argparse.Namespace, option: str) -> int:
 
 
 def _masks(args: argparse.Namespace) -> Brought:
-    from blockcoder.model.readers.checks.masks import load_masks
+    from blockcoder.readers.checks.masks import load_masks
 
     return _told(*load_masks(args.masks, _needed_k(args, "--masks")))
 
 
 def _equations(args: argparse.Namespace) -> Brought:
-    from blockcoder.model.readers.checks.equations import load_equations
+    from blockcoder.readers.checks.equations import load_equations
 
     return _told(*load_equations(args.equations, k=args.k))
 

@@ -8,9 +8,9 @@ from blockcoder.commands.shared.heartbeat import waiting_for_input
 from blockcoder.commands.shared.sources import FILES
 from blockcoder.model.algebra.gf2 import to_bits
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import say
 from blockcoder.model.text.words import parse_bits
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import say
 
 
 def add_word_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def input_text(args: argparse.Namespace) -> str:
-    from blockcoder.model.readers.shared.charsets import decode, normalise
+    from blockcoder.readers.shared.charsets import decode, normalise
 
     if any(getattr(args, option) == "-" for option in FILES):
         raise Refusal("Standard input holds the code, so give the words as arguments.")

@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.arguments import FLAGS, check_array, check_ram
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.ram.access import Plan
@@ -16,13 +17,12 @@ from blockcoder.hdl.cores.ram.log import ErrorLog
 from blockcoder.hdl.cores.ram.result import Result
 from blockcoder.hdl.cores.ram.stages import Stages
 from blockcoder.hdl.cores.signals import block_ram_hints, documented, unless_reset
-from blockcoder.hdl.options import FLAGS, check_array, check_choice, check_ram
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.algebra.gf2 import ones, row_masks
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.storage import Storage
+from blockcoder.model.stored.ram_words import Storage
+from blockcoder.support.arguments import check_choice, checked
+from blockcoder.support.errors import Refusal
 
 LOGGED = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
 

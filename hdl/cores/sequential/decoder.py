@@ -15,9 +15,9 @@ from blockcoder.hdl.cores.signals import unless_reset
 from blockcoder.hdl.cores.skid import Skid
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
 RESULTS = ("last", "corrected", "uncorrectable", "error_count")
 

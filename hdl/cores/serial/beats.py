@@ -10,7 +10,7 @@ from amaranth.hdl import Cat, Const, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.options import beat_width
+from blockcoder.hdl.cores.arguments import beat_width
 from blockcoder.model.code import Code
 
 

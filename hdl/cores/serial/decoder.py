@@ -14,8 +14,8 @@ from blockcoder.hdl.cores.serial.beats import (
 )
 from blockcoder.hdl.cores.serial.progress import last_beat
 from blockcoder.hdl.cores.signals import documented, unless_reset
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import checked
 
 
 class SerialDecoder(SerialComponent):

@@ -14,8 +14,8 @@ from blockcoder.hdl.cores.serial.beats import (
 )
 from blockcoder.hdl.cores.serial.progress import Progress, last_beat
 from blockcoder.hdl.cores.signals import documented, unless_reset
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import checked
 
 FULL = "A whole message waits for its turn."
 

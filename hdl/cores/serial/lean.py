@@ -16,9 +16,9 @@ from blockcoder.hdl.planning.running_parity import (
     plan_lfsr,
     plan_running_parity,
 )
-from blockcoder.model.arguments import checked
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
 
 class LeanEncoder(SerialComponent):

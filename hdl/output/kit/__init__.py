@@ -8,7 +8,7 @@ from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.model.stimulus import Stimulus
+from blockcoder.model.channel.stimulus import Stimulus
 
 EFFORT = 0.25
 

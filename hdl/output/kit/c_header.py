@@ -8,10 +8,10 @@ from blockcoder.hdl.output.kit.template import fill
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
-from blockcoder.model.equations import layout, summary
-from blockcoder.model.errors import Refusal
 from blockcoder.model.forms import Matrices
-from blockcoder.model.manifest import fingerprint
+from blockcoder.model.stored.manifest import fingerprint
+from blockcoder.model.text.equations import layout, summary
+from blockcoder.support.errors import Refusal
 
 # Past this many errors a code with roots is decoded by its algebra: slower, but with no table.
 SMALL_TABLE = 4096

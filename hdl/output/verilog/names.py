@@ -2,7 +2,7 @@
 
 import re
 
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 LONGEST_NAME = 64
 

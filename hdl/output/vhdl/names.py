@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from blockcoder.hdl.output.netlist.namespace import Namespace
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 _KEYWORDS = """
 abs access after alias all and architecture array assert assume assume_guarantee attribute begin

@@ -10,8 +10,8 @@ from blockcoder.hdl.planning.decoders.symbol import SYMBOL
 from blockcoder.hdl.planning.decoders.table import TABLE
 from blockcoder.hdl.planning.decoders.trapping import TRAPPING
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.limits import fits_matrices
+from blockcoder.support.errors import Refusal
 
 METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from blockcoder.hdl.planning.logic.formula import substitute
 from blockcoder.hdl.planning.logic.network import Network, Node
 from blockcoder.hdl.planning.logic.packing import pack
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 MAX_STAGES = 16
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 
 class Target(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from blockcoder.hdl.options import check_choice
+from blockcoder.support.arguments import check_choice
 
 
 class Flow(NamedTuple):

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import printable
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import printable
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _GAP = r"(?:[\s\\;]++|/\*.*?\*/|//[^\n]*+)*+"

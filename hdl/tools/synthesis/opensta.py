@@ -8,7 +8,7 @@ from pathlib import Path
 from blockcoder.hdl.tools.synthesis.liberty import Library
 from blockcoder.hdl.tools.synthesis.measure import Step
 from blockcoder.hdl.tools.toolchain import ToolFailed, check_memory
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 MISSING = (
     "Delay needs OpenSTA, and `sta` is not on PATH. Install it with `apt install opensta`, or from "

@@ -16,9 +16,9 @@ from blockcoder.hdl.tools.synthesis.measure import Measurement, measure
 from blockcoder.hdl.tools.synthesis.standard_cells import measure_on_library
 from blockcoder.hdl.tools.toolchain import ToolFailed, warm_up
 from blockcoder.hdl.tools.yosys import combinational_loop
-from blockcoder.model.arguments import AnyPath, checked
-from blockcoder.model.errors import Refusal
-from blockcoder.model.text.terminal import Progress, quiet
+from blockcoder.support.arguments import AnyPath, checked
+from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import Progress, quiet
 
 MOST_SEEDS = 99
 

@@ -13,7 +13,7 @@ from blockcoder.hdl.tools.synthesis.liberty import Library, read_liberty
 from blockcoder.hdl.tools.synthesis.measure import Measurement, count_cells
 from blockcoder.hdl.tools.toolchain import ToolFailed, run_yosys
 from blockcoder.hdl.tools.yosys import FLATTEN, folder_with
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 FLOW = "liberty"
 _ARRAY = "$mem_v2"

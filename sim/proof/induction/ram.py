@@ -6,7 +6,7 @@ from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import Design
 from blockcoder.model.algebra.gf2 import row_masks
-from blockcoder.model.storage import Storage
+from blockcoder.model.stored.ram_words import Storage
 from blockcoder.sim.proof.induction import ram_array, ram_facts
 from blockcoder.sim.proof.induction.bits import (
     NO,

@@ -6,7 +6,7 @@ from amaranth.sim import Simulator
 
 from blockcoder.hdl.boards.panel import TICKS_A_SECOND
 from blockcoder.hdl.tools.toolchain import run_yosys
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from tests.hdl.boards.bench import CLOCK_HZ, break_decoders, bring_up
 from tests.tools import TEXTBOOK
 

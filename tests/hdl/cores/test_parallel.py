@@ -7,9 +7,9 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.decoders.choice import choose_method, largest_buildable_t
 from blockcoder.model.catalog import named
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.runners.amaranth_runner import check_components
+from blockcoder.support.errors import Refusal
 from tests.tools import POSITIONAL, TEXTBOOK, named_by_values, pairwise_cover, random_code
 
 TARGETS = ("generic", "lut4", "lut6", "gates")

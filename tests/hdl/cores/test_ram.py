@@ -7,7 +7,7 @@ from blockcoder.hdl.cores.ram.ram import EccRam
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.hdl.tools.synthesis.run import synthesize
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.runners.amaranth_runner import check_components
 from blockcoder.sim.verify import verify
 from tests.tools import failures, named_by_values, pairwise_cover

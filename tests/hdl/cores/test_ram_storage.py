@@ -7,8 +7,8 @@ import pytest
 
 from blockcoder import Design, Options, Refusal, choose, generate, verify
 from blockcoder.hdl.tools.toolchain import run_yosys
-from blockcoder.model.storage import Storage
-from blockcoder.model.text.memh import read_memh
+from blockcoder.model.stored.ram_words import Storage
+from blockcoder.readers.images.memh import read_memh
 from tests.tools import TEXTBOOK, cli, failures, plant
 
 IMAGE = "// boot\n1 /* two\nlines */ 0_f\n@6 A\n"

@@ -3,10 +3,10 @@ import pytest
 from blockcoder.hdl.cores.serial.lean import LeanEncoder
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.running_parity import feedback
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.runners.amaranth_runner import check_components
+from blockcoder.support.errors import Refusal
 from tests.tools import POSITIONAL, TEXTBOOK
 
 CODES = {

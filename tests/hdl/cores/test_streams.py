@@ -3,7 +3,7 @@ from cocotb_tools.check_results import get_results
 
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.runners.amaranth_runner import check_components
 from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
 

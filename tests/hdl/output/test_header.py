@@ -9,7 +9,7 @@ import pytest
 
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from tests.tools import POSITIONAL, TEXTBOOK, random_code
 
 CODES = [TEXTBOOK, POSITIONAL, choose(k=20, d=4).inverted(), random_code(Random(2), 9, 4)]

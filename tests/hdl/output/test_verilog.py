@@ -11,7 +11,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.code import Code
 from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.verify import verify
 from tests.tools import POSITIONAL, TEXTBOOK, failures, lint
 

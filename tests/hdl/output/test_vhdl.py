@@ -10,11 +10,11 @@ from blockcoder.hdl.options import RESETS, Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.model.code import Code
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.prove import prove
 from blockcoder.sim.verify import verify
+from blockcoder.support.errors import Refusal
 from tests.tools import POSITIONAL, ROOT, TEXTBOOK, cli, failures, ghdl, random_code
 
 SECDED = choose(k=9, d=4)

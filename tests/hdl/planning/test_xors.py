@@ -12,7 +12,7 @@ from blockcoder.hdl.planning.xors.graph import Problem
 from blockcoder.hdl.planning.xors.starts import best_start
 from blockcoder.hdl.planning.xors.timing import TimedGraph, hurry
 from blockcoder.model.algebra.gf2 import row_masks
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 
 
 def sums(network, inputs, arity):

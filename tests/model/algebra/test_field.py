@@ -4,7 +4,7 @@ import komm
 import pytest
 
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS, Field, default_field
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 
 @pytest.mark.parametrize("m", PRIMITIVE_POLYNOMIALS)

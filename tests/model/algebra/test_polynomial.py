@@ -9,7 +9,7 @@ from blockcoder.model.algebra.polynomial import (
     parse_polynomial,
     remainder,
 )
-from blockcoder.model.errors import Refusal
+from blockcoder.support.errors import Refusal
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from blockcoder.model.analysis.distance.sums import choice_at, lightest_sum, pac
 from blockcoder.model.code import Code
 from blockcoder.model.families.bch import bch
 from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 
 CRC32 = 0x104C11DB7
 

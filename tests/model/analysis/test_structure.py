@@ -12,7 +12,7 @@ from blockcoder.model.families.bch import bch
 from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.families.golay import golay
 from blockcoder.model.families.hsiao import hsiao
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 
 
 def assert_structure(code, m, t, parity_column=None):

@@ -5,7 +5,6 @@ import komm
 import numpy
 import pytest
 
-from blockcoder.model.errors import Refusal
 from blockcoder.model.families.bch import bch, designs
 from blockcoder.model.families.best import best
 from blockcoder.model.families.cyclic import cyclic
@@ -16,7 +15,8 @@ from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.families.parity import parity
 from blockcoder.model.families.repetition import repetition
 from blockcoder.model.families.seeds import SEEDS
-from blockcoder.model.selection import FAMILIES
+from blockcoder.model.selection.by_size import FAMILIES
+from blockcoder.support.errors import Refusal
 
 
 def same_columns(ours, theirs):

@@ -8,8 +8,8 @@ import reedsolo
 
 from blockcoder import Refusal, choose, named
 from blockcoder.model.algebra.gf2 import parity
-from blockcoder.model.manifest import from_manifest, to_manifest
-from blockcoder.model.stimulus import Stimulus
+from blockcoder.model.channel.stimulus import Stimulus
+from blockcoder.model.stored.manifest import from_manifest, to_manifest
 from tests.tools import cli
 
 

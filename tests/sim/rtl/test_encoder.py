@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from blockcoder import Options, Refusal, Rtl, choose, generate, load_rtl
-from blockcoder.model.manifest import fingerprint
+from blockcoder.model.stored.manifest import fingerprint
 from tests.tools import POSITIONAL, TEXTBOOK, cli, plant, random_code, simulated
 
 OURS = {

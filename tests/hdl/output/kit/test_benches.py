@@ -5,7 +5,7 @@ import pytest
 
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
-from blockcoder.model.selection import choose
+from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.runners.simulators import simulator_environment
 from tests.tools import POSITIONAL, SCRIPTS, plant
 

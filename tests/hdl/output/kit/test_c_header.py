@@ -7,13 +7,13 @@ import pytest
 
 from blockcoder import Code, choose, named
 from blockcoder.hdl.output.kit.c_header import c_header
-from blockcoder.model.errors import Refusal
+from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.families.bch import bch
 from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.families.golay import golay
 from blockcoder.model.families.hamming import hamming
 from blockcoder.model.families.hsiao import hsiao
-from blockcoder.model.stimulus import Stimulus
+from blockcoder.support.errors import Refusal
 from tests.tools import POSITIONAL, TEXTBOOK, random_code
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Wconversion", "-Wshadow"]

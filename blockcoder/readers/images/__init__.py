@@ -1,0 +1,1 @@
+"""Memory images: the words that a RAM starts with."""

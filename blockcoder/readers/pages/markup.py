@@ -1,0 +1,64 @@
+"""Take out comments, and reduce prompts, LaTeX and HTML to brackets and separators.
+
+Every step keeps the line count. A line end that does not end a row becomes `SOFT_BREAK`.
+"""
+
+import html
+import re
+
+from blockcoder.readers.shared.comments import split_comments
+from blockcoder.readers.shared.latex import SOFT_BREAK, as_brackets
+from blockcoder.readers.shared.results import check_pieces, refusal_at
+
+_GAP_ELEMENTS = (("0*Z(2)", "0"), ("Z(2)^0", "1"))
+_COMMENT_MARKS = ("#", "%", "//", "/*", "--", "(*")
+# Each branch opens with a literal, which lets the search skip quickly over rows of digits.
+_COMMENT = re.compile(
+    r"""
+      "[^"\n]{0,200}"
+    | /\*(?s:.*?)(?:\*/|\Z) | \(\*\s(?s:.*?)(?:\*\)|\Z) | <!--(?s:.*?)(?:-->|\Z)
+    | %\{[ \t]*\n(?s:.*?)(?:%\}|\Z)
+    | \#(?<!&\#)(?!define\b|N/A|[A-Z/0]{3,6}[!?]|[,;\t]).* | %(?<!\\%).* | //.*
+    | --(?<![-|+:<]--)(?=[ ]*\w).*
+    """,
+    re.VERBOSE,
+)
+_PROMPT = re.compile(r"(?m)^(?:>>>|>>|sage:|gap>|julia>|(?:In |Out)\[\d+\]:|\.\.\.(?= )| *\.{3,}:)")
+
+
+def strip_markup(text: str) -> tuple[str, dict[int, str]]:
+    """The text without markup, and its comments by line."""
+    if "Z" in text:
+        for element, bit in _GAP_ELEMENTS:
+            text = text.replace(element, bit)
+    if "<" in text and re.search(r"(?i)<t[dh][ >]", text):
+        text = _from_html(text)
+    has_comments = any(mark[-1] in text and mark in text for mark in _COMMENT_MARKS)
+    text, comments = split_comments(text, _COMMENT) if has_comments else (text, {})
+    if any(sign in text and sign + tail in text for sign, tail in _PROMPT_SIGNS):
+        text = _PROMPT.sub(" ", text)
+    if "\\" in text:
+        is_latex = "\\\\" in text or "\\begin" in text or "\\cr" in text
+        text = as_brackets(text) if is_latex else text.replace("\\\n", SOFT_BREAK)
+    if "[" in text and "[,1]" in text:  # R's row and column labels
+        text = re.sub(r"\[,(\d+)\]", r"c\1", re.sub(r"\[(\d+),\]", r"r\1", text))
+    return text, comments
+
+
+_PROMPT_SIGNS = ((">", "> "), ("s", "age: "), ("I", "n ["), ("O", "ut["))
+
+
+def _from_html(text: str) -> str:
+    check_pieces(text.count("<") // 10, "HTML tags")
+
+    def table(match: re.Match[str]) -> str:
+        body = re.sub(r"(?i)</caption>|</tr>", ";", match[0].replace(";", " "))
+        return "[" + re.sub(r"(?i)</t[dh]>", "&", body).replace("\n", SOFT_BREAK) + "]"
+
+    text = re.sub(r"&#?\w{1,10};", lambda m: re.sub(r"[\s<>&]", " ", html.unescape(m[0])), text)
+    if len(re.findall(r"(?i)<table\b", text)) != len(re.findall(r"(?i)</table>", text)):
+        line = text.rstrip().count("\n") + 1
+        raise refusal_at(line, "<table> and </table> do not pair up. Is the file cut short?")
+    whole = r"(?is)<table\b.*?(?:</table>|\Z)" if "<table" in text.lower() else r"(?is)<tr\b.*"
+    text = re.sub(whole, table, text)
+    return re.sub(r"<[^<>]*>", lambda tag: re.sub(r"[^\n\v]", "", tag[0]) + " ", text)

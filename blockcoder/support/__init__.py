@@ -1,0 +1,1 @@
+"""What every layer uses: refusals, checks of arguments, and messages to the user."""

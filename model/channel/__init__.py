@@ -1,0 +1,1 @@
+"""The errors that words meet, and what becomes of them."""

@@ -1,0 +1,48 @@
+"""The tables of a textbook."""
+
+from itertools import chain
+
+from blockcoder.model.code import Code
+from blockcoder.model.decoders.decoding import errors_up_to
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
+
+MOST_CODEWORDS, LONGEST_IN_ARRAY = 1 << 12, 16
+
+
+def coset_leaders(code: Code) -> list[int]:
+    """An error for each syndrome: the one that is corrected, or else a lightest."""
+    leaders = {0: 0}
+    lightest = errors_up_to(code.wiring.error_syndromes, code.n)
+    for syndrome, error in chain(code.syndrome_table(), lightest):
+        leaders.setdefault(syndrome, error)
+        if len(leaders) == 1 << code.r:
+            break
+    return list(leaders.values())
+
+
+@checked
+def codewords(code: Code) -> list[tuple[int, int]]:
+    """(message, codeword) for every message, in the order in which their texts count."""
+    if 1 << code.k > MOST_CODEWORDS:
+        raise Refusal(
+            f"This code has 2^{code.k} codewords, too many to print; the limit is "
+            f"{MOST_CODEWORDS:,}. `blockcoder encode` gives any that you need."
+        )
+    messages = (code.from_text(f"{count:0{code.k}b}") for count in range(1 << code.k))
+    return [(message, code.encode(message)) for message in messages]
+
+
+@checked
+def standard_array(code: Code) -> list[list[int]]:
+    """Every word once. The first row holds the codewords, and each other adds one error to them."""
+    if code.n > LONGEST_IN_ARRAY or 1 << code.k > MOST_CODEWORDS:
+        raise Refusal(
+            f"This standard array has 2^{code.r} rows of 2^{code.k} words, too many to print; the "
+            f"limit is n = {LONGEST_IN_ARRAY} and k = 12. The syndrome table holds its leaders."
+        )
+    first = [word for _, word in codewords(code)]
+    leaders = sorted(
+        coset_leaders(code), key=lambda e: (e.bit_count(), -int(code.to_text(e, code.n), 2))
+    )
+    return [[word ^ leader for word in first] for leader in leaders]
