@@ -60,6 +60,14 @@ class Instance(NamedTuple):
     pins: Sequence[Pin]
 
 
+class Constant(NamedTuple):
+    """A name for one value of a signal. Unless `is_in_logic`, it is only an initial value."""
+
+    name: str
+    value: int
+    is_in_logic: bool
+
+
 class Declared(NamedTuple):
     """A port or a signal. `kind` is input, reg, wire, or result where an instance drives it.
 
@@ -71,8 +79,13 @@ class Declared(NamedTuple):
     kind: str
     doc: str = ""
     drivers: Sequence[Assign | Instance] = ()
-    start: int | None = None
+    start: Term | None = None
     is_read: bool = False
+    constants: Sequence[Constant] = ()
+
+    def constants_in_use(self, initial: bool) -> list[Constant]:
+        """The constants to declare in a file that has initial values, or in one that has none."""
+        return [constant for constant in self.constants if initial or constant.is_in_logic]
 
 
 class Array(NamedTuple):
@@ -134,6 +147,24 @@ def commented(entries: Sequence[tuple[str, Sequence[str]]], mark: str) -> list[s
         if doc and own:
             lines += [""] * bool(lines) + [f"{mark} {doc}"]
         lines += own
+    return lines
+
+
+def port_lines(entries: Sequence[tuple[str, str]], separator: str, mark: str) -> list[str]:
+    """A list of (port, comment). The comments stand beside the ports if all fit, else above."""
+    ports = [port + separator for port, _ in entries[:-1]] + [entries[-1][0]]
+    docs = [doc for _, doc in entries]
+    column = max(len(port) for port in ports)
+    deepest_margin = 4
+    fits_beside = deepest_margin + column + len(f"  {mark} ") + max(map(len, docs)) <= LINE_WIDTH
+    lines = []
+    for port, doc in zip(ports, docs, strict=True):
+        if not doc:
+            lines.append(port)
+        elif fits_beside:
+            lines.append(f"{port:<{column}}  {mark} {doc}")
+        else:
+            lines += [f"{mark} {doc}", port]
     return lines
 
 

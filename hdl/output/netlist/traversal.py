@@ -15,10 +15,11 @@ from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.circuit import Assign, Circuit, Declared, Instance, Pin, Process
 from blockcoder.hdl.output.netlist.clocked import Clocked, array
+from blockcoder.hdl.output.netlist.constants import with_named_constants
 from blockcoder.hdl.output.netlist.expressions import Expressions, runs
 from blockcoder.hdl.output.netlist.hierarchy import Part, Unit, sole_plan
 from blockcoder.hdl.output.netlist.plans import LoweredPlan, Plan
-from blockcoder.hdl.output.netlist.wires import STORAGE, Wire, Wires
+from blockcoder.hdl.output.netlist.wires import STORAGE, Wire, Wires, doc_of
 from blockcoder.hdl.planning.logic.formula import Formula
 from blockcoder.model.algebra.gf2 import ones
 
@@ -41,7 +42,13 @@ def circuits_of(
     library = _Library(name, reserved, {} if walked is None else walked)
     fragment = Fragment.get(design, OUTLINE)
     top = library.circuit(sole_plan(fragment, ports) or Unit(fragment, ports))._replace(name=name)
+    top = _with_port_docs(top, ports)
     return [top, *library.parts, *(library.cells[key] for key in sorted(library.cells))]
+
+
+def _with_port_docs(circuit: Circuit, ports: Mapping[str, Port]) -> Circuit:
+    documented = [port._replace(doc=doc_of(ports[port.name].signal)) for port in circuit.ports]
+    return circuit._replace(ports=documented)
 
 
 class _Library:
@@ -72,7 +79,7 @@ class _Library:
     def part(self, part: Part) -> str:
         """One word and a suffix follow the top's name, so no other design has the same."""
         place = len(self.parts)
-        circuit = self.circuit(part.inside, is_part=True)
+        circuit = _with_port_docs(self.circuit(part.inside, is_part=True), part.ports)
         variants = self._variants.setdefault(part.kind, [])
         number = [*variants, circuit].index(circuit)
         name = f"{self.top}_{part.kind}{number + 1 if number else ''}_unit"
@@ -175,7 +182,8 @@ class _Walk:
             expressions = Expressions(self.wires)
             circuit = self._pass(expressions)
             if not expressions.needs_name:
-                return circuit
+                wishes = self.wires.wished_constants()
+                return with_named_constants(circuit, wishes, self.wires.namespace)
             self._name_temporaries(expressions)
 
     def _pass(self, expressions: Expressions) -> Circuit:
@@ -231,7 +239,7 @@ class _Walk:
             for place, net in enumerate(wire.nets)
             if isinstance(cell := self.netlist.cells[net.cell], nir.FlipFlop)
         ]
-        start = sum(bits) if bits else None
+        start = terms.constant(sum(bits), wire.width) if bits else None
         return Declared(
             wire.name, wire.width, wire.kind, wire.doc, drivers, start, wire.read_mask > 0
         )

@@ -5,12 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from amaranth.hdl import Signal
 from amaranth.hdl import _nir as nir
 
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.namespace import Namespace
 
 STORAGE = (nir.FlipFlop, nir.SyncReadPort)
+
+
+def doc_of(signal: Signal) -> str:
+    """The comment that a core gave a signal, on one line."""
+    return " ".join(signal.attrs.get("doc", "").split())
 
 
 @dataclass(eq=False, slots=True)
@@ -72,6 +78,18 @@ class Wires:
             if wire.kind == "result" and set(nets) <= set(wire.nets):
                 wire.doc = doc
 
+    def wished_constants(self) -> dict[str, dict[int, str]]:
+        """For each wire, the names of values that any signal with just its nets asks for."""
+        wishes: dict[str, dict[int, str]] = {}
+        for signal, nets in self.netlist.signals.items():
+            if not signal.attrs.get("constants") or not nets or nets[0] not in self.home:
+                continue
+            wire, _ = self.home[nets[0]]
+            if tuple(wire.nets) == tuple(nets):
+                for name, value in signal.attrs["constants"].items():
+                    wishes.setdefault(wire.name, {}).setdefault(value, name)
+        return wishes
+
     def name_signals(
         self,
         modules: Iterable[int],
@@ -93,7 +111,8 @@ class Wires:
                 # Modules come parents first, and a signal belongs to the innermost that has it.
                 owners[id(signal)] = index
                 nets = self.netlist.signals[signal]
-                self._lend_doc(nets, signal.attrs.get("doc", ""))
+                if id(signal) not in pins and id(signal) not in ports:
+                    self._lend_doc(nets, doc_of(signal))
                 if not signal.name or "$" in signal.name or not self.can_name(nets):
                     continue
                 cell = self.netlist.cells[nets[0].cell]
@@ -112,9 +131,11 @@ class Wires:
         port_of = {tuple(nets): ports[id(s)] for *_, s, nets in candidates if id(s) in ports}
         for rank, order, signal, nets in sorted(candidates, key=lambda c: c[:2]):
             if self.can_name(nets):
-                port = None if "doc" in signal.attrs else port_of.get(tuple(nets))
+                # The comment of a port or a pin is printed in a list of ports.
+                doc = "" if id(signal) in ports or id(signal) in pins else doc_of(signal)
+                port = None if doc else port_of.get(tuple(nets))
                 if keep_registers and not rank[0]:
                     port = ports.get(id(signal), port if port == signal.name else None)
                 name = port or self.path(owners[id(signal)], pins.get(id(signal), signal.name))
                 order += bool(port) << 60
-                self.add(name, nets, order, signal.attrs.get("doc", ""))
+                self.add(name, nets, order, doc)

@@ -19,6 +19,7 @@ from blockcoder.hdl.output.netlist.circuit import (
     guarded,
     indented,
     paragraphs,
+    port_lines,
     wrapped,
 )
 from blockcoder.hdl.output.netlist.terms import Term
@@ -153,23 +154,33 @@ def _signal(signal: Declared, is_port: bool) -> list[str]:
     return [f"{head};"] * (not is_port) + list(map(_driver, signal.drivers))
 
 
-def _ports(ports: Sequence[Declared]) -> Iterator[str]:
+def _localparams(signal: Declared, initial: bool) -> list[str]:
+    return [
+        f"localparam [{signal.width - 1}:0] {name} = {_constant(value, signal.width)};"
+        for name, value, _ in signal.constants_in_use(initial)
+    ]
+
+
+def _ports(ports: Sequence[Declared]) -> Iterator[tuple[str, str]]:
     column = max(len(_range(port.width)) for port in ports)
     for port in ports:
         kind = {"input": "input  wire", "reg": "output reg "}.get(port.kind, "output wire")
-        yield f"{kind} {_range(port.width):>{column}}{port.name}"
+        yield f"{kind} {_range(port.width):>{column}}{port.name}", port.doc
 
 
 def _module(circuit: Circuit, initial: bool) -> str:
     ports = {port.name for port in circuit.ports}
 
     def signals(kind: str) -> list[str]:
-        return commented(
-            [(s.doc, _signal(s, s.name in ports)) for s in circuit.of_kind(kind)], "//"
-        )
+        entries = [
+            (signal.doc, _localparams(signal, initial) + _signal(signal, signal.name in ports))
+            for signal in circuit.of_kind(kind)
+        ]
+        return commented(entries, "//")
 
     unused = _text(terms.concatenate([*circuit.unused, terms.FALSE]))
     body = paragraphs(
+        *(_localparams(port, initial) for port in circuit.ports if port.kind == "input"),
         signals("reg"),
         [line for array in circuit.arrays for line in _array(array)],
         signals("result"),
@@ -181,5 +192,6 @@ def _module(circuit: Circuit, initial: bool) -> str:
     )
     head = [f"// {circuit.title}"] * bool(circuit.title)
     head += ['(* keep_hierarchy = "yes" *)'] * circuit.is_kept
-    head += _listed(f"module {circuit.name}", list(_ports(circuit.ports)))
+    head += [f"module {circuit.name} ("]
+    head += [*indented(port_lines(list(_ports(circuit.ports)), ",", "//")), ");"]
     return wrapped([*head, *indented(body), "endmodule"], "//")

@@ -15,6 +15,7 @@ from blockcoder.hdl.output.netlist.circuit import (
     commented,
     indented,
     paragraphs,
+    port_lines,
     wrapped,
 )
 from blockcoder.hdl.output.vhdl.expressions import FUNCTIONS, Spelling, type_of
@@ -110,8 +111,11 @@ class _Entity:
         )
         column = max(map(len, self.ports.values()))
         ports = [
-            f"{self.ports[p.name]:<{column}} : {'in ' if p.kind == 'input' else 'out'} "
-            + type_of(p.width)
+            (
+                f"{self.ports[p.name]:<{column}} : {'in ' if p.kind == 'input' else 'out'} "
+                + type_of(p.width),
+                p.doc,
+            )
             for p in circuit.ports
         ]
         lines = [
@@ -119,7 +123,7 @@ class _Entity:
             "",
             *[f"-- {circuit.title}"] * bool(circuit.title),
             f"entity {name} is",
-            *indented(_listed("port", ports, ";")),
+            *indented(["port (", *indented(port_lines(ports, ";", "--")), ");"]),
             f"end entity {name};",
             "",
             f"architecture rtl of {name} is",
@@ -134,7 +138,11 @@ class _Entity:
         circuit = self.circuit
         inside = [s for s in circuit.signals if s.name not in self.ports or s.name in self.repeated]
         registers, results, wires = (
-            [(signal.doc, [self._signal(signal)]) for signal in inside if signal.kind == kind]
+            [
+                (signal.doc, [*self._constants(signal), self._signal(signal)])
+                for signal in inside
+                if signal.kind == kind
+            ]
             for kind in ("reg", "result", "wire")
         )
         hints = {key for array in circuit.arrays for key in array.attributes}
@@ -148,17 +156,25 @@ class _Entity:
                 if key in self.spelling.functions
             ),
             attributes,
+            *(self._constants(port) for port in circuit.ports if port.name not in self.repeated),
             commented(registers, "--"),
             *map(self._array, circuit.arrays),
             commented(results, "--"),
-            [line for _, (line,) in wires] + self.pin_signals,
+            [line for _, lines in wires for line in lines] + self.pin_signals,
         )
 
     def _signal(self, signal: Declared) -> str:
         head = f"signal {self.names[signal.name]} : {type_of(signal.width)}"
         if signal.start is None or not self.initial:
             return f"{head};"
-        return f"{head} := {self._constant(signal.start, signal.width)};"
+        return f"{head} := {self.spelling.assigned(signal.start)};"
+
+    def _constants(self, signal: Declared) -> list[str]:
+        kind = type_of(signal.width)
+        return [
+            f"constant {self.names[name]} : {kind} := {self._constant(value, signal.width)};"
+            for name, value, _ in signal.constants_in_use(self.initial)
+        ]
 
     def _constant(self, value: int, width: int) -> str:
         return self.spelling.assigned(terms.constant(value, width))

@@ -1,6 +1,7 @@
 """Both printers on logic that no core has yet, against Amaranth's simulator."""
 
 import operator
+import re
 import subprocess
 from random import Random
 
@@ -162,3 +163,51 @@ def test_a_plan_prints_the_same_alone_as_a_part_and_wired_in_place(target):
     assert printed(None, False, walked) == in_place
     assert printed("core", True, walked)[1:] == in_place
     assert len(walked) == 1
+
+
+class Stepper(wiring.Component):
+    """Goes round 1, 2, 3, 4, 5, and shows whether it is at the end."""
+
+    at_end: wiring.Out(1)
+
+    def elaborate(self, platform):
+        m, names = Module(), {"FIRST": 1}
+        place = Signal(3, init=1, attrs={"doc": "The place.", "constants": names})
+        self.at_end.attrs["doc"] = "1 at the last place."
+        m.d.comb += self.at_end.eq(place == 5)
+        m.d.sync += place.eq(Mux(self.at_end, 1, place + 1))
+        # In VHDL, which ignores case, the first is the name of the port.
+        names.update({"AT_END": 5, "NEVER": 7})
+        return m
+
+
+def stepper_design():
+    m = Module()
+    m.submodules.stepper = stepper = Stepper()
+    ports = {"clk": Port(Signal(attrs={"doc": "The clock."}), True), "rst": Port(Signal(), True)}
+    ports["y"] = Port(stepper.at_end, False)
+    clock_domain(m, ports, False)
+    return m, ports
+
+
+def test_constants_are_named_and_ports_have_comments():
+    m, ports = stepper_design()
+    circuits = circuits_of(m, "x", ports, KEYWORDS)
+    text = verilog.file_text(circuits)
+    assert "localparam [2:0] FIRST = 3'd1;" in text and "place == AT_END_VALUE" in text
+    assert "initial place = FIRST;" in text and "if (rst) place <= FIRST;" in text
+    assert "? FIRST :" in text and "NEVER" not in text
+    assert re.search(r"clk, +// The clock.\n", text)
+    assert re.search(r"at_end +// 1 at the last place.\n", text)
+    text = vhdl.file_text(circuits)
+    assert 'constant FIRST : std_logic_vector(2 downto 0) := "001";' in text
+    assert ":= FIRST;" in text and "place = AT_END_VALUE" in text and "NEVER" not in text
+    assert re.search(r"at_end : out std_logic +-- 1 at the last place.\n", text)
+
+
+@pytest.mark.slow
+def test_named_constants_keep_their_values(tmp_path):
+    steps = [{"clk": 0, "rst": 0}, {"clk": 1}] * 10
+    for shown in shown_by_both(tmp_path, *stepper_design(), steps):
+        assert "".join(shown[::2]) == "0000100001"
+    assert lint(tmp_path / "x.v") == ""
