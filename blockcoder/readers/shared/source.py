@@ -10,9 +10,13 @@ from blockcoder.support.arguments import AnyPath
 from blockcoder.support.errors import Refusal
 
 
+def name_of(source: AnyPath) -> str:
+    return "standard input" if source == "-" else str(source)
+
+
 def contents(source: AnyPath, most: int = MAX_BYTES) -> tuple[bytes | str, str]:
     """A file, or standard input for `-`, and its name. It is cut off one byte past `most`."""
-    name = "standard input" if source == "-" else str(source)
+    name = name_of(source)
     try:
         if source == "-":
             if sys.stdin is None:
