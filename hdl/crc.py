@@ -9,20 +9,55 @@ from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_code
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either, option, setting
+
+MOST_SUGGESTIONS = 24
+
+
+def _catalog_spelling(identifier: str) -> str:
+    """CRC-32/ISO-HDLC, for Amaranth's CRC32_ISO_HDLC."""
+    return re.sub(r"CRC(\d+)_", r"CRC-\1/", identifier).replace("_", "-")
+
 
 CRCS: dict[str, Algorithm] = {
-    re.sub(r"CRC(\d+)_", r"CRC-\1/", name).replace("_", "-"): algorithm
-    for name, algorithm in vars(catalog).items()
+    _catalog_spelling(identifier): algorithm
+    for identifier, algorithm in vars(catalog).items()
     if isinstance(algorithm, Algorithm)
 }
 
 
-def _key(name: str) -> str:
+def whole_polynomial(algorithm: Algorithm) -> int:
+    """A CRC's generator polynomial with its leading term, which catalogues leave out."""
+    return int((1 << algorithm.crc_width) | algorithm.polynomial)
+
+
+def crcs() -> dict[str, int]:
+    """Every name that `crc` takes, with its generator polynomial, leading term included.
+
+    >>> hex(crcs()["CRC-16/XMODEM"])
+    '0x11021'
+    """
+    return {name: whole_polynomial(algorithm) for name, algorithm in CRCS.items()}
+
+
+def _letters_and_digits(name: str) -> str:
     return re.sub(r"[^A-Z0-9]", "", name.upper())
 
 
-def whole_polynomial(algorithm: Algorithm) -> int:
-    return int(1 << algorithm.crc_width | algorithm.polynomial)
+def _known_name(name: str) -> str:
+    """The catalogue's spelling of a name, whatever its case and punctuation."""
+    wanted = _letters_and_digits(name)
+    near = []
+    for known in CRCS:
+        if wanted == _letters_and_digits(known):
+            return known
+        if wanted and wanted in _letters_and_digits(known):
+            near.append(known)
+    if not near:
+        near = get_close_matches(name.upper(), CRCS)
+    hint = f" Did you mean {', '.join(near[:MOST_SUGGESTIONS])}?" if near else ""
+    listing = either(command="`blockcoder codes --crc`", python="crcs()")
+    raise Refusal(f"There is no CRC {name[:80]!r}.{hint} {listing} lists them.")
 
 
 @checked
@@ -32,12 +67,7 @@ def crc(name: str, k: int) -> Code:
     >>> hex(crc("CRC-32/ISO-HDLC", 72).encode(int.from_bytes(b"123456789")) & 0xFFFFFFFF)
     '0xcbf43926'
     """
-    known = next((known for known in CRCS if _key(known) == _key(name)), None)
-    if known is None:
-        near = [known for known in CRCS if _key(name) and _key(name) in _key(known)]
-        near = near or get_close_matches(name.upper(), CRCS)
-        hint = f" Did you mean {', '.join(near[:24])}?" * bool(near)
-        raise Refusal(f"There is no CRC {name[:80]!r}.{hint} `blockcoder codes --crc` lists them.")
+    known = _known_name(name)
     algorithm = CRCS[known]
     return crc_code(
         whole_polynomial(algorithm),
@@ -50,13 +80,17 @@ def crc(name: str, k: int) -> Code:
 
 
 def leading_term_warning(poly: int) -> str | None:
-    """For a polynomial that catalogues would write so, without its leading term."""
-    meant = {whole_polynomial(a): name for name, a in CRCS.items() if a.polynomial == poly}
+    """A warning if this is how catalogues write a CRC's polynomial: without its leading term."""
+    meant = {}
+    for name, algorithm in CRCS.items():
+        if algorithm.polynomial == poly:
+            meant[whole_polynomial(algorithm)] = name
     if not meant:
         return None
     wholes = " or ".join(f"{whole:#x} (as in {name})" for whole, name in meant.items())
+    given = either(command=f"{option('poly')} {poly:#x}", python=f"poly={poly:#x}")
     return (
-        f"--poly {poly:#x} gives {poly.bit_length() - 1} check bits. CRC catalogues leave out the "
-        f"leading term; with it, their polynomial is {wholes}. --crc NAME also sets the start "
-        "value, the reflections and the final XOR."
+        f"{given} gives {poly.bit_length() - 1} check bits. CRC catalogues leave out the "
+        f"leading term; with it, their polynomial is {wholes}. {setting(crc='NAME')} also sets "
+        "the start value, the reflections and the final XOR."
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import operator
 import reprlib
 from collections.abc import Iterable, Iterator
@@ -12,6 +13,13 @@ from typing import Any
 
 from blockcoder.model.algebra import duality
 from blockcoder.model.algebra.gf2 import Matrix, combine, ones, to_bits
+from blockcoder.model.algebra.words import (
+    bits_to_bytes,
+    bits_to_symbols,
+    bytes_to_bits,
+    checked_width,
+    symbols_to_bits,
+)
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.decoders.decoding import (
     Decoded,
@@ -22,7 +30,7 @@ from blockcoder.model.decoders.decoding import (
 )
 from blockcoder.model.decoders.euclid import algebraic_error
 from blockcoder.model.forms import Form, Matrices
-from blockcoder.model.limits import check_size
+from blockcoder.model.limits import check_size, fits_matrices
 from blockcoder.model.wiring import Wiring
 from blockcoder.support.arguments import checked, converted
 from blockcoder.support.errors import Refusal
@@ -188,6 +196,21 @@ class Code:
         return self.form.is_systematic
 
     @cached_property
+    def fingerprint(self) -> str:
+        """Sixteen hex digits that change with anything that changes a stored codeword."""
+        form = self.form
+        lines: Iterable[str]
+        if isinstance(form, Matrices) or fits_matrices(self.n, self.k):
+            lines = (to_bits(row, self.n) for row in self.G.rows)
+        else:
+            lines = [str(self.n), *map(hex, form.feedback)]
+        digest = hashlib.sha256()
+        for line in lines:
+            digest.update(f"{line}\n".encode())
+        digest.update(f"{self.offset}\n{self.bit_order}".encode())
+        return digest.hexdigest()[:16]
+
+    @cached_property
     def wiring(self) -> Wiring:
         """The matrices as masks over the bits of the Verilog vectors."""
         return Wiring(self.form, self.offset, self.patterns, self.bit_order)
@@ -309,6 +332,22 @@ class Code:
                 raise Refusal(f"A word cannot have {width} bits.")
         bits = to_bits(_checked(word, width, "word"), width)
         return bits[::-1] if self.bit_order == "lsb" else bits
+
+    def to_symbols(self, word: int, width: int) -> list[int]:
+        """The symbols of a word of `width` bits (k, n or r), first column first."""
+        return bits_to_symbols(self.to_text(word, width), self.symbol_bits)
+
+    def from_symbols(self, symbols: Iterable[int], width: int) -> int:
+        """The word of `width` bits that has these symbols, first column first."""
+        return self.from_text(symbols_to_bits(symbols, self.symbol_bits, checked_width(width)))
+
+    def to_bytes(self, word: int, width: int) -> bytes:
+        """The text of a word of `width` bits as bytes. Zeros in front fill the first byte."""
+        return bits_to_bytes(self.to_text(word, width))
+
+    def from_bytes(self, data: bytes, width: int) -> int:
+        """The word of `width` bits that `to_bytes` turns into these bytes."""
+        return self.from_text(bytes_to_bits(data, checked_width(width)))
 
     def encode(self, message: int) -> int:
         """message · G, plus the offset."""

@@ -2,21 +2,34 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from math import comb, exp, expm1, lgamma, log, log1p
+from math import comb, exp, expm1, lgamma, log, log1p, nextafter
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from blockcoder.model.channel.counting import (
+    MOST_EXACT_CHECK_BITS,
+    SilentErrors,
+    corrected_count,
+    error_count,
+    silent_errors,
+)
 from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.code import Code
+from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
-MOST_EXACT_CHECK_BITS = 20
-SAMPLES, SAMPLES_WHEN_LONG = 400, 50
+__all__ = ["MOST_EXACT_CHECK_BITS", "ErrorRates", "Shares", "error_shares", "word_error_rates"]
+
+SAMPLES = 400
+SAMPLES_WHEN_LONG = 50
 
 
 class Shares(NamedTuple):
-    """Of all errors of one weight. `samples` is 0 where the shares are exact.
+    """What becomes of the errors of one weight. The four shares add up to 1.
 
     `miscorrected` errors raise the `corrected` flag on a wrong word; `undetected` ones raise none.
+    Where `samples` is 0 the shares are exact, and 0 and 1 mean none and all. Otherwise only
+    `corrected` is exact, and the others are what that many random errors gave.
     """
 
     weight: int
@@ -27,89 +40,141 @@ class Shares(NamedTuple):
     samples: int = 0
 
 
-def _corrected(code: Code, weight: int) -> int:
-    listed = sum(len(pattern) == weight for pattern in code.patterns)
-    return comb(code.n, weight) if weight <= code.t else listed
+class ErrorRates(NamedTuple):
+    """The chance that a codeword is not put right, and that k bits sent bare hold an error."""
+
+    coded: float
+    uncoded: float
 
 
-def _transform(members: Sequence[int], r: int) -> Any:
-    """For each u, the sum over the members s of (−1)^(u·s)."""
-    import numpy
+@checked
+def error_shares(code: Code, weights: Sequence[int]) -> list[Shares]:
+    """What a decoder with exact flags does with the errors of each of these weights.
 
-    values = numpy.bincount(members, minlength=1 << r) if members else numpy.zeros(1 << r, int)
-    for _ in range(r):
-        low, high = numpy.split(values, 2)
-        values = numpy.stack([low + high, low - high], axis=1).ravel()
-    return values
+    A weight counts wrong bits, or in a Reed-Solomon code wrong symbols. The shares are exact for
+    every Reed-Solomon code, and for a binary code with at most 22 message bits or 22 check bits
+    (fewer, if it lists patterns). In other codes, those that the distance leaves open are sampled.
 
-
-def _errors_with_syndrome_in(
-    code: Code, syndromes: Sequence[int], weights: Sequence[int]
-) -> list[int]:
-    """How many errors of each weight have one of these syndromes, by MacWilliams's identity."""
-    import numpy
-
-    n = code.n
-    dual_weights = (n - _transform(code.wiring.error_syndromes, code.r)) // 2
-    factors = numpy.zeros(n + 1, numpy.int64)
-    numpy.add.at(factors, dual_weights, _transform(syndromes, code.r))
-
-    def krawtchouk(w: int, x: int) -> int:
-        return sum((-1) ** j * comb(x, j) * comb(n - x, w - j) for j in range(w + 1))
-
-    terms = [(x, factor) for x, factor in enumerate(factors.tolist()) if factor]
-    return [sum(factor * krawtchouk(w, x) for x, factor in terms) >> code.r for w in weights]
-
-
-def _sampled(code: Code, weight: int) -> Shares:
-    right = _corrected(code, weight) / comb(code.n, weight)
-    if weight <= code.t or (weight < code.d_at_least - code.t and not code.patterns):
-        return Shares(weight, right, 1 - right, 0, 0)
-    stimulus, zero, tally = Stimulus(code, Random(weight)), code.encode(0), Counter[str]()
-    count = SAMPLES_WHEN_LONG if stimulus.is_long else SAMPLES
-    for _ in range(count):
-        result = code.decode(zero ^ stimulus.random_error(weight))
-        tally["right" if result.codeword == zero else result.outcome] += 1
-    shares = (tally[key] / count for key in ("right", "uncorrectable", "corrected", "clean"))
-    return Shares(weight, next(shares), next(shares), next(shares), next(shares), count)
-
-
-def outcomes(code: Code, weights: Sequence[int]) -> list[Shares]:
-    """For weights from 1 to n, under exact flags.
-
-    >>> from blockcoder.model.families.hamming import hamming
-    >>> outcomes(hamming(4), [3])[0][1:5]
-    (0.0, 0.0, 0.8, 0.2)
+    >>> from blockcoder import choose
+    >>> error_shares(choose(n=7, k=4), [3])
+    [Shares(weight=3, corrected=0.0, flagged=0.0, miscorrected=0.8, undetected=0.2, samples=0)]
+    >>> round(error_shares(choose(family="rs", n=255, k=245), [6])[0].miscorrected, 4)
+    0.0071
     """
-    if code.r > MOST_EXACT_CHECK_BITS or code.symbol_bits > 1:
-        return [_sampled(code, weight) for weight in weights]
-    taken = _errors_with_syndrome_in(code, [s for s, _ in code.syndrome_table()], weights)
-    unseen = _errors_with_syndrome_in(code, [0], weights)
+    length = code.n // code.symbol_bits
+    for weight in weights:
+        if not 1 <= weight <= length:
+            raise Refusal(
+                f"An error in this {code.size_text} code has a weight from 1 to {length}, "
+                f"not {weight}."
+            )
+    counts = silent_errors(code, weights)
+    if counts is not None:
+        return [_exact(code, w, silent) for w, silent in zip(weights, counts, strict=True)]
     results = []
-    for weight, acted_on, missed in zip(weights, taken, unseen, strict=True):
-        total, right = comb(code.n, weight), _corrected(code, weight)
-        flagged, wrong = total - acted_on - missed, acted_on - right
-        results.append(
-            Shares(weight, right / total, flagged / total, wrong / total, missed / total)
-        )
+    for weight in weights:
+        is_always_flagged = not code.patterns and weight + code.t < code.d_at_least
+        if weight <= code.t or is_always_flagged:
+            results.append(_exact(code, weight, SilentErrors(0, 0)))
+        else:
+            results.append(_sampled(code, weight))
     return results
 
 
-def word_error_rates(code: Code, bit_error_rates: Sequence[float]) -> list[tuple[float, float]]:
-    """For independent bit errors: the chance that a word is not put right, and that k bare bits
-    hold an error."""
-    n, size = code.n // code.symbol_bits, code.symbol_bits
-    listed = Counter(map(len, code.patterns))
-    terms = []
-    for w in range(code.t + 1, n + 1):
-        if w not in listed:
-            terms.append((w, lgamma(n + 1) - lgamma(w + 1) - lgamma(n - w + 1)))
-        elif lost := comb(n, w) - listed[w]:
-            terms.append((w, log(lost)))
+outcomes = error_shares
 
-    def lost_words(p: float) -> float:
-        right = size * log1p(-p)
-        wrong = log(-expm1(right))
-        return sum(exp(count + w * wrong + (n - w) * right) for w, count in terms)
 
-    return [(lost_words(p), -expm1(code.k * log1p(-p))) for p in bit_error_rates]
+def _share(count: int, total: int) -> float:
+    """count / total, but never rounded to 0 or to 1."""
+    share = count / total
+    if count > 0:
+        share = max(share, nextafter(0, 1))
+    if count < total:
+        share = min(share, nextafter(1, 0))
+    return share
+
+
+def _exact(code: Code, weight: int, silent: SilentErrors) -> Shares:
+    total = error_count(code, weight)
+    corrected = corrected_count(code, weight)
+    flagged = total - corrected - silent.miscorrected - silent.undetected
+    return Shares(
+        weight,
+        corrected=_share(corrected, total),
+        flagged=_share(flagged, total),
+        miscorrected=_share(silent.miscorrected, total),
+        undetected=_share(silent.undetected, total),
+    )
+
+
+def _sampled(code: Code, weight: int) -> Shares:
+    """The shares among seeded random errors. The listed patterns are counted, and not drawn."""
+    total = error_count(code, weight)
+    corrected = corrected_count(code, weight)
+    if corrected == total:
+        return _exact(code, weight, SilentErrors(0, 0))
+    stimulus = Stimulus(code, Random(weight))
+    samples = SAMPLES_WHEN_LONG if stimulus.is_long else SAMPLES
+    sent = code.encode(0)
+    tally: Counter[str] = Counter()
+    while tally.total() < samples:
+        result = code.decode(sent ^ stimulus.random_error(weight))
+        if result.codeword != sent:
+            tally[result.outcome] += 1
+    not_corrected = (total - corrected) / total
+    return Shares(
+        weight,
+        corrected=_share(corrected, total),
+        flagged=not_corrected * tally["uncorrectable"] / samples,
+        miscorrected=not_corrected * tally["corrected"] / samples,
+        undetected=not_corrected * tally["clean"] / samples,
+        samples=samples,
+    )
+
+
+@checked
+def word_error_rates(code: Code, bit_error_rates: Sequence[float]) -> list[ErrorRates]:
+    """How often a word is lost, if each bit flips by itself with one of these probabilities.
+
+    The rates come from the formula, not from samples. A flagged word counts as lost.
+
+    >>> from blockcoder import choose
+    >>> (rates,) = word_error_rates(choose(n=7, k=4), [0.01])
+    >>> round(rates.coded, 5), round(rates.uncoded, 5)
+    (0.00203, 0.0394)
+    """
+    for rate in bit_error_rates:
+        if not 0 <= rate <= 1:
+            raise Refusal(f"A bit error rate is a probability, from 0 to 1, not {rate}.")
+    n = code.n // code.symbol_bits
+    log_counts = _log_counts_of_lost_errors(code)
+    results = []
+    for rate in bit_error_rates:
+        if rate == 0:
+            results.append(ErrorRates(0.0, 0.0))
+        elif rate == 1:
+            results.append(ErrorRates(1.0 if n in log_counts else 0.0, 1.0))
+        else:
+            # In logarithms, since the counts are huge and the probabilities tiny.
+            log_bit_right = log1p(-rate)
+            log_right = code.symbol_bits * log_bit_right
+            log_wrong = log(-expm1(log_right))
+            coded = sum(
+                exp(log_count + weight * log_wrong + (n - weight) * log_right)
+                for weight, log_count in log_counts.items()
+            )
+            results.append(ErrorRates(min(coded, 1.0), -expm1(code.k * log_bit_right)))
+    return results
+
+
+def _log_counts_of_lost_errors(code: Code) -> dict[int, float]:
+    """By weight, the logarithm of the number of sets of wrong symbols that are not put right."""
+    n = code.n // code.symbol_bits
+    listed = Counter(len(pattern) for pattern in code.patterns)
+    log_counts = {}
+    for weight in range(code.t + 1, n + 1):
+        if weight not in listed:
+            log_counts[weight] = lgamma(n + 1) - lgamma(weight + 1) - lgamma(n - weight + 1)
+        elif listed[weight] < comb(n, weight):
+            log_counts[weight] = log(comb(n, weight) - listed[weight])
+    return log_counts

@@ -23,7 +23,7 @@ from blockcoder.support.arguments import Bits, checked
 from blockcoder.support.errors import Refusal
 from blockcoder.support.suggestions import look_up
 
-__all__ = ["FAMILIES", "SUMMARIES", "Family", "choose"]
+__all__ = ["FAMILIES", "SUMMARIES", "Family", "choose", "families"]
 
 Size = tuple[int, int]
 
@@ -69,6 +69,15 @@ SUMMARIES = {name: family.summary for name, family in FAMILIES.items()} | {
     "rs": reed_solomon.SUMMARY
 }
 _EVERY_FAMILY = _Range(tuple(FAMILIES.values()))
+
+
+def families() -> dict[str, str]:
+    """Every family that `choose` takes, with a line on what it is.
+
+    >>> families()["repetition"]
+    'n / k copies of the message'
+    """
+    return dict(SUMMARIES)
 
 
 @checked

@@ -1,19 +1,18 @@
 """A code as JSON. Every format ever released must keep loading."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from unicodedata import category
 
-from blockcoder.model.algebra.gf2 import Matrix, Span, parity, to_bits
+from blockcoder.model.algebra.gf2 import Matrix, Span, parity
 from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.code import Code
 from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.families.reed_solomon import reed_solomon
 from blockcoder.model.forms import BinaryCyclic, Form, Matrices, ReedSolomon, has_tables
-from blockcoder.model.limits import MAX_LENGTH, fits_matrices
+from blockcoder.model.limits import MAX_LENGTH
 from blockcoder.support.arguments import MOST_DIGITS
 from blockcoder.support.errors import Refusal
 
@@ -32,19 +31,8 @@ class NoManifest(Refusal):
 
 
 def fingerprint(code: Code) -> str:
-    """Sixteen hex digits that change with anything that changes a stored codeword."""
-    form = code.form
-    is_short = isinstance(form, Matrices) or fits_matrices(code.n, code.k)
-    lines: Iterable[str]
-    if is_short:
-        lines = (to_bits(row, code.n) for row in code.G.rows)
-    else:
-        lines = [f"{code.n}", *map(hex, form.feedback or ())]
-    digest = hashlib.sha256()
-    for line in lines:
-        digest.update(f"{line}\n".encode())
-    digest.update(f"{code.offset}\n{code.bit_order}".encode())
-    return digest.hexdigest()[:16]
+    """The same as `code.fingerprint`."""
+    return code.fingerprint
 
 
 def default_name(code: Code) -> str:

@@ -7,6 +7,7 @@ from blockcoder.model.algebra.gf2 import ones, parity
 from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.code import Code
 from blockcoder.model.forms import BinaryCyclic, ReedSolomon
+from blockcoder.support.arguments import checked
 from blockcoder.support.wording import plural
 
 
@@ -31,11 +32,6 @@ class Notation(NamedTuple):
 
 VERILOG = Notation()
 VHDL = Notation("xor", "'1'", "{}({})", "{}({} downto {})")
-
-
-def _sum(prefix: str, mask: int, width: int, constant: int, plus: str) -> str:
-    terms = [f"{prefix}{width - bit}" for bit in ones(mask)][::-1] + ["1"] * constant
-    return f" {plus} ".join(terms) or "0"
 
 
 def column_names(code: Code) -> list[str]:
@@ -70,14 +66,28 @@ def layout(code: Code) -> str:
     return "[" + " ".join(name for run in shortened for name in run) + "]"
 
 
-def parity_equations(code: Code, plus: str = "^") -> Iterator[str]:
-    """An equation for each column that is not simply a message bit."""
+@checked
+def parity_equations(code: Code, plus: str = "^") -> list[str]:
+    """An equation for each column that is not simply a message bit, with `plus` between terms.
+
+    M1, M2, … are the message bits and b1, b2, … the other columns, both from the left. A code that
+    has no matrix G, because it is held as its polynomial, is refused.
+
+    >>> parity_equations(Code.from_generator(["1000011", "0100101", "0010110", "0001111"]))
+    ['b1 = M2 ^ M3 ^ M4', 'b2 = M1 ^ M3 ^ M4', 'b3 = M1 ^ M2 ^ M4']
+    """
     columns = code.G.transpose().rows
+    equations = []
     for name, column, offset in zip(column_names(code), columns, code.offset, strict=True):
-        if name[0] == "b":
-            yield f"{name} = {_sum('M', column, code.k, int(offset), plus)}"
+        if name.startswith("b"):
+            terms = [f"M{code.k - bit}" for bit in ones(column)][::-1]
+            if offset == "1":
+                terms.append("1")
+            total = f" {plus} ".join(terms) if terms else "0"
+            equations.append(f"{name} = {total}")
         elif offset == "1":
-            yield f"{name} is sent inverted"
+            equations.append(f"{name} is sent inverted")
+    return equations
 
 
 def message_places(code: Code, notation: Notation, message: str, codeword: str) -> list[str]:

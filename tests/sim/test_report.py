@@ -22,7 +22,7 @@ def test_results_show_only_for_these_very_files(tmp_path):
 
 
 def test_estimates_are_marked(tmp_path):
-    design = generate(choose(k=70, t=3).with_t(1), tmp_path, options=Options(serial="lean"))
+    design = generate(choose(n=48, k=24).with_t(1), tmp_path, options=Options(serial="lean"))
     page = report(design).read_text()
     assert ">exact<" in page and "estimate, from 400 samples" in page
 
