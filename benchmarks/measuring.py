@@ -8,8 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from blockcoder.hdl.kinds import blocks, settled
 from blockcoder.hdl.kinds.top import Top
+from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.verilog.module import module_text
 from blockcoder.hdl.tools.synthesis import opensta
@@ -32,9 +32,9 @@ class Source(NamedTuple):
 
 
 def ours(code: Code, kind: str, **options: Any) -> Source:
-    chosen, top_name = settled(code, Options(**options)), f"{default_name(code)}_{kind}"
-    (block,) = blocks(code, chosen, [kind])
-    top = Top(block, chosen)
+    (block,) = blocks(code, Options(**options), [kind])
+    top = Top(block)
+    top_name = f"{default_name(code)}_{kind}"
     return Source(top_name, module_text(top, top_name, top.ports))
 
 

@@ -5,7 +5,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from blockcoder.hdl.kinds import inspected, serial
+from blockcoder.hdl.kinds import serial
+from blockcoder.hdl.modules import inspected
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.hdl.output.edits import replace_generated
 from blockcoder.hdl.output.files import check_writable

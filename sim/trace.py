@@ -49,7 +49,7 @@ def recorded(code: Code, options: Options, message: int) -> list[dict[str, int]]
     """The ports and the named parts on each clock, from the reset to one after the codeword."""
     sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
     frame = serial_frame(Setting(code, options, Random(1)), sent, wanted, {})
-    block, clocks = serial.ENCODER.build(serial.ENCODER, code, options), list[dict[str, int]]()
+    block, clocks = serial.ENCODER.build(code, options), list[dict[str, int]]()
 
     def watch(inputs: Inputs, outputs: Outputs) -> None:
         clocks.append({name: int(value) for name, value in {**inputs, **outputs}.items()})

@@ -51,7 +51,7 @@ def test_numpy_numbers_become_plain_ones():
         (lambda: generate(TEXTBOOK, 5), "a path"),
         (lambda: generate(TEXTBOOK, options={"kit": True}), "Options"),
         (lambda: generate(TEXTBOOK, options=Options(only="rom")), "Choose from"),
-        (lambda: generate(TEXTBOOK, options=Options(only="ram")), "--ram-depth"),
+        (lambda: generate(TEXTBOOK, options=Options(only="ram")), "ram_depth=WORDS"),
         (lambda: verify("build/x"), "design must be a Design"),
         (lambda: prove(None), "design must be a Design"),
         (lambda: Design.load(7), "a path"),

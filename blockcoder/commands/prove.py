@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
         verdicts |= {finding.verdict for finding in findings}
         tried = {finding.module for finding in findings}
         for module in design.modules:
-            if module.name in tried and (part := left_to_simulation(module)):
+            if module.name in tried and (part := left_to_simulation(design, module)):
                 print(f"Left to `blockcoder verify` in {module.name}: {part}.")
         if (left := [m for m in design.modules if m.name not in tried]) and not kinds:
             print(f"Left to `blockcoder verify`: {', '.join(module.name for module in left)}")

@@ -37,12 +37,12 @@ def option(name: str) -> str:
     """An option, as the user who reads the message would write its name.
 
     >>> option("ram_depth")
-    'ram_depth'
+    '`ram_depth`'
     >>> with on_command_line():
     ...     option("ram_depth")
     '--ram-depth'
     """
-    return either(command=flag(name), python=name)
+    return either(command=flag(name), python=f"`{name}`")
 
 
 def setting(**values: object) -> str:

@@ -1,80 +1,125 @@
 """NAME_encoder and NAME_decoder."""
 
+from dataclasses import dataclass, replace
+from typing import Any
+
 from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
-from blockcoder.hdl.kinds.block import (
-    Block,
-    Kind,
-    flag_contract,
-    needs_matrices,
-    needs_parallel_decoder,
-)
-from blockcoder.hdl.options import Options
-from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
+from blockcoder.hdl.kinds.contracts import flag_contract, idle_fast_flags
+from blockcoder.hdl.kinds.kind import Block, Clock, Kind, why_no_parallel_encoder
+from blockcoder.hdl.kinds.pins import BESIDE_DATA
+from blockcoder.hdl.kinds.spec import CIRCUITS, FlagsSpec, PipelineSpec, flag
+from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
 from blockcoder.model.code import Code
+from blockcoder.support.spelling import option
 from blockcoder.support.wording import plural
 
 # Beside a sequential decoder, a longer parallel encoder is seldom wanted, and slow to write.
 LONGEST_UNASKED = 1024
 
-
-def _parallel(kind: Kind, component: Encoder | Decoder, contract: list[str]) -> Block:
-    stages = component.latency
-    latency = "0, combinational"
-    if stages:
-        latency = plural(stages, "enabled clock")
-        contract = [
-            "Every stage advances on a rising edge of clk where enable is 1. in_valid travels "
-            "with its word and leaves as out_valid; the other outputs mean something only while "
-            "that is 1. Only the valid bits are reset.",
-            *contract,
-        ]
-    members = component.signature.members
-    ordered = sorted(members, key=lambda name: members[name].flow is wiring.Out)
-    ports = {name: getattr(component, name) for name in ordered}
-    return Block(kind, component, ports, latency, contract, clocked=stages > 0)
+PIPELINE_PORTS = {
+    "enable": "Every stage advances on this clock.",
+    "in_valid": "A word is on the input.",
+    "out_valid": "The outputs belong to a word.",
+}
+ENCODER_PORTS = {"message": "The bits to protect.", "codeword": "The message with its check bits."}
+DECODER_PORTS = {
+    "received": "A codeword, perhaps with errors.",
+    "message": "The message, after correction.",
+    "codeword": "The received word, after correction.",
+    "syndrome": "Zero if the received word is a codeword.",
+    "corrected": BESIDE_DATA["corrected"],
+    "uncorrectable": BESIDE_DATA["uncorrectable"],
+}
 
 
-def _encoder(kind: Kind, code: Code, options: Options) -> Block:
-    return _parallel(kind, Encoder(code, target=options.target, pipeline=options.pipeline), [])
+@dataclass(frozen=True, kw_only=True)
+class EncoderSpec(PipelineSpec):
+    pass
 
 
-def _decoder(kind: Kind, code: Code, options: Options) -> Block:
-    component = Decoder(
-        code,
-        target=options.target,
-        flags=options.flags,
-        pipeline=options.pipeline,
-        codeword_output=options.codeword_output,
+@dataclass(frozen=True, kw_only=True)
+class DecoderSpec(PipelineSpec, FlagsSpec):
+    codeword_output: bool = flag(False, CIRCUITS, "the decoder also gives the corrected word")
+
+
+def _block(
+    kind: Kind[Any], spec: PipelineSpec, coder: Encoder | Decoder, comments: dict[str, str]
+) -> Block:
+    """What the encoder and the decoder have in common. Their members are their ports."""
+    members = coder.signature.members
+    inputs = [name for name in members if members[name].flow is wiring.In]
+    outputs = [name for name in members if members[name].flow is wiring.Out]
+    ports = {name: getattr(coder, name) for name in (*inputs, *outputs)}
+    for name, signal in ports.items():
+        signal.attrs["doc"] = (PIPELINE_PORTS | comments)[name]
+    combinational = Block(
+        kind=kind,
+        spec=spec,
+        component=coder,
+        ports=ports,
+        clocks=(),
+        latency="0, combinational",
+        contract=[],
+        word_ports=("message", "received" if kind.decodes else "codeword"),
     )
-    contract = flag_contract(code, options)
-    contract += ["codeword is the received word after correction."] * options.codeword_output
-    return _parallel(kind, component, contract)
+    if not spec.pipeline:
+        return combinational
+    contract = (
+        "Every stage advances on a rising edge of clk where enable is 1. in_valid travels "
+        "with its word and leaves as out_valid; the other outputs mean something only while "
+        "that is 1. Only the valid bits are reset."
+    )
+    latency = plural(spec.pipeline, "enabled clock")
+    return replace(combinational, clocks=[Clock()], latency=latency, contract=[contract])
 
 
-def _encoder_obstacle(code: Code, options: Options) -> str | None:
-    if options.only or code.n <= LONGEST_UNASKED or has_parallel_decoder(code):
-        return needs_matrices(code, options)
-    return needs_matrices(code, options) or "it is huge, so it is written only under --only"
+def _encoder(kind: Kind[EncoderSpec], code: Code, spec: EncoderSpec) -> Block:
+    encoder = Encoder(code, target=spec.target, pipeline=spec.pipeline)
+    return _block(kind, spec, encoder, ENCODER_PORTS)
+
+
+def _decoder(kind: Kind[DecoderSpec], code: Code, spec: DecoderSpec) -> Block:
+    decoder = Decoder(
+        code,
+        target=spec.target,
+        flags=spec.flags,
+        pipeline=spec.pipeline,
+        codeword_output=spec.codeword_output,
+    )
+    block = _block(kind, spec, decoder, DECODER_PORTS)
+    flags = {"corrected": "out_valid", "uncorrectable": "out_valid"}
+    return replace(
+        block,
+        contract=[*block.contract, *flag_contract(code, spec)],
+        forms_syndrome=True,
+        flags_beside_data=flags if spec.pipeline else {},
+        idle_options=idle_fast_flags(code, spec),
+    )
+
+
+def _why_encoder_is_unwanted(code: Code) -> str | None:
+    if code.n <= LONGEST_UNASKED or has_parallel_decoder(code):
+        return None
+    return f"it is huge, so it is written only under {option('only')}"
 
 
 ENCODER = Kind(
-    "encoder",
-    "parallel encoder",
-    _encoder,
-    "parallel",
-    "parallel",
+    name="encoder",
+    title="parallel encoder",
+    spec=EncoderSpec,
+    builder=_encoder,
     encodes=True,
-    obstacle=_encoder_obstacle,
+    obstacle=why_no_parallel_encoder,
+    drawback=_why_encoder_is_unwanted,
 )
 DECODER = Kind(
-    "decoder",
-    "syndrome decoder",
-    _decoder,
-    "parallel",
-    "parallel",
+    name="decoder",
+    title="syndrome decoder",
+    spec=DecoderSpec,
+    builder=_decoder,
     decodes=True,
-    obstacle=needs_parallel_decoder,
+    obstacle=why_no_parallel_decoder,
 )

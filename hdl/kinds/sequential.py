@@ -1,12 +1,39 @@
 """NAME_sequential_decoder."""
 
+from dataclasses import dataclass, replace
+from typing import Self
+
 from blockcoder.hdl.cores.sequential.decoder import RESULTS, SequentialDecoder
-from blockcoder.hdl.kinds.block import HANDSHAKE, Block, Kind, Pins, stream_pins
-from blockcoder.hdl.kinds.serial import framing
-from blockcoder.hdl.options import Options
+from blockcoder.hdl.kinds.contracts import HANDSHAKE, beat_contract
+from blockcoder.hdl.kinds.kind import Block, Kind
+from blockcoder.hdl.kinds.pins import Pins, stream_pins, valid_with_out_data
+from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, BeatSpec
+from blockcoder.hdl.kinds.spec import STREAMS, flag
+from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
 from blockcoder.support.wording import plural
+
+
+def _obstacle(code: Code) -> str | None:
+    return obstacle(code, code.t)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SequentialSpec(BeatSpec):
+    sequential: str = flag(
+        "none",
+        STREAMS,
+        "also write the BCH or Reed-Solomon decoder for any t; locate gives the error mask",
+        choices=("none", "correct", "locate"),
+    )
+
+    def for_code(self, code: Code) -> Self:
+        """It is written unasked where it is the only decoder that can be built."""
+        spec = super().for_code(code)
+        if self.sequential == "none" and not has_parallel_decoder(code) and not _obstacle(code):
+            return replace(spec, sequential="correct")
+        return spec
 
 
 def _rate(shape: Shape) -> str:
@@ -19,52 +46,71 @@ def _rate(shape: Shape) -> str:
 
 
 def _flags(code: Code) -> list[str]:
-    unit = "bit" if code.symbol_bits == 1 else "symbol"
     timing = "The flags and the count come with out_last, and are 0 on other beats."
     if not code.t:
         return [f"{timing} out_uncorrectable: the word is no codeword. No bit is changed."]
+    unit = "bit"
+    method = "power sums, Berlekamp and Massey's algorithm, and Chien's search"
+    if code.symbol_bits > 1:
+        unit = "symbol"
+        method += " with Forney's formula"
     return [
         f"{timing} So the last beat waits until the check bits have been searched.",
         f"out_corrected: a codeword lies within {plural(code.t, unit)} of the word, and "
         f"out_error_count {unit}s differ from it, in the message or the checks.",
         "out_uncorrectable: no codeword lies so near. The count is then 0, and out_data, which has "
         f"already left, may have up to {plural(code.t, unit)} changed.",
-        "Decoded by power sums, Berlekamp and Massey's algorithm, and Chien's search"
-        + " with Forney's formula" * (code.symbol_bits > 1)
-        + ".",
+        f"Decoded by {method}.",
     ]
 
 
-def _decoder(kind: Kind, code: Code, options: Options) -> Block:
-    locates = options.sequential == "locate"
-    component = SequentialDecoder(
-        code, target=options.target, width=options.serial_width, locate=locates
-    )
-    shape = component.shape
-    result = "the error mask of the" if locates else "the corrected" if code.t else "the"
+def _latency(shape: Shape) -> str:
+    if not shape.code.t:
+        return "2 clocks for each beat, and the last beat waits for the check bits"
+    clocks = shape.latency
+    if shape.message_beats == 1:
+        # The first beat is also the last, which waits until the whole word has been searched.
+        clocks += shape.beats - 1
+    return f"{clocks} clocks {LAST_IN_TO_FIRST_OUT}"
+
+
+def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Block:
+    locates = spec.sequential == "locate"
+    decoder = SequentialDecoder(code, target=spec.target, width=spec.serial_width, locate=locates)
+    shape = decoder.shape
+    if locates:
+        result = "the error mask of the"
+    elif code.t:
+        result = "the corrected"
+    else:
+        result = "the"
     contract = [
         f"Takes {code.n} received bits and gives {result} {code.k} message bits; out_last marks "
         "the last. Words are counted from reset.",
-        *framing(code, shape.width),
+        *beat_contract(code, shape.width),
         f"{HANDSHAKE} No output depends combinationally on any other input.",
         _rate(shape),
         *_flags(code),
     ]
-    latency = "2 clocks for each beat, and the last beat waits for the check bits"
-    if code.t:
-        clocks = shape.latency + (shape.beats - 1) * (shape.message_beats == 1)
-        latency = f"{clocks} clocks from the last bit in to the first bit out"
-    pins = Pins(component, stream_pins(component, *RESULTS))
-    return Block(kind, pins, pins.ports, latency, contract)
+    leaving = f"A beat of {result} message."
+    pins = Pins(decoder, stream_pins(decoder, RECEIVED_BEAT, leaving, *RESULTS))
+    return Block(
+        kind=kind,
+        spec=spec,
+        component=pins,
+        ports=pins.ports,
+        latency=_latency(shape),
+        contract=contract,
+        flags_beside_data=valid_with_out_data(*RESULTS),
+    )
 
 
 DECODER = Kind(
-    "sequential_decoder",
-    "sequential decoder",
-    _decoder,
-    "sequential",
-    "sequential",
+    name="sequential_decoder",
+    title="sequential decoder",
+    spec=SequentialSpec,
+    builder=_build,
     decodes=True,
-    option="--sequential correct",
-    obstacle=lambda code, options: obstacle(code, code.t),
+    asked_by="sequential",
+    obstacle=_obstacle,
 )

@@ -1,94 +1,150 @@
 """NAME_serial_encoder and NAME_serial_decoder."""
 
-from blockcoder.hdl.cores.serial.beats import beats, is_back_to_back
+from dataclasses import dataclass, replace
+from typing import Self
+
+from blockcoder.hdl.cores.arguments import beat_width, check_width
+from blockcoder.hdl.cores.serial.beats import is_back_to_back
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder
-from blockcoder.hdl.kinds.block import (
-    HANDSHAKE,
-    Block,
-    Kind,
-    Pins,
-    flag_contract,
-    needs_parallel_decoder,
-    stream_pins,
-)
-from blockcoder.hdl.options import Options
+from blockcoder.hdl.kinds.contracts import HANDSHAKE, beat_contract, flag_contract, idle_fast_flags
+from blockcoder.hdl.kinds.kind import Block, Kind
+from blockcoder.hdl.kinds.pins import Pins, stream_pins, valid_with_out_data
+from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, Spec, flag
+from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
 from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
-from blockcoder.support.wording import plural
+
+LAST_IN_TO_FIRST_OUT = "from the last bit in to the first bit out"
+RECEIVED_BEAT = "A beat of the received word."
 
 
-def framing(code: Code, width: int) -> list[str]:
-    if width == 1:
-        return []
-    first = "bit 0" if code.bit_order == "lsb" else "the top bit"
-    return [
-        f"A beat has {width} bits, and its first is {first}. A message takes "
-        f"{plural(beats(code.k, width), 'beat')} and a codeword {beats(code.n, width)}. Each word "
-        "starts on a new beat; the rest of its last beat is ignored on input and zero on output."
-    ]
+@dataclass(frozen=True, kw_only=True)
+class BeatSpec(Spec):
+    """For a module that moves a word in several beats. A beat is what moves on one clock."""
+
+    serial_width: int = flag(1, STREAMS, "bits a clock (1)", "W")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_width(self.serial_width)
+
+    def for_code(self, code: Code) -> Self:
+        """The default width is one symbol."""
+        return replace(super().for_code(code), serial_width=beat_width(code, self.serial_width))
+
+
+def _needs_lean_encoder(code: Code) -> bool:
+    """The textbook coder holds a whole message, and moves single bits."""
+    return code.is_systematic and (code.symbol_bits > 1 or not has_parallel_decoder(code))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SerialEncoderSpec(BeatSpec):
+    serial: str = flag(
+        "textbook",
+        STREAMS,
+        "lean: keep only the running parity (textbook)",
+        choices=("textbook", "lean"),
+    )
+
+    def for_code(self, code: Code) -> Self:
+        """Long codes and Reed-Solomon codes get the lean encoder."""
+        spec = super().for_code(code)
+        return replace(spec, serial="lean") if _needs_lean_encoder(code) else spec
+
+
+@dataclass(frozen=True, kw_only=True)
+class SerialDecoderSpec(BeatSpec, FlagsSpec):
+    pass
 
 
 def _handshake(code: Code, width: int) -> str:
-    exception = ", except in_ready on out_ready" * is_back_to_back(code, width)
-    return f"{HANDSHAKE} No output depends combinationally on any other input{exception}."
+    promise = "No output depends combinationally on any other input"
+    if is_back_to_back(code, width):
+        promise += ", except in_ready on out_ready"
+    return f"{HANDSHAKE} {promise}."
 
 
-def _encoder(kind: Kind, code: Code, options: Options) -> Block:
-    width, lean = options.serial_width, options.serial == "lean"
-    component = (LeanEncoder if lean else SerialEncoder)(code, target=options.target, width=width)
-    start = "The message is shifted into message_register. The XOR trees, parity_trees, compute"
-    handshake, latency = _handshake(code, width), "from the last bit in to the first bit out"
-    if lean:
+def _encoder(kind: Kind[SerialEncoderSpec], code: Code, spec: SerialEncoderSpec) -> Block:
+    width = spec.serial_width
+    encoder: SerialEncoder | LeanEncoder
+    if spec.serial == "lean":
+        encoder = LeanEncoder(code, target=spec.target, width=width)
         how = "an LFSR" if feedback(code) else "the sum of the rows of G so far"
         structure = f"The message passes straight through. parity_register, {how}, follows it out."
         handshake = f"{HANDSHAKE} Data, valid and ready pass through combinationally."
         latency = "0, the message passes through"
-    elif sends_message_first(code, width):
-        structure = (
-            f"{start} the parity, which is loaded into parity_register. The message bits are "
-            "clocked out, then the parity bits."
-        )
-        latency = f"1 clock {latency}"
     else:
-        structure = (
-            f"{start} the codeword, which is loaded into codeword_register and clocked out in "
-            "column order."
-        )
-        latency = f"2 clocks {latency}"
+        encoder = SerialEncoder(code, target=spec.target, width=width)
+        structure = "The message is shifted into message_register. The XOR trees, parity_trees, "
+        handshake = _handshake(code, width)
+        if sends_message_first(code, width):
+            structure += (
+                "compute the parity, which is loaded into parity_register. The message bits are "
+                "clocked out, then the parity bits."
+            )
+            latency = f"1 clock {LAST_IN_TO_FIRST_OUT}"
+        else:
+            structure += (
+                "compute the codeword, which is loaded into codeword_register and clocked out in "
+                "column order."
+            )
+            latency = f"2 clocks {LAST_IN_TO_FIRST_OUT}"
     contract = [
         f"{structure} out_last marks the end of a codeword. A steady input leaves no idle clock "
         "between codewords.",
-        *framing(code, width),
+        *beat_contract(code, width),
         handshake,
     ]
-    pins = Pins(component, stream_pins(component, "last"))
-    return Block(kind, pins, pins.ports, latency, contract)
+    pins = Pins(
+        encoder, stream_pins(encoder, "A beat of the message.", "A beat of the codeword.", "last")
+    )
+    return Block(
+        kind=kind, spec=spec, component=pins, ports=pins.ports, latency=latency, contract=contract
+    )
 
 
-def _decoder(kind: Kind, code: Code, options: Options) -> Block:
-    width = options.serial_width
-    component = SerialDecoder(code, target=options.target, flags=options.flags, width=width)
+def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec) -> Block:
+    width = spec.serial_width
+    decoder = SerialDecoder(code, target=spec.target, flags=spec.flags, width=width)
     contract = [
         f"Takes {code.n} received bits and gives {code.k} message bits; out_last marks the last. "
         "Words are counted from reset. The flags hold for every bit of a message.",
-        *framing(code, width),
+        *beat_contract(code, width),
         _handshake(code, width),
-        *flag_contract(code, options, "out_"),
+        *flag_contract(code, spec, "out_"),
     ]
-    latency = "2 clocks from the last bit in to the first bit out"
-    pins = Pins(component, stream_pins(component, "last", "corrected", "uncorrectable"))
-    return Block(kind, pins, pins.ports, latency, contract)
+    flags = ("last", "corrected", "uncorrectable")
+    pins = Pins(
+        decoder, stream_pins(decoder, RECEIVED_BEAT, "A beat of the corrected message.", *flags)
+    )
+    return Block(
+        kind=kind,
+        spec=spec,
+        component=pins,
+        ports=pins.ports,
+        latency=f"2 clocks {LAST_IN_TO_FIRST_OUT}",
+        contract=contract,
+        forms_syndrome=True,
+        flags_beside_data=valid_with_out_data(*flags),
+        idle_options=idle_fast_flags(code, spec),
+    )
 
 
-ENCODER = Kind("serial_encoder", "serial encoder", _encoder, "serial", "serial", encodes=True)
+ENCODER = Kind(
+    name="serial_encoder",
+    title="serial encoder",
+    spec=SerialEncoderSpec,
+    builder=_encoder,
+    encodes=True,
+)
 DECODER = Kind(
-    "serial_decoder",
-    "serial decoder",
-    _decoder,
-    "serial",
-    "serial",
+    name="serial_decoder",
+    title="serial decoder",
+    spec=SerialDecoderSpec,
+    builder=_decoder,
     decodes=True,
-    obstacle=needs_parallel_decoder,
+    obstacle=why_no_parallel_decoder,
 )

@@ -7,13 +7,14 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from blockcoder.hdl.kinds import KINDS, Block, chosen_kinds, inspected
+from blockcoder.hdl.kinds import KINDS, Block
 from blockcoder.hdl.kinds.top import ports_of
+from blockcoder.hdl.modules import choose_kinds, inspected
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.verilog.names import check_name
@@ -28,16 +29,18 @@ from blockcoder.model.stored.manifest import (
 )
 from blockcoder.support.arguments import AnyPath, checked
 from blockcoder.support.errors import Refusal
-
-
-def init_file(name: str) -> str:
-    return f"{name}_ram_init.hex"
+from blockcoder.support.spelling import either
 
 
 class PortInfo(NamedTuple):
     name: str
     is_input: bool
     width: int
+
+    @property
+    def is_clock(self) -> bool:
+        """Whether it is `clk`, or one of several clocks, such as `in_clk`."""
+        return self.name.split("_")[-1] == "clk"
 
 
 class ModuleInfo(NamedTuple):
@@ -49,11 +52,13 @@ class ModuleInfo(NamedTuple):
     latency: str
 
     @classmethod
-    def of(cls, design_name: str, block: Block, options: Options) -> ModuleInfo:
+    def of(cls, design_name: str, block: Block) -> ModuleInfo:
         """The description of a module that is about to be written."""
-        ports = ports_of(block, options)
-        listed = tuple(PortInfo(key, p.is_input, len(p.signal)) for key, p in ports.items())
-        return cls(block.kind.name, f"{design_name}_{block.kind.name}", listed, block.latency)
+        ports = tuple(
+            PortInfo(name, port.is_input, len(port.signal))
+            for name, port in ports_of(block).items()
+        )
+        return cls(block.kind.name, f"{design_name}_{block.kind.name}", ports, block.latency)
 
     @property
     def file(self) -> str:
@@ -66,9 +71,14 @@ class ModuleInfo(NamedTuple):
         return f"{self.name}.vhd"
 
     @property
+    def clocks(self) -> list[str]:
+        """The names of its clock ports."""
+        return [port.name for port in self.ports if port.is_clock]
+
+    @property
     def clocked(self) -> bool:
         """Whether it has a clock."""
-        return any(port.name == "clk" for port in self.ports)
+        return bool(self.clocks)
 
     def to_json(self) -> dict[str, Any]:
         """Its entry in the manifest."""
@@ -78,14 +88,21 @@ class ModuleInfo(NamedTuple):
     @classmethod
     def from_json(cls, design_name: str, entry: Any) -> ModuleInfo:
         """From its entry in the manifest."""
+        damaged = Refusal("The manifest's list of modules is damaged. Generate the folder again.")
         try:
-            kind, latency = entry["kind"], str(entry["latency"])
-            ports = tuple(PortInfo(n, way == "input", int(w)) for n, way, w in entry["ports"])
-            if all(re.fullmatch("[a-z][a-z0-9_]*", n) for n in (kind, *(p.name for p in ports))):
-                return cls(kind, f"{design_name}_{kind}", ports, latency)
+            kind = entry["kind"]
+            latency = str(entry["latency"])
+            ports = tuple(
+                PortInfo(name, direction == "input", int(width))
+                for name, direction, width in entry["ports"]
+            )
+            names = [kind, *(port.name for port in ports)]
+            are_plain_names = all(re.fullmatch("[a-z][a-z0-9_]*", name) for name in names)
         except (KeyError, TypeError, ValueError, OverflowError):
-            pass
-        raise Refusal("The manifest's list of modules is damaged. Generate the folder again.")
+            raise damaged from None
+        if not are_plain_names:
+            raise damaged
+        return cls(kind, f"{design_name}_{kind}", ports, latency)
 
 
 @dataclass(frozen=True)
@@ -116,19 +133,13 @@ class Design:
 
     def to_manifest(self) -> dict[str, Any]:
         """The manifest, but for the list of files."""
-        storage = self.options.ram_storage(self.code)
-        masks = [self.code.to_text(mask, self.code.n) for mask in storage.address_masks]
-        stored = {"ram_fingerprint": storage.fingerprint, "ram_address_masks": masks}
-        return (
-            to_manifest(self.code, self.name)
-            | (stored if masks else {})
-            | {
-                "command": self.command,
-                "options": asdict(self.options)
-                | {"ram_init": self.options.ram_init and init_file(self.name)},
-                "modules": [module.to_json() for module in self.modules],
-            }
-        )
+        return {
+            **to_manifest(self.code, self.name),
+            **self.options.manifest_entries(self.code),
+            "command": self.command,
+            "options": asdict(self.options.with_copied_files(f"{self.name}_")),
+            "modules": [module.to_json() for module in self.modules],
+        }
 
     def module(self, kind: str) -> ModuleInfo:
         """The module of this kind, such as `decoder`."""
@@ -144,7 +155,9 @@ class Design:
 
     def twins(self) -> list[Path]:
         """Where the VHDL files are, if any were asked for."""
-        return [self.folder / module.twin for module in self.modules if self.options.vhdl]
+        if not self.options.vhdl:
+            return []
+        return [self.folder / module.twin for module in self.modules]
 
     def digest(self) -> str:
         """A hash of the manifest and the Verilog as they stand now."""
@@ -176,12 +189,10 @@ class Design:
 def _ports_fit(design: Design) -> bool:
     """Whether the listed ports are those that the code and the options give."""
     kinds = [module.kind for module in design.modules]
-    if not kinds or not set(kinds) <= {
-        k.name for k in chosen_kinds(design.code, design.options)[0]
-    }:
+    possible = {kind.name for kind in choose_kinds(design.code, design.options).kinds}
+    if not kinds or not possible.issuperset(kinds):
         return False
-    described = partial(ModuleInfo.of, design.name, options=design.options)
-    wanted = inspected(design.code, design.options, kinds, described)
+    wanted = inspected(design.code, design.options, kinds, partial(ModuleInfo.of, design.name))
     return [module.ports for module in wanted] == [module.ports for module in design.modules]
 
 
@@ -196,7 +207,7 @@ def _load(path: Path, manifest: Mapping[str, Any]) -> Design:
         path.parent,
         name,
         from_manifest(manifest),
-        replace(options, ram_init=path.parent / init_file(name)) if options.ram_init else options,
+        options.with_copied_files(str(path.parent / f"{name}_")),
         tuple(ModuleInfo.from_json(name, entry) for entry in entries),
         manifest_field(manifest, "command", str),
         manifest_field(manifest, "revision", int, 1),
@@ -221,21 +232,25 @@ def _has_modules(path: Path) -> bool:
         return True
 
 
+def _generate() -> str:
+    return either(command="`blockcoder generate`", python="generate()")
+
+
 def load_designs(path: Path) -> list[Design]:
     """The design in a manifest, or every design in a folder."""
     if path.is_file():
         return [_load(path, read_manifest(path))]
     if not path.is_dir():
-        raise Refusal(f"There is no folder {path}. Write one with `blockcoder generate`.")
+        raise Refusal(f"There is no folder {path}. Write one with {_generate()}.")
     # Other JSON files may share the folder; a manifest is known by the Verilog named after it.
-    manifests = [
-        file
-        for file in sorted(path.glob("*.json"))
-        if any((path / f"{file.stem}_{kind}.v").is_file() for kind in KINDS) and _has_modules(file)
-    ]
+    manifests = []
+    for file in sorted(path.glob("*.json")):
+        has_verilog = any((path / f"{file.stem}_{kind}.v").is_file() for kind in KINDS)
+        if has_verilog and _has_modules(file):
+            manifests.append(file)
     if not manifests:
         raise Refusal(
             f"{path} holds no generated design (NAME.json beside NAME_encoder.v). "
-            "Name the folder that `blockcoder generate` wrote."
+            f"Name the folder that {_generate()} wrote."
         )
     return [_load(file, read_manifest(file)) for file in manifests]

@@ -5,8 +5,7 @@ import textwrap
 from collections.abc import Iterable
 
 from blockcoder.hdl.kinds import Block
-from blockcoder.hdl.kinds.top import flags_behind_valid
-from blockcoder.hdl.options import Options
+from blockcoder.hdl.kinds.top import gated_flags
 from blockcoder.model.code import Code
 from blockcoder.model.forms import has_tables
 from blockcoder.model.stored.manifest import fingerprint
@@ -50,9 +49,8 @@ def _equations(title: str, equations: Iterable[str]) -> list[str]:
 
 def _word_names(block: Block) -> tuple[str, str]:
     """The message and the codeword: the ports that hold them whole, or else just those words."""
-    if block.kind.interface == "stream":
-        entering, leaving = (port for port in block.ports if port.endswith("data"))
-        return (leaving, entering) if block.kind.decodes else (entering, leaving)
+    if block.word_ports:
+        return block.word_ports
     return "message", "codeword" if block.kind.encodes else "received"
 
 
@@ -62,15 +60,15 @@ def _mathematics(block: Block, code: Code, notation: Notation) -> list[str]:
     if code.symbol_bits > 1:
         places = symbol_places(code, notation)
         return _equations("Symbols; in a memory, wire one chip to each", places)
-    kind, lines = block.kind, []
     message, codeword = _word_names(block)
-    over = "" if kind.interface in ("parallel", "stream") else ", with whole words as vectors"
-    if kind.encodes:
+    remark = "" if block.word_ports else ", with whole words as vectors"
+    lines = []
+    if block.kind.encodes:
         sums = codeword_sums(code, notation, message, codeword)
-        lines += _equations(f"Parity equations{over}", sums)
-    if kind.decodes and kind.interface != "sequential":
-        sums = syndrome_sums(code, notation, "received" if kind.encodes else codeword)
-        lines += _equations(f"Syndrome{over}", sums)
+        lines += _equations(f"Parity equations{remark}", sums)
+    if block.forms_syndrome:
+        received = "received" if block.kind.encodes else codeword
+        lines += _equations(f"Syndrome{remark}", syndrome_sums(code, notation, received))
     return lines
 
 
@@ -83,52 +81,67 @@ def _layout(block: Block, code: Code, notation: Notation) -> str:
     return f"{', '.join(places)}. The other bits are checks."
 
 
-def header(
-    module: str, block: Block, code: Code, options: Options, command: str, notation: Notation
-) -> str:
+def _code_facts(block: Block, code: Code, notation: Notation) -> list[str]:
+    lines = _fact("Code", summary(code))
+    if code.label:
+        lines.append(f"Known as:  {comment_text(code.label)}")
+    identity = block.identity or fingerprint(code)
+    lines += _fact("Identity", f"{identity}; modules with the same one share codewords")
+    for title, text in polynomial_facts(code):
+        lines += _fact(title.title(), text)
+    lines += _fact("Codeword", _layout(block, code, notation))
     place = "bit 0" if code.bit_order == "lsb" else "the top bit"
+    lines += _fact(
+        "Bit order",
+        f"{code.bit_order}. The leftmost bit of a word as text is {place} of its vector, and is "
+        "first on a serial line.",
+    )
+    return lines
+
+
+def _reset(block: Block) -> str:
+    spec = block.spec
+    ports = " and ".join(clock.prefix + spec.reset_port for clock in block.clocks)
+    level = "active low" if spec.reset_is_low else "active high"
+    if spec.reset_is_async:
+        text = f"{ports}, asynchronous, {level}; release it synchronously."
+    else:
+        text = f"{ports}, synchronous, {level}."
+    if spec.no_initial:
+        text += " There are no initial values, so reset once before use."
+    else:
+        text += " After a reset, nothing relies on the initial values."
+    if gated := gated_flags(block):
+        text += f" A gate holds {', '.join(gated)} at 0 while no data is valid."
+    return text
+
+
+def _circuit_facts(block: Block) -> list[str]:
+    lines = _fact("Latency", block.latency)
+    if block.clocks:
+        lines += _fact("Reset", _reset(block))
+    target = block.spec.target
+    if target != "generic":
+        cell = "gate" if target == "gates" else "LUT"
+        meaning = f"Each small keep_hierarchy module here is meant to be one {cell}."
+        lines += _fact("Tuned for", f"{target}. {meaning}")
+    return lines
+
+
+def header(module: str, block: Block, code: Code, command: str, notation: Notation) -> str:
+    """The comment, in the language of `notation`. `command` is how to write the file again."""
     family = "binary linear block" if code.symbol_bits == 1 else "Reed-Solomon"
-    lines = [
-        f"Module {module}: {block.kind.title} of a {family} code.",
-        "",
-        *_fact("Code", summary(code)),
-        *([f"Known as:  {comment_text(code.label)}"] if code.label else []),
-        *_fact(
-            "Identity",
-            f"{block.identity or fingerprint(code)}; modules with the same one share codewords",
-        ),
-        *(line for title, text in polynomial_facts(code) for line in _fact(title.title(), text)),
-        *_fact("Codeword", _layout(block, code, notation)),
-        *_fact(
-            "Bit order",
-            f"{code.bit_order}. The leftmost bit of a word as text is {place} of its vector, "
-            "and is first on a serial line.",
-        ),
-        *_fact("Latency", block.latency),
-    ]
-    if block.clocked:
-        timing = "asynchronous" if options.reset_is_async else "synchronous"
-        level = "low" if options.reset_is_low else "high"
-        release = "; release it synchronously" * options.reset_is_async
-        reset = f"{options.reset_port}, {timing}, active {level}{release}."
-        start = "After a reset, nothing relies on the initial values."
-        if options.no_initial:
-            start = "There are no initial values, so reset once before use."
-            if gated := flags_behind_valid(block, options):
-                start += f" A gate holds {', '.join(gated)} at 0 while no data is valid."
-        lines += _fact("Reset", f"{reset} {start}")
-    if options.target != "generic":
-        cell = "gate" if options.target == "gates" else "LUT"
-        tuned = (
-            f"{options.target}. Each small keep_hierarchy module here is meant to be one {cell}."
-        )
-        lines += _fact("Tuned for", tuned)
+    lines = [f"Module {module}: {block.kind.title} of a {family} code.", ""]
+    lines += _code_facts(block, code, notation)
+    lines += _circuit_facts(block)
     for paragraph in block.contract:
         lines += ["", *_wrapped(paragraph)]
     lines += _mathematics(block, code, notation)
-    lines += ["", "Generated by blockcoder, and free of licence conditions. To regenerate:"]
-    mark = "//"
+    comment_mark = "//"
     if notation == VHDL:
+        comment_mark = "--"
         # Even in a comment, VHDL-93 allows few characters beyond ASCII.
-        mark, command = "--", re.sub(r"[^ -~]", "?", command)
-    return "".join(f"{mark} {line}".rstrip() + "\n" for line in [*lines, f"  {command}"])
+        command = re.sub(r"[^ -~]", "?", command)
+    lines += ["", "Generated by blockcoder, and free of licence conditions. To regenerate:"]
+    lines.append(f"  {command}")
+    return "".join(f"{comment_mark} {line}".rstrip() + "\n" for line in lines)

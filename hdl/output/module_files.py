@@ -1,32 +1,28 @@
-"""The files of one module: its Verilog, and its VHDL twin, from the same circuits."""
+"""The files of one module: its Verilog, its VHDL twin from the same circuits, and any images."""
 
 from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import Top
-from blockcoder.hdl.options import Options
-from blockcoder.hdl.output.folder import ModuleInfo
+from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.output.header import header
 from blockcoder.hdl.output.netlist.traversal import WalkedPlans, circuits_of
 from blockcoder.hdl.output.verilog import module as verilog
 from blockcoder.hdl.output.verilog.names import KEYWORDS
 from blockcoder.hdl.output.vhdl import entity as vhdl
-from blockcoder.model.code import Code
 from blockcoder.model.text.equations import VERILOG, VHDL
 
 
 def module_files(
-    module: ModuleInfo,
-    block: Block,
-    code: Code,
-    options: Options,
-    command: str,
-    walked: WalkedPlans,
+    design: Design, module: ModuleInfo, block: Block, walked: WalkedPlans
 ) -> dict[str, str]:
-    top = Top(block, options)
+    """The text of each file, by its name."""
+    top = Top(block)
     circuits = circuits_of(top, module.name, top.ports, KEYWORDS, walked)
     languages = [(module.file, VERILOG, verilog.file_text)]
-    languages += [(module.twin, VHDL, vhdl.file_text)] * options.vhdl
-    return {
-        file: header(module.name, block, code, options, command, notation)
-        + f"\n{text(circuits, initial=not options.no_initial)}"
-        for file, notation, text in languages
-    }
+    if design.options.vhdl:
+        languages.append((module.twin, VHDL, vhdl.file_text))
+    files = {f"{design.name}_{ending}": text for ending, text in block.files.items()}
+    for file, notation, printer in languages:
+        comment = header(module.name, block, design.code, design.command, notation)
+        body = printer(circuits, initial=not design.options.no_initial)
+        files[file] = f"{comment}\n{body}"
+    return files

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Generator
 
-from blockcoder.hdl.kinds import Kind
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
     UPSET_MASK,
@@ -90,7 +89,7 @@ class _Client:
             yield from self.clock(0, 1)
 
 
-def bench(kind: Kind, setting: Setting) -> Bench:
+def bench(setting: Setting) -> Bench:
     client = _Client(setting)
     yield from client.reset()
     for turn in range(max(setting.scaled(WORDS) // WORDS_IN_A_ROUND, len(TRAFFIC))):

@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from blockcoder.hdl.kinds.ram import initial_messages
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
     UPSET_MASK,
@@ -34,7 +35,7 @@ def _addresses(outputs: Outputs, ports: int) -> tuple[int | None, int | None]:
 
 def with_macro(bench: Bench, setting: Setting) -> Bench:
     code, options = setting.code, setting.options
-    messages = options.ram_messages(code)
+    messages = initial_messages(code, options)
     holds = (options.ram_ports, options.ram_read_latency) == (2, 1)
     image = [] if messages is None else options.ram_storage(code).image(messages, options.ram_depth)
     array, on_way = dict(enumerate(image)), deque([unknown(0)] * options.ram_read_latency)

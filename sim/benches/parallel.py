@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from blockcoder.hdl.kinds import Kind
 from blockcoder.model.code import Code
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting, bits, expect
 
@@ -61,13 +60,13 @@ def check_cases(cases: Sequence[Case], setting: Setting) -> Bench:
     return len(cases)
 
 
-def _encoder(setting: Setting) -> Bench:
+def encoder_bench(setting: Setting) -> Bench:
     code = setting.code
     cases = [Case("message", m, {"codeword": code.encode(m)}) for m in setting.stimulus.messages()]
     return check_cases(cases, setting)
 
 
-def _decoder(setting: Setting) -> Bench:
+def decoder_bench(setting: Setting) -> Bench:
     cases = []
     for word, promised in setting.stimulus.received_words():
         result = setting.code.decode(word)
@@ -77,7 +76,3 @@ def _decoder(setting: Setting) -> Bench:
             ports += ["codeword"] * setting.options.codeword_output
         cases.append(Case("received", word, {port: int(getattr(result, port)) for port in ports}))
     return check_cases(cases, setting)
-
-
-def bench(kind: Kind, setting: Setting) -> Bench:
-    return _decoder(setting) if kind.decodes else _encoder(setting)

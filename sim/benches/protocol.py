@@ -25,6 +25,14 @@ def unknown(noise: int) -> int:
     return ~noise
 
 
+def port_and_level(options: Options, name: str, value: int) -> tuple[str, int]:
+    """The port and its value for a bench's input. To a bench, every reset is active high."""
+    is_reset = name.split("_")[-1] == "rst"
+    if is_reset and options.reset_is_low:
+        return f"{name}_n", int(not value)
+    return name, int(value)
+
+
 class Setting(NamedTuple):
     """`effort` scales the amount of random stimulus; 1 takes a few seconds."""
 

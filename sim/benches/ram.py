@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Generator
 
-from blockcoder.hdl.kinds import Kind
+from blockcoder.hdl.kinds.ram import initial_messages
 from blockcoder.sim.benches.macro import with_macro
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
@@ -254,7 +254,7 @@ def _scrubber_heals(client: _Client) -> Steps:
 def _traffic(setting: Setting) -> Bench:
     client, random = _Client(setting), setting.random
     yield from client.reset()
-    if (messages := client.options.ram_messages(setting.code)) is not None:
+    if (messages := initial_messages(setting.code, client.options)) is not None:
         client.model.load(messages)
     elif client.options.ram_no_fill and client.options.ram_scrub:
         yield from _write_everything(client)
@@ -298,6 +298,6 @@ def _write_everything(client: _Client) -> Steps:
         yield from client.clock(0, 1, {})
 
 
-def bench(kind: Kind, setting: Setting) -> Bench:
+def bench(setting: Setting) -> Bench:
     traffic = _traffic(setting)
     return with_macro(traffic, setting) if setting.options.ram_external else traffic

@@ -1,18 +1,33 @@
-"""The bench for each kind of module: `bench` in the file that is named for its interface."""
+"""The bench for each kind of module."""
 
-from importlib import import_module
+from collections.abc import Callable, Mapping
 from random import Random
+from typing import Any
 
-from blockcoder.hdl.kinds import KINDS
+from blockcoder.hdl import kinds
+from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
 from blockcoder.model.stored.manifest import REVISION
+from blockcoder.sim.benches import fifo, parallel, ram, sequential, serial, stream
 from blockcoder.sim.benches.protocol import Bench, Setting
+
+BENCHES: Mapping[Kind[Any], Callable[[Setting], Bench]] = {
+    kinds.serial.ENCODER: serial.encoder_bench,
+    kinds.serial.DECODER: serial.decoder_bench,
+    kinds.sequential.DECODER: sequential.bench,
+    kinds.parallel.ENCODER: parallel.encoder_bench,
+    kinds.parallel.DECODER: parallel.decoder_bench,
+    kinds.stream.ENCODER: stream.encoder_bench,
+    kinds.stream.DECODER: stream.decoder_bench,
+    kinds.ram.RAM: ram.bench,
+    kinds.fifo.FIFO: fifo.bench,
+}
 
 
 def make_bench(
     name: str, code: Code, options: Options, seed: int, effort: float, revision: int = REVISION
 ) -> Bench:
-    kind, setting = KINDS[name], Setting(code, options, Random(f"{seed} {name}"), effort, revision)
-    bench: Bench = import_module(f"blockcoder.sim.benches.{kind.interface}").bench(kind, setting)
-    return bench
+    """The bench for the kind of this name. Each kind gets random numbers of its own."""
+    setting = Setting(code, options, Random(f"{seed} {name}"), effort, revision)
+    return BENCHES[KINDS[name]](setting)

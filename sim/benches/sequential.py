@@ -1,6 +1,5 @@
 """The bench for the sequential decoder."""
 
-from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Setting
@@ -26,7 +25,7 @@ def word_frame(setting: Setting, word: int) -> Frame:
     )
 
 
-def bench(kind: Kind, setting: Setting) -> Bench:
+def bench(setting: Setting) -> Bench:
     code, shape = setting.code, Shape(setting.code, setting.options.serial_width)
     errors = setting.stimulus.telling_errors(
         min(setting.scaled(CLOCKS) // shape.period, setting.scaled(1000))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from blockcoder.hdl.kinds import Kind
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 
@@ -47,7 +46,7 @@ def serial_frame(setting: Setting, sent: str, wanted: str | None, flags: Inputs)
     return Frame(inputs, outputs, f"for the input {sent[:200]}{'...' * (len(sent) > 200)}")
 
 
-def _encoder(setting: Setting) -> Bench:
+def encoder_bench(setting: Setting) -> Bench:
     code, frames = setting.code, []
     for message in affordable(setting.stimulus.messages(), setting):
         sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
@@ -55,7 +54,7 @@ def _encoder(setting: Setting) -> Bench:
     return check_stream(frames, setting, Pace("out", early=setting.options.serial == "lean"))
 
 
-def _decoder(setting: Setting) -> Bench:
+def decoder_bench(setting: Setting) -> Bench:
     code, frames = setting.code, []
     for word, promised in affordable(setting.stimulus.received_words(), setting):
         result = code.decode(word)
@@ -64,7 +63,3 @@ def _decoder(setting: Setting) -> Bench:
         sent = code.to_text(word, code.n)
         frames.append(serial_frame(setting, sent, wanted, flags if promised else {}))
     return check_stream(frames, setting, Pace("in"))
-
-
-def bench(kind: Kind, setting: Setting) -> Bench:
-    return _decoder(setting) if kind.decodes else _encoder(setting)

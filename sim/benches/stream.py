@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.kinds.stream import axi_name
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
@@ -35,14 +34,14 @@ def _check(frames: Sequence[Frame], setting: Setting) -> Bench:
         return int(finished.value)
 
 
-def _encoder(setting: Setting) -> Bench:
+def encoder_bench(setting: Setting) -> Bench:
     code, messages = setting.code, setting.stimulus.messages()
     return _check(
         [_frame(setting, m, code.k, {"out_data": code.encode(m)}) for m in messages], setting
     )
 
 
-def _decoder(setting: Setting) -> Bench:
+def decoder_bench(setting: Setting) -> Bench:
     code, frames = setting.code, []
     for word, promised in setting.stimulus.received_words():
         result = code.decode(word)
@@ -53,7 +52,3 @@ def _decoder(setting: Setting) -> Bench:
         }
         frames.append(_frame(setting, word, code.n, wanted if promised else {}))
     return _check(frames, setting)
-
-
-def bench(kind: Kind, setting: Setting) -> Bench:
-    return _decoder(setting) if kind.decodes else _encoder(setting)

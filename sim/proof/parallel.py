@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 
 from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
-from blockcoder.sim.benches.protocol import bits
+from blockcoder.sim.benches.protocol import bits, port_and_level
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
 from blockcoder.sim.proof.claims import Claim, Counterexample
 from blockcoder.sim.proof.exhaustion import evaluate
 from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
+from blockcoder.sim.proof.proof import Proof, by_claims
 from blockcoder.sim.proof.reference import decoding, encoded
 
 
 def reset_inputs(design: Design, active: bool) -> Ports:
-    port, level = design.options.drive("rst", active)
+    port, level = port_and_level(design.options, "rst", active)
     return {port: [ONE if level else ZERO]}
 
 
@@ -121,3 +122,6 @@ def lemma(
 ) -> tuple[list[Claim], Sequence[Value]]:
     """As `claims`, for a coder inside another module, which may leave `in_valid` at 0."""
     return (_decoder if decodes else _encoder)(design, netlist, algebra, {})
+
+
+PROOF = Proof(by_claims(claims))

@@ -16,6 +16,7 @@ from blockcoder.sim.proof.claims import Claim, Counterexample
 from blockcoder.sim.proof.exhaustion import evaluate
 from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
 from blockcoder.sim.proof.parallel import reset_inputs
+from blockcoder.sim.proof.proof import Proof, by_claims
 from blockcoder.sim.proof.reference import multiplied
 
 LEFT = "the order of those steps, any error values, the flags, the buffer and the handshake"
@@ -205,10 +206,6 @@ def _flat(words: Sequence[Vector]) -> list[Value]:
     return [bit for word in words for bit in word]
 
 
-def reaches(kind: Kind, design: Design) -> bool:
-    return True
-
-
 def claims(
     kind: Kind, design: Design, netlist: Netlist, algebra: Algebra
 ) -> tuple[list[Claim], Sequence[Value]]:
@@ -216,3 +213,6 @@ def claims(
     if not design.code.t:
         return [steps.remainder()], []
     return [steps.power_sums(), steps.start(), *steps.multipliers(), *steps.search()], []
+
+
+PROOF = Proof(by_claims(claims, has_arrays=True), left_to_verify=lambda design, module: LEFT)

@@ -8,13 +8,14 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from blockcoder.hdl.kinds import Kind
+from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 from blockcoder.sim.proof.claims import Claim, Counterexample
 from blockcoder.sim.proof.exhaustion import evaluate
 from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
 from blockcoder.sim.proof.parallel import reset_inputs, trace
+from blockcoder.sim.proof.proof import Proof, by_claims
 from blockcoder.sim.proof.reference import decoding, encoded
 
 LONGEST, LONGEST_WITH_STALLS, MOST_CHECK_BITS = 300, 16, 24
@@ -241,3 +242,6 @@ def claims(
         name = f"any {len(words)} words after a reset come out right, under any stalls"
         made.append(claim(name, words, ANY_TRAFFIC))
     return made, first.syndrome
+
+
+PROOF = Proof(by_claims(claims), lambda design, module: reaches(KINDS[module.kind], design))

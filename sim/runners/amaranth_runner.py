@@ -3,13 +3,22 @@
 from collections.abc import Callable
 from typing import Any
 
+from amaranth.hdl import Cat
 from amaranth.sim import Simulator
 
-from blockcoder.hdl.kinds import Block, blocks, settled
+from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import Top
+from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
-from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Inputs, Outputs
+from blockcoder.sim.benches.protocol import (
+    UPSET_ADDRESS,
+    UPSET_MASK,
+    Bench,
+    Inputs,
+    Outputs,
+    port_and_level,
+)
 from blockcoder.sim.benches.registry import make_bench
 
 
@@ -23,7 +32,8 @@ def run_bench(
 
     `watch` sees the values on each clock: of the ports, and of the component's named parts.
     """
-    top = Top(block, options)
+    top = Top(block)
+    clocks = {f"{clock.prefix}clk": True for clock in block.clocks}
     readable = {name: port.signal for name, port in top.ports.items() if not port.is_input}
     checked = 0
 
@@ -37,17 +47,20 @@ def run_bench(
                     if name == UPSET_MASK:
                         word = block.component.inner.memory.data[inputs[UPSET_ADDRESS]]
                         context.set(word, context.get(word) ^ value)
+                    elif name in clocks:
+                        clocks[name] = bool(value)
                     elif name != UPSET_ADDRESS and held.get(name) != value:
                         held[name] = int(value)
-                        port, value = options.drive(name, value)
+                        port, value = port_and_level(options, name, value)
                         context.set(top.ports[port].signal, max(value, ~value))
                 outputs = {name: context.get(signal) for name, signal in readable.items()}
                 if watch:
                     parts = getattr(block.component.inner, "parts", {}).items()
                     watch(dict(held), outputs | {name: context.get(v) for name, v in parts})
-                if block.clocked:
-                    context.set(top.ports["clk"].signal, 1)
-                    context.set(top.ports["clk"].signal, 0)
+                running = Cat(top.ports[name].signal for name, runs in clocks.items() if runs)
+                if len(running):
+                    context.set(running, (1 << len(running)) - 1)
+                    context.set(running, 0)
                 inputs = bench.send(outputs)
         except StopIteration as finished:
             checked = finished.value
@@ -62,7 +75,8 @@ def check_components(
     code: Code, options: Options, *kinds: str, seed: int = 1, effort: float = 1
 ) -> dict[str, int]:
     """Run the benches of the named kinds, or of all, on the components themselves."""
-    checked, options = {}, settled(code, options)
+    checked = {}
+    options = options.for_code(code)
     for block in blocks(code, options, kinds):
         bench = make_bench(block.kind.name, code, options, seed, effort)
         checked[block.kind.name] = run_bench(block, options, bench)

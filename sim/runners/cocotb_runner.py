@@ -8,7 +8,13 @@ from cocotb.triggers import Timer
 
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import PortInfo
-from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK, Bench, Mismatch
+from blockcoder.sim.benches.protocol import (
+    UPSET_ADDRESS,
+    UPSET_MASK,
+    Bench,
+    Mismatch,
+    port_and_level,
+)
 from blockcoder.sim.runners.side_by_side import UPSET_TOGGLE
 
 
@@ -43,7 +49,7 @@ async def run_bench(
     """Drive the ports, `clk` too, which `dut` has under `prefix`. Returns the words checked."""
     handles = {port.name: getattr(dut, prefix + port.name) for port in ports}
     readable = {port.name: handles[port.name] for port in ports if not port.is_input}
-    clock = handles.get("clk")
+    clocks = {port.name: True for port in ports if port.is_clock}
     held: dict[str, int] = {}
     half_period = Timer(5, "ns")
     steps = 0
@@ -53,21 +59,24 @@ async def run_bench(
             for name, value in inputs.items():
                 if name == UPSET_MASK:
                     _upset(dut, prefix, inputs[UPSET_ADDRESS], value)
+                elif name in clocks:
+                    clocks[name] = bool(value)
                 elif name != UPSET_ADDRESS and held.get(name) != value:
                     held[name] = value
-                    port, value = options.drive(name, value)
+                    port, value = port_and_level(options, name, value)
                     is_x = value < 0 and "verilator" not in cocotb.SIM_NAME.lower()
                     handles[port].value = "X" * len(handles[port]) if is_x else max(value, ~value)
-            if clock is not None:
-                clock.value = 0
+            for name in clocks:
+                handles[name].value = 0
             await half_period
             outputs = {name: _read(handle) for name, handle in readable.items()}
-            if clock is not None:
-                clock.value = 1
+            if clocks:
+                for name, runs in clocks.items():
+                    handles[name].value = int(runs)
                 await half_period
             steps += 1
             inputs = bench.send(outputs)
     except StopIteration as finished:
         return int(finished.value)
     except Mismatch as mismatch:
-        raise Mismatch(f"{mismatch} ({'step' if clock is None else 'clock'} {steps})") from None
+        raise Mismatch(f"{mismatch} ({'clock' if clocks else 'step'} {steps})") from None

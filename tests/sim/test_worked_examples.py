@@ -3,7 +3,7 @@ from random import Random
 import pytest
 from cocotb_tools.check_results import get_results
 
-from blockcoder.hdl.kinds import blocks
+from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.sim.benches.protocol import Setting

@@ -9,74 +9,76 @@ from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.channel.stimulus import Stimulus
+from blockcoder.model.code import Code
 
 EFFORT = 0.25
 
 
 def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
-    return "".join([f"// {legend}\n", *(" ".join(f"{n:x}" for n in row) + "\n" for row in rows)])
+    lines = [f"// {legend}"]
+    lines += [" ".join(f"{number:x}" for number in row) for row in rows]
+    return "\n".join(lines) + "\n"
 
 
-def _twin_gaps(design: Design) -> dict[str, str]:
-    """FuseSoC's flag `vhdl` takes the twins in place of the Verilog, whose names they share."""
-    if not design.options.vhdl:
-        return {"twins": "", "default_filesets": "[rtl]"}
-    files = "".join(f"\n      - {module.twin}" for module in design.modules)
+def _decodings(code: Code, stimulus: Stimulus) -> list[tuple[int, ...]]:
+    """The rows of NAME_decode.hex."""
+    rows: list[tuple[int, ...]] = []
+    for word, is_promised in stimulus.received_words():
+        if is_promised:
+            result = code.decode(word)
+            flags = (int(result.uncorrectable) << 1) | int(result.corrected)
+            rows.append((word, result.message, result.syndrome, flags, result.codeword))
+    return rows
+
+
+def _template_values(design: Design) -> dict[str, object]:
+    """What the templates know of a design. Truth is 0 or 1, which Verilog and Python both read."""
+    code = design.code
+    options = design.options
+    shape = Shape(code, options.serial_width)
+    corrects_sequentially = options.sequential != "none" and code.t > 0
+    array_holds_image = options.ram_init and not options.ram_external
     return {
-        "twins": f"\n  vhdl:\n    file_type: vhdlSource\n    files:{files}",
-        "default_filesets": '["!vhdl ? (rtl)", "vhdl ? (vhdl)"]',
+        "name": design.name,
+        "modules": design.modules,
+        "vhdl": options.vhdl,
+        "n": code.n,
+        "k": code.k,
+        "r": code.r,
+        "symbol_bits": code.symbol_bits,
+        "corrects": int(code.t > 0),
+        "lsb_first": int(code.bit_order == "lsb"),
+        "latency": options.pipeline,
+        "width": options.serial_width,
+        "count_width": shape.count_width,
+        "locates": int(options.sequential == "locate"),
+        "serial_latency": shape.latency if corrects_sequentially else 0,
+        "depth": options.ram_depth,
+        "address_width": max(options.ram_depth - 1, 0).bit_length(),
+        "one_port": int(options.ram_ports == 1),
+        "read_latency": options.ram_read_latency,
+        "needs_contents": int(not options.ram_fills and not array_holds_image),
     }
 
 
 def kit_files(design: Design) -> dict[str, str]:
     """The text of each file, by its path in the generated folder."""
-    code, options, name = design.code, design.options, design.name
-    fast_flags = options.flags == "fast"
+    code = design.code
+    name = design.name
+    fast_flags = design.options.flags == "fast"
     stimulus = Stimulus(code, Random(1), EFFORT, fast_flags)
     encodings = [(message, code.encode(message)) for message in stimulus.messages()]
-    results = [
-        (word, code.decode(word)) for word, promised in stimulus.received_words() if promised
-    ]
-    decodings = [
-        (word, r.message, r.syndrome, r.corrected + 2 * r.uncorrectable, r.codeword)
-        for word, r in results
-    ]
-    shape = Shape(code, options.serial_width)
-    gaps = {
-        "name": name,
-        "n": code.n,
-        "k": code.k,
-        "r": code.r,
-        "width": options.serial_width,
-        "latency": options.pipeline,
-        "lsb_first": int(code.bit_order == "lsb"),
-        "encodings": len(encodings),
-        "decodings": len(decodings),
-        "symbol_bits": code.symbol_bits,
-        "count_width": shape.count_width,
-        "locates": int(options.sequential == "locate"),
-        "serial_latency": shape.latency if options.sequential != "none" and code.t else 0,
-        "depth": options.ram_depth,
-        "address_width": max(options.ram_depth - 1, 0).bit_length(),
-        "one_port": int(options.ram_ports == 1),
-        "read_latency": options.ram_read_latency,
-        "needs_contents": int(
-            not options.ram_fills and (options.ram_external or not options.ram_init)
-        ),
-        "corrects": int(code.t > 0),
-        "kinds": " ".join(module.kind for module in design.modules),
-        "sources": "\n".join(f"      - {module.file}" for module in design.modules),
-    }
+    decodings = _decodings(code, stimulus)
+    values = _template_values(design) | {"encodings": len(encodings), "decodings": len(decodings)}
     return {
         f"kit/{name}.h": c_header(code, name, fast_flags=fast_flags),
         f"kit/{name}_encode.hex": _hex_file("message codeword", encodings),
         f"kit/{name}_decode.hex": _hex_file(
             "received message syndrome {uncorrectable,corrected} codeword", decodings
         ),
-        f"kit/{name}_tb.v": verilog_bench(design, gaps),
-        f"kit/test_{name}.py": fill("cocotb.py.in", **gaps),
-        f"kit/{name}.mk": fill("makefile.in", **gaps)
-        + fill("makefile_vhdl.in", **gaps) * options.vhdl,
+        f"kit/{name}_tb.v": verilog_bench(design, values),
+        f"kit/test_{name}.py": fill("cocotb.py.in", **values),
+        f"kit/{name}.mk": fill("makefile.in", **values),
         "kit/Makefile": "include $(wildcard *.mk)\n",
-        f"{name}.core": fill("fusesoc.core.in", **gaps, **_twin_gaps(design)),
+        f"{name}.core": fill("fusesoc.core.in", **values),
     }

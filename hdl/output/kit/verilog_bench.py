@@ -2,71 +2,88 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from blockcoder.hdl import kinds
 from blockcoder.hdl.cores.ram.ram import LOGGED
-from blockcoder.hdl.kinds import KINDS
+from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.kinds.stream import axi_name
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.output.kit.template import fill
 
-# What a port is tied to in the bench of each interface, unless to a wire of its own name.
+
+class BenchBody(NamedTuple):
+    """The template of a module's bench, and what that bench ties the module's ports to."""
+
+    template: str
+    # A port that is not listed goes to a wire of its own name, and one with "" stays open.
+    ties: Mapping[str, str]
+    # For a serial module: the template that says what must come out.
+    expected: str | None = None
+
+
 _FLAGS = {"corrected": "flags[0]", "uncorrectable": "flags[1]"}
 _OUT_FLAGS = {f"out_{port}": wire for port, wire in _FLAGS.items()}
-_STREAM = (f"{side}_{pin}" for side in ("in", "out") for pin in ("data", "valid", "ready", "last"))
-_BODIES = {
-    "parallel": (
-        "parallel",
-        {"enable": "1'b1", "in_valid": "1'b1", "out_valid": "", "received": "word"} | _FLAGS,
+_ALWAYS_ENABLED = {"enable": "1'b1", "in_valid": "1'b1", "out_valid": ""}
+_AXI_PORTS = {
+    axi_name(f"{side}_{pin}"): f"{side}_{pin}"
+    for side in ("in", "out")
+    for pin in ("data", "valid", "ready", "last")
+}
+_SERIAL = BenchBody("bench_serial.v.in", _OUT_FLAGS, "expected_serial.v.in")
+_STREAM = BenchBody("bench_words.v.in", _AXI_PORTS | _OUT_FLAGS | {"m_axis_tuser": "flags"})
+
+BODIES: Mapping[Kind[Any], BenchBody] = {
+    kinds.serial.ENCODER: _SERIAL,
+    kinds.serial.DECODER: _SERIAL,
+    kinds.sequential.DECODER: _SERIAL._replace(expected="expected_sequential.v.in"),
+    kinds.parallel.ENCODER: BenchBody(
+        "bench_parallel.v.in", _ALWAYS_ENABLED | {"message": "word[K-1:0]"}
     ),
-    "serial": ("serial", _OUT_FLAGS),
-    "sequential": ("serial", _OUT_FLAGS),
-    "stream": (
-        "words",
-        {axi_name(pin): pin for pin in _STREAM} | {"m_axis_tuser": "flags"} | _OUT_FLAGS,
+    kinds.parallel.DECODER: BenchBody(
+        "bench_parallel.v.in", _ALWAYS_ENABLED | _FLAGS | {"received": "word"}
     ),
-    "fifo": ("words", _OUT_FLAGS),
-    "ram": ("ram", {"clear": "1'b0", "req_inject": "{N{1'b0}}"} | dict.fromkeys(LOGGED, "")),
+    kinds.stream.ENCODER: _STREAM,
+    kinds.stream.DECODER: _STREAM,
+    kinds.ram.RAM: BenchBody(
+        "bench_ram.v.in", {"clear": "1'b0", "req_inject": "{N{1'b0}}"} | dict.fromkeys(LOGGED, "")
+    ),
+    kinds.fifo.FIFO: BenchBody("bench_words.v.in", _OUT_FLAGS),
 }
 
 
-def _bench(design: Design, module: ModuleInfo, gaps: Mapping[str, object]) -> str:
-    kind, options = KINDS[module.kind], design.options
-    body, ties = _BODIES[kind.interface]
-    ties = {"rst_n": "!rst", **ties, **({"message": "word[K-1:0]"} if kind.encodes else {})}
+def _bench(design: Design, module: ModuleInfo, shared: Mapping[str, object]) -> str:
+    kind = KINDS[module.kind]
+    body = BODIES[kind]
+    ties = {"rst_n": "!rst", **body.ties}
     wires = {port.name: ties.get(port.name, port.name) for port in module.ports}
     widths = {wires[port.name]: port.width for port in module.ports}
     pins = ", ".join(f".{port}({wire})" for port, wire in wires.items())
-    role, fields = ("encode", 2) if kind.encodes else ("decode", 5)
-    own = {
-        **gaps,
+    is_array_outside = design.options.ram_external
+    values = {
+        **shared,
         "module": module.name,
         "pins": textwrap.indent(textwrap.fill(pins, 96), "    "),
         "decodes": int(not kind.encodes),
-        "is_fifo": int(kind.interface == "fifo"),
+        "is_fifo": int(kind is kinds.fifo.FIFO),
         "has_codeword": int("codeword" in wires),
         "in_width": widths.get("in_data"),
         "out_width": widths.get("out_data"),
-        "vector_file": f"{design.name}_{role}.hex",
-        "vectors": gaps["encodings" if kind.encodes else "decodings"],
-        "fields": fields,
-        "array": "array" if options.ram_external else "dut.array",
-        "macro": fill("macro.v.in", **gaps) if options.ram_external else "",
+        "array": "array" if is_array_outside else "dut.array",
+        "macro": fill("macro.v.in", **shared) if is_array_outside else "",
     }
-    if body == "serial":
-        own["expected"] = fill(f"expected_{kind.interface}.v.in", **own)
-    return "\n".join(fill(f"bench_{part}.v.in", **own) for part in ("head", body))
+    if kind.encodes:
+        vector_file = f"{design.name}_encode.hex"
+        values.update(vector_file=vector_file, vectors=shared["encodings"], fields=2)
+    else:
+        vector_file = f"{design.name}_decode.hex"
+        values.update(vector_file=vector_file, vectors=shared["decodings"], fields=5)
+    if body.expected:
+        values["expected"] = fill(body.expected, **values)
+    return fill("bench_head.v.in", **values) + "\n" + fill(body.template, **values)
 
 
-def verilog_bench(design: Design, gaps: Mapping[str, object]) -> str:
-    modules = design.modules
-    instances = (
-        f"  {module.name}_tb {module.kind} (clk, rst, noise, done[{place}]);"
-        for place, module in enumerate(modules)
-    )
-    return fill(
-        "bench_top.v.in",
-        **gaps,
-        count=len(modules),
-        instances="\n".join(instances),
-        benches="\n".join(_bench(design, module, gaps) for module in modules).rstrip(),
-    )
+def verilog_bench(design: Design, values: Mapping[str, object]) -> str:
+    """The text of NAME_tb.v. `values` are those that all the kit's templates share."""
+    benches = [_bench(design, module, values) for module in design.modules]
+    return fill("bench_top.v.in", **values, benches="\n".join(benches).rstrip())

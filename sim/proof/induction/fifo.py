@@ -7,8 +7,9 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.proof.induction.bits import YES, below, number, pick, same, some, total
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.induction.parts import Known, decode, encode, own_array, watch
-from blockcoder.sim.proof.induction.prover import System
+from blockcoder.sim.proof.induction.prover import System, by_induction
 from blockcoder.sim.proof.induction.queue import Queue, is_round
+from blockcoder.sim.proof.proof import Proof
 
 CODERS = ("encoder", "decoder")
 LEFT = "out_corrected, and uncorrectable words"
@@ -63,3 +64,10 @@ def _rule(design: Design, now: Clock) -> None:
 def system(kind: Kind, design: Design) -> System:
     options = design.options
     return System(partial(_rule, design), 2 * options.pipeline + 10 + min(options.fifo_depth, 16))
+
+
+PROOF = Proof(
+    by_induction(system, CODERS, has_arrays=True),
+    left_to_verify=lambda design, module: LEFT,
+    first_revision=2,
+)

@@ -1,18 +1,22 @@
 """Induction over one clock and, where it does not close, the search for a run that goes wrong."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.kinds import KINDS, Kind
+from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.sim.proof.algebra import Algebra
 from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Finding
 from blockcoder.sim.proof.exhaustion import OutOfTime, evaluate
 from blockcoder.sim.proof.induction.bits import YES, Bit, SwitchingAlgebra, Word, every, some
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.netlist import Machine, Netlist
-from blockcoder.sim.proof.parallel import reset_inputs, trace
+from blockcoder.sim.proof.parallel import lemma, reset_inputs, trace
+from blockcoder.sim.proof.proof import Prover, decide_claims
 
 METHOD = "for all time, by induction"
 
@@ -93,3 +97,35 @@ def induct(
         doubt = f"no answer in {seconds:g} s (--timeout)"
     verdict = (NOT_PROVED, doubt) if doubt else (PROVED, METHOD)
     return [Finding(module, name, *verdict) for name in promises]
+
+
+def _prove_coders(
+    design: Design, module: ModuleInfo, netlist: Netlist, seconds: float
+) -> list[Finding]:
+    """The parallel encoder and decoder inside a module, each on its own."""
+    findings = []
+    for part, coder in netlist.parts.items():
+        decodes = KINDS[module.kind].decodes if part == "core" else part == "decoder"
+        # A memory's pipeline is all in its decoder.
+        options = replace(design.options, pipeline=0) if part == "encoder" else design.options
+        make_claims = partial(lemma, decodes, replace(design, options=options))
+        for finding in decide_claims(make_claims, module.name, coder, seconds):
+            findings.append(finding._replace(property=f"in its {part}, {finding.property}"))
+    return findings
+
+
+def by_induction(
+    describe: Callable[[Kind[Any], Design], System], coders: Sequence[str], has_arrays: bool = False
+) -> Prover:
+    """A prover for the instances `coders`, and then for the rest, which may rely on them."""
+
+    def run(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
+        netlist = Netlist.read(design.source(module), module, has_arrays=has_arrays, kept=coders)
+        findings = _prove_coders(design, module, netlist, seconds)
+        doubt = netlist.doubt
+        if any(finding.verdict != PROVED for finding in findings):
+            doubt = "it rests on a coder that is not proved"
+        system = describe(KINDS[module.kind], design)
+        return findings + induct(design, module.name, netlist, system, seconds, doubt)
+
+    return run

@@ -23,9 +23,10 @@ from blockcoder.sim.proof.induction.bits import (
 )
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.induction.parts import Known, decode, encode, own_array, summed, watch
-from blockcoder.sim.proof.induction.prover import System
+from blockcoder.sim.proof.induction.prover import System, by_induction
 from blockcoder.sim.proof.induction.ram_facts import Access, Watched, merged
 from blockcoder.sim.proof.induction.ram_start import starts
+from blockcoder.sim.proof.proof import Proof
 
 CODERS = ("encoder", "decoder")
 LEFT = "the log and rsp_corrected, the pace, first contents, injected or uncorrectable errors"
@@ -169,3 +170,10 @@ def system(kind: Kind, design: Design) -> System:
     storage = Storage(design.code, (options.ram_depth - 1).bit_length() * options.ram_address_check)
     latency = options.ram_read_latency + options.pipeline + 1
     return System(partial(_rule, design, storage), 3 * latency + 4 + min(options.ram_depth, 8))
+
+
+PROOF = Proof(
+    by_induction(system, CODERS, has_arrays=True),
+    left_to_verify=lambda design, module: LEFT,
+    first_revision=2,
+)

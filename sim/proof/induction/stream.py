@@ -8,8 +8,9 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.proof.induction.bits import same
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.induction.parts import Known, move_coder, run_coder
-from blockcoder.sim.proof.induction.prover import System
+from blockcoder.sim.proof.induction.prover import System, by_induction
 from blockcoder.sim.proof.induction.queue import Queue
+from blockcoder.sim.proof.proof import Proof
 
 CODERS = ("core",)
 
@@ -51,3 +52,6 @@ def _rule(kind: Kind, design: Design, now: Clock) -> None:
 
 def system(kind: Kind, design: Design) -> System:
     return System(partial(_rule, kind, design), 2 * design.options.pipeline + 8)
+
+
+PROOF = Proof(by_induction(system, CODERS), first_revision=2)

@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from blockcoder import Options, choose, cyclic, generate, named, prove, report, verify
-from blockcoder.hdl.kinds import blocks, settled
+from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.catalog import CATALOG
 from blockcoder.sim.benches.protocol import Setting, expect
@@ -123,7 +123,7 @@ def test_named_codes_verify_and_have_a_datasheet(tmp_path, name, width, target):
 @pytest.mark.parametrize("name", LONG_VECTORS)
 def test_the_encoder_gives_the_check_bits_of_the_sources(name):
     code = named(name)
-    options = settled(code, Options(serial_width=8 if code.symbol_bits == 1 else 1))
+    options = Options(serial_width=8 if code.symbol_bits == 1 else 1).for_code(code)
     message, codeword = next(long_pairs(name, code))
     beats = (clock["out_data"] for clock in recorded(code, options, message) if clock["out_valid"])
     sent = "".join(f"{beat:0{options.serial_width}b}" for beat in beats)

@@ -108,5 +108,6 @@ def test_an_encoder_alone_needs_no_decoder_to_be_possible(tmp_path):
 
 
 def test_fast_flags_with_a_scrubber_get_a_warning(tmp_path, capsys):
-    generate(PARITY, tmp_path, options=Options(flags="fast", ram_depth=4, ram_scrub=9, only="ram"))
-    assert "warning: with --flags fast" in capsys.readouterr().err
+    options = Options(flags="fast", ram_depth=4, ram_scrub=9, only="ram")
+    generate(choose(k=4, d=4), tmp_path, options=options)
+    assert "warning: with flags='fast'" in capsys.readouterr().err

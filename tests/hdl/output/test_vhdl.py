@@ -6,7 +6,8 @@ from random import Random
 import pytest
 
 from blockcoder.hdl.kinds import KINDS
-from blockcoder.hdl.options import RESETS, Options
+from blockcoder.hdl.kinds.spec import RESETS
+from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.hdl.planning.logic.target import TARGETS
 from blockcoder.model.code import Code

@@ -162,5 +162,5 @@ def test_fast_flags_are_noted():
 
 
 def test_an_oversized_table_is_refused():
-    with pytest.raises(Refusal, match="--t"):
+    with pytest.raises(Refusal, match="fewer errors with `t`"):
         c_header(random_code(Random(3), 120, 4).with_t(4), "ecc")

@@ -1,0 +1,22 @@
+"""The proof for each kind of module."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from blockcoder.hdl import kinds
+from blockcoder.hdl.kinds import Kind
+from blockcoder.sim.proof import parallel, sequential, serial
+from blockcoder.sim.proof.induction import fifo, ram, stream
+from blockcoder.sim.proof.proof import Proof
+
+PROOFS: Mapping[Kind[Any], Proof] = {
+    kinds.serial.ENCODER: serial.PROOF,
+    kinds.serial.DECODER: serial.PROOF,
+    kinds.sequential.DECODER: sequential.PROOF,
+    kinds.parallel.ENCODER: parallel.PROOF,
+    kinds.parallel.DECODER: parallel.PROOF,
+    kinds.stream.ENCODER: stream.PROOF,
+    kinds.stream.DECODER: stream.PROOF,
+    kinds.ram.RAM: ram.PROOF,
+    kinds.fifo.FIFO: fifo.PROOF,
+}
