@@ -5,49 +5,44 @@ from __future__ import annotations
 import hashlib
 import operator
 import reprlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
-from blockcoder.model.algebra import duality
-from blockcoder.model.algebra.gf2 import Matrix, combine, ones, to_bits
-from blockcoder.model.algebra.words import (
-    bits_to_bytes,
-    bits_to_symbols,
-    bytes_to_bits,
-    checked_width,
-    symbols_to_bits,
-)
-from blockcoder.model.analysis.bounds import sphere_volume
-from blockcoder.model.decoders.decoding import (
-    Decoded,
-    ErrorFinder,
-    Outcome,
+from blockcoder.model.algebra import words
+from blockcoder.model.algebra.error_patterns import (
+    bursts_up_to,
+    error_weight,
     errors_of_weight,
     errors_up_to,
 )
-from blockcoder.model.decoders.euclid import algebraic_error
+from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, to_bits
+from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.decoders.choice import AutomaticDecoder
+from blockcoder.model.decoders.decoder import Decoded
+from blockcoder.model.decoders.patterns import check_patterns
 from blockcoder.model.forms import Form, Matrices
 from blockcoder.model.limits import check_size, fits_matrices
+from blockcoder.model.offsets import inverting_offset
 from blockcoder.model.wiring import Wiring
 from blockcoder.support.arguments import checked, converted
 from blockcoder.support.errors import Refusal
 
 BIT_ORDERS = ("msb", "lsb")
 LONGEST_BURST = 8
-INVERT_CANDIDATES = 20_000
-QUICK_SEARCH = 3
+MATRIX_PARTS = ("G", "H", "information_set")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Code:
     """A binary linear block code, with the errors it corrects and its layout on vectors.
 
-    Build one with `from_generator`, `from_parity_check` or a family. Matrices, `offset` and
-    positions read as in a textbook, first column leftmost. Words are ints that equal the
-    values on the Verilog ports: the first column is the top bit, or bit 0 in `lsb` order.
+    Build one with `from_generator`, `from_parity_check` or a family, or from all its parts as
+    `Code(G, H, information_set, offset)`. Matrices, `offset` and positions read as in a textbook,
+    first column leftmost. Words are ints that equal the values on the Verilog ports: the first
+    column is the top bit, or bit 0 in `lsb` order.
     n, k and r count bits. d and t count symbols, which only in a Reed-Solomon code are wider.
 
     >>> code = Code.from_generator(["1000011", "0100101", "0010110", "0001111"])
@@ -64,42 +59,62 @@ class Code:
     bit_order: str = "msb"
     label: str = ""
 
+    def __init__(self, *values: Any, **named: Any) -> None:
+        """Takes the fields above. G, H and information_set may stand in the place of `form`."""
+        starts_with_matrix = len(values) > 0 and not isinstance(values[0], Form)
+        if not starts_with_matrix and named.keys().isdisjoint(MATRIX_PARTS):
+            self._set_fields(*values, **named)
+            return
+        if "form" in named:
+            # `dataclasses.replace(code, H=...)` passes the old form beside the new part.
+            form = named.pop("form")
+            for part in MATRIX_PARTS:
+                named.setdefault(part, getattr(form, part))
+        self._set_from_matrices(*values, **named)
+
+    def _set_from_matrices(
+        self, G: Any, H: Any, information_set: Any, offset: str, *values: Any, **named: Any
+    ) -> None:
+        positions = converted(information_set, Sequence[int], "information_set")
+        form = Matrices.from_parts(Matrix.of(G), Matrix.of(H), positions, "The code")
+        _check_offset(offset, form.n)
+        self._set_fields(form, offset, *values, **named)
+
+    def _set_fields(
+        self,
+        form: Form,
+        offset: str,
+        t_limit: int | None = None,
+        patterns: tuple[tuple[int, ...], ...] = (),
+        bit_order: str = "msb",
+        label: str | None = "",
+    ) -> None:
+        # The class is frozen, so plain assignment is refused.
+        vars(self).update(
+            form=form,
+            offset=offset,
+            t_limit=t_limit,
+            patterns=patterns,
+            bit_order=bit_order,
+            label="" if label is None else label,
+        )
+
     @classmethod
-    def of(cls, form: Form, label: str = "") -> Code:
+    def of(cls, form: Form, label: str | None = "") -> Code:
         """The code in this form, with no offset."""
         return cls(form, "0" * form.n, label=label)
 
     @classmethod
     @checked
-    def from_generator(cls, rows: Any, *, label: str = "") -> Code:
+    def from_generator(cls, rows: Any, *, label: str | None = "") -> Code:
         """The code whose codewords are message · G, exactly as G is given."""
-        generator = Matrix.of(rows)
-        check_size(generator.width, len(generator))
-        redundant = duality.other_positions(generator.independent_rows(), len(generator))
-        if redundant:
-            raise Refusal(
-                f"Row {redundant[0] + 1} of G is zero or a sum of earlier rows, so two messages "
-                "would share a codeword. Remove it, or pass the matrix as H if it holds checks."
-            )
-        positions = duality.information_set(generator)
-        parity_check = duality.dual(generator, positions)
-        return cls.of(Matrices(generator, parity_check, positions), label)
+        return cls.of(Matrices.from_generator(Matrix.of(rows)), label)
 
     @classmethod
     @checked
-    def from_parity_check(cls, rows: Any, *, label: str = "") -> Code:
+    def from_parity_check(cls, rows: Any, *, label: str | None = "") -> Code:
         """The code whose syndrome is word · Hᵀ. Rows that are sums of earlier ones are dropped."""
-        given = Matrix.of(rows)
-        n = given.width
-        check_size(n, max(n - len(given), 1))
-        parity_check = Matrix(tuple(given.rows[i] for i in given.independent_rows()), n)
-        if not 0 < len(parity_check) < n:
-            missing = "message" if parity_check else "check"
-            raise Refusal(f"H has rank {len(parity_check)} and {n} columns: no {missing} bit.")
-        checks = duality.check_positions(parity_check)
-        generator = duality.dual(parity_check, checks)
-        positions = duality.other_positions(checks, n)
-        return cls.of(Matrices(generator, parity_check, positions), label)
+        return cls.of(Matrices.from_parity_check(Matrix.of(rows)), label)
 
     @classmethod
     def from_parity_rows(cls, parity_rows: Iterable[int], r: int, *, label: str = "") -> Code:
@@ -118,7 +133,9 @@ class Code:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        return f"<Code {self.size_text}{' ' + self.label if self.label else ''}>"
+        if self.label:
+            return f"<Code {self.size_text} {self.label}>"
+        return f"<Code {self.size_text}>"
 
     @property
     def G(self) -> Matrix:
@@ -188,7 +205,7 @@ class Code:
     @property
     def is_perfect(self) -> bool:
         """Whether the Hamming bound holds with equality."""
-        return sphere_volume(self.n, self.max_t, self.symbol_bits) == 1 << self.r
+        return sphere_volume(self.n, self.max_t, self.symbol_bits) == 2**self.r
 
     @property
     def is_systematic(self) -> bool:
@@ -197,7 +214,11 @@ class Code:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Sixteen hex digits that change with anything that changes a stored codeword."""
+        """Sixteen hex digits that change with anything that changes a stored codeword.
+
+        >>> Code.from_generator(["1000011", "0100101", "0010110", "0001111"]).fingerprint
+        '2172a793b6f5d32e'
+        """
         form = self.form
         lines: Iterable[str]
         if isinstance(form, Matrices) or fits_matrices(self.n, self.k):
@@ -233,26 +254,18 @@ class Code:
         """The same code, correcting up to t errors and these patterns (columns, from 0)."""
         plain = self.with_t(t)
         try:
-            wanted = sorted({tuple(sorted(set(map(operator.index, p)))) for p in patterns})
+            column_sets = {frozenset(map(operator.index, pattern)) for pattern in patterns}
         except TypeError:
             raise Refusal("Each error pattern is a list of columns, as in [[0], [0, 1]].") from None
+        wanted = sorted(tuple(sorted(columns)) for columns in column_sets)
         for pattern in wanted:
             if not pattern or pattern[0] < 0 or pattern[-1] >= self.n:
                 raise Refusal(f"An error pattern is empty, or lies outside the {self.n} bits.")
-        extended = replace(plain, patterns=tuple(p for p in wanted if len(p) > t))
-        if extended.patterns and not isinstance(self.form, Matrices):
+        heavier = tuple(pattern for pattern in wanted if len(pattern) > t)
+        if heavier and not isinstance(self.form, Matrices):
             raise Refusal("A long or a Reed-Solomon code corrects by t alone, and no patterns.")
-        seen: dict[int, int] = {}
-        for error in extended.wiring.patterns:
-            syndrome = combine(error, self.wiring.error_syndromes)
-            rival = seen.get(syndrome) or plain._finder.find(syndrome, error)
-            if rival is not None:
-                raise Refusal(
-                    f"This code cannot tell {self._name_error(error)} from "
-                    f"{self._name_error(rival)}: both have syndrome "
-                    f"{self.to_text(syndrome, self.r)}. Correct fewer patterns, or add check bits."
-                )
-            seen[syndrome] = error
+        extended = replace(plain, patterns=heavier)
+        check_patterns(extended.wiring, AutomaticDecoder(plain))
         return extended
 
     @checked
@@ -260,17 +273,14 @@ class Code:
         """The same code, correcting up to t errors and any errors within `length` adjacent bits."""
         if not 1 <= length <= LONGEST_BURST:
             raise Refusal(f"A burst is from 1 to {LONGEST_BURST} bits long, not {length}.")
-        bursts = (
-            [start + step for step in ones(shape)]
-            for shape in range(1, 1 << length, 2)
-            for start in range(self.n - shape.bit_length() + 1)
-        )
-        return self.with_patterns(bursts, t=min(t, self.max_t) if t == 1 else t)
+        if t == 1 and self.max_t == 0:
+            # The default must not refuse a code that corrects no single error by its distance.
+            t = 0
+        return self.with_patterns(bursts_up_to(length, self.n), t=t)
 
     def with_offset(self, offset: str) -> Code:
         """The same code with these n bits, first column leftmost, XORed onto every codeword."""
-        if not isinstance(offset, str) or len(offset) != self.n or set(offset) - {"0", "1"}:
-            raise Refusal(f"The offset must be a string of n = {self.n} bits, each 0 or 1.")
+        _check_offset(offset, self.n)
         return replace(self, offset=offset)
 
     @checked
@@ -281,9 +291,9 @@ class Code:
         return replace(self, bit_order=bit_order)
 
     @checked
-    def with_label(self, label: str) -> Code:
-        """The same code, called this in headers and on the datasheet."""
-        return replace(self, label=label)
+    def with_label(self, label: str | None) -> Code:
+        """The same code, called this in headers and on the datasheet. None leaves no label."""
+        return replace(self, label="" if label is None else label)
 
     def inverted(self) -> Code:
         """The same code with an offset that makes the all-zero and all-one words uncorrectable.
@@ -292,19 +302,17 @@ class Code:
         It is chosen for at least one corrected error where that is possible, so a detect-only
         decoder reads what a correcting one's encoder wrote. An offset that already works is kept.
         """
-        if all(self.decode(word).uncorrectable for word in (0, (1 << self.n) - 1)):
+        if all(self.decode(word).uncorrectable for word in (0, all_ones(self.n))):
             return self
         plain = replace(self, offset="0" * self.n, bit_order="msb")
-        judges = [plain.with_t(1), plain] if self.t == 0 < self.max_t else [plain]
-        checks = duality.other_positions(self.information_set, self.n)
-        places = [self.n - self.symbol_bits - j for j in checks[:: self.symbol_bits]]
-        for judge in judges:
-            weights = range(judge.t + 1, len(places) + 1)
-            heavy = (e for w in weights for e in errors_of_weight(places, w, self.symbol_bits))
-            for word in islice(heavy, INVERT_CANDIDATES):
-                stuck = (word, word ^ (1 << self.n) - 1)
-                if all(j.decode(w).uncorrectable for w in stuck for j in (judge, plain)):
-                    return self.with_offset(to_bits(word, self.n))
+        decoder = AutomaticDecoder(plain)
+        offset = None
+        if self.t == 0 and self.max_t > 0:
+            offset = inverting_offset([AutomaticDecoder(plain.with_t(1)), decoder])
+        if offset is None:
+            offset = inverting_offset([decoder])
+        if offset is not None:
+            return self.with_offset(to_bits(offset, self.n))
         raise Refusal(
             f"No offset was found that makes both the all-zero and the all-one word uncorrectable "
             f"in this {self.size_text} code: too few syndromes are spare. "
@@ -313,8 +321,8 @@ class Code:
 
     def erased_valid(self) -> Code:
         """The same code with the offset, on check bits alone, that makes all ones a codeword."""
-        everything = (1 << self.n) - 1
-        offset = self.wiring.codeword_of(self.wiring.message_in(everything)) ^ everything
+        erased = all_ones(self.n)
+        offset = self.wiring.codeword_of(self.wiring.message_in(erased)) ^ erased
         return self.with_offset(self.to_text(offset, self.n))
 
     def from_text(self, bits: str) -> int:
@@ -326,70 +334,69 @@ class Code:
 
     def to_text(self, word: int, width: int) -> str:
         """A message, codeword or syndrome as a textbook bit string."""
-        if type(width) is not int or width < 0:
-            width = converted(width, int, "width")
-            if width < 0:
-                raise Refusal(f"A word cannot have {width} bits.")
-        bits = to_bits(_checked(word, width, "word"), width)
+        width = words.checked_width(width)
+        bits = to_bits(words.checked_word(word, width, "word"), width)
         return bits[::-1] if self.bit_order == "lsb" else bits
 
     def to_symbols(self, word: int, width: int) -> list[int]:
-        """The symbols of a word of `width` bits (k, n or r), first column first."""
-        return bits_to_symbols(self.to_text(word, width), self.symbol_bits)
+        """The symbols of a word of `width` bits (k, n or r), first column first.
+
+        >>> from blockcoder import choose
+        >>> code = choose(family="rs", n=4, k=2)
+        >>> code.to_symbols(code.encode(code.from_symbols([0, 1], code.k)), code.n)
+        [0, 1, 3, 2]
+        """
+        return words.bits_to_symbols(self.to_text(word, width), self.symbol_bits)
 
     def from_symbols(self, symbols: Iterable[int], width: int) -> int:
         """The word of `width` bits that has these symbols, first column first."""
-        return self.from_text(symbols_to_bits(symbols, self.symbol_bits, checked_width(width)))
+        return self.from_text(words.symbols_to_bits(symbols, self.symbol_bits, width))
 
     def to_bytes(self, word: int, width: int) -> bytes:
-        """The text of a word of `width` bits as bytes. Zeros in front fill the first byte."""
-        return bits_to_bytes(self.to_text(word, width))
+        """The text of a word of `width` bits as bytes. Zeros in front fill the first byte.
+
+        >>> from blockcoder import choose
+        >>> code = choose(n=22, k=16)
+        >>> code.to_bytes(code.decode(code.encode(code.from_bytes(b"hi", 16)) ^ 1).message, 16)
+        b'hi'
+        """
+        return words.bits_to_bytes(self.to_text(word, width))
 
     def from_bytes(self, data: bytes, width: int) -> int:
         """The word of `width` bits that `to_bytes` turns into these bytes."""
-        return self.from_text(bytes_to_bits(data, checked_width(width)))
+        return self.from_text(words.bytes_to_bits(data, width))
 
     def encode(self, message: int) -> int:
         """message · G, plus the offset."""
-        message = _checked(message, self.k, "message")
+        message = words.checked_word(message, self.k, "message")
         return self.wiring.codeword_of(message) ^ self.wiring.offset
 
     def syndrome(self, received: int) -> int:
         """(received − offset) · Hᵀ."""
-        word = _checked(received, self.n, "received word") ^ self.wiring.offset
+        word = words.checked_word(received, self.n, "received word") ^ self.wiring.offset
         return self.wiring.syndrome_of(word)
 
     def weight(self, error: int) -> int:
         """How many symbols an error touches."""
-        size = self.symbol_bits
-        return error.bit_count() if size == 1 else len({bit // size for bit in ones(error)})
+        return error_weight(error, self.symbol_bits)
+
+    @cached_property
+    def _decoder(self) -> AutomaticDecoder:
+        return AutomaticDecoder(self)
 
     def decode(self, received: int) -> Decoded:
         """The message, the syndrome and the outcome, as the decoder gives them."""
-        received = _checked(received, self.n, "received word")
-        syndrome = self.syndrome(received)
-        word = received ^ self.wiring.offset
-        error = self._error_in(word, syndrome) if syndrome else 0
-        if error is None:
-            outcome, error = Outcome.UNCORRECTABLE, 0
-        else:
-            outcome = Outcome.CORRECTED if error else Outcome.CLEAN
-        message = self.wiring.message_in(word ^ error)
-        return Decoded(message, syndrome, outcome, error, received ^ error)
+        return self._decoder.decode(received)
 
     def encode_batch(self, messages: Any) -> Any:
         """Encode a numpy array: rows of k bits give rows of n bits, and ints give ints."""
-        from blockcoder.model.decoders.batches import Batch
+        from blockcoder.model.decoders.arrays import encode_batch
 
-        batch = Batch(messages, self.k, self.bit_order)
-        return batch.packed([self.encode(word) for word in batch.words], self.n)
+        return encode_batch(self.wiring, messages)
 
     def decode_batch(self, received: Any) -> Any:
         """Decode a numpy array of rows of n bits, or of ints, into a `DecodedBatch` of arrays."""
-        from blockcoder.model.decoders.batches import Batch
-
-        batch = Batch(received, self.n, self.bit_order)
-        return batch.decoded([self.decode(word) for word in batch.words], self.k, self.r)
+        return self._decoder.decode_batch(received)
 
     @property
     def correctable_count(self) -> int:
@@ -399,43 +406,18 @@ class Code:
     def syndrome_table(self) -> Iterator[tuple[int, int]]:
         """(syndrome, error) for every corrected error: by weight up to t, then the patterns."""
         columns = self.wiring.error_syndromes
-        errors: Iterable[int] = self.wiring.patterns
-        if (size := self.symbol_bits) > 1:
-            weights = range(1, self.t + 1)
-            errors = (e for w in weights for e in errors_of_weight(range(0, self.n, size), w, size))
-        by_weight = islice(errors_up_to(columns, self.t if size == 1 else 0), 1, None)
-        return chain(by_weight, ((combine(error, columns), error) for error in errors))
-
-    def _error_in(self, word: int, syndrome: int) -> int | None:
-        """By search where that is quick, since it takes no structure on trust."""
-        if not self.t and not self.patterns:
-            return None
-        is_quick = isinstance(self.form, Matrices) and (self.t <= QUICK_SEARCH or self.patterns)
-        zeros = None if is_quick else self.form.zeros
-        if zeros is None or zeros.count < 2 * self.t:
-            return self._finder.find(syndrome, word)
-        error = algebraic_error(self.wiring, zeros, word)
-        return None if error is None or self.weight(error) > self.t else error
-
-    @cached_property
-    def _finder(self) -> ErrorFinder:
-        return ErrorFinder(self.wiring, self.t)
-
-    def _name_error(self, error: int) -> str:
-        places = sorted(self.wiring.bit(bit, self.n) + 1 for bit in ones(error))
-        if not places:
-            return "no error"
-        return f"an error in bit{'s' * (len(places) > 1)} {'+'.join(map(str, places))}"
+        if self.symbol_bits == 1:
+            # The first of these is the error zero.
+            yield from islice(errors_up_to(columns, self.t), 1, None)
+        else:
+            lowest_bits = range(0, self.n, self.symbol_bits)
+            for weight in range(1, self.t + 1):
+                for error in errors_of_weight(lowest_bits, weight, self.symbol_bits):
+                    yield combine(error, columns), error
+        for pattern in self.wiring.patterns:
+            yield combine(pattern, columns), pattern
 
 
-def _checked(word: int, width: int, what: str) -> int:
-    try:
-        value = operator.index(word)
-    except TypeError:
-        raise Refusal(
-            f"A {what} is an int, not {type(word).__name__}. "
-            "Use from_text() for a bit string, and the batch methods for arrays."
-        ) from None
-    if value < 0 or value >> width:
-        raise Refusal(f"The {what} {value:#x} does not fit in {width} bits.")
-    return value
+def _check_offset(offset: Any, n: int) -> None:
+    if not isinstance(offset, str) or len(offset) != n or not set(offset) <= {"0", "1"}:
+        raise Refusal(f"The offset must be a string of n = {n} bits, each 0 or 1.")

@@ -1,10 +1,10 @@
 """A code's matrices as masks over the bits of its Verilog vectors, and their products."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from blockcoder.model.algebra.gf2 import Matrix, Span, combine, ones, parity, reverse
+from blockcoder.model.algebra.gf2 import Matrix, Span, combine, low_bits, reverse
 from blockcoder.model.forms import Form, Matrices
 
 
@@ -19,40 +19,52 @@ class Wiring:
 
     def bit(self, column: int, width: int) -> int:
         """The bit number of the `column`-th bit from the left; the map is its own inverse."""
-        return column if self.bit_order == "lsb" else width - 1 - column
+        if self.bit_order == "lsb":
+            return column
+        return width - 1 - column
 
     def turned(self, word: int, width: int) -> int:
-        """From a vector's value to the order of its text, or back."""
-        return reverse(word, width) if self.bit_order == "lsb" else word
+        """From a vector's value to the number that its text spells in binary, or back."""
+        if self.bit_order == "lsb":
+            return reverse(word, width)
+        return word
 
-    def _oriented(self, matrix: Matrix) -> tuple[int, ...]:
-        if self.bit_order == "msb":
-            return matrix.rows[::-1]
-        return tuple(reverse(row, matrix.width) for row in matrix.rows)
+    def _masks(self, matrix: Matrix) -> tuple[int, ...]:
+        """A matrix's rows as vectors, listed by the bit number that belongs to each row."""
+        if self.bit_order == "lsb":
+            return tuple(reverse(row, matrix.width) for row in matrix.rows)
+        return matrix.rows[::-1]
 
     @cached_property
     def offset(self) -> int:
-        return int(self.offset_text[:: -1 if self.bit_order == "lsb" else 1], 2)
+        """The vector that is XORed onto every codeword."""
+        return self.turned(int(self.offset_text, 2), self.form.n)
 
     @cached_property
     def generator_rows(self) -> tuple[int, ...]:
         """For each message bit, its codeword before the offset."""
-        return self._oriented(self.form.G)
+        return self._masks(self.form.G)
 
     @cached_property
     def codeword_masks(self) -> tuple[int, ...]:
         """For each codeword bit, the message bits that sum to it."""
-        return self._oriented(self.form.G.transpose())
+        return self._masks(self.form.G.transpose())
+
+    @cached_property
+    def check_masks(self) -> tuple[int, ...]:
+        """For each of a systematic code's r check bits, the message bits that sum to it."""
+        parity_part = Matrix(tuple(self.form.parity_rows), self.form.n - self.form.k)
+        return self._masks(parity_part.transpose())
 
     @cached_property
     def syndrome_masks(self) -> tuple[int, ...]:
         """For each syndrome bit, the received bits that sum to it."""
-        return self._oriented(self.form.H)
+        return self._masks(self.form.H)
 
     @cached_property
     def error_syndromes(self) -> tuple[int, ...]:
         """For each received bit, the syndrome of an error in it."""
-        return self._oriented(self.form.H.transpose())
+        return self._masks(self.form.H.transpose())
 
     @cached_property
     def information_bits(self) -> tuple[int, ...]:
@@ -60,11 +72,18 @@ class Wiring:
         return tuple(sorted(self.bit(j, self.form.n) for j in self.form.information_set))
 
     @cached_property
+    def reads_message_from_front(self) -> bool:
+        """Whether the message is simply a word's first k columns."""
+        return self.form.is_systematic and self.form.information_set[-1] == self.form.k - 1
+
+    @cached_property
     def message_masks(self) -> tuple[int, ...]:
         """For each message bit, the bits of a codeword (offset removed) that sum to it."""
         span = Span(self.codeword_masks[bit] for bit in self.information_bits)
-        selectors = (span.express(1 << index) or 0 for index in range(self.form.k))
-        return tuple(sum(1 << self.information_bits[i] for i in ones(s)) for s in selectors)
+        single_bits = [1 << bit for bit in self.information_bits]
+        return tuple(
+            combine(span.coordinates(1 << index), single_bits) for index in range(self.form.k)
+        )
 
     @cached_property
     def patterns(self) -> tuple[int, ...]:
@@ -78,14 +97,15 @@ class Wiring:
             return combine(message, self.generator_rows)
         n, k = self.form.n, self.form.k
         text = self.turned(message, k)
-        return self.turned(text << n - k | self.form.checks(text), n)
+        return self.turned((text << (n - k)) | self.form.checks(text), n)
 
     def message_in(self, word: int) -> int:
         """The message of a codeword whose offset is removed."""
-        n, k = self.form.n, self.form.k
-        if self.form.is_systematic and self.form.information_set[-1] == k - 1:
-            return word % (1 << k) if self.bit_order == "lsb" else word >> n - k
-        return _multiply(self.message_masks, word)
+        if not self.reads_message_from_front:
+            return _multiply(self.message_masks, word)
+        if self.bit_order == "lsb":
+            return low_bits(word, self.form.k)
+        return word >> (self.form.n - self.form.k)
 
     def syndrome_of(self, word: int) -> int:
         """word · Hᵀ, for a word whose offset is removed."""
@@ -95,5 +115,10 @@ class Wiring:
         return self.turned(self.form.syndrome(self.turned(word, n)), n - k)
 
 
-def _multiply(masks: Iterable[int], word: int) -> int:
-    return sum(parity(mask & word) << index for index, mask in enumerate(masks))
+def _multiply(masks: Sequence[int], word: int) -> int:
+    """The vector whose bit i sums the word's bits in `masks[i]`."""
+    result = 0
+    for index, mask in enumerate(masks):
+        if (mask & word).bit_count() % 2:
+            result |= 1 << index
+    return result

@@ -5,31 +5,43 @@ The choices made here fix where message bits sit in a codeword, so they can neve
 
 from collections.abc import Iterable, Sequence
 
-from blockcoder.model.algebra.gf2 import Matrix, Span, ones
+from blockcoder.model.algebra.gf2 import Matrix, Span, ones, unit_vector
 
 
-def _units(size: int) -> tuple[int, ...]:
-    return tuple(1 << index for index in reversed(range(size)))
-
-
-def _pivots(columns: Sequence[int], order: Iterable[int], rank: int) -> list[int]:
+def independent_columns(columns: Sequence[int], order: Iterable[int], rank: int) -> list[int]:
+    """The indices of the first `rank` columns, taken in this order, that are independent."""
     span = Span()
-    return sorted(j for j in order if len(span) < rank and span.add(columns[j]))
+    chosen: list[int] = []
+    for j in order:
+        if len(chosen) == rank:
+            break
+        if span.add(columns[j]):
+            chosen.append(j)
+    return chosen
 
 
 def _basis_columns(matrix: Matrix, *, from_right: bool) -> list[int]:
-    """An identity block at either end, else scattered unit columns, else any independent ones."""
-    columns, size = matrix.transpose().rows, len(matrix)
-    units = _units(size)
-    starts = [0, matrix.width - size]
-    for start in reversed(starts) if from_right else starts:
-        if columns[start : start + size] == units:
-            return list(range(start, start + size))
-    order = range(matrix.width)[:: -1 if from_right else 1]
-    first = {columns[j]: j for j in reversed(order)}
-    if all(unit in first for unit in units):
-        return sorted(first[unit] for unit in units)
-    return _pivots(columns, order, size)
+    """As many independent columns as the matrix has rows, looking first from one side.
+
+    They are an identity block at either end, else scattered unit columns, else any that will do.
+    """
+    columns = matrix.transpose().rows
+    rank = len(matrix)
+    identity = tuple(unit_vector(row, rank) for row in range(rank))
+    block_starts = [0, matrix.width - rank]
+    order = list(range(matrix.width))
+    if from_right:
+        block_starts.reverse()
+        order.reverse()
+    for start in block_starts:
+        if columns[start : start + rank] == identity:
+            return list(range(start, start + rank))
+    first_place: dict[int, int] = {}
+    for j in order:
+        first_place.setdefault(columns[j], j)
+    if all(unit in first_place for unit in identity):
+        return sorted(first_place[unit] for unit in identity)
+    return sorted(independent_columns(columns, order, rank))
 
 
 def information_set(generator: Matrix) -> tuple[int, ...]:
@@ -43,16 +55,19 @@ def check_positions(parity_check: Matrix) -> tuple[int, ...]:
 
 
 def other_positions(positions: Iterable[int], n: int) -> tuple[int, ...]:
+    """The numbers from 0 to n − 1 that are not among these."""
     return tuple(sorted(set(range(n)).difference(positions)))
 
 
 def dual(matrix: Matrix, basis: Sequence[int]) -> Matrix:
     """The null space of a full-rank matrix, with an identity in the columns outside `basis`."""
-    columns, top = matrix.transpose().rows, matrix.width - 1
+    columns = matrix.transpose().rows
     span = Span(columns[j] for j in basis)
     rows = []
     for j in other_positions(basis, matrix.width):
-        selector = span.express(columns[j])
-        assert selector is not None
-        rows.append(sum(1 << top - basis[i] for i in ones(selector)) | 1 << top - j)
+        # Column j and the basis columns that sum to it add up to zero together.
+        row = unit_vector(j, matrix.width)
+        for i in ones(span.coordinates(columns[j])):
+            row |= unit_vector(basis[i], matrix.width)
+        rows.append(row)
     return Matrix(tuple(rows), matrix.width)

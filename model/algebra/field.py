@@ -31,6 +31,14 @@ PRIMITIVE_POLYNOMIALS = {
 }
 
 
+def without_leading_zeros(poly: Sequence[int]) -> list[int]:
+    """A polynomial's coefficients, lowest power first, up to the last that is not zero."""
+    trimmed = list(poly)
+    while trimmed and trimmed[-1] == 0:
+        trimmed.pop()
+    return trimmed
+
+
 @dataclass(frozen=True)
 class Field:
     """GF(2^m) as the polynomials in a, a root of the primitive polynomial `poly`.
@@ -50,7 +58,8 @@ class Field:
                 f"A field polynomial has a degree from 2 to {max(PRIMITIVE_POLYNOMIALS)}, "
                 "with its leading term written: x^4+x+1 is 0x13."
             )
-        if not self.poly & 1 or len(self._logs) < self.order:
+        has_term_1 = self.poly % 2 == 1
+        if not has_term_1 or len(self._logs) < self.order:
             raise Refusal(
                 f"{format_polynomial(self.poly)} is not primitive, so it cannot serve as a field "
                 f"polynomial. One of that degree that can is "
@@ -59,6 +68,7 @@ class Field:
 
     @property
     def m(self) -> int:
+        """Bits in an element."""
         return degree(self.poly)
 
     @cached_property
@@ -68,10 +78,13 @@ class Field:
 
     @cached_property
     def powers(self) -> list[int]:
+        """Every non-zero element, in the order 1, a, a², …"""
         powers = [1]
         for _ in range(self.order - 1):
-            doubled = powers[-1] << 1
-            powers.append(doubled ^ self.poly if doubled > self.order else doubled)
+            power = powers[-1] << 1
+            if power > self.order:
+                power ^= self.poly
+            powers.append(power)
         return powers
 
     @cached_property
@@ -83,13 +96,22 @@ class Field:
         return self.powers[exponent % self.order]
 
     def log(self, element: int) -> int:
+        """The power of a that gives this non-zero element."""
         return self._logs[element]
 
     def mul(self, x: int, y: int) -> int:
-        return self.exp(self._logs[x] + self._logs[y]) if x and y else 0
+        """The product of two elements."""
+        if x == 0 or y == 0:
+            return 0
+        return self.exp(self._logs[x] + self._logs[y])
 
     def power(self, element: int, exponent: int) -> int:
-        return self.exp(self._logs[element] * exponent) if element else int(exponent == 0)
+        """An element to a power, so −1 gives its inverse. The inverse of 0 is taken as 0."""
+        if exponent == 0:
+            return 1
+        if element == 0:
+            return 0
+        return self.exp(self._logs[element] * exponent)
 
     def trace(self, element: int) -> int:
         """The sum of an element's conjugates, which is 0 or 1."""
@@ -97,13 +119,19 @@ class Field:
 
     def evaluate(self, poly: Sequence[int], x: int) -> int:
         """The value of a polynomial over this field, given lowest power first, at a non-zero x."""
-        powers, logs, order, step, total = self.powers, self._logs, self.order, self._logs[x], 0
+        # This loop is most of a long word's decoding, so it reads the tables itself.
+        powers = self.powers
+        logs = self._logs
+        order = self.order
+        log_of_x = logs[x]
+        total = 0
         for exponent, coefficient in enumerate(poly):
             if coefficient:
-                total ^= powers[(logs[coefficient] + step * exponent) % order]
+                total ^= powers[(logs[coefficient] + log_of_x * exponent) % order]
         return total
 
     def product(self, left: Sequence[int], right: Sequence[int]) -> list[int]:
+        """The product of two polynomials over this field, each lowest power first."""
         result = [0] * (len(left) + len(right) - 1)
         for i, x in enumerate(left):
             for j, y in enumerate(right):
@@ -111,30 +139,36 @@ class Field:
         return result
 
     def divide(self, poly: Sequence[int], divisor: Sequence[int]) -> tuple[list[int], list[int]]:
-        """The quotient and the remainder. The remainder, like the divisor, ends in no zero.
+        """The quotient and the remainder of two polynomials, each lowest power first.
+
+        The divisor's last coefficient must not be zero, and the remainder's is not.
 
         >>> Field(0b1011).divide([3, 0, 1], [1, 1])
         ([1, 1], [2])
         """
-        rest, size, scale = list(poly), len(divisor) - 1, self.power(divisor[-1], -1)
-        quotient = [0] * max(len(rest) - size, 0)
+        rest = list(poly)
+        divisor_degree = len(divisor) - 1
+        inverse_of_leading = self.power(divisor[-1], -1)
+        quotient = [0] * max(len(rest) - divisor_degree, 0)
         for shift in reversed(range(len(quotient))):
-            quotient[shift] = factor = self.mul(rest.pop(), scale)
-            for i in range(size if factor else 0):
-                rest[shift + i] ^= self.mul(factor, divisor[i])
-        while rest and not rest[-1]:
-            rest.pop()
-        return quotient, rest
+            factor = self.mul(rest.pop(), inverse_of_leading)
+            quotient[shift] = factor
+            if factor:
+                for i in range(divisor_degree):
+                    rest[shift + i] ^= self.mul(factor, divisor[i])
+        return quotient, without_leading_zeros(rest)
 
     def minimal_polynomial(self, exponent: int) -> int:
         """The polynomial of least degree over GF(2) that has a^exponent as a root."""
-        size = len(conjugates(exponent, self.order))
-        lower = Span(self.exp(exponent * i) for i in range(size))
-        return 1 << size | (lower.express(self.exp(exponent * size)) or 0)
+        poly_degree = len(conjugates(exponent, self.order))
+        # The root's power of that degree is the first that is a sum of its lower powers.
+        lower_powers = Span(self.exp(exponent * i) for i in range(poly_degree))
+        return (1 << poly_degree) | lower_powers.coordinates(self.exp(exponent * poly_degree))
 
 
 @cache
 def default_field(m: int) -> Field:
+    """GF(2^m) with its usual polynomial."""
     return Field(PRIMITIVE_POLYNOMIALS[m])
 
 

@@ -59,6 +59,7 @@ def symbols_to_bits(symbols: Iterable[int], symbol_bits: int, width: int) -> str
     >>> symbols_to_bits([7, 1], 3, 6)
     '111001'
     """
+    width = checked_width(width)
     count = _symbol_count(width, symbol_bits)
     try:
         values = [operator.index(symbol) for symbol in symbols]
@@ -89,6 +90,7 @@ def bytes_to_bits(data: bytes, width: int) -> str:
     >>> bytes_to_bits(bytes([1, 3]), 9)
     '100000011'
     """
+    width = checked_width(width)
     try:
         view = memoryview(data)
     except (TypeError, ValueError):

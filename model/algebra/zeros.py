@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from blockcoder.model.algebra.field import Field
-from blockcoder.model.algebra.gf2 import Span, combine
+from blockcoder.model.algebra.gf2 import Span, combine, to_bits
+from blockcoder.support.numbers import ceil_div
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Zeros:
 
     @property
     def exponents(self) -> range:
+        """The powers of b that are roots."""
         return range(self.first, self.first + self.count)
 
     def power(self, exponent: int) -> int:
@@ -37,7 +39,8 @@ class Zeros:
         return self.field.exp(self.step * exponent)
 
     @cached_property
-    def _elements(self) -> list[int]:
+    def symbol_elements(self) -> list[int]:
+        """For each value of a symbol, the field element that it stands for."""
         return [combine(symbol, self.basis) for symbol in range(1 << self.symbol_bits)]
 
     @cached_property
@@ -51,17 +54,18 @@ class Zeros:
     def elements(self, word: int) -> list[int]:
         """A word as a polynomial over the field, lowest power first."""
         size = self.symbol_bits
-        bits = format(word, f"0{-(-word.bit_length() // size) * size}b")
-        return [
-            self._elements[int(bits[end - size : end], 2)]
-            for end in range(len(bits), size - 1, -size)
-        ]
+        bits = to_bits(word, size * ceil_div(word.bit_length(), size))
+        symbols = [int(bits[start : start + size], 2) for start in range(0, len(bits), size)]
+        return [self.symbol_elements[symbol] for symbol in reversed(symbols)]
 
     def word(self, elements: Sequence[int]) -> int:
-        """The inverse of `elements`."""
-        return sum((self.symbol(e) or 0) << i * self.symbol_bits for i, e in enumerate(elements))
+        """The word whose symbols stand for these elements, lowest power first."""
+        word = 0
+        for place, element in enumerate(elements):
+            word |= self._span.coordinates(element) << (place * self.symbol_bits)
+        return word
 
     def sums(self, body: int) -> list[int]:
-        """The value of a body at each root."""
+        """The power sums of a body: its value at each root."""
         elements = self.elements(body)
         return [self.field.evaluate(elements, self.power(e)) for e in self.exponents]

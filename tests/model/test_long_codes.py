@@ -9,7 +9,7 @@ from blockcoder import Refusal, choose, cyclic, named
 from blockcoder.model.algebra.gf2 import parity
 from blockcoder.model.catalog import CATALOG
 from blockcoder.model.channel.stimulus import Stimulus
-from blockcoder.model.decoders.decoding import ErrorFinder
+from blockcoder.model.decoders.nearest import NearestCodewordDecoder
 from blockcoder.model.stored.manifest import from_manifest, manifest_text, to_manifest
 from tests.model.long_vectors import LONG_VECTORS, long_pairs
 
@@ -75,11 +75,10 @@ def test_encoding_and_decoding_against_bchlib(size, t, poly):
     ids=repr,
 )
 def test_euclid_agrees_with_a_search_of_all_codewords(code):
-    stimulus, search = Stimulus(code, Random(1)), ErrorFinder(code.wiring, code.t)
+    stimulus, search = Stimulus(code, Random(1)), NearestCodewordDecoder(code)
     assert code.form.zeros.count >= 2 * code.t > 6
     for error in filter(code.syndrome, stimulus.telling_errors(150)):
-        result = code.decode(error)
-        assert search.find(result.syndrome, error) == (result.error or None)
+        assert code.decode(error) == search.decode(error)
 
 
 def test_ethernets_crc_over_a_full_frame():

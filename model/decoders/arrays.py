@@ -1,0 +1,199 @@
+"""Many words at once, in numpy.
+
+A caller's batch holds one int for each word, or a row of bits in column order. Inside, it is an
+array of `Bits`: a row for each word, whose entry i is bit i of the word's int.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy
+from numpy.typing import NDArray
+
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.algebra.words import checked_word
+from blockcoder.model.wiring import Wiring
+from blockcoder.support.errors import Refusal
+from blockcoder.support.numbers import ceil_div
+
+Bits = NDArray[numpy.uint8]
+
+# A large batch is worked through in parts of this size, which bounds the memory that it takes.
+BITS_AT_ONCE = 2_000_000
+
+
+class DecodedBatch(NamedTuple):
+    """An entry for each word. Messages and syndromes have the form that the words had."""
+
+    message: NDArray[Any]
+    syndrome: NDArray[Any]
+    corrected: NDArray[numpy.bool_]
+    uncorrectable: NDArray[numpy.bool_]
+
+
+class Batch:
+    """A caller's words as `bits`. `what` names one of them in a refusal."""
+
+    def __init__(self, source: Any, width: int, bit_order: str, what: str) -> None:
+        if isinstance(source, numpy.ndarray) and source.dtype.kind in "biuf":
+            array = numpy.asarray(source)
+        else:
+            # Left to itself, numpy would turn a list of wide ints into floats.
+            array = numpy.asarray(source, dtype=object)
+        self._holds_ints = array.ndim == 1
+        self._bit_order = bit_order
+        if self._holds_ints:
+            self.bits = from_ints(_checked_ints(array, width, what), width)
+        else:
+            self.bits = self._mirrored_if_msb(_checked_rows(array, width))
+
+    def _mirrored_if_msb(self, bits: Bits) -> Bits:
+        """From column order to the order of bit numbers, or back."""
+        if self._bit_order == "msb":
+            bits = bits[:, ::-1]
+        return numpy.ascontiguousarray(bits)
+
+    def as_given(self, bits: Bits) -> NDArray[Any]:
+        """Results in the form that the caller's words had: ints, or rows in column order."""
+        if self._holds_ints:
+            return to_ints(bits)
+        return self._mirrored_if_msb(bits)
+
+
+def _checked_ints(array: NDArray[Any], width: int, what: str) -> NDArray[Any] | list[int]:
+    if array.dtype.kind in "iu" and len(array) > 0:
+        all_fit = array.min() >= 0 and int(array.max()).bit_length() <= width
+        if all_fit:
+            return array
+    return [checked_word(word, width, what) for word in array.tolist()]
+
+
+def _checked_rows(array: NDArray[Any], width: int) -> Bits:
+    if array.ndim != 2 or array.shape[1] != width:
+        raise Refusal(
+            f"A batch is a list of ints or has {width} columns of bits; its shape is {array.shape}."
+        )
+    is_one = array == 1
+    if not (is_one | (array == 0)).all():
+        # This refuses it, and names the row and the entry.
+        Matrix.of(array)
+    return numpy.asarray(is_one).view(numpy.uint8)
+
+
+def from_ints(words: NDArray[Any] | Sequence[int], width: int) -> Bits:
+    """Words that fit in `width` bits, from an array of whole numbers or a list of plain ints."""
+    if isinstance(words, numpy.ndarray):
+        size = 8
+        data = words.astype("<u8").tobytes()
+    else:
+        size = ceil_div(width, 8)
+        data = b"".join(word.to_bytes(size, "little") for word in words)
+    rows = numpy.frombuffer(data, numpy.uint8).reshape(len(words), size)
+    return numpy.unpackbits(rows, axis=1, count=width, bitorder="little")
+
+
+def _pieces(bits: Bits) -> NDArray[numpy.uint64]:
+    """Each word cut into numbers of 64 bits, the lowest first."""
+    count, width = bits.shape
+    data = numpy.zeros((count, 8 * ceil_div(width, 64)), numpy.uint8)
+    data[:, : ceil_div(width, 8)] = numpy.packbits(bits, axis=1, bitorder="little")
+    return data.view("<u8")
+
+
+def to_ints(bits: Bits) -> NDArray[Any]:
+    """An array of `uint64`, or of Python's ints where the words are wider than that."""
+    pieces = _pieces(bits)
+    if bits.shape[1] <= 64:
+        return pieces[:, 0].astype(numpy.uint64)
+    return numpy.array([int.from_bytes(row.tobytes(), "little") for row in pieces], dtype=object)
+
+
+def multiply(words: Bits, masks: Sequence[int]) -> Bits:
+    """A matrix product over GF(2): bit i of each result sums the word's bits in `masks[i]`.
+
+    >>> multiply(from_ints([0b011, 0b110], 3), [0b001, 0b111]).tolist()
+    [[1, 0], [0, 0]]
+    """
+    # With a row for each piece and a column for each word, every step runs along all the words.
+    pieces = numpy.ascontiguousarray(_pieces(words).T)
+    results = numpy.empty((len(masks), len(words)), numpy.uint8)
+    for index, mask in enumerate(masks):
+        mask_pieces = numpy.frombuffer(mask.to_bytes(8 * len(pieces), "little"), "<u8")
+        selected = numpy.bitwise_xor.reduce(pieces & mask_pieces[:, None], axis=0)
+        results[index] = numpy.bitwise_count(selected) & 1
+    return numpy.ascontiguousarray(results.T)
+
+
+def errors_by_syndrome(
+    words: Bits, syndromes: Bits, find_error: Callable[[int, int], int | None]
+) -> Bits:
+    """Each word's error, or zeros. `find_error(word, syndrome)` runs once for each syndrome."""
+    distinct, first_rows, which = numpy.unique(
+        to_ints(syndromes), return_index=True, return_inverse=True
+    )
+    errors = []
+    for word, syndrome in zip(to_ints(words[first_rows]).tolist(), distinct.tolist(), strict=True):
+        error = find_error(word, syndrome)
+        errors.append(0 if error is None else error)
+    return from_ints(errors, words.shape[1])[which]
+
+
+def _parts(count: int, width: int) -> list[slice]:
+    """Ranges of rows that cover a batch of `count` words."""
+    step = BITS_AT_ONCE // width
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def _codewords_of(wiring: Wiring, messages: Bits) -> Bits:
+    if not wiring.form.is_systematic:
+        return multiply(messages, wiring.codeword_masks)
+    checks = multiply(messages, wiring.check_masks)
+    if wiring.bit_order == "lsb":
+        return numpy.hstack([messages, checks])
+    return numpy.hstack([checks, messages])
+
+
+def _messages_in(wiring: Wiring, words: Bits) -> Bits:
+    if not wiring.reads_message_from_front:
+        return multiply(words, wiring.message_masks)
+    if wiring.bit_order == "lsb":
+        return words[:, : wiring.form.k]
+    return words[:, -wiring.form.k :]
+
+
+def encode_batch(wiring: Wiring, messages: Any) -> NDArray[Any]:
+    """The codewords of a caller's messages, in the same form."""
+    n = wiring.form.n
+    batch = Batch(messages, wiring.form.k, wiring.bit_order, "message")
+    offset = from_ints([wiring.offset], n)
+    codewords = numpy.empty((len(batch.bits), n), numpy.uint8)
+    for part in _parts(len(codewords), n):
+        codewords[part] = _codewords_of(wiring, batch.bits[part]) ^ offset
+    return batch.as_given(codewords)
+
+
+def decode_batch(
+    wiring: Wiring, received: Any, find_errors: Callable[[Bits, Bits], Bits]
+) -> DecodedBatch:
+    """Decode a caller's words, with a decoder's `find_errors`."""
+    n, k = wiring.form.n, wiring.form.k
+    batch = Batch(received, n, wiring.bit_order, "received word")
+    count = len(batch.bits)
+    offset = from_ints([wiring.offset], n)
+    messages = numpy.empty((count, k), numpy.uint8)
+    syndromes = numpy.empty((count, n - k), numpy.uint8)
+    corrected = numpy.zeros(count, bool)
+    uncorrectable = numpy.zeros(count, bool)
+    for part in _parts(count, n):
+        words = batch.bits[part] ^ offset
+        syndromes[part] = multiply(words, wiring.syndrome_masks)
+        is_wrong = syndromes[part].any(axis=1)
+        if is_wrong.any():
+            errors = find_errors(words[is_wrong], syndromes[part][is_wrong])
+            words[is_wrong] ^= errors
+            corrected[part][is_wrong] = errors.any(axis=1)
+            uncorrectable[part] = is_wrong & ~corrected[part]
+        messages[part] = _messages_in(wiring, words)
+    return DecodedBatch(
+        batch.as_given(messages), batch.as_given(syndromes), corrected, uncorrectable
+    )
