@@ -1,7 +1,6 @@
 """Counting the beats of a word, with a flip-flop for each place that matters."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 
@@ -11,86 +10,150 @@ from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.sets import Recogniser
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS, default_field
+from blockcoder.support.numbers import ceil_div
 
 
 class Counter:
-    """Goes round `count` places, one on each `step`. Its methods add logic to `m` at the top level.
+    """Goes round the places 0 to `count` - 1, one on each `step`.
 
-    Unless `binary`, it is an LFSR, which needs no carries.
+    Unless `binary`, it is a linear-feedback shift register (LFSR), which needs no carries. `doc` is
+    a sentence that says what is counted, for the emitted files. Each register is added to `m` when
+    it is first asked for, so ask outside any `m.If`.
     """
 
-    def __init__(self, m: Module, name: str, count: int, step: Value, *, binary: bool = False):
-        self._m, self._name, self._count, self._step = m, name, count, step
-        self._flags: dict[str, Value] = {}
-        width = max(count.bit_length(), 2)
-        self._is_lfsr = not binary and count > 4 and width in PRIMITIVE_POLYNOMIALS
-        self._width = width if self._is_lfsr else max((count - 1).bit_length(), 1)
+    def __init__(
+        self, m: Module, name: str, count: int, step: Value, *, binary: bool = False, doc: str = ""
+    ) -> None:
+        self._m = m
+        self._name = name
+        self._count = count
+        self._step = step
+        self._doc = doc
+        self._state: Signal | None = None
+        self._flags: dict[str, Signal] = {}
+        self._constants: dict[str, int] = {}
+        # An LFSR never holds zero, so it has one state fewer than a binary counter.
+        lfsr_width = count.bit_length()
+        self._is_lfsr = not binary and count > 4 and lfsr_width in PRIMITIVE_POLYNOMIALS
+        self._width = lfsr_width if self._is_lfsr else max((count - 1).bit_length(), 1)
 
-    def _code(self, place: int) -> int:
+    def state_at(self, place: int) -> int:
+        """What the register `state` holds at this place."""
         return default_field(self._width).exp(place) if self._is_lfsr else place
 
-    @cached_property
+    def _named_state(self, place: int) -> int:
+        """As `state_at`, and the emitted files give that value a name."""
+        if place == 0:
+            suffix = "START"
+        elif place == self._count - 2:
+            suffix = "BEFORE_LAST"
+        else:
+            suffix = f"COUNT{place}"
+        self._constants[f"{self._name.upper()}_{suffix}"] = self.state_at(place)
+        return self.state_at(place)
+
+    @property
     def state(self) -> Signal:
-        m, width = self._m, self._width
-        doc = f"Counts to {self._count}" + ", as an LFSR" * self._is_lfsr + "."
-        state = Signal(width, name=self._name, init=self._code(0), attrs={"doc": doc})
-        self.__dict__["state"] = state
-        following = state + 1
+        """The register that counts."""
+        if self._state is None:
+            doc = f"{self._doc} It counts from 0 to {self._count - 1}"
+            if self._is_lfsr:
+                doc += " in the states of an LFSR, not in binary"
+            attrs = {"doc": f"{doc}.".strip(), "constants": self._constants}
+            start = self._named_state(0)
+            self._state = Signal(self._width, name=self._name, init=start, attrs=attrs)
+            self._add_counting(self._state)
+        return self._state
+
+    def _add_counting(self, state: Signal) -> None:
+        m = self._m
         if self._is_lfsr:
-            taps = PRIMITIVE_POLYNOMIALS[width]
-            bits = enumerate(state[:-1], 1)
-            following = Cat(state[-1], *(b ^ state[-1] if taps >> i & 1 else b for i, b in bits))
-        if self._count == (1 << width) - self._is_lfsr:
+            following = _times_x(state, PRIMITIVE_POLYNOMIALS[self._width])
+            period = 2**self._width - 1
+        else:
+            following = state + 1
+            period = 2**self._width
+        if self._count == period:
             with m.If(self._step):
                 m.d.sync += state.eq(following)
-            return state
+            return
         wraps = self._step & self.last
         with m.If(wraps):
             m.d.sync += state.eq(state.init)
         with m.Elif(self._step):
             m.d.sync += state.eq(following)
-        return state
 
     @property
     def last(self) -> Value:
+        """Whether the counter is at its last place."""
         return self.at(self._count - 1)
 
     def at(self, place: int) -> Value:
-        name = f"{self._name}_is_{'last' if place == self._count - 1 else place}"
+        """Whether the counter is at this place. A flip-flop tells, which is set a step ahead."""
         if self._count == 1:
             return Const(1)
+        if place == self._count - 1:
+            name = f"{self._name}_is_last"
+            doc = f"The counter {self._name} is at {place}, its last count."
+        else:
+            name = f"{self._name}_at{place}"
+            doc = f"The counter {self._name} is at {place}."
         if name not in self._flags:
-            self._flags[name] = flag = Signal(name=name, init=place == 0)
-            coming = self.state == self._code(place - 1) if place else self.last
+            flag = Signal(name=name, init=place == 0, attrs={"doc": doc})
+            self._flags[name] = flag
+            is_next = self.last if place == 0 else (self.state == self._named_state(place - 1))
             with self._m.If(self._step):
-                self._m.d.sync += flag.eq(coming)
+                self._m.d.sync += flag.eq(is_next)
         return self._flags[name]
 
     def before(self, place: int) -> Value:
-        name = f"{self._name}_below_{place}"
-        if not 0 < place < self._count - 1:
-            return ~self.last if place == self._count - 1 > 0 else Const(place > 0)
+        """Whether the counter is below this place."""
+        if place <= 0:
+            return Const(0)
+        if place >= self._count:
+            return Const(1)
+        if place == self._count - 1:
+            return ~self.last
+        name = f"{self._name}_below{place}"
         if name not in self._flags:
-            self._flags[name] = flag = Signal(name=name, init=1)
+            doc = f"The counter {self._name} is below {place}."
+            flag = Signal(name=name, init=1, attrs={"doc": doc})
+            self._flags[name] = flag
             following = self.last | (flag & ~self.at(place - 1))
             with self._m.If(self._step):
                 self._m.d.sync += flag.eq(following)
         return self._flags[name]
 
     def lanes_within(self, length: int, lanes: int) -> list[Value]:
-        """For each lane of this beat, first to last: whether it is among the first `length`."""
-        return [self.before(-(-(length - lane) // lanes)) for lane in range(lanes)]
+        """For each lane of this beat, first to last: whether it is among a word's first `length`.
+
+        A lane is one of the `lanes` equal parts of a beat.
+        """
+        return [self.before(ceil_div(length - lane, lanes)) for lane in range(lanes)]
 
     def beat_of(self, name: str, bits: Sequence[int], width: int, target: Target) -> Value:
         """This beat of a constant word, whose first bit is the top bit of its first beat."""
         if not any(bits):
             return Const(0, width)
         network = Network(target)
-        place, recogniser = network.input("place", self._width), Recogniser(network, name)
-        network.outputs["beat"] = [
-            recogniser.member(place, (self._code(i) for i, b in enumerate(bits[lane::width]) if b))
-            for lane in reversed(range(width))
-        ]
-        beat = documented(width, name, "This beat's part of a constant word.")
+        state = network.input("place", self._width)
+        recogniser = Recogniser(network, name)
+        outputs = []
+        for lane in reversed(range(width)):
+            places_of_ones = [place for place, bit in enumerate(bits[lane::width]) if bit]
+            outputs.append(recogniser.member(state, map(self.state_at, places_of_ones)))
+        network.outputs["beat"] = outputs
+        doc = f"The bits of the constant {name} for the beat that {self._name} is at."
+        beat = documented(width, name, doc)
         wire_network(self._m, network, {"place": self.state, "beat": beat})
         return beat
+
+
+def _times_x(state: Signal, polynomial: int) -> Value:
+    """One step of an LFSR: the state times x, modulo the polynomial."""
+    top = state[-1]
+    bits = [top]
+    for power in range(1, len(state)):
+        is_tap = (polynomial >> power) & 1
+        bits.append(state[power - 1] ^ top if is_tap else state[power - 1])
+    return Cat(bits)

@@ -3,37 +3,55 @@
 from collections.abc import Mapping
 
 from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.lib import data, stream
 
+from blockcoder.hdl.cores.beat import make_beat, output_register
 from blockcoder.hdl.cores.signals import documented
 
 
 class Skid:
-    """`has_room` comes from a flip-flop, and all that feeds the buffer must wait while it is 0."""
+    """A skid buffer: when the output stalls, spare registers catch the beat that is on its way.
+
+    `has_room` comes from a flip-flop, and all that feeds the buffer must wait while it is 0.
+    """
 
     def __init__(self) -> None:
         self._spare_full = documented(
-            1, "spare_full", "The spare registers caught a word in a stall."
+            1, "spare_full", "The spare registers hold a beat that came while the output stalled."
         )
         self.has_room = ~self._spare_full
+
+    def carry(self, m: Module, arriving: Value, beat: data.View, sink: stream.Interface) -> None:
+        """Takes `beat` when `arriving` and `has_room` are 1, and offers it on `sink` next."""
+        spare_full = self._spare_full
+        output_free = documented(1, "output_free", "The output is empty, or its beat leaves now.")
+        load = documented(1, "load_output", "The output takes the spare beat, or else a new one.")
+        m.d.comb += output_free.eq(~sink.valid | sink.ready)
+        m.d.comb += load.eq(output_free & (spare_full | arriving))
+        m.d.sync += [
+            sink.valid.eq(~output_free | spare_full | arriving),
+            spare_full.eq(~output_free & (spare_full | arriving)),
+        ]
+        # Each field has registers of its own, which read better than slices of a wide one.
+        leaving = {}
+        for name, width in beat.shape().members.items():
+            doc = f'The field "{name}" of the beat that came while the output stalled.'
+            spare = documented(width, f"spare_{name}", doc, reset_less=True)
+            leaving[name] = output_register(width, name)
+            with m.If(~spare_full):
+                m.d.sync += spare.eq(beat[name])
+            with m.If(load):
+                m.d.sync += leaving[name].eq(Mux(spare_full, spare, beat[name]))
+        m.d.comb += sink.payload.eq(make_beat(**leaving))
 
     def connect(
         self, m: Module, arriving: Value, o: Value, fields: Mapping[str, tuple[Value, Value]]
     ) -> None:
-        """`o` is the output stream. `fields` holds each source, and the output it goes to."""
-        spare_full = self._spare_full
-        output_free = Signal()
-        load = Signal()
-        m.d.comb += output_free.eq(~o.valid | o.ready)
-        m.d.comb += load.eq(output_free & (spare_full | arriving))
-        m.d.sync += [
-            o.valid.eq(~output_free | spare_full | arriving),
-            spare_full.eq(~output_free & (spare_full | arriving)),
-        ]
-        for name, (value, output) in fields.items():
-            spare = Signal(len(value), name=f"spare_{name}", reset_less=True)
-            held = Signal(len(value), name=f"held_{name}", reset_less=True)
-            with m.If(~spare_full):
-                m.d.sync += spare.eq(value)
-            with m.If(load):
-                m.d.sync += held.eq(Mux(spare_full, spare, value))
-            m.d.comb += output.eq(held)
+        """As `carry`. `fields` holds each source, and the output it goes to."""
+        beat = make_beat(**{name: source for name, (source, _) in fields.items()})
+        sink = stream.Signature(beat.shape()).create()
+        sink.payload = Signal(beat.shape(), name="")
+        sink.valid = o.valid
+        sink.ready = o.ready
+        self.carry(m, arriving, beat, sink)
+        m.d.comb += [output.eq(sink.payload[name]) for name, (_, output) in fields.items()]

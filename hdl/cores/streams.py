@@ -1,50 +1,53 @@
 """The encoder and the decoder on streams of whole words, with back-pressure."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Signal, Value
-from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.hdl import Cat, Module, Value
+from amaranth.lib import stream
+from amaranth.lib.wiring import In
 
+from blockcoder.hdl.cores.beat import BeatSource, beat_layout, make_beat
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
-from blockcoder.hdl.cores.signals import unless_reset
+from blockcoder.hdl.cores.signals import documented, unless_reset
 from blockcoder.hdl.cores.skid import Skid
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 
 
-class _Streamed(wiring.Component):
-    """A core, then an output register and a spare one, so that `i.ready` comes from a flip-flop."""
+class _Streamed(BeatSource):
+    """A core, then an output register and a spare one, so that `i.ready` comes from a flip-flop.
+
+    `operand` is the core's input, and `result` and the `flags` are its outputs.
+    """
 
     def __init__(
-        self, core: Encoder | Decoder, source: Value, result: Value, flags: Mapping[str, Value]
+        self, core: Encoder | Decoder, operand: Value, result: Value, **flags: Value
     ) -> None:
-        self.code, self.latency = core.code, core.latency + 1
-        self._core, self._source, self._result, self._flags = core, source, result, flags
-        members: dict[str, Any] = {
-            "i": In(stream.Signature(len(source))),
-            "i_last": In(1),
-            "o": Out(stream.Signature(len(result))),
-        }
-        super().__init__(members | {name: Out(1) for name in ("last", *flags)})
+        self.code = core.code
+        self.latency = core.latency + 1
+        self._core = core
+        self._operand = operand
+        self._results = {"data": result, **flags}
+        inputs = {"i": In(stream.Signature(len(operand))), "i_last": In(1)}
+        super().__init__(inputs, beat_layout(len(result), last=1, **dict.fromkeys(flags, 1)))
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
+        m = self.new_module()
         m.submodules.core = core = self._core
         skid = Skid()
-        m.d.comb += [self._source.eq(self.i.payload), self.i.ready.eq(unless_reset(skid.has_room))]
-        arriving, last = self.i.valid, self.i_last
+        m.d.comb += [self._operand.eq(self.i.payload), self.i.ready.eq(unless_reset(skid.has_room))]
+        arriving = self.i.valid
+        last = self.i_last
         if core.latency:
-            stage_last = Signal(core.latency)
+            doc = "The last signal of the word in each stage of the core, the newest in bit 0."
+            stage_last = documented(core.latency, "stage_last", doc)
             m.d.comb += [core.enable.eq(skid.has_room), core.in_valid.eq(self.i.valid)]
             with m.If(skid.has_room):
                 m.d.sync += stage_last.eq(Cat(self.i_last, stage_last[:-1]))
-            arriving, last = core.out_valid, stage_last[-1]
-        fields = {"data": (self._result, self.o.payload), "last": (last, self.last)}
-        fields |= {name: (value, getattr(self, name)) for name, value in self._flags.items()}
-        skid.connect(m, arriving, self.o, fields)
+            arriving = core.out_valid
+            last = stage_last[-1]
+        skid.carry(m, arriving, make_beat(last=last, **self._results), self.beats)
         return m
 
 
@@ -52,7 +55,7 @@ class StreamEncoder(_Streamed):
     """One message in and one codeword out on every clock, `pipeline` + 1 clocks apart.
 
     Every output comes from a flip-flop, but `i.ready` is also 0 during a reset.
-    Parameters are those of `Encoder`.
+    Parameters are those of `Encoder`. The attribute `beats` is `o` with `last` in its payload.
 
     Members
     -------
@@ -66,7 +69,7 @@ class StreamEncoder(_Streamed):
     @checked
     def __init__(self, code: Code, *, target: str = "generic", pipeline: int = 0) -> None:
         core = Encoder(code, target=target, pipeline=pipeline)
-        super().__init__(core, core.message, core.codeword, {})
+        super().__init__(core, core.message, core.codeword)
 
 
 class StreamDecoder(_Streamed):
@@ -80,5 +83,10 @@ class StreamDecoder(_Streamed):
         self, code: Code, *, target: str = "generic", flags: str = "exact", pipeline: int = 0
     ) -> None:
         core = Decoder(code, target=target, flags=flags, pipeline=pipeline)
-        results = {"corrected": core.corrected, "uncorrectable": core.uncorrectable}
-        super().__init__(core, core.received, core.message, results)
+        super().__init__(
+            core,
+            core.received,
+            core.message,
+            corrected=core.corrected,
+            uncorrectable=core.uncorrectable,
+        )

@@ -7,13 +7,10 @@ from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-# The comments of the outputs that go with `out_data`.
-BESIDE_DATA = {
-    "last": "This is the last beat of its word.",
-    "corrected": "The word had an error, which is undone.",
-    "uncorrectable": "The word's error cannot be corrected.",
-    "error_count": "How many errors were corrected in the word.",
-}
+from blockcoder.hdl.cores.beat import FIELDS
+
+# The comments of the outputs that go with the data.
+BESIDE_DATA = {name: comment for name, comment in FIELDS.items() if name != "data"}
 
 
 class Pin(NamedTuple):
@@ -38,6 +35,10 @@ class Pins(wiring.Component):
         self.ports: dict[str, Signal] = {name: getattr(self, name) for name in pins}
         for name, pin in pins.items():
             self.ports[name].attrs["doc"] = pin.comment
+        # A member with a comment of its own would be printed beside the port that stands for it.
+        for _, _, value in inner.signature.flatten(inner):
+            if isinstance(Value.cast(value), Signal):
+                Value.cast(value).attrs.pop("doc", None)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

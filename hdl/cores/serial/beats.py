@@ -4,18 +4,19 @@ Every word starts on a new beat, and its last beat is filled up: with zeros on a
 bits that are ignored on an input. Inside the coders the first bit of anything is its top bit.
 """
 
-from typing import Any
-
 from amaranth.hdl import Cat, Const, Value
-from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import stream
+from amaranth.lib.wiring import In
 
 from blockcoder.hdl.cores.arguments import beat_width
+from blockcoder.hdl.cores.beat import BeatSource, beat_layout
 from blockcoder.model.code import Code
+from blockcoder.support.numbers import ceil_div
 
 
 def beats(bits: int, width: int) -> int:
-    return -(-bits // width)
+    """How many beats so many bits take."""
+    return ceil_div(bits, width)
 
 
 def is_back_to_back(code: Code, width: int) -> bool:
@@ -24,27 +25,29 @@ def is_back_to_back(code: Code, width: int) -> bool:
 
 
 def filled(word: Value, width: int) -> Value:
-    return Cat(Const(0, -len(word) % width), word)
+    """The word with zeros after its last bit, up to a whole number of beats."""
+    missing = beats(len(word), width) * width - len(word)
+    return Cat(Const(0, missing), word)
 
 
 def shifted(register: Value, incoming: Value | int) -> Value:
-    """Moved up by the width of `incoming`; an int stands for that many zeros."""
+    """The register moved up, with `incoming` at the bottom. An int stands for so many zeros."""
     entering = Const(0, incoming) if isinstance(incoming, int) else incoming
     return Cat(entering, register)[: len(register)]
 
 
-class SerialComponent(wiring.Component):
-    def __init__(self, code: Code, width: int, **outputs: int) -> None:
-        width = beat_width(code, width)
-        self.code, self.width = code, width
-        members: dict[str, Any] = {
-            "i": In(stream.Signature(width)),
-            "o": Out(stream.Signature(width)),
-        }
-        super().__init__(
-            members | {name: Out(size) for name, size in {"last": 1, **outputs}.items()}
-        )
+class SerialComponent(BeatSource):
+    """A coder that takes beats of `width` bits on `i`, and marks the last beat of each result.
+
+    Each keyword is a further field of its beats, with its width.
+    """
+
+    def __init__(self, code: Code, width: int, **beside_data: int) -> None:
+        self.code = code
+        self.width = beat_width(code, width)
+        layout = beat_layout(self.width, last=1, **beside_data)
+        super().__init__({"i": In(stream.Signature(self.width))}, layout)
 
     def _ordered(self, vector: Value) -> Value:
-        """To and from the order of the ports."""
+        """Turns a vector from the bit order of the ports to first bit at the top, or back."""
         return vector[::-1] if self.code.bit_order == "lsb" else vector

@@ -1,0 +1,77 @@
+"""A beat: all that moves on one clock of a stream, which is its data and what belongs to them."""
+
+from collections.abc import Mapping
+
+from amaranth.hdl import Cat, Module, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import Out
+
+# Every field that a beat can have, lowest first, with the comment of its port.
+FIELDS = {
+    "data": "The data of this beat.",
+    "last": "This is the last beat of its word.",
+    "corrected": "The word had an error, which is undone.",
+    "uncorrectable": "The word's error cannot be corrected.",
+    "error_count": "How many errors were corrected in the word.",
+}
+
+
+def beat_layout(width: int, **beside_data: int) -> data.StructLayout:
+    """A beat with `width` bits of data. Each keyword is a further field, with its width.
+
+    >>> list(beat_layout(8, corrected=1, last=1).members.items())
+    [('data', 8), ('last', 1), ('corrected', 1)]
+    """
+    widths = {"data": width, **beside_data}
+    in_order = sorted(widths, key=list(FIELDS).index)
+    return data.StructLayout({name: widths[name] for name in in_order})
+
+
+def make_beat(**fields: Value) -> data.View:
+    """A beat made of these values, in any order. It is only a bundle of wires."""
+    widths = {name: len(value) for name, value in fields.items()}
+    layout = beat_layout(widths.pop("data"), **widths)
+    return layout(Cat(fields[name] for name in layout.members))
+
+
+def output_register(width: int, field: str, *, reset_less: bool = True) -> Signal:
+    """A register for one field of the beat on an output.
+
+    It has no comment of its own, so that it is printed as the output port itself.
+    """
+    return Signal(width, name=f"held_{field}", reset_less=reset_less)
+
+
+class BeatSource(wiring.Component):
+    """A component that gives its results as a stream of beats, `beats`.
+
+    Its members spell the same stream field by field: `o` has the data alone, and each further
+    field is a member of that name. The two share `valid` and `ready`, so connect only one of them.
+    A subclass drives `beats`, its payload as a whole, in the module that `new_module` gives.
+    """
+
+    def __init__(self, inputs: Mapping[str, wiring.Member], layout: data.StructLayout) -> None:
+        beside_data = dict(layout.members)
+        members = {**inputs, "o": Out(stream.Signature(beside_data.pop("data")))}
+        for name, width in beside_data.items():
+            members[name] = Out(width)
+        super().__init__(members)
+        self.beats = stream.Signature(layout).create(path=("beats",))
+        # Without a name it is no wire of its own in the emitted files.
+        self.beats.payload = Signal(layout, name="")
+        self.beats.valid = self.o.valid
+        self.beats.ready = self.o.ready
+        self.o.valid.attrs["doc"] = "This module offers a beat."
+        self.o.ready.attrs["doc"] = "The sink can take a beat."
+        for name in layout.members:
+            self._member_for(name).attrs["doc"] = FIELDS[name]
+
+    def _member_for(self, field: str) -> Signal:
+        return self.o.payload if field == "data" else getattr(self, field)
+
+    def new_module(self) -> Module:
+        """A module in which the members already follow `beats`. That takes no logic."""
+        m = Module()
+        for name in self.beats.payload.shape().members:
+            m.d.comb += self._member_for(name).eq(self.beats.payload[name])
+        return m
