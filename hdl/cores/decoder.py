@@ -10,6 +10,15 @@ from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import check_choice, checked
 
+_DOCS = {
+    "received": "A codeword, perhaps with errors.",
+    "message": "The message, after correction.",
+    "codeword": "The whole word, after correction.",
+    "syndrome": "Zero if received is a codeword.",
+    "corrected": "An error was found and undone.",
+    "uncorrectable": "An error was found and left.",
+}
+
 
 class Decoder(Planned):
     """The syndrome decoder. It gives what `code.decode(received)` gives.
@@ -45,19 +54,16 @@ class Decoder(Planned):
         codeword_output: bool = False,
     ) -> None:
         check_choice("flags", flags, FLAGS)
+        # This refuses a code whose decoder would be too large.
         choose_method(code)
         self.code = code
         self._fast_flags = flags == "fast"
         self._codeword_output = codeword_output
-        members = {
-            "received": In(code.n),
-            "message": Out(code.k),
-            **({"codeword": Out(code.n)} if codeword_output else {}),
-            "syndrome": Out(code.r),
-            "corrected": Out(1),
-            "uncorrectable": Out(1),
-        }
-        super().__init__(members, target, pipeline)
+        members = {"received": In(code.n), "message": Out(code.k)}
+        if codeword_output:
+            members["codeword"] = Out(code.n)
+        members |= {"syndrome": Out(code.r), "corrected": Out(1), "uncorrectable": Out(1)}
+        super().__init__(members, _DOCS, target, pipeline)
 
     def _plan(self) -> Network:
         return plan_decoder(self.code, self._target, self._fast_flags, self._codeword_output)

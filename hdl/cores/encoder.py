@@ -30,7 +30,9 @@ class Encoder(Planned):
     @checked
     def __init__(self, code: Code, *, target: str = "generic", pipeline: int = 0) -> None:
         self.code = code
-        super().__init__({"message": In(code.k), "codeword": Out(code.n)}, target, pipeline)
+        members = {"message": In(code.k), "codeword": Out(code.n)}
+        docs = {"message": "The bits to protect.", "codeword": "The encoded message."}
+        super().__init__(members, docs, target, pipeline)
 
     def _plan(self) -> Network:
         return plan_encoder(self.code, self._target)

@@ -1,33 +1,59 @@
 """A planned network as Amaranth statements."""
 
 import hashlib
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, reduce
 from operator import and_, or_, xor
 from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Const, Elaboratable, Module, Signal, Value
 
-from blockcoder.hdl.planning.logic.formula import TRUE, Formula, nodes, substitute
+from blockcoder.hdl.planning.logic.formula import (
+    TRUE,
+    Formula,
+    is_inverted,
+    literal_of,
+    node_of,
+    nodes,
+    substitute,
+)
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.pipeline import finished
 
 PINS = "abcdef"
+DIGITS = "0123456789"
+_OPERATORS = {"^": xor, "&": and_, "|": or_}
+_REDUCTIONS = {"^": Value.xor, "&": Value.all, "|": Value.any}
+_GATE_NAMES = {"^": "xor", "&": "and", "|": "or"}
 
 
 def expression(formula: Formula, value_of: Callable[[int], Value]) -> Value:
+    """The formula as an Amaranth value. `value_of` gives the value of each node."""
     if isinstance(formula, int):
         if formula <= TRUE:
             return Const(formula, 1)
-        return ~value_of(formula >> 1) if formula & 1 else value_of(formula >> 1)
+        value = value_of(node_of(formula))
+        return ~value if is_inverted(formula) else value
     operator, *operands = formula
     if operands[-1] == TRUE:
+        # Only an XNOR has that operand.
         return ~expression((operator, *operands[:-1]), value_of)
     values = [expression(operand, value_of) for operand in operands]
     if len(values) <= 3:
-        return reduce({"^": xor, "&": and_, "|": or_}[operator], values)
-    return {"^": Value.xor, "&": Value.all, "|": Value.any}[operator](Cat(values))
+        return reduce(_OPERATORS[operator], values)
+    return _REDUCTIONS[operator](Cat(values))
+
+
+class Lut(NamedTuple):
+    """A cell to be kept: its formula over nodes 1, 2, …, and the values of those."""
+
+    formula: Formula
+    inputs: list[Value]
+
+    def value(self) -> Value:
+        return expression(self.formula, lambda node: self.inputs[node - 1])
 
 
 class KeptCell(Elaboratable):
@@ -47,73 +73,97 @@ class KeptCell(Elaboratable):
 
 @cache
 def cell_kind(formula: Formula) -> str:
-    """`xor4`, `and3_nnp` (a letter for each pin's sign), `flip3_pn`, else a digest."""
+    """A name for the module of a kept cell, which says what it computes where that is simple.
+
+    `xor4` and `and3_nnp` are plain gates. `flip3_pn` inverts its last pin if the AND of the others
+    is 1. Any other cell is `lut` with a digest of its formula.
+    """
     assert not isinstance(formula, int)
     operator, *operands = formula
-    count = len(nodes(formula))
-
-    def signs(literals: list[int]) -> str:
-        return "_" * any(o & 1 for o in literals) and "_" + "".join("pn"[o & 1] for o in literals)
-
-    inverted = operands[-1] == TRUE
-    operands = operands[: len(operands) - inverted]
-    if all(isinstance(operand, int) for operand in operands):
-        name = {"^": "xnor" if inverted else "xor", "&": "and", "|": "or"}[operator]
-        return f"{name}{count}{signs(operands)}"
-    if operator == "^" and operands[1:] == [2 * count] and not inverted:
-        inner, *terms = operands[0]
-        if inner == "&" and all(isinstance(t, int) for t in terms) and len(terms) == count - 1:
-            return f"flip{count}{signs(terms)}"
-    return f"lut{count}_{hashlib.sha256(repr(formula).encode()).hexdigest()[:8]}"
+    pins = len(nodes(formula))
+    is_xnor = operands[-1] == TRUE
+    if _are_literals(operands):
+        gate = "xnor" if is_xnor else _GATE_NAMES[operator]
+        return f"{gate}{pins}{_signs(operands[:pins])}"
+    if operator == "^" and operands[1:] == [literal_of(pins)]:
+        inner_operator, *factors = operands[0]
+        if inner_operator == "&" and _are_literals(factors) and len(factors) == pins - 1:
+            return f"flip{pins}{_signs(factors)}"
+    digest = hashlib.sha256(repr(formula).encode()).hexdigest()
+    return f"lut{pins}_{digest[:8]}"
 
 
-class Lut(NamedTuple):
-    """A cell to be kept: its formula over nodes 1, 2, …, and the values of those."""
+def _are_literals(operands: Sequence[Formula]) -> bool:
+    return all(isinstance(operand, int) for operand in operands)
 
-    formula: Formula
-    inputs: list[Value]
 
-    def value(self) -> Value:
-        return expression(self.formula, lambda node: self.inputs[node - 1])
+def _signs(literals: Sequence[int]) -> str:
+    """A suffix with `p` for each plain pin and `n` for each inverted one, if any is inverted."""
+    letters = "".join("n" if is_inverted(literal) else "p" for literal in literals)
+    return f"_{letters}" if "n" in letters else ""
 
 
 def input_values(network: Network, ports: Mapping[str, Value]) -> dict[int, Value]:
+    """The bit of a port that each input node stands for."""
     return {
-        literal >> 1: ports[name][bit]
+        node_of(literal): ports[name][bit]
         for name, bits in network.inputs.items()
         for bit, literal in enumerate(bits)
     }
 
 
-def _vector(formulas: Iterable[Any], values: Mapping[int, Value]) -> Value:
-    return Cat(expression(formula, values.__getitem__) for formula in formulas)
-
-
 def named_wires(network: Network, values: dict[int, Value]) -> Iterator[tuple[Signal, Value | Lut]]:
-    """Each cell that gets a name, and what drives it. Every cell's value is added to `values`."""
+    """A new signal for each cell that needs one, with what must drive it.
+
+    `values` has the value of each input and register, and gains that of each cell. A cell that is
+    not kept and that only the outputs read gets no signal.
+    """
     live = network.live()
-    read = {node for index in live for node in nodes(network.nodes[index].formula or 0)}
+    read = {node for index in live for node in nodes(network.formula(index))}
     numbers: Counter[str] = Counter()
-    docs = dict(network.docs)
+    groups: dict[str, str] = {}
     for index in live:
         node = network.nodes[index]
         if node.is_register:
             continue
-        formula = node.formula or 0
         if node.kept:
-            driver = _lut(_latest_first(network, formula), values)
+            driver = _lut(_latest_first(network, network.formula(index)), values)
         else:
-            driver = expression(formula, values.__getitem__)
+            driver = expression(network.formula(index), values.__getitem__)
             if index not in read:
                 values[index] = driver
                 continue
         name = node.name
         if not name[-1].isdigit():
-            name = f"{name}{numbers[node.name]}"
+            name += str(numbers[node.name])
             numbers[node.name] += 1
-        doc = docs.pop(node.name.rstrip("0123456789"), None)
-        values[index] = Signal(name=name, attrs={"doc": doc} if doc else {})
+        stem = name.rstrip(DIGITS)
+        if stem not in groups:
+            groups[stem] = _group_comment(network, stem)
+        values[index] = Signal(name=name, attrs={"group": groups[stem]})
         yield values[index], driver
+
+
+def _group_comment(network: Network, stem: str) -> str:
+    """The comment on the wires whose names are `stem` and a number. N stands for any number."""
+    if stem in network.docs:
+        return f"{stem}N: {network.docs[stem]}"
+    pattern = re.sub(r"\d+", "N", stem)
+    if pattern in network.docs:
+        return f"{pattern}N: {network.docs[pattern]}"
+    whole, _, role = pattern.rpartition("_")
+    if role == "shared":
+        return f"{pattern}N: XORs that several bits of {whole} share."
+    if role == "part":
+        return f"{pattern}N: Parts of {whole}, which has too many inputs for one step."
+    return ""
+
+
+def describe_outputs(network: Network, ports: Mapping[str, Value]) -> None:
+    """Give each output the comment that the plan has for the logic which drives it."""
+    for name, doc in network.output_docs.items():
+        if isinstance(ports[name], Signal):
+            ports[name].attrs["group"] = doc
 
 
 def wire_network(
@@ -124,62 +174,119 @@ def wire_network(
     stages: int = 0,
     enable: Value | None = None,
 ) -> None:
-    """Drive the network's outputs from its inputs, both found by name in `ports`."""
+    """Drive the network's outputs from its inputs, both found by name in `ports`.
+
+    With `stages`, that many registers stand on every path, and they move while `enable` is 1.
+    """
     network = finished(network, stages)
     values = input_values(network, ports)
+    describe_outputs(network, ports)
 
-    banks: defaultdict[str, list[int]] = defaultdict(list)
-    for index in network.live():
-        if network.nodes[index].is_register:
-            banks[network.nodes[index].name].append(index)
-    for bank in banks.values():
-        bank.sort(key=lambda index: _origin(network, index))
-    registers = {
-        name: Signal(len(bank), name=name, reset_less=True) for name, bank in sorted(banks.items())
-    }
-    for name, bank in banks.items():
-        values.update((index, registers[name][bit]) for bit, index in enumerate(bank))
-
+    registers = []
+    for name, bank in _register_banks(network).items():
+        register = Signal(len(bank), name=name, reset_less=True)
+        registers.append((register, bank))
+        for bit, index in enumerate(bank):
+            values[index] = register[bit]
     for signal, driver in named_wires(network, values):
         m.d.comb += signal.eq(_kept(m, driver) if isinstance(driver, Lut) else driver)
-    for name, register in registers.items():
+    for register, bank in registers:
+        register.attrs["doc"] = _register_comment(network, bank, values)
         with m.If(enable):
-            m.d.sync += register.eq(
-                _vector((network.nodes[i].formula for i in banks[name]), values)
-            )
+            m.d.sync += register.eq(_vector(map(network.formula, bank), values))
     for name, bits in network.outputs.items():
         m.d.comb += ports[name].eq(_vector(bits, values))
 
 
-def _latest_first(network: Network, formula: Formula) -> Formula:
-    """Yosys gives a cell's first input the LUT's fastest pin, which is worth about 2% of Fmax.
+def _vector(formulas: Iterable[Formula], values: Mapping[int, Value]) -> Value:
+    return Cat(expression(formula, values.__getitem__) for formula in formulas)
 
-    Timed gates are in order already.
+
+def _register_banks(network: Network) -> dict[str, list[int]]:
+    """The pipeline's registers, gathered by stage and by what they hold: `stage1_syndrome`."""
+    banks: defaultdict[str, list[int]] = defaultdict(list)
+    registers = [index for index in network.live() if network.nodes[index].is_register]
+    # In this order the stages follow each other, and the bits of a word stay together.
+    registers.sort(key=lambda index: (_stage(network, index), _origin(network, index)))
+    for index in registers:
+        origin = network.nodes[_origin(network, index)]
+        held = re.sub(r"\d+", "", origin.name)
+        banks[f"{network.nodes[index].name}_{held}"].append(index)
+    return banks
+
+
+def _stage(network: Network, register: int) -> int:
+    return int(network.nodes[register].name.removeprefix("stage"))
+
+
+def _origin(network: Network, index: int) -> int:
+    """The input or the cell that a register delays, perhaps through other registers."""
+    while network.nodes[index].is_register:
+        read = nodes(network.formula(index))
+        index = read[0] if read else 0
+    return index
+
+
+def _register_comment(network: Network, bank: Sequence[int], values: Mapping[int, Value]) -> str:
+    """For example, "Pipeline stage 1 holds received[21] to received[6]."."""
+    labels = []
+    for index in reversed(bank):
+        origin = _origin(network, index)
+        node = network.nodes[origin]
+        if node.formula is not None:
+            labels.append(values[origin].name)
+        elif origin:
+            labels.append(f"{node.name}[{origin - node_of(network.inputs[node.name][0])}]")
+        else:
+            labels.append("a constant")
+    return f"Pipeline stage {_stage(network, bank[0])} holds {_with_ranges(labels)}."
+
+
+def _with_ranges(labels: Sequence[str]) -> str:
+    """The labels as a list, where each run that counts down is cut to its two ends.
+
+    >>> _with_ranges(["x[7]", "x[6]", "x[5]", "x[3]", "y2"])
+    'x[7] to x[5], x[3], y2'
+    """
+    runs: list[list[str]] = []
+    expected = None
+    for label in labels:
+        if label == expected:
+            runs[-1].append(label)
+        else:
+            runs.append([label])
+        expected = re.sub(r"\d+(?=\]?$)", lambda number: str(int(number[0]) - 1), label)
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
+
+
+def _latest_first(network: Network, formula: Formula) -> Formula:
+    """The formula, with the operands that arrive last written first.
+
+    Yosys gives a cell's first input the LUT's fastest pin, which is worth about 2% of Fmax. Timed
+    gates are in order already.
     """
     if isinstance(formula, int) or network.target.is_timed:
         return formula
 
-    def earliness(operand: Formula) -> int:
-        return -max((network.nodes[node].level for node in nodes(operand)), default=-1)
+    def arrival(operand: Formula) -> int:
+        return max((network.nodes[node].level for node in nodes(operand)), default=-1)
 
-    operands = (_latest_first(network, operand) for operand in formula[1:])
-    return (formula[0], *sorted(operands, key=earliness))
-
-
-def _origin(network: Network, index: int) -> int:
-    """The input or cell that a register delays; in this order the bits of a word stay together."""
-    while network.nodes[index].is_register:
-        (index,) = nodes(network.nodes[index].formula or 0) or [0]
-    return index
+    operator, *operands = formula
+    operands = [_latest_first(network, operand) for operand in operands]
+    return (operator, *sorted(operands, key=arrival, reverse=True))
 
 
 def _lut(formula: Formula, values: Mapping[int, Value]) -> Lut:
+    """The cell for a formula, with the nodes that it reads renumbered as its pins 1, 2, …."""
     reads = nodes(formula)
-    over_pins = substitute(formula, lambda node: 2 * (reads.index(node) + 1))
+    over_pins = substitute(formula, lambda node: literal_of(reads.index(node) + 1))
     return Lut(over_pins, [values[node] for node in reads])
 
 
 def _kept(m: Module, lut: Lut) -> Value:
-    m.submodules += (cell := KeptCell(lut.formula))
-    m.d.comb += [pin.eq(v) for pin, v in zip(cell.inputs.values(), lut.inputs, strict=True)]
+    """Add the cell to the module as a submodule, and return its output."""
+    cell = KeptCell(lut.formula)
+    m.submodules += cell
+    for pin, value in zip(cell.inputs.values(), lut.inputs, strict=True):
+        m.d.comb += pin.eq(value)
     return cell.output

@@ -14,17 +14,31 @@ from blockcoder.hdl.planning.logic.target import find_target
 # As the platform, this leaves a combinational plan unwired. Several files hold the same plan, and
 # whoever prints them wires it once for all.
 OUTLINE = object()
+_CONTROL_DOCS = {
+    "enable": "Every stage advances on a clock where this is 1.",
+    "in_valid": "The input holds a word.",
+    "out_valid": "The outputs hold a result.",
+}
 
 
 class Planned(wiring.Component):
-    """Wires a plan to the members of the same names, with or without a pipeline."""
+    """Wires a plan to the members of the same names, with or without a pipeline.
 
-    def __init__(self, members: dict[str, Any], target: str, pipeline: int) -> None:
+    `docs` has a comment for each member.
+    """
+
+    def __init__(
+        self, members: dict[str, Any], docs: dict[str, str], target: str, pipeline: int
+    ) -> None:
         self._target = find_target(target)
         check_stages(pipeline)
         self.latency = pipeline
-        control = {"enable": In(1, init=1), "in_valid": In(1), "out_valid": Out(1)}
-        super().__init__({**control, **members} if pipeline else members)
+        if pipeline:
+            members = {"enable": In(1, init=1), "in_valid": In(1), "out_valid": Out(1), **members}
+            docs = _CONTROL_DOCS | docs
+        super().__init__(members)
+        for name in members:
+            getattr(self, name).attrs["doc"] = docs[name]
 
     def _plan(self) -> Network:
         raise NotImplementedError
@@ -36,15 +50,16 @@ class Planned(wiring.Component):
         ports = {name: getattr(self, name) for name in self.signature.members}
         wire_network(m, self._plan(), ports, stages=self.latency, enable=ports.get("enable"))
         if self.latency:
-            stage_valid = Signal(self.latency)
+            doc = "Which stages of the pipeline hold a word. Bit 0 is stage 1."
+            stage_valid = Signal(self.latency, attrs={"doc": doc})
             # As gates, since a clock enable with a reset would be an iCE40's slowest path.
             moves = self.enable.replicate(self.latency)
             shifted = Cat(self.in_valid, stage_valid[:-1])
-            m.d.sync += stage_valid.eq(shifted & moves | stage_valid & ~moves)
+            m.d.sync += stage_valid.eq((shifted & moves) | (stage_valid & ~moves))
             m.d.comb += self.out_valid.eq(stage_valid[-1])
         return m
 
 
 def plan_of(core: Planned) -> Network:
-    """For the printers. It is no method, since those of the cores are public."""
+    """The core's plan, for the printers. A method would become part of the public interface."""
     return core._plan()

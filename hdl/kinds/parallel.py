@@ -9,7 +9,6 @@ from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.kinds.contracts import flag_contract, idle_fast_flags
 from blockcoder.hdl.kinds.kind import Block, Clock, Kind, why_no_parallel_encoder
-from blockcoder.hdl.kinds.pins import BESIDE_DATA
 from blockcoder.hdl.kinds.spec import CIRCUITS, FlagsSpec, PipelineSpec, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
 from blockcoder.model.code import Code
@@ -18,21 +17,6 @@ from blockcoder.support.wording import plural
 
 # Beside a sequential decoder, a longer parallel encoder is seldom wanted, and slow to write.
 LONGEST_UNASKED = 1024
-
-PIPELINE_PORTS = {
-    "enable": "Every stage advances on this clock.",
-    "in_valid": "A word is on the input.",
-    "out_valid": "The outputs belong to a word.",
-}
-ENCODER_PORTS = {"message": "The bits to protect.", "codeword": "The message with its check bits."}
-DECODER_PORTS = {
-    "received": "A codeword, perhaps with errors.",
-    "message": "The message, after correction.",
-    "codeword": "The received word, after correction.",
-    "syndrome": "Zero if the received word is a codeword.",
-    "corrected": BESIDE_DATA["corrected"],
-    "uncorrectable": BESIDE_DATA["uncorrectable"],
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,16 +29,12 @@ class DecoderSpec(PipelineSpec, FlagsSpec):
     codeword_output: bool = flag(False, CIRCUITS, "the decoder also gives the corrected word")
 
 
-def _block(
-    kind: Kind[Any], spec: PipelineSpec, coder: Encoder | Decoder, comments: dict[str, str]
-) -> Block:
+def _block(kind: Kind[Any], spec: PipelineSpec, coder: Encoder | Decoder) -> Block:
     """What the encoder and the decoder have in common. Their members are their ports."""
     members = coder.signature.members
     inputs = [name for name in members if members[name].flow is wiring.In]
     outputs = [name for name in members if members[name].flow is wiring.Out]
     ports = {name: getattr(coder, name) for name in (*inputs, *outputs)}
-    for name, signal in ports.items():
-        signal.attrs["doc"] = (PIPELINE_PORTS | comments)[name]
     combinational = Block(
         kind=kind,
         spec=spec,
@@ -78,7 +58,7 @@ def _block(
 
 def _encoder(kind: Kind[EncoderSpec], code: Code, spec: EncoderSpec) -> Block:
     encoder = Encoder(code, target=spec.target, pipeline=spec.pipeline)
-    return _block(kind, spec, encoder, ENCODER_PORTS)
+    return _block(kind, spec, encoder)
 
 
 def _decoder(kind: Kind[DecoderSpec], code: Code, spec: DecoderSpec) -> Block:
@@ -89,7 +69,7 @@ def _decoder(kind: Kind[DecoderSpec], code: Code, spec: DecoderSpec) -> Block:
         pipeline=spec.pipeline,
         codeword_output=spec.codeword_output,
     )
-    block = _block(kind, spec, decoder, DECODER_PORTS)
+    block = _block(kind, spec, decoder)
     flags = {"corrected": "out_valid", "uncorrectable": "out_valid"}
     return replace(
         block,

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from blockcoder.hdl.output.netlist.terms import TRUE, Term
-
-LINE_WIDTH = 100
 
 
 class Assign(NamedTuple):
@@ -28,18 +25,21 @@ Statement = Assign | If
 def guarded(
     condition: Term, body: Sequence[Statement], rest: Sequence[Statement] = ()
 ) -> list[Statement]:
-    """`body` if the condition holds, else `rest`."""
+    """The statements that run `body` if the condition holds, and else `rest`."""
     if condition == TRUE:
         return list(body)
+    if not rest:
+        return [If([(condition, body)])]
     if len(rest) == 1 and isinstance(rest[0], If):
         return [If([(condition, body), *rest[0].branches])]
-    return [If([(condition, body)] + [(TRUE, rest)] * bool(rest))]
+    return [If([(condition, body), (TRUE, rest)])]
 
 
 class Process(NamedTuple):
-    """`body` runs on an edge of the clock. While `reset` holds, `start` does, with no clock.
+    """Statements that run on the "pos" or "neg" `edge` of a clock.
 
-    `start` gives the flip-flops their first values. It is empty for the port of an array.
+    `start` gives the flip-flops their first values, and is empty for the port of an array. `reset`
+    is an asynchronous reset, which holds them at those values. A synchronous one is in `body`.
     """
 
     clock: Term
@@ -69,15 +69,18 @@ class Constant(NamedTuple):
 
 
 class Declared(NamedTuple):
-    """A port or a signal. `kind` is input, reg, wire, or result where an instance drives it.
+    """A port or a signal.
 
-    `drivers` are those of a wire. `start` is the first value of flip-flops.
+    `kind` is "input", "reg", "wire", or "result" for the output of a submodule. `doc` is its own
+    comment, and `group` one that it shares with similar wires. Only a wire has `drivers`, and only
+    a register has `start`, its first value.
     """
 
     name: str
     width: int
     kind: str
     doc: str = ""
+    group: str = ""
     drivers: Sequence[Assign | Instance] = ()
     start: Term | None = None
     is_read: bool = False
@@ -89,7 +92,10 @@ class Declared(NamedTuple):
 
 
 class Array(NamedTuple):
-    """If it has contents, every row starts as `usual`, but for the `exceptions`."""
+    """A memory. Each row starts as `usual`, unless it is one of the `exceptions`.
+
+    `usual` is None for a memory without initial contents.
+    """
 
     name: str
     width: int
@@ -100,7 +106,12 @@ class Array(NamedTuple):
 
 
 class Circuit(NamedTuple):
-    """`signals` come after those that they read, and include the outputs that are not `aliases`."""
+    """One module.
+
+    Each of the `signals` comes after those that it reads. An output port is among them, unless it
+    only repeats other signals: then `aliases` drive it. `unused` are the bits that nothing reads.
+    `title` is the module's comment. With `is_kept`, synthesis must keep its boundary.
+    """
 
     name: str
     ports: Sequence[Declared]
@@ -116,72 +127,15 @@ class Circuit(NamedTuple):
     def of_kind(self, kind: str) -> list[Declared]:
         return [signal for signal in self.signals if signal.kind == kind]
 
-    def with_modules_under(self, prefix: str) -> Circuit:
-        """With the prefix before the module of each instance that drives a signal."""
-
-        def renamed(driver: Assign | Instance) -> Assign | Instance:
-            if isinstance(driver, Assign):
-                return driver
-            return driver._replace(module=prefix + driver.module)
-
-        ports, signals = (
-            [signal._replace(drivers=list(map(renamed, signal.drivers))) for signal in group]
-            for group in (self.ports, self.signals)
-        )
-        return self._replace(ports=ports, signals=signals)
-
-
-def indented(lines: Sequence[str]) -> list[str]:
-    return [line and f"  {line}" for line in lines]
-
-
-def paragraphs(*sections: Sequence[str]) -> list[str]:
-    """With an empty line before each section that has any."""
-    return [line for section in sections if section for line in ["", *section]]
-
-
-def commented(entries: Sequence[tuple[str, Sequence[str]]], mark: str) -> list[str]:
-    """The lines of each entry, under its comment if it has one."""
-    lines: list[str] = []
-    for doc, own in entries:
-        if doc and own:
-            lines += [""] * bool(lines) + [f"{mark} {doc}"]
-        lines += own
-    return lines
-
-
-def port_lines(entries: Sequence[tuple[str, str]], separator: str, mark: str) -> list[str]:
-    """A list of (port, comment). The comments stand beside the ports if all fit, else above."""
-    ports = [port + separator for port, _ in entries[:-1]] + [entries[-1][0]]
-    docs = [doc for _, doc in entries]
-    column = max(len(port) for port in ports)
-    deepest_margin = 4
-    fits_beside = deepest_margin + column + len(f"  {mark} ") + max(map(len, docs)) <= LINE_WIDTH
-    lines = []
-    for port, doc in zip(ports, docs, strict=True):
-        if not doc:
-            lines.append(port)
-        elif fits_beside:
-            lines.append(f"{port:<{column}}  {mark} {doc}")
-        else:
-            lines += [f"{mark} {doc}", port]
-    return lines
-
-
-def wrapped(lines: Sequence[str], mark: str) -> str:
-    """The text of the lines, folded. `mark` starts a comment."""
-    folded = []
-    for line in lines:
-        if len(line) <= LINE_WIDTH:
-            folded.append(line)
-            continue
-        margin = " " * (len(line) - len(line.lstrip()))
-        indent = margin + (f"{mark} " if line.lstrip().startswith(mark) else "    ")
-        folded += textwrap.wrap(
-            line,
-            LINE_WIDTH,
-            subsequent_indent=indent,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    return "\n".join([*folded, ""])
+    def with_cells_under(self, prefix: str) -> Circuit:
+        """The circuit, with the prefix before the module name of each kept cell."""
+        signals = []
+        for signal in self.signals:
+            drivers = [
+                driver._replace(module=prefix + driver.module)
+                if isinstance(driver, Instance)
+                else driver
+                for driver in signal.drivers
+            ]
+            signals.append(signal._replace(drivers=drivers))
+        return self._replace(signals=signals)

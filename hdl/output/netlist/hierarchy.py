@@ -7,23 +7,29 @@ import sys
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from amaranth.hdl import ClockDomain, Fragment, Instance, Module, Signal, Value
-from amaranth.hdl._ast import SignalSet
-from amaranth.hdl._ir import PortDirection, build_netlist
-from amaranth.hdl._nir import Net
-from amaranth.hdl._xfrm import TransformedElaboratable
+from amaranth.hdl import ClockDomain, DomainRenamer, Fragment, Instance, Module, Signal, Value
 from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.networks import KeptCell
 from blockcoder.hdl.cores.planned import Planned, plan_of
-from blockcoder.hdl.kinds.top import Port, clock_domain
+from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.netlist.plans import Kept, Plan
+from blockcoder.hdl.output.netlist.private import (
+    PortDirection,
+    SignalSet,
+    TransformedElaboratable,
+    build_netlist,
+    nir,
+)
 
-CLOCKING = ("clk", "rst", "rst_n")
+Domains = Mapping[str, ClockDomain]
 
 
 class Part(NamedTuple):
-    """A component that is printed as a module. `title` is the first line of its file."""
+    """A component that is printed as a module of its own.
+
+    `kind` is the name of its class in lower case. `title` is the first line of its Python file.
+    """
 
     kind: str
     title: str
@@ -31,117 +37,214 @@ class Part(NamedTuple):
     inside: Unit | Plan
 
 
+class _Clocking:
+    """The ports that carry one clock domain into a part, and the part's own copy of that domain.
+
+    They are `clk` and `rst` for the domain `sync`, and NAME_clk and NAME_rst for any other. The
+    reset is active low, and ends in `_n`, if the parent's is. `outside` has what drives each port.
+    """
+
+    def __init__(self, m: Module, outer: ClockDomain, parent_ports: Mapping[str, Port]) -> None:
+        self.domain = ClockDomain(
+            outer.name,
+            clk_edge=outer.clk_edge,
+            reset_less=outer.rst is None,
+            async_reset=outer.async_reset,
+        )
+        m.domains += self.domain
+        self.ports: dict[str, Port] = {}
+        self.outside: dict[str, Value] = {}
+        prefix = "" if outer.name == "sync" else f"{outer.name}_"
+
+        def port(name: str, source: Value) -> Signal:
+            name = prefix + name
+            doc = parent_ports[name].signal.attrs.get("doc", "") if name in parent_ports else ""
+            self.ports[name] = Port(Signal(name=name, attrs={"doc": doc}), True)
+            self.outside[name] = source
+            return self.ports[name].signal
+
+        # The domain's signals are nameless, so that the files show the ports in their place.
+        self.domain.clk.name = ""
+        m.d.comb += self.domain.clk.eq(port("clk", outer.clk))
+        if outer.rst is None:
+            return
+        self.domain.rst.name = ""
+        if f"{prefix}rst_n" in parent_ports:
+            m.d.comb += self.domain.rst.eq(~port("rst_n", ~outer.rst))
+        else:
+            m.d.comb += self.domain.rst.eq(port("rst", outer.rst))
+
+    def is_among(self, signals: SignalSet) -> bool:
+        reset = self.domain.rst
+        return self.domain.clk in signals or (reset is not None and reset in signals)
+
+
 def _members(component: wiring.Component) -> dict[str, Port]:
-    """Inputs first. A constant, such as the `ready` of a stream that never stalls, is no port."""
-    ports = {}
+    """A component's members as ports, the inputs first.
+
+    A constant, such as the `ready` of a stream that never stalls, is no port.
+    """
+    inputs, outputs = {}, {}
     for path, member, value in component.signature.flatten(component):
         signal = Value.cast(value)
-        if isinstance(signal, Signal) and len(signal):
-            ports["_".join(map(str, path))] = Port(signal, member.flow is wiring.In)
-    return dict(sorted(ports.items(), key=lambda item: not item[1].is_input))
+        if not isinstance(signal, Signal) or not len(signal):
+            continue
+        name = "_".join(str(step) for step in path)
+        if member.flow is wiring.In:
+            inputs[name] = Port(signal, True)
+        else:
+            outputs[name] = Port(signal, False)
+    return inputs | outputs
 
 
 def _unwired(fragment: Fragment) -> Planned | None:
-    """The component, if this is the fragment that `OUTLINE` left empty for it."""
-    planned = (origin for origin in fragment.origins or () if isinstance(origin, Planned))
-    return next((component for component in planned if not component.latency), None)
+    """The component, if this is the fragment that the platform `OUTLINE` left empty for it."""
+    for origin in fragment.origins or ():
+        if isinstance(origin, Planned) and not origin.latency:
+            return origin
+    return None
 
 
 def sole_plan(fragment: Fragment, ports: Mapping[str, Port]) -> Plan | None:
-    """The plan, if the module is nothing else and has its very ports."""
+    """The plan, if the module is one combinational plan and has exactly that plan's ports."""
     while len(fragment.subfragments) == 1 and not fragment.statements:
         fragment = fragment.subfragments[0][0]
-    if (component := _unwired(fragment)) is None:
+    component = _unwired(fragment)
+    if component is None:
         return None
-    given, own = ([(k, id(p.signal)) for k, p in ps.items()] for ps in (ports, _members(component)))
+    given = [(name, id(port.signal)) for name, port in ports.items()]
+    own = [(name, id(port.signal)) for name, port in _members(component).items()]
     return Plan(plan_of(component), tuple(ports)) if given == own else None
 
 
 def _wired(fragment: Fragment) -> Fragment:
-    """With every plan filled in that did not become a part."""
-    if component := _unwired(fragment):
+    """The fragment, with the logic of every plan in it that did not become a part."""
+    component = _unwired(fragment)
+    if component is not None:
         return Fragment.get(component, None)
     fragment.subfragments = [(_wired(inner), *rest) for inner, *rest in fragment.subfragments]
     return fragment
 
 
-class Unit:
-    """The netlist of one module. Each of its `parts` is an instance there, by the same name.
+def _must_stay_inline(fragment: Fragment) -> bool:
+    """Whether this is a memory or the like, or has an enable or a reset put in from outside."""
+    if type(fragment) is not Fragment:
+        return True
+    return any(
+        not isinstance(transform, DomainRenamer)
+        for origin in fragment.origins or ()
+        if isinstance(origin, TransformedElaboratable)
+        for transform in origin._transforms_
+    )
 
-    `kept` has the kept cells by their outputs, and `modules` the netlist's other modules.
+
+def _component_of(fragment: Fragment) -> wiring.Component | None:
+    """The component that was elaborated into this fragment, perhaps in another clock domain."""
+    for origin in fragment.origins or ():
+        if not isinstance(origin, TransformedElaboratable):
+            return origin if isinstance(origin, wiring.Component) else None
+    return None
+
+
+def _title(component: wiring.Component) -> str:
+    docstring = sys.modules[type(component).__module__].__doc__ or ""
+    first_line = docstring.partition("\n")[0]
+    # Only plain ASCII, and nothing that a tool could take for a directive or an escape.
+    return re.sub(r"[^ -~]|[`$\\]", "", first_line)
+
+
+class Unit:
+    """The netlist of one printed module. Each of its `parts` is an instance there, by that name.
+
+    `kept` has the kept cells, by their output nets. `modules` has the numbers of the netlist's
+    other modules, which are Amaranth's submodules and are all printed as this one.
     """
 
     def __init__(self, fragment: Fragment, ports: Mapping[str, Port]) -> None:
         self.ports = dict(ports)
         self.parts: dict[str, Part] = {}
-        self._domain: ClockDomain | None = fragment.domains.get("sync")
-        self._cut(fragment, ())
-        directions = {True: PortDirection.Input, False: PortDirection.Output}
-        self.design = _wired(fragment).prepare(
-            ports={key: (port.signal, directions[port.is_input]) for key, port in ports.items()}
-        )
+        self._cut_out_parts(fragment, (), {})
+        directed = {
+            name: (port.signal, PortDirection.Input if port.is_input else PortDirection.Output)
+            for name, port in ports.items()
+        }
+        self.design = _wired(fragment).prepare(ports=directed)
         self.netlist = build_netlist(self.design)
-        self._signals = SignalSet(self.netlist.signals)
-        self.kept: dict[Net, Kept] = {}
+        self.kept: dict[nir.Net, Kept] = {}
         self.modules = self._find_kept()
+        self._signals = SignalSet(self.netlist.signals)
+        self._check_boundaries()
+
+    def _check_boundaries(self) -> None:
+        """Only a part's members may be used both inside and outside it."""
         for name, part in self.parts.items():
             if isinstance(part.inside, Plan):
                 continue
-            inside = part.inside._signals - SignalSet(p.signal for p in part.ports.values())
-            for signal in inside & self._signals:
-                raise TypeError(f"{signal!r} crosses the boundary of {name}, and is no member.")
+            inside = part.inside._signals - SignalSet(port.signal for port in part.ports.values())
+            crossing = list(inside & self._signals)
+            if crossing:
+                raise TypeError(
+                    f"{crossing[0]!r} crosses the boundary of {name}, and is no member."
+                )
             self._signals |= inside
 
     def _find_kept(self) -> list[int]:
-        signals, paths = self.netlist.signals, set()
+        """Fill `kept`, and return the numbers of the modules that are not kept cells."""
+        nets_of = self.netlist.signals
+        kept_paths = set()
         for fragment, info in self.design.fragments.items():
             for origin in fragment.origins or ():
                 if isinstance(origin, KeptCell) and fragment is not self.design.fragment:
-                    paths.add(info.name)
-                    pins = [signals[pin] for pin in origin.inputs.values()]
-                    self.kept[signals[origin.output][0]] = Kept(origin.formula, pins)
-        return [i for i, module in enumerate(self.netlist.modules) if module.name not in paths]
+                    kept_paths.add(info.name)
+                    pins = [nets_of[pin] for pin in origin.inputs.values()]
+                    self.kept[nets_of[origin.output][0]] = Kept(origin.formula, pins)
+        modules = enumerate(self.netlist.modules)
+        return [index for index, module in modules if module.name not in kept_paths]
 
-    def _cut(self, fragment: Fragment, path: tuple[str, ...]) -> None:
+    def _cut_out_parts(self, fragment: Fragment, path: tuple[str, ...], domains: Domains) -> None:
+        """Replace each named component under the fragment by an instance, and note it as a part."""
+        domains = {**domains, **fragment.domains}
         for place, (inner, name, location) in enumerate(fragment.subfragments):
-            origin = (inner.origins or [None])[0]
-            if type(inner) is not Fragment or isinstance(origin, TransformedElaboratable):
+            if _must_stay_inline(inner):
                 continue
-            steps = (*path, name) if name else path
-            if name and isinstance(origin, wiring.Component):
-                instance = self._instance("_".join(steps), origin, inner)
+            inner_path = (*path, name) if name else path
+            component = _component_of(inner)
+            if name and component is not None:
+                instance = self._add_part("_".join(inner_path), component, inner, domains)
                 fragment.subfragments[place] = (instance, name, location)
             else:
-                self._cut(inner, steps)
+                self._cut_out_parts(inner, inner_path, domains)
 
-    def _instance(self, name: str, component: wiring.Component, fragment: Fragment) -> Instance:
-        clocking = {key: Port(Signal(name=key), True) for key in CLOCKING if key in self.ports}
+    def _add_part(
+        self, name: str, component: wiring.Component, fragment: Fragment, domains: Domains
+    ) -> Instance:
         ports = _members(component)
+        outside: dict[str, Value] = {key: port.signal for key, port in ports.items()}
         inside: Unit | Plan
-        if planned := _unwired(fragment):
+        planned = _unwired(fragment)
+        if planned is not None:
             inside = Plan(plan_of(planned), tuple(ports))
         else:
             m = Module()
             m.submodules += fragment
-            if self._domain is not None:
-                clock_domain(m, clocking, self._domain.async_reset)
-            inside = Unit(Fragment.get(m, None), clocking | ports)
-            ports = inside.ports = clocking | ports if inside._is_clocked(fragment) else ports
-        title = (sys.modules[type(component).__module__].__doc__ or "").partition("\n")[0]
-        title = re.sub(r"[^ -~]|[`$\\]", "", title)
-        self.parts[name] = Part(
-            type(component).__name__.replace("_", "").lower(), title, ports, inside
-        )
-        pins = (
-            ("i" if port.is_input else "o", key, (self.ports[key] if key in clocking else port)[0])
-            for key, port in ports.items()
-        )
+            # Which domains the part uses is known only once it is built, so it is offered all.
+            offered = [_Clocking(m, domain, self.ports) for domain in domains.values()]
+            inside = Unit(Fragment.get(m, None), _ports_of(offered) | ports)
+            signals = inside._signals_used_by(fragment)
+            used = [clocking for clocking in offered if clocking.is_among(signals)]
+            ports = inside.ports = _ports_of(used) | ports
+            for clocking in used:
+                outside |= clocking.outside
+        kind = type(component).__name__.replace("_", "").lower()
+        self.parts[name] = Part(kind, _title(component), ports, inside)
+        pins = [("i" if port.is_input else "o", key, outside[key]) for key, port in ports.items()]
         return Instance(name, *pins)
 
-    def _is_clocked(self, fragment: Fragment) -> bool:
-        if self._domain is None:
-            return False
-        inner = next(f for f in self.design.fragments if f.origins == fragment.origins)
-        used = self.design.fragments[inner].used_signals
-        clocked_parts = ("clk" in part.ports for part in self.parts.values())
-        return self._domain.clk in used or self._domain.rst in used or any(clocked_parts)
+    def _signals_used_by(self, fragment: Fragment) -> SignalSet:
+        # The design holds a copy of the fragment, which has the same origins.
+        copy = next(other for other in self.design.fragments if other.origins == fragment.origins)
+        return SignalSet(self.design.fragments[copy].used_signals)
+
+
+def _ports_of(clockings: list[_Clocking]) -> dict[str, Port]:
+    return {name: port for clocking in clockings for name, port in clocking.ports.items()}

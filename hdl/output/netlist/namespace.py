@@ -17,6 +17,9 @@ class Namespace:
         self._taken = {name.lower() for name in reserved}
         self._repeats: dict[str, int] = {}
 
+    def is_free(self, wish: str) -> bool:
+        return legal(wish).lower() not in self._taken
+
     def claim(self, *wishes: str) -> str:
         """The first of the wishes that is free. If none is, the first with a number after it."""
         for wish in wishes:

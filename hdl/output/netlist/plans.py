@@ -8,12 +8,16 @@ import gc
 from typing import NamedTuple
 
 from amaranth.hdl import Signal, Value
-from amaranth.hdl import _nir as nir
-from amaranth.hdl._ast import SignalDict
-from amaranth.hdl._ir import NetlistEmitter
 
-from blockcoder.hdl.cores.networks import Lut, expression, input_values, named_wires
+from blockcoder.hdl.cores.networks import (
+    Lut,
+    describe_outputs,
+    expression,
+    input_values,
+    named_wires,
+)
 from blockcoder.hdl.kinds.top import Port
+from blockcoder.hdl.output.netlist.private import NetlistEmitter, SignalDict, nir
 from blockcoder.hdl.planning.logic.formula import Formula
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.packing import HUGE
@@ -35,14 +39,19 @@ class Plan(NamedTuple):
 
 
 class _Emitter(NetlistEmitter):
-    """It remembers the nets of wires and input bits, which are read often, and of nothing else."""
+    """Amaranth's lowering of expressions to cells, with a smaller cache.
+
+    It remembers only the `leaves`: the nets of wires and of input bits, which are read often.
+    """
 
     def __init__(self, netlist: nir.Netlist) -> None:
         super().__init__(netlist, None)
         self.leaves: dict[int, nir.Value] = {}
 
     def emit_rhs(self, module_idx: int, value: Value) -> tuple[nir.Value, bool]:
-        if leaf := self.leaves.get(id(value)):
+        """The nets of a value, and whether it is signed."""
+        leaf = self.leaves.get(id(value))
+        if leaf is not None:
             return leaf, False
         return super().emit_rhs(module_idx, value)
 
@@ -52,7 +61,7 @@ class _Emitter(NetlistEmitter):
 
 
 class LoweredPlan:
-    """It has what the walk reads of a `Unit`, and no parts."""
+    """The netlist of a plan. Its attributes are those of a `Unit` without parts."""
 
     def __init__(self, plan: Plan) -> None:
         network = finished(plan.network, 0)
@@ -68,13 +77,15 @@ class LoweredPlan:
         for key, bits in network.inputs.items():
             netlist.signals[signals[key]] = nir.Value(map(nir.Net, range(start, start + len(bits))))
             start += len(bits)
+        describe_outputs(network, signals)
         values = input_values(network, signals)
         emitter.leaves = {id(bit): emitter.nets(bit) for bit in values.values()}
         for signal, driver in named_wires(network, values):
             nets = emitter.nets(driver.value() if isinstance(driver, Lut) else driver)
             netlist.signals[signal] = emitter.leaves[id(signal)] = nets
             if isinstance(driver, Lut):
-                self.kept[nets[0]] = Kept(driver.formula, list(map(emitter.nets, driver.inputs)))
+                pins = [emitter.nets(value) for value in driver.inputs]
+                self.kept[nets[0]] = Kept(driver.formula, pins)
         for key, bits in network.outputs.items():
             netlist.signals[signals[key]] = nir.Value(
                 emitter.nets(expression(bit, values.__getitem__))[0] for bit in bits
@@ -88,5 +99,5 @@ class LoweredPlan:
         netlist.signals = SignalDict((signal, netlist.signals[signal]) for signal in ports)
         netlist.modules[0].signal_names = []
         if len(netlist.cells) > HUGE:
-            # Each signal refers to itself.
+            # Each signal refers to itself, so only the garbage collector can free it.
             gc.collect()

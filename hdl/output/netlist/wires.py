@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from amaranth.hdl import Signal
-from amaranth.hdl import _nir as nir
 
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.namespace import Namespace
+from blockcoder.hdl.output.netlist.private import nir
 
 STORAGE = (nir.FlipFlop, nir.SyncReadPort)
+# Wires are printed in the order in which their signals were made. These put some of them later.
+OUTPUT_ORDER = 1 << 60
+NAMELESS_ORDER = 1 << 62
 
 
 def doc_of(signal: Signal) -> str:
@@ -21,7 +25,10 @@ def doc_of(signal: Signal) -> str:
 
 @dataclass(eq=False, slots=True)
 class Wire:
-    """A declared vector. `kind` is input, reg, wire or a part's result; `doc` is its comment."""
+    """A vector of nets with a name. `kind`, `doc` and `group` are as in `Declared`.
+
+    `read_mask` has a one for each bit that some expression has read.
+    """
 
     name: str
     nets: Sequence[nir.Net]
@@ -29,29 +36,51 @@ class Wire:
     kind: str
     order: int
     doc: str = ""
+    group: str = ""
     read_mask: int = 0
     _whole: terms.Term | None = None
 
     def select(self, low: int, high: int) -> terms.Term:
+        """The term for bits `low` up to, and without, `high`."""
         if high - low < self.width:
             return terms.select(self.name, self.width, low, high)
-        # One for all its readers, which in a large module are most of the terms.
-        self._whole = self._whole or terms.select(self.name, self.width, low, high)
+        # All readers share one object, since in a large module these are most of the terms.
+        if self._whole is None:
+            self._whole = terms.select(self.name, self.width, low, high)
         return self._whole
 
 
+class _Rank(NamedTuple):
+    """Where several signals have the same nets, the one of the least rank names them."""
+
+    # A register keeps the name of the signal that was assigned on the clock.
+    is_not_the_register: bool
+    # In pieces, the output of a block RAM would look like several ports.
+    is_not_a_memory_row: bool
+    # A wide vector whose bits feed each other would look like a loop to a linter.
+    width: int
+    is_not_an_output: bool
+    is_a_pin: bool
+    module_depth: int
+    age: int
+
+
 class Wires:
-    """Gives each net at most one home: a bit of a declared vector."""
+    """Gives each net at most one `home`: a wire, and the net's place in it."""
 
     def __init__(self, netlist: nir.Netlist, reserved: Iterable[str]) -> None:
         self.netlist = netlist
         self.namespace = Namespace(reserved)
         self.home: dict[nir.Net, tuple[Wire, int]] = {}
 
+    def every(self) -> list[Wire]:
+        return list(dict.fromkeys(wire for wire, _ in self.home.values()))
+
     def is_stored(self, net: nir.Net) -> bool:
         return isinstance(self.netlist.cells[net.cell], STORAGE)
 
     def can_name(self, nets: Sequence[nir.Net]) -> bool:
+        """Whether the nets are distinct, still nameless, and either all stored or all not."""
         return (
             0 < len(nets) == len(set(nets))
             and not any(net.is_const or net in self.home for net in nets)
@@ -59,24 +88,29 @@ class Wires:
         )
 
     def add(self, name: str, nets: Sequence[nir.Net], order: int, doc: str = "") -> Wire:
-        kind = "input" if nets[0].cell == 0 else "reg" if self.is_stored(nets[0]) else "wire"
-        if isinstance(self.netlist.cells[nets[0].cell], nir.Instance):
+        cell = self.netlist.cells[nets[0].cell]
+        if isinstance(cell, nir.Top):
+            kind = "input"
+        elif isinstance(cell, nir.Instance):
             kind = "result"
+        elif isinstance(cell, STORAGE):
+            kind = "reg"
+        else:
+            kind = "wire"
         wire = Wire(name, nets, len(nets), kind, order, doc)
-        self.home.update((net, (wire, bit)) for bit, net in enumerate(nets))
+        for bit, net in enumerate(nets):
+            self.home[net] = (wire, bit)
         return wire
 
-    def path(self, module_index: int, name: str) -> str:
-        """A fresh identifier for something called `name` in a submodule."""
-        steps = [step for step in self.netlist.modules[module_index].name[1:] if "$" not in step]
-        return self.namespace.claim("_".join([*steps, name]))
+    def identifier(self, module_index: int, name: str, kind: str) -> str:
+        """A fresh identifier for something called `name` in one of Amaranth's submodules.
 
-    def _lend_doc(self, nets: Sequence[nir.Net], doc: str) -> None:
-        """A signal that only repeats a part's result leaves its comment there."""
-        if doc and nets and all(net in self.home for net in nets):
-            wire, _ = self.home[nets[0]]
-            if wire.kind == "result" and set(nets) <= set(wire.nets):
-                wire.doc = doc
+        If a port or a keyword has that name, the kind of thing follows it, as in `wait_reg`.
+        """
+        # Amaranth makes up names with a dollar sign for submodules that have none.
+        steps = [step for step in self.netlist.modules[module_index].name[1:] if "$" not in step]
+        wish = "_".join([*steps, name])
+        return self.namespace.claim(wish, f"{wish}_{kind}")
 
     def wished_constants(self) -> dict[str, dict[int, str]]:
         """For each wire, the names of values that any signal with just its nets asks for."""
@@ -93,49 +127,66 @@ class Wires:
     def name_signals(
         self,
         modules: Iterable[int],
-        ports: dict[int, str],
+        outputs: dict[int, str],
         pins: dict[int, str],
         *,
         keep_registers: bool,
     ) -> None:
-        """Name nets after Amaranth's signals; `ports` and the parts' `pins` are by signal id.
+        """Name the nets after Amaranth's signals.
 
-        Registers keep the name that their driver gave them; with `keep_registers`, even where an
-        output only repeats them. Otherwise the narrowest signal wins, since a vector whose bits
-        feed each other looks like a loop to a linter.
+        `outputs` has the names of the output ports, and `pins` those of the submodules' ports,
+        both by the `id` of the signal. A signal that an output only repeats becomes that output,
+        unless it has a comment or, with `keep_registers`, is a register of another name.
         """
-        candidates, owners = [], {}
+        candidates = []
+        owners = {}
         for index in modules:
             module = self.netlist.modules[index]
             for signal in module.signal_names:
                 # Modules come parents first, and a signal belongs to the innermost that has it.
                 owners[id(signal)] = index
                 nets = self.netlist.signals[signal]
-                if id(signal) not in pins and id(signal) not in ports:
-                    self._lend_doc(nets, doc_of(signal))
-                if not signal.name or "$" in signal.name or not self.can_name(nets):
-                    continue
-                cell = self.netlist.cells[nets[0].cell]
-                drives = isinstance(cell, nir.FlipFlop) and cell.attributes is signal.attrs
-                # In pieces, the output of a block RAM would look like several ports.
-                is_row = isinstance(cell, nir.SyncReadPort) and len(nets) == cell.width
-                rank = (
-                    not drives,
-                    not is_row,
-                    len(nets),
-                    id(signal) not in ports,
-                    id(signal) in pins,
-                    len(module.name),
-                )
-                candidates.append((rank, signal.duid, signal, nets))
-        port_of = {tuple(nets): ports[id(s)] for *_, s, nets in candidates if id(s) in ports}
-        for rank, order, signal, nets in sorted(candidates, key=lambda c: c[:2]):
-            if self.can_name(nets):
-                # The comment of a port or a pin is printed in a list of ports.
-                doc = "" if id(signal) in ports or id(signal) in pins else doc_of(signal)
-                port = None if doc else port_of.get(tuple(nets))
-                if keep_registers and not rank[0]:
-                    port = ports.get(id(signal), port if port == signal.name else None)
-                name = port or self.path(owners[id(signal)], pins.get(id(signal), signal.name))
-                order += bool(port) << 60
-                self.add(name, nets, order, doc)
+                is_output = id(signal) in outputs
+                is_pin = id(signal) in pins
+                # The comment of a port or a pin is printed in a list of ports instead.
+                doc = "" if is_output or is_pin else doc_of(signal)
+                self._lend_doc(nets, doc)
+                if signal.name and "$" not in signal.name and self.can_name(nets):
+                    rank = self._rank(signal, nets, is_output, is_pin, len(module.name))
+                    candidates.append((rank, signal, nets, doc))
+        output_with = {
+            tuple(nets): outputs[id(signal)]
+            for _, signal, nets, _ in candidates
+            if id(signal) in outputs
+        }
+        candidates.sort(key=lambda candidate: candidate[0])
+        for rank, signal, nets, doc in candidates:
+            if not self.can_name(nets):
+                continue
+            output = None if doc else output_with.get(tuple(nets))
+            if keep_registers and not rank.is_not_the_register and output != signal.name:
+                output = outputs.get(id(signal))
+            if output:
+                wire = self.add(output, nets, OUTPUT_ORDER + signal.duid)
+            else:
+                kind = "reg" if self.is_stored(nets[0]) else "wire"
+                name = self.identifier(owners[id(signal)], pins.get(id(signal), signal.name), kind)
+                wire = self.add(name, nets, signal.duid, doc)
+            wire.group = signal.attrs.get("group", "")
+
+    def _rank(
+        self, signal: Signal, nets: Sequence[nir.Net], is_output: bool, is_pin: bool, depth: int
+    ) -> _Rank:
+        cell = self.netlist.cells[nets[0].cell]
+        is_register = isinstance(cell, nir.FlipFlop) and cell.attributes is signal.attrs
+        is_row = isinstance(cell, nir.SyncReadPort) and len(nets) == cell.width
+        return _Rank(
+            not is_register, not is_row, len(nets), not is_output, is_pin, depth, signal.duid
+        )
+
+    def _lend_doc(self, nets: Sequence[nir.Net], doc: str) -> None:
+        """A signal that only repeats a submodule's output leaves its comment on that wire."""
+        if doc and nets and nets[0] in self.home:
+            wire, _ = self.home[nets[0]]
+            if wire.kind == "result" and set(nets) <= set(wire.nets):
+                wire.doc = doc

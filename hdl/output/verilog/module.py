@@ -1,13 +1,12 @@
 """The modules of a file as Verilog text."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from amaranth.hdl import Elaboratable
 
 from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.circuit import (
-    Array,
     Assign,
     Circuit,
     Declared,
@@ -15,157 +14,41 @@ from blockcoder.hdl.output.netlist.circuit import (
     Instance,
     Process,
     Statement,
-    commented,
     guarded,
+)
+from blockcoder.hdl.output.netlist.layout import (
+    LINE_WIDTH,
+    commented,
     indented,
+    listed,
     paragraphs,
+    pieces_of,
     port_lines,
+    separated,
     wrapped,
 )
-from blockcoder.hdl.output.netlist.terms import Term
 from blockcoder.hdl.output.netlist.traversal import circuits_of
+from blockcoder.hdl.output.verilog.arrays import array_lines
+from blockcoder.hdl.output.verilog.expressions import literal, spelled
 from blockcoder.hdl.output.verilog.names import KEYWORDS
 
+# The modules have no delays, and a `timescale of ours would pass on to the files after this one.
 LINT_OFF = "// verilator lint_save\n// verilator lint_off TIMESCALEMOD\n"
 LINT_RESTORE = "// verilator lint_restore\n"
-_ENCLOSED = ("const", "signal", "select", "word", "lane", "cat")
+_DIRECTIONS = {"input": "input  wire", "reg": "output reg "}
+# The room on a line for a statement inside a process, less the usual margin.
+_STATEMENT_WIDTH = LINE_WIDTH - 6
 
 
 def file_text(circuits: Sequence[Circuit], *, initial: bool = True) -> str:
-    """The modules have no delays. A `timescale of ours would pass on to the files after this."""
+    """The text of all the circuits. Without `initial`, no register has an initial value."""
     return LINT_OFF + "\n".join(_module(circuit, initial) for circuit in circuits) + LINT_RESTORE
 
 
 def module_text(design: Elaboratable, name: str, ports: Mapping[str, Port]) -> str:
-    return "\n".join(_module(one, True) for one in circuits_of(design, name, ports, KEYWORDS))
-
-
-def _constant(value: int, width: int) -> str:
-    if width == 1:
-        return f"1'b{value}"
-    return f"{width}'d{value}" if value < 1024 else f"{width}'h{value:x}"
-
-
-def _bits(term: Term) -> str:
-    if term.operator in ("signal", "word"):
-        return ""
-    return f"[{term.number + term.width - 1}{f':{term.number}' * (term.width > 1)}]"
-
-
-def _operand(term: Term) -> str:
-    return _text(term) if term.operator in (*_ENCLOSED, "~") else f"({_text(term)})"
-
-
-def _text(term: Term) -> str:
-    operator, operands = term.operator, term.operands
-    if operator in ("signal", "select"):
-        return term.name + _bits(term)
-    if operator == "const":
-        return _constant(term.number, term.width)
-    if operator in ("word", "lane"):
-        return f"{term.name}[{_text(operands[0])}]{_bits(term)}"
-    if terms.is_repetition(term):
-        return f"{{{len(operands)}{{{_text(operands[0])}}}}}"
-    if operator == "cat":
-        return "{" + ", ".join(map(_text, reversed(operands))) + "}"
-    if operator == "?":
-        rest = _text(operands[2]) if operands[2].operator == "?" else _operand(operands[2])
-        return f"{_operand(operands[0])} ? {_operand(operands[1])} : {rest}"
-    if len(operands) == 1:
-        sign, inner = "-" if operator == "neg" else operator[-1], _text(operands[0])
-        return sign + (inner if operands[0].operator in _ENCLOSED else f"({inner})")
-    if operator[0] == "s":
-        return f" {operator[1:]} ".join(f"$signed({_text(side)})" for side in operands)
-    return f" {operator.lstrip('u')} ".join(map(_operand, operands))
-
-
-def _range(width: int) -> str:
-    return f"[{width - 1}:0] " * (width > 1)
-
-
-def _statements(statements: Sequence[Statement]) -> list[str]:
-    lines = []
-    for statement in statements:
-        if isinstance(statement, Assign):
-            lines.append(f"{_text(statement.target)} <= {_text(statement.value)};")
-            continue
-        for number, (condition, body) in enumerate(statement.branches):
-            words = ["else"] * (number > 0) + [f"if ({_text(condition)})"] * (
-                condition != terms.TRUE
-            )
-            lines += _block(" ".join(words), _statements(body), isinstance(body[0], If))
-    return lines
-
-
-def _block(head: str, body: Sequence[str], needs_end: bool = False) -> list[str]:
-    if len(body) == 1 and not needs_end:
-        return [f"{head} {body[0]}"]
-    return [f"{head} begin", *indented(body), "end"]
-
-
-def _always(process: Process, initial: bool) -> list[str]:
-    events = f"{process.edge}edge {_text(process.clock)}"
-    body = _statements(process.body)
-    if reset := process.reset:
-        is_low = reset.operator == "~"
-        events += (
-            f" or negedge {_text(reset.operands[0])}" if is_low else f" or posedge {_text(reset)}"
-        )
-        body = _statements(guarded(reset, process.start, process.body))
-        body[0] = body[0].replace("~", "!", is_low)
-    lines = [f"initial {_text(target)} = {_text(value)};" for target, value in process.start]
-    return lines * initial + _block(f"always @({events})", body) * bool(body)
-
-
-def _array(array: Array) -> list[str]:
-    name, width = array.name, array.width
-    hints = "".join(f'(* {key} = "{value}" *) ' for key, value in array.attributes.items())
-    lines = [f"{hints}reg [{width - 1}:0] {name} [0:{array.depth - 1}];"]
-    if array.usual is None:
-        return lines
-    row = f"{name}_row"
-    loop = f"for ({row} = 0; {row} < {array.depth}; {row} = {row} + 1)"
-    contents = [f"{loop} {name}[{row}] = {_constant(array.usual, width)};"]
-    contents += [
-        f"{name}[{at}] = {_constant(word, width)};" for at, word in array.exceptions.items()
-    ]
-    return [*lines, f"integer {row};", *_block("initial", contents, True)]
-
-
-def _pins(instance: Instance) -> list[str]:
-    return [f".{pin.name}({_text(pin.value)})" for pin in instance.pins]
-
-
-def _listed(head: str, entries: Sequence[str]) -> list[str]:
-    return [f"{head} (", *(f"  {entry}," for entry in entries[:-1]), f"  {entries[-1]}", ");"]
-
-
-def _driver(driver: Assign | Instance) -> str:
-    if isinstance(driver, Instance):
-        return f"{driver.module} {driver.name} ({', '.join(_pins(driver))});"
-    return f"assign {_text(driver.target)} = {_text(driver.value)};"
-
-
-def _signal(signal: Declared, is_port: bool) -> list[str]:
-    head = f"{'reg' if signal.kind == 'reg' else 'wire'} {_range(signal.width)}{signal.name}"
-    match signal.drivers:
-        case [Assign(_, value)] if not is_port:
-            return [f"{head} = {_text(value)};"]
-    return [f"{head};"] * (not is_port) + list(map(_driver, signal.drivers))
-
-
-def _localparams(signal: Declared, initial: bool) -> list[str]:
-    return [
-        f"localparam [{signal.width - 1}:0] {name} = {_constant(value, signal.width)};"
-        for name, value, _ in signal.constants_in_use(initial)
-    ]
-
-
-def _ports(ports: Sequence[Declared]) -> Iterator[tuple[str, str]]:
-    column = max(len(_range(port.width)) for port in ports)
-    for port in ports:
-        kind = {"input": "input  wire", "reg": "output reg "}.get(port.kind, "output wire")
-        yield f"{kind} {_range(port.width):>{column}}{port.name}", port.doc
+    """A design as bare Verilog, with no header."""
+    circuits = circuits_of(design, name, ports, KEYWORDS)
+    return "\n".join(_module(circuit, initial=True) for circuit in circuits)
 
 
 def _module(circuit: Circuit, initial: bool) -> str:
@@ -173,25 +56,137 @@ def _module(circuit: Circuit, initial: bool) -> str:
 
     def signals(kind: str) -> list[str]:
         entries = [
-            (signal.doc, _localparams(signal, initial) + _signal(signal, signal.name in ports))
+            (signal, _localparams(signal, initial) + _signal(signal, signal.name in ports))
             for signal in circuit.of_kind(kind)
         ]
         return commented(entries, "//")
 
-    unused = _text(terms.concatenate([*circuit.unused, terms.FALSE]))
+    head = []
+    if circuit.title:
+        head.append(f"// {circuit.title}")
+    if circuit.is_kept:
+        head.append('(* keep_hierarchy = "yes" *)')
+    head += [f"module {circuit.name} (", *indented(_ports(circuit.ports)), ");", ""]
     body = paragraphs(
         *(_localparams(port, initial) for port in circuit.ports if port.kind == "input"),
         signals("reg"),
-        [line for array in circuit.arrays for line in _array(array)],
+        *(array_lines(array) for array in circuit.arrays),
         signals("result"),
         signals("wire"),
-        *(_listed(f"{part.module} {part.name}", _pins(part)) for part in circuit.instances),
+        *(listed(f"{part.module} {part.name}", _pins(part)) for part in circuit.instances),
         *(_always(process, initial) for process in circuit.processes),
-        list(map(_driver, circuit.aliases)),
-        ["// Bits that nothing needs.", f"wire unused = &{unused};"] * bool(circuit.unused),
+        [_driver(alias) for alias in circuit.aliases],
+        _unused(circuit),
     )
-    head = [f"// {circuit.title}"] * bool(circuit.title)
-    head += ['(* keep_hierarchy = "yes" *)'] * circuit.is_kept
-    head += [f"module {circuit.name} ("]
-    head += [*indented(port_lines(list(_ports(circuit.ports)), ",", "//")), ");"]
     return wrapped([*head, *indented(body), "endmodule"], "//")
+
+
+def _range(width: int) -> str:
+    return f"[{width - 1}:0] " if width > 1 else ""
+
+
+def _ports(ports: Sequence[Declared]) -> list[str]:
+    column = max(len(_range(port.width)) for port in ports)
+    entries = []
+    for port in ports:
+        direction = _DIRECTIONS.get(port.kind, "output wire")
+        entries.append((f"{direction} {_range(port.width):>{column}}{port.name}", port.doc))
+    return port_lines(entries, ",", "//")
+
+
+def _localparams(signal: Declared, initial: bool) -> list[str]:
+    return [
+        f"localparam [{signal.width - 1}:0] {name} = {literal(value, signal.width)};"
+        for name, value, _ in signal.constants_in_use(initial)
+    ]
+
+
+def _signal(signal: Declared, is_port: bool) -> list[str]:
+    """The declaration of a signal, unless it is a port, and what drives it."""
+    if is_port:
+        return [_driver(driver) for driver in signal.drivers]
+    keyword = "reg" if signal.kind == "reg" else "wire"
+    declaration = f"{keyword} {_range(signal.width)}{signal.name}"
+    if len(signal.drivers) == 1 and isinstance(signal.drivers[0], Assign):
+        return [f"{declaration} = {spelled(signal.drivers[0].value)};"]
+    return [f"{declaration};", *(_driver(driver) for driver in signal.drivers)]
+
+
+def _pins(instance: Instance) -> list[str]:
+    return [f".{pin.name}({spelled(pin.value)})" for pin in instance.pins]
+
+
+def _driver(driver: Assign | Instance) -> str:
+    if isinstance(driver, Instance):
+        return f"{driver.module} {driver.name} ({', '.join(_pins(driver))});"
+    return f"assign {spelled(driver.target)} = {spelled(driver.value)};"
+
+
+def _unused(circuit: Circuit) -> list[str]:
+    """A wire that reads the bits which nothing else does, so that linters do not warn of them."""
+    if not circuit.unused:
+        return []
+    bits = spelled(terms.concatenate([*circuit.unused, terms.FALSE]))
+    return ["// Bits that nothing needs.", f"wire unused = &{bits};"]
+
+
+def _always(process: Process, initial: bool) -> list[str]:
+    lines = []
+    if initial:
+        for target, value in process.start:
+            lines.append(f"initial {spelled(target)} = {spelled(value)};")
+    events = f"{process.edge}edge {spelled(process.clock)}"
+    reset = process.reset
+    if reset is None:
+        body = _statements(process.body)
+    else:
+        body = _statements(guarded(reset, process.start, process.body))
+        if reset.operator == "~":
+            events += f" or negedge {spelled(reset.operands[0])}"
+            # Synthesis tools expect an active-low reset to be tested as `!rst_n`.
+            body[0] = body[0].replace("~", "!", 1)
+        else:
+            events += f" or posedge {spelled(reset)}"
+    if body:
+        lines += _block(f"always @({events})", body)
+    return lines
+
+
+def _statements(statements: Sequence[Statement]) -> list[str]:
+    lines = []
+    for statement in statements:
+        if isinstance(statement, Assign):
+            lines += _assignment(statement)
+            continue
+        for number, (condition, body) in enumerate(statement.branches):
+            if condition == terms.TRUE:
+                head = "else"
+            elif number == 0:
+                head = f"if ({spelled(condition)})"
+            else:
+                head = f"else if ({spelled(condition)})"
+            # Without `begin` and `end`, an inner `if` would take the next `else`.
+            lines += _block(head, _statements(body), needs_end=isinstance(body[0], If))
+    return lines
+
+
+def _assignment(assign: Assign) -> list[str]:
+    """An assignment in a process. A long concatenation has a line for each part."""
+    target = spelled(assign.target)
+    pieces = pieces_of(assign)
+    if len(pieces) == 1:
+        return [f"{target} <= {spelled(assign.value)};"]
+    parts = separated([spelled(piece.value) for piece in pieces], ",")
+    lines = []
+    for piece, part in zip(pieces, parts, strict=True):
+        bits = spelled(piece.target).removeprefix(assign.target.name)
+        lines.append(f"/* {bits} */ {part}")
+    return [f"{target} <= {{", *indented(lines), "};"]
+
+
+def _block(head: str, body: Sequence[str], *, needs_end: bool = False) -> list[str]:
+    """The body under its head: on the same line if it fits, else between `begin` and `end`."""
+    one_line = f"{head} {body[0]}"
+    if len(body) == 1 and not needs_end and len(one_line) <= _STATEMENT_WIDTH:
+        return [one_line]
+    return [f"{head} begin", *indented(body), "end"]

@@ -1,10 +1,11 @@
 """Identifiers that are legal in VHDL-93 and VHDL-2008."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from blockcoder.hdl.output.netlist.namespace import Namespace
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either, option
 
 _KEYWORDS = """
 abs access after alias all and architecture array assert assume assume_guarantee attribute begin
@@ -33,34 +34,58 @@ def check_vhdl_name(name: str, folder: Path, files: Iterable[str]) -> None:
     if "" in name.split("_"):
         raise Refusal(
             f"VHDL allows an underscore only between letters or digits, so {name}_encoder is no "
-            "name for an entity. Choose another --name, or leave out --vhdl."
+            f"name for an entity. Choose another {option('name')}, or leave out {option('vhdl')}."
         )
     ours = {file.lower(): file for file in files}
     for path in sorted(folder.glob("*.vhd")):
-        if ours.get(path.name.lower(), path.name) != path.name:
+        file = ours.get(path.name.lower())
+        if file is not None and file != path.name:
             raise Refusal(
-                f"VHDL ignores case, so {Path(ours[path.name.lower()]).stem} would be the same "
-                f"entity as that in {path}. Choose another --name or --out."
+                f"VHDL ignores case, so {Path(file).stem} would be the same "
+                f"entity as that in {path}. Choose another {option('name')} or "
+                f"{either(command='--out', python='folder')}."
             )
 
 
 class Names:
-    """Each signal keeps its name in the Verilog, unless VHDL reserves that: then `_i` follows."""
+    """The identifiers of one entity, by those in the Verilog.
+
+    Each keeps its name, unless VHDL reserves that or it is taken: then `_i` follows.
+    """
 
     def __init__(self, first: Iterable[str]) -> None:
         self._namespace = Namespace(RESERVED)
         self._given: dict[str, str] = {}
-        for name in first:
-            self[name]
+        self.enter(first)
+
+    def enter(self, names: Iterable[str]) -> None:
+        """Give these their identifiers now, before any later name can take one."""
+        for name in names:
+            if name not in self._given:
+                self._given[name] = self.fresh(name, f"{name}_i")
 
     def __getitem__(self, name: str) -> str:
         if name not in self._given:
-            self._given[name] = self.fresh(f"{name}_i" if name.lower() in RESERVED else name)
+            self.enter([name])
         return self._given[name]
 
-    def fresh(self, wish: str) -> str:
-        return self._namespace.claim(wish)
+    def label(self, instance: str, ports: Sequence[str]) -> None:
+        """Name an instance, and keep INSTANCE_PORT free for each of its ports.
+
+        GHDL's synthesis gives those names to wires of its own, whether or not they are taken.
+        """
+        label = instance
+        is_free = self._namespace.is_free
+        while not (is_free(label) and all(is_free(f"{label}_{port}") for port in ports)):
+            label += "_i"
+        self._given[instance] = self.fresh(label)
+        for port in ports:
+            self.fresh(f"{label}_{port}")
+
+    def fresh(self, *wishes: str) -> str:
+        """A new identifier: the first of the wishes that is free."""
+        return self._namespace.claim(*wishes)
 
     def redirect(self, name: str, wish: str) -> None:
-        """From now on, another signal stands for this one."""
-        self._given[name] = self.fresh(wish)
+        """From now on, a new signal stands for this one."""
+        self._given[name] = self.fresh(wish, f"{name}_inside")

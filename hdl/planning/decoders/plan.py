@@ -44,6 +44,8 @@ def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bo
         "corrected": [correction.corrected],
         "uncorrectable": [correction.uncorrectable],
     }
+    if code.correctable_count and all(mask.bit_count() == 1 for mask in wiring.message_masks):
+        network.output_docs["message"] = "A received bit is flipped if the syndrome points to it."
     if with_codeword:
         offset = wiring.offset
         network.outputs["codeword"] = [lit ^ (offset >> bit & 1) for bit, lit in enumerate(fixed)]

@@ -13,6 +13,19 @@ Formula: TypeAlias = int | tuple[Any, ...]
 FALSE, TRUE = 0, 1
 
 
+def literal_of(node: int) -> int:
+    """The literal for a node's value, not inverted."""
+    return 2 * node
+
+
+def node_of(literal: int) -> int:
+    return literal >> 1
+
+
+def is_inverted(literal: int) -> bool:
+    return literal & 1 == 1
+
+
 def xor(*operands: Formula) -> Formula:
     """The sum, with constants and inversions gathered and equal operands cancelled.
 

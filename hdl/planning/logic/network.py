@@ -31,6 +31,7 @@ class Network:
         self.inputs: dict[str, list[int]] = {}
         self.outputs: dict[str, list[int]] = {}
         self.docs: dict[str, str] = {}
+        self.output_docs: dict[str, str] = {}
         self._known: dict[Formula, int] = {}
 
     def add(self, node: Node) -> int:
@@ -45,6 +46,12 @@ class Network:
         """An input that holds several words, the first lowest."""
         bits = self.input(name, count * width)
         return [bits[start : start + width] for start in range(0, len(bits), width)]
+
+    def formula(self, index: int) -> Formula:
+        """The formula of a cell or a register."""
+        formula = self.nodes[index].formula
+        assert formula is not None
+        return formula
 
     def level(self, literal: int) -> int:
         return self.nodes[literal >> 1].level
@@ -130,6 +137,8 @@ class Network:
         """A network with the same inputs, on the same literals, and no cells."""
         copy = Network(self.target)
         copy.docs = self.docs
+        copy.output_docs = self.output_docs
         for name, bits in self.inputs.items():
-            assert copy.input(name, len(bits)) == bits, "inputs come before cells"
+            if copy.input(name, len(bits)) != bits:
+                raise ValueError(f"The input {name} must be made before any cell.")
         return copy

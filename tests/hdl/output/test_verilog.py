@@ -121,20 +121,35 @@ def test_the_three_parts_of_the_coder_are_named(tmp_path):
     text = design.source(design.module("serial_encoder")).read_text()
     for part in (
         "reg [3:0] message_register",
-        "_encoder_unit parity_trees (",
+        "_serial_encoder_parity_trees_unit parity_trees (",
         "reg [2:0] parity_register",
     ):
         assert part in text
     assert "codeword[2] = message[2] ^ message[1] ^ message[0]" in text
 
 
-def test_the_same_bytes_whatever_the_folder_and_the_hash_seed(tmp_path):
+def test_no_name_is_made_up_and_no_module_name_stutters(design):
+    for module in design.modules:
+        text = design.source(module).read_text()
+        assert not re.search(r"\bterm\b|~~|coder_(en|de)coder_unit", re.sub("//.*", "", text))
+
+
+def test_each_register_of_a_pipeline_has_a_name_and_a_comment(tmp_path):
+    generate(choose(k=16, d=4), tmp_path, name="x", options=Options(pipeline=2, only="decoder"))
+    text = (tmp_path / "x_decoder.v").read_text()
+    comments = {name: doc for doc, name in re.findall(r"(.*)\n  reg \S+ (\w+);", text)}
+    assert "stage 1 holds received[21] to received[6]" in comments["stage1_received"]
+    assert len(set(comments.values())) == text.count("\n  reg ")
+    assert all(doc.startswith("  // ") for doc in comments.values())
+
+
+def test_the_same_bytes_whatever_the_folder_the_hash_seed_and_pythons_optimiser(tmp_path):
     texts = []
-    for seed in ("1", "2"):
+    for seed, optimise in (("1", ""), ("2", "1")):
         words = "-m hdl.generate --k 11 --t 2 --target lut4 --ram-depth 8 --kit --out"
         subprocess.run(
             [sys.executable, *words.split(), tmp_path / seed],
-            env={"PYTHONHASHSEED": seed},
+            env={"PYTHONHASHSEED": seed, "PYTHONOPTIMIZE": optimise},
             check=True,
         )
         texts.append([path.read_bytes() for path in sorted((tmp_path / seed).rglob("*.*"))])

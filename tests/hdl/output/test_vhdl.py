@@ -43,8 +43,14 @@ def check_accepted(design):
     for standard in ("93", "08"):
         shown = ghdl(design.folder, "-a", f"--std={standard}", "--warn-error", *design.twins())
         assert shown.stdout + shown.stderr == ""
-    modules = design.modules
-    return "".join(ghdl(design.folder, "--synth", "--std=08", m.name).stderr for m in modules)
+    said = ""
+    for module in design.modules:
+        netlist = ghdl(design.folder, "--synth", "--std=08", "--out=verilog", module.name)
+        for body in netlist.stdout.split("endmodule"):
+            declared = re.findall(r"(?m)^ *(?:wire|reg) (?:\[.*?\] ?)?(\w+)", body)
+            assert len(declared) == len(set(declared))
+        said += netlist.stderr
+    return said
 
 
 def verdicts_on_ghdls_netlist(design):
@@ -88,6 +94,10 @@ def test_every_reset_verifies_with_every_target(tmp_path, target, reset):
         (choose(family="rs", n=12, k=8, symbol_bits=4), {}),
         (cyclic(0x107, 28).with_t(0), {"sequential": "correct", "serial_width": 4}),
         (choose(k=6, t=3, family="bch", extended=True).inverted(), {"only": "sequential_decoder"}),
+        (
+            choose(family="bch", n=63, k=51),
+            {"only": "sequential_decoder", "sequential": "locate", "serial_width": 17},
+        ),
     ],
 )
 def test_odd_codes_verify_under_ghdl(tmp_path, code, options):
@@ -103,7 +113,7 @@ def test_a_ram_starts_with_its_contents_unless_initial_values_are_forbidden(tmp_
     design = twinned(SECDED, tmp_path / "out", **options)
     assert 'found RAM "array_i"' in check_accepted(design)
     assert not failures(verify(design, simulator="ghdl", effort=0.05))
-    with pytest.raises(Refusal, match="--no-initial"):
+    with pytest.raises(Refusal, match="no_initial"):
         Options(no_initial=True, **options)
 
 
