@@ -19,7 +19,7 @@ from blockcoder.hdl.planning.logic.formula import (
     nodes,
     substitute,
 )
-from blockcoder.hdl.planning.logic.network import Network
+from blockcoder.hdl.planning.logic.network import Network, name_pattern
 from blockcoder.hdl.planning.logic.pipeline import finished
 
 PINS = "abcdef"
@@ -145,17 +145,17 @@ def named_wires(network: Network, values: dict[int, Value]) -> Iterator[tuple[Si
 
 
 def _group_comment(network: Network, stem: str) -> str:
-    """The comment on the wires whose names are `stem` and a number. N stands for any number."""
+    """The comment on the wires whose names are `stem` and a number."""
     if stem in network.docs:
-        return f"{stem}N: {network.docs[stem]}"
-    pattern = re.sub(r"\d+", "N", stem)
+        return network.docs[stem]
+    pattern = name_pattern(stem)
     if pattern in network.docs:
-        return f"{pattern}N: {network.docs[pattern]}"
+        return network.docs[pattern]
     whole, _, role = pattern.rpartition("_")
     if role == "shared":
-        return f"{pattern}N: XORs that several bits of {whole} share."
+        return f"XORs that several bits of {whole} share."
     if role == "part":
-        return f"{pattern}N: Parts of {whole}, which has too many inputs for one step."
+        return f"Parts of {whole}, which has too many inputs for one step."
     return ""
 
 

@@ -28,7 +28,7 @@ Domains = Mapping[str, ClockDomain]
 class Part(NamedTuple):
     """A component that is printed as a module of its own.
 
-    `kind` is the name of its class in lower case. `title` is the first line of its Python file.
+    `kind` is the name of its class in lower case. `title` is the comment above its module.
     """
 
     kind: str
@@ -147,10 +147,11 @@ def _component_of(fragment: Fragment) -> wiring.Component | None:
 
 
 def _title(component: wiring.Component) -> str:
+    """The component's `explanation` if it has one, or else the first line of its Python file."""
     docstring = sys.modules[type(component).__module__].__doc__ or ""
-    first_line = docstring.partition("\n")[0]
+    text = getattr(component, "explanation", docstring.partition("\n")[0])
     # Only plain ASCII, and nothing that a tool could take for a directive or an escape.
-    return re.sub(r"[^ -~]|[`$\\]", "", first_line)
+    return re.sub(r"[^ -~\n]|[`$\\]", "", text)
 
 
 class Unit:

@@ -25,6 +25,10 @@ def paragraphs(*sections: Sequence[str]) -> list[str]:
     return lines
 
 
+def comment_lines(text: str, mark: str) -> list[str]:
+    return [f"{mark} {line}".rstrip() for line in text.splitlines()]
+
+
 def separated(entries: Sequence[str], separator: str) -> list[str]:
     """With the separator after each entry but the last."""
     return [entry + separator for entry in entries[:-1]] + [entries[-1]]

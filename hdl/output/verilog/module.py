@@ -18,6 +18,7 @@ from blockcoder.hdl.output.netlist.circuit import (
 )
 from blockcoder.hdl.output.netlist.layout import (
     LINE_WIDTH,
+    comment_lines,
     commented,
     indented,
     listed,
@@ -61,9 +62,7 @@ def _module(circuit: Circuit, initial: bool) -> str:
         ]
         return commented(entries, "//")
 
-    head = []
-    if circuit.title:
-        head.append(f"// {circuit.title}")
+    head = comment_lines(circuit.title, "//")
     if circuit.is_kept:
         head.append('(* keep_hierarchy = "yes" *)')
     head += [f"module {circuit.name} (", *indented(_ports(circuit.ports)), ");", ""]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.circuit import Array, Assign, Circuit, Declared, Instance
 from blockcoder.hdl.output.netlist.layout import (
+    comment_lines,
     commented,
     indented,
     listed,
@@ -65,10 +66,10 @@ class _Entity:
         name = self.circuit.name
         # The body comes first, since it shows which functions and signals must be declared.
         body = self._body()
-        lines = [*CONTEXT, ""]
-        if self.circuit.title:
-            lines.append(f"-- {self.circuit.title}")
-        lines += [
+        lines = [
+            *CONTEXT,
+            "",
+            *comment_lines(self.circuit.title, "--"),
             f"entity {name} is",
             *indented(self._port_clause()),
             f"end entity {name};",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -10,6 +11,15 @@ from blockcoder.hdl.planning.logic.formula import BUILDERS, FALSE, Formula, node
 from blockcoder.hdl.planning.logic.target import Target
 
 Built = TypeVar("Built")
+
+
+def name_pattern(name: str) -> str:
+    """The name with N for each number, under which similar cells share one comment.
+
+    >>> name_pattern("lane12_error")
+    'laneN_error'
+    """
+    return re.sub(r"\d+", "N", name)
 
 
 class Node(NamedTuple):

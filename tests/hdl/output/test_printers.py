@@ -191,6 +191,7 @@ class Stepper(wiring.Component):
     """Goes round 1, 2, 3, 4, 5, and shows whether it is at the end."""
 
     at_end: wiring.Out(1)
+    explanation = "Steps:\n\n  1 to 5"
 
     def elaborate(self, platform):
         m, names = Module(), {"FIRST": 1}
@@ -218,6 +219,7 @@ def test_constants_are_named_and_ports_have_comments():
     text = verilog.file_text(circuits)
     assert "localparam [2:0] FIRST = 3'd1;" in text and "place == AT_END_VALUE" in text
     assert "initial place = FIRST;" in text and "if (rst) place <= FIRST;" in text
+    assert "// Steps:\n//\n//   1 to 5\nmodule x_stepper_unit" in text
     assert "? FIRST :" in text and "NEVER" not in text
     assert re.search(r"clk, +// The clock.\n", text)
     assert re.search(r"at_end +// 1 at the last place.\n", text)
