@@ -15,6 +15,9 @@ from blockcoder.support.errors import Refusal
 from blockcoder.support.spelling import either
 from blockcoder.support.terminal import Progress, quiet
 
+# The one property of a module that is too large for its proof, or that the proof cannot read.
+UNREAD = "it does what the model does"
+
 
 def _proof(module: ModuleInfo) -> Proof:
     return PROOFS[KINDS[module.kind]]
@@ -47,7 +50,7 @@ def _prove_module(design: Design, module: ModuleInfo, timeout: float) -> list[Fi
     except Unfit as cause:
         return [Finding(module.name, "it is plain synchronous logic", FAILED, str(cause))]
     except (TooLarge, Unreadable) as cause:
-        return [Finding(module.name, "it does what the model does", NOT_PROVED, str(cause))]
+        return [Finding(module.name, UNREAD, NOT_PROVED, str(cause))]
 
 
 def _not_covered(design: Design, tried: Sequence[ModuleInfo]) -> list[str]:

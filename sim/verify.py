@@ -3,7 +3,7 @@
 import json
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -12,12 +12,16 @@ from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import check_memory
 from blockcoder.model.channel.stimulus import MOST_EFFORT
-from blockcoder.sim.runners.side_by_side import TOP, verilog_top, vhdl_files
+from blockcoder.sim.runners.side_by_side import TOP, verilog_files, vhdl_files
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator, run_cocotb
 from blockcoder.support.arguments import AnyPath, check_range, checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import setting
 
 TIMEOUT = 1800
+UNFINISHED = "the simulation did not finish"
+# A line of a simulator's log that tells of an error. Those with ** are cocotb's table of results.
+_COMPLAINT = re.compile(r"(?i)^(?!.*\*\*).*(error|SimFailure|\.vhd:\d+:\d+: )")
 
 
 class Verdict(NamedTuple):
@@ -28,29 +32,77 @@ class Verdict(NamedTuple):
     failure: str | None
 
 
-def _sources(design: Design, modules: Sequence[ModuleInfo], simulator: str) -> dict[str, bytes]:
-    """Copies, since make cannot cope with every character that a user's path may hold."""
+def _source(design: Design, module: ModuleInfo, simulator: str) -> bytes:
+    """The module's file in the language that the simulator reads."""
     if simulator != "ghdl":
-        copies = {module.file: design.source(module).read_bytes() for module in modules}
-        return copies | {f"{TOP}.v": verilog_top(modules).encode()}
+        return design.source(module).read_bytes()
     if not design.options.vhdl:
-        raise Refusal(f"GHDL reads VHDL, and {design.name} has none. Generate it with --vhdl.")
-    for module in modules:
-        if not (design.folder / module.twin).is_file():
-            raise Refusal(f"{design.folder / module.twin} is missing. Generate the folder again.")
-    return vhdl_files(design, modules)
+        raise Refusal(
+            f"GHDL reads VHDL, and {design.name} has none. Generate it with {setting(vhdl=True)}."
+        )
+    twin = design.folder / module.twin
+    if not twin.is_file():
+        raise Refusal(f"{twin} is missing. Generate the folder again.")
+    return twin.read_bytes()
 
 
 def _verdict(module: ModuleInfo, scratch: Path, log: str) -> Verdict:
-    outcome = scratch / f"{module.kind}.outcome"
+    """What the module's bench wrote down, or else what the log says about why it did not."""
+    outcome = scratch / f"{module.name}.outcome"
     if outcome.exists():
         return Verdict(module.name, **json.loads(outcome.read_text()))
     lines = log.replace(f"{scratch}/", "").strip().splitlines()
-    telling = r"(?i)^(?!.*\*\*).*(error|SimFailure|\.vhd:\d+:\d+: )"
-    causes = [line.strip() for line in lines if re.search(telling, line)] or lines[-5:]
-    return Verdict(
-        module.name, 0, "the simulation did not finish:\n    " + "\n    ".join(causes[:5])
-    )
+    causes = [line.strip() for line in lines if _COMPLAINT.search(line)]
+    if not causes:
+        causes = lines[-5:]
+    return Verdict(module.name, 0, "\n    ".join([f"{UNFINISHED}:", *causes[:5]]))
+
+
+def _keep_waves(scratch: Path, folder: Path, name: str) -> None:
+    dumps = {}
+    for suffix in (".fst", ".vcd", ".ghw"):
+        for dump in scratch.glob(f"*{suffix}"):
+            dumps[name + suffix] = dump.read_bytes()
+    write_files(folder, dumps)
+
+
+def simulate(
+    design: Design,
+    sources: Mapping[ModuleInfo, bytes],
+    simulator: str | None = None,
+    seed: int = 1,
+    effort: float = 1,
+    waves: AnyPath | None = None,
+    timeout: float = TIMEOUT,
+) -> list[Verdict]:
+    """Run the bench of each module on the text given for it, all in one start of the simulator.
+
+    It works on copies, since make cannot cope with every character that a user's path may hold.
+    """
+    simulator = choose_simulator(simulator)
+    files = vhdl_files(sources, design.code.n) if simulator == "ghdl" else verilog_files(sources)
+    job = {
+        "manifest": str(design.manifest_path.resolve()),
+        "kinds": {module.name: module.kind for module in sources},
+        "seed": seed,
+        "effort": effort,
+    }
+    with tempfile.TemporaryDirectory(prefix="blockcoder-") as name:
+        scratch = Path(name).resolve()
+        write_files(scratch, {"job.json": json.dumps(job), **files})
+        log = run_cocotb(
+            scratch,
+            [scratch / file for file in files],
+            TOP,
+            "blockcoder.sim.runners.cocotb_entry",
+            simulator,
+            waves=bool(waves),
+            timeout=timeout,
+        )
+        check_memory(SIMULATORS[simulator], log)
+        if waves:
+            _keep_waves(scratch, Path(waves), design.name)
+        return [_verdict(module, scratch, log) for module in sources]
 
 
 @checked
@@ -71,33 +123,10 @@ def verify(
     check_range("The effort", effort, MOST_EFFORT)
     check_range("The timeout", timeout, 1_000_000)
     simulator = choose_simulator(simulator)
-    chosen = [design.module(kind) for kind in dict.fromkeys(modules)] or list(design.modules)
-    digest, sources = design.digest(), _sources(design, chosen, simulator)
-    with tempfile.TemporaryDirectory(prefix="blockcoder-") as name:
-        scratch = Path(name).resolve()
-        job = {
-            "manifest": str(design.manifest_path.resolve()),
-            "kinds": [module.kind for module in chosen],
-            "seed": seed,
-            "effort": effort,
-        }
-        write_files(scratch, {"job.json": json.dumps(job), **sources})
-        log = run_cocotb(
-            scratch,
-            [scratch / file for file in sources],
-            TOP,
-            "blockcoder.sim.runners.cocotb_entry",
-            simulator,
-            waves=bool(waves),
-            timeout=timeout,
-        )
-        check_memory(SIMULATORS[simulator], log)
-        verdicts = [_verdict(module, scratch, log) for module in chosen]
-        if waves:
-            dumps = [d for end in ("fst", "vcd", "ghw") for d in scratch.glob(f"*.{end}")]
-            write_files(
-                Path(waves), {design.name + dump.suffix: dump.read_bytes() for dump in dumps}
-            )
+    chosen = [design.module(kind) for kind in modules] if modules else design.modules
+    digest = design.digest()
+    sources = {module: _source(design, module, simulator) for module in chosen}
+    verdicts = simulate(design, sources, simulator, seed, effort, waves, timeout)
     # The datasheet describes the Verilog.
     if not modules and simulator != "ghdl":
         results = [verdict._asdict() for verdict in verdicts]
@@ -107,10 +136,11 @@ def verify(
 
 
 def junit_xml(verdicts: Sequence[Verdict]) -> str:
-    failures = sum(verdict.failure is not None for verdict in verdicts)
+    """The verdicts as a JUnit report, which CI servers can show."""
+    failed = [verdict for verdict in verdicts if verdict.failure is not None]
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
-        root, "testsuite", name="blockcoder", tests=str(len(verdicts)), failures=str(failures)
+        root, "testsuite", name="blockcoder", tests=str(len(verdicts)), failures=str(len(failed))
     )
     for verdict in verdicts:
         case = ElementTree.SubElement(suite, "testcase", classname="verify", name=verdict.module)

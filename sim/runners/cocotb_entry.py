@@ -17,12 +17,14 @@ DESIGN = Design.load(JOB["manifest"])
 EFFORT = min(JOB["effort"], 0.05) if "brief" in cocotb.plusargs else JOB["effort"]
 
 
-def _test_for(kind: str) -> Any:
-    module = DESIGN.module(kind)
+def _test_for(name: str, kind: str) -> Any:
+    """A test that runs the module's bench, and leaves what it found in `NAME.outcome`."""
+    module = DESIGN.module(kind)._replace(name=name)
 
     async def test(dut: Any) -> None:
         bench = make_bench(kind, DESIGN.code, DESIGN.options, JOB["seed"], EFFORT, DESIGN.revision)
-        outcome = Path(f"{kind}.outcome")
+        outcome = Path(f"{name}.outcome")
+        # Verilator runs the tests twice, and a failure of the first run stands.
         if outcome.exists() and json.loads(outcome.read_text())["failure"]:
             return
         outcome.unlink(missing_ok=True)
@@ -31,10 +33,11 @@ def _test_for(kind: str) -> Any:
             words = await run_bench(dut, module.ports, DESIGN.options, bench, prefix(module))
         except Mismatch as mismatch:
             outcome.write_text(json.dumps({"words": 0, "failure": str(mismatch)}))
-            raise
+            return
         outcome.write_text(json.dumps({"words": words, "failure": None}))
 
     return cocotb.test(name=module.name)(test)
 
 
-globals().update({f"check_{kind}": _test_for(kind) for kind in JOB["kinds"]})
+# cocotb finds the tests among this module's names.
+globals().update({f"check_{name}": _test_for(name, kind) for name, kind in JOB["kinds"].items()})

@@ -8,7 +8,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.sim.benches.protocol import Setting
 from blockcoder.sim.runners.amaranth_runner import run_bench
-from blockcoder.sim.runners.side_by_side import TOP, verilog_top
+from blockcoder.sim.runners.side_by_side import TOP, verilog_files
 from blockcoder.sim.runners.simulators import choose_simulator, run_cocotb
 from tests.worked_examples import CODES, CODEWORDS, DECODINGS, example_bench
 
@@ -32,7 +32,8 @@ def test_in_amaranth(name):
 @pytest.mark.parametrize("simulator", [None, pytest.param("verilator", marks=pytest.mark.slow)])
 def test_under_cocotb(tmp_path, simulator):
     designs = [generate(code, tmp_path, name=name) for name, code in CODES.items()]
-    (tmp_path / "top.v").write_text(verilog_top([m for d in designs for m in d.modules]))
+    texts = {m: design.source(m).read_bytes() for design in designs for m in design.modules}
+    (tmp_path / f"{TOP}.v").write_bytes(verilog_files(texts)[f"{TOP}.v"])
     sources = sorted(tmp_path.glob("*.v"))
     test = "tests.sim.cocotb_examples"
     log = run_cocotb(tmp_path, sources, TOP, test, choose_simulator(simulator))

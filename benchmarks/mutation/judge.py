@@ -1,0 +1,86 @@
+"""Whether a mutant behaves as the sound file does. ABC decides, and none of our checkers."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from blockcoder.hdl.output.folder import ModuleInfo
+from blockcoder.hdl.tools.toolchain import run_yosys
+
+SAME, DIFFERENT, UNDECIDED = "same", "different", "undecided"
+# ABC's commands. Random runs find most differences. Then come induction over two clocks, and two
+# seconds of property-directed reachability; the other engines of dprove are turned off.
+SEARCHES = ("sim3 -F 200 -W 8 -R 10", "dprove -b -r -m -j -V 0 -F 2 -C 200 -T 2")
+
+
+def _with_upsets(text: str, name: str, n: int) -> str:
+    """A memory with one more input, `upset`, which flips bits of each word that is decoded."""
+    text = text.replace(f"module {name} (", f"module {name} (input wire [{n - 1}:0] upset,", 1)
+    text, edits = re.subn(r"\.received\((.*)\)", r".received(\1 ^ upset)", text)
+    if edits != 1:
+        raise ValueError(f"{name} should feed one decoder, and feeds {edits}.")
+    return text
+
+
+def _as_a_user_sees_it(text: str, module: ModuleInfo, n: int) -> str:
+    """With a top module `seen`, in which a stream's data shows only while it is valid."""
+    ports, body, pins = [], [], []
+    if module.kind in ("ram", "fifo"):
+        text = _with_upsets(text, module.name, n)
+        ports.append(f"input [{n - 1}:0] upset")
+        pins.append(".upset(upset)")
+    for name, is_input, width in module.ports:
+        ports.append(f"{'input' if is_input else 'output'} [{width - 1}:0] {name}")
+        stream = name.partition("_")[0]
+        if not is_input and stream in ("rsp", "out") and name != f"{stream}_valid":
+            body.append(f"wire [{width - 1}:0] {name}_raw;")
+            body.append(f"assign {name} = {stream}_valid ? {name}_raw : 0;")
+            pins.append(f".{name}({name}_raw)")
+        else:
+            pins.append(f".{name}({name})")
+    body.append(f"{module.name} inner({', '.join(pins)});")
+    return f"{text}\nmodule seen({', '.join(ports)}); {' '.join(body)} endmodule\n"
+
+
+def _write_miter(folder: Path) -> None:
+    """Writes `both.aig`, whose output is 1 when those of `sound.v` and `mutant.v` differ."""
+    script = ""
+    for side in ("sound", "mutant"):
+        script += (
+            f"read_verilog {side}.v; hierarchy -top seen; setattr -mod -unset keep_hierarchy; "
+            f"proc -norom; flatten; memory_collect; memory_map; async2sync; rename seen {side}; "
+            f"design -stash {side}; "
+        )
+    script += (
+        "design -copy-from sound sound; design -copy-from mutant mutant; "
+        "miter -equiv -flatten sound mutant both; hierarchy -top both; dffunmap; simplemap; "
+        "techmap; setundef -zero -init; aigmap; write_aiger -zinit both.aig"
+    )
+    run_yosys(script, folder)
+
+
+def _ask_abc(folder: Path, search: str) -> str:
+    """Yosys runs ABC only to map logic, and wants that logic back. So it is given one gate."""
+    steps = ["write_blif own.blif", "read both.aig", search, "write_status status"]
+    (folder / "abc").write_text("\n".join([*steps, "read_blif own.blif\n"]))
+    (folder / "gate.v").write_text("module gate(input a, b, output y); assign y = a & b; endmodule")
+    run_yosys("read_verilog gate.v; simplemap; abc -script abc", folder)
+    status = (folder / "status").read_text().split()[0]
+    return {"snl_SAT": DIFFERENT, "snl_UNSAT": SAME}.get(status, UNDECIDED)
+
+
+def compare(sound: str, mutant: str, module: ModuleInfo, n: int) -> str:
+    """Compares the ports of two texts of a module on every clock, for any inputs."""
+    # ABC sees only clock edges, and so misses a reset that comes and goes between two of them.
+    if sound.count("edge ") != mutant.count("edge "):
+        return DIFFERENT
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "sound.v").write_text(_as_a_user_sees_it(sound, module, n))
+        (folder / "mutant.v").write_text(_as_a_user_sees_it(mutant, module, n))
+        _write_miter(folder)
+        for search in SEARCHES if module.clocked else ("dprove",):
+            answer = _ask_abc(folder, search)
+            if answer != UNDECIDED:
+                return answer
+    return UNDECIDED
