@@ -17,7 +17,7 @@ from benchmarks.measuring import (
     ours,
 )
 from blockcoder.model.catalog import named
-from blockcoder.model.channel.reliability import outcomes
+from blockcoder.model.channel.reliability import error_shares
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.selection.by_size import choose
 
@@ -151,7 +151,7 @@ def tables() -> dict[str, str]:
 
     ratios = ([title, *(ratio(part, name) for name in FIGURES)] for part, title in PARTS.items())
     triples = [
-        [name, *(f"{outcomes(build(k), [3])[0].miscorrected:.1%}" for k in WIDTHS)]
+        [name, *(f"{error_shares(build(k), [3])[0].miscorrected:.1%}" for k in WIDTHS)]
         for name, build in (("ours", lambda k: choose(k=k, d=4)), ("Hsiao", hsiao))
     ]
     found = {

@@ -35,19 +35,23 @@ def _overview() -> str:
         "Verified Verilog encoders and decoders for any binary linear block code.",
     ]
     for title, group in COMMANDS.items():
-        lines += ["", f"{title}:", *(f"  {name:<10}{text}" for name, text in group.items())]
-    return "\n".join(
-        [
-            *lines,
-            "",
-            "Start with `blockcoder generate --n 7 --k 4`. Each command has its own --help.",
-            "Exit status: 0 done, 1 a check failed, 2 the request was refused.",
-        ]
-    )
+        lines += ["", f"{title}:"]
+        lines += [f"  {name:<10}{text}" for name, text in group.items()]
+    lines += [
+        "",
+        "Start with `blockcoder generate --n 7 --k 4`. Each command has its own --help.",
+        "Exit status: 0 done, 1 a check failed, 2 the request was refused.",
+    ]
+    return "\n".join(lines)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    name, *words = (sys.argv[1:] if argv is None else argv) or [""]
+    """Run the command, and return its exit status."""
+    arguments = sys.argv[1:] if argv is None else argv
+    if not arguments:
+        print(_overview(), file=sys.stderr)
+        return 2
+    name, *words = arguments
     known = [command for group in COMMANDS.values() for command in group]
     if name in ("-h", "--help", "help"):
         print(_overview())
@@ -60,8 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if name not in known:
         close = difflib.get_close_matches(name, known, 1)
         hint = f"Did you mean `{close[0]}`?" if close else "See `blockcoder --help`."
-        unknown = f"blockcoder: there is no command {name!r}. {hint}"
-        print(unknown if name else _overview(), file=sys.stderr)
+        print(f"blockcoder: there is no command {name!r}. {hint}", file=sys.stderr)
         return 2
 
     from blockcoder.commands.shared.shell import run_command

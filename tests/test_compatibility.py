@@ -11,18 +11,18 @@ from contextlib import suppress
 
 import pytest
 
+from blockcoder import select
 from blockcoder.hdl.output.folder import Design
-from blockcoder.hdl.planning.decoders.choice import largest_buildable_t
+from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.model.catalog import CATALOG, named
 from blockcoder.model.code import Code
 from blockcoder.model.families.cyclic import cyclic
 from blockcoder.model.selection.by_size import choose
-from blockcoder.model.stored.manifest import fingerprint
 from blockcoder.model.stored.ram_words import Storage
 from blockcoder.sim.prove import prove
 from blockcoder.sim.verify import verify
 from blockcoder.support.errors import Refusal
-from tests.tools import SCRIPTS, STORED, cli, failures
+from tests.tools import SCRIPTS, STORED, cli, failures, flags
 
 PINS = json.loads((STORED / "digests.json").read_text())
 WIDTHS = [*range(1, 70), 120, 121, 128, 247, 256, 300, 512, 1024]
@@ -48,10 +48,9 @@ def chosen(requests):
 
 
 def inverted_by_default():
-    """The offset depends on t, and so on the most that can be built."""
-    for request in ({"k": 32, "d": 4}, {"k": 64, "d": 4}, {"k": 32, "t": 2}, {"k": 64, "t": 5}):
-        code = choose(**request)
-        yield code.with_t(largest_buildable_t(code)).inverted()
+    """The offset depends on t, and so on the rule for the default t."""
+    for n, k in ((39, 32), (72, 64), (44, 32), (99, 64)):
+        yield select(n=n, k=k, invert=True)
 
 
 GROUPS = {name: lambda name=name: chosen(REQUESTS[name]) for name in REQUESTS} | {
@@ -66,7 +65,7 @@ GROUPS = {name: lambda name=name: chosen(REQUESTS[name]) for name in REQUESTS} |
 
 
 def digest(codes):
-    parts = (f"{fingerprint(code)} {code.H.rows} {code.information_set}" for code in codes)
+    parts = (f"{code.fingerprint} {code.H.rows} {code.information_set}" for code in codes)
     return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 
@@ -99,13 +98,33 @@ def later_digest(group):
         codes += [choose(family="rs", n=10, k=8), choose(k=32, d=4).with_bit_order("lsb")]
         parts = [Storage(code, bits).fingerprint for code in codes for bits in (1, 9, 20)]
     else:
-        parts = map(fingerprint, LATER_GROUPS[group]())
+        parts = [code.fingerprint for code in LATER_GROUPS[group]()]
     return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 
 @pytest.mark.parametrize("group", [*LATER_GROUPS, "address masks"])
 def test_long_codes_and_stored_addresses_stay_the_same(group):
     assert later_digest(group) == LATER_PINS[group]
+
+
+# Requests on both sides of the limits in the rule for the default t, each with the t and the
+# fingerprint that the command of version 0.2 gave for it.
+DEFAULTS = json.loads((STORED / "default_t.json").read_text())
+
+
+@pytest.mark.parametrize(("options", "t", "fingerprint"), DEFAULTS, ids=str)
+def test_the_default_t_and_the_offset_stay_the_same(capsys, options, t, fingerprint):
+    code = select(**options)
+    assert (code.t, code.fingerprint) == (t, fingerprint)
+    assert cli("info", "--json", *flags(options)) == 0
+    manifest = json.loads(capsys.readouterr().out)
+    assert (manifest["t"], manifest["fingerprint"]) == (t, fingerprint)
+
+
+def test_a_better_decoder_does_not_move_the_default_t(monkeypatch):
+    monkeypatch.setattr("blockcoder.hdl.planning.decoders.table.LARGEST_TABLE", 10**12)
+    assert has_parallel_decoder(choose(n=126, k=63).with_t(4))
+    assert select(n=126, k=63).t == 3
 
 
 def test_every_name_is_pinned():

@@ -1,7 +1,9 @@
 """The package as a user gets it: typed, light, and at home beside their own model, sim and hdl."""
 
 import inspect
+import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -97,3 +99,23 @@ def test_a_type_checker_sees_the_public_types(tmp_path):
     command = [sys.executable, "-m", "mypy", "use.py"]
     shown = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert re.findall(r"use.py:(\d): error", shown) == ["3", "4"], shown
+
+
+def test_a_checkout_without_symbolic_links_imports_itself(tmp_path):
+    """Git then writes each link as a file that holds the link's text."""
+    for folder in (".editable", "blockcoder", "hdl", "model", "sim"):
+        shutil.copytree(ROOT / folder, tmp_path / "checkout" / folder, symlinks=True)
+    for path in list((tmp_path / "checkout").rglob("*")):
+        if path.is_symlink():
+            text = os.readlink(path)
+            path.unlink()
+            path.write_text(text)
+    # An editable install puts just this folder on the path.
+    script = (
+        "import sys; sys.path.insert(0, 'checkout/.editable'); import blockcoder.cli;"
+        "blockcoder.cli.main('generate --n 7 --k 4 --kit'.split());"
+        "print(sys.modules['blockcoder.hdl'].__file__)"
+    )
+    shown = run(tmp_path, sys.executable, "-c", script)
+    assert str(tmp_path / "checkout" / "hdl") in shown
+    assert (tmp_path / "build/ecc_7_4/ecc_7_4_decoder.v").is_file()

@@ -24,6 +24,16 @@ def cli(*words):
     return main([str(word) for word in words])
 
 
+def flags(options):
+    """The command-line words for keywords of `select` or `Options`."""
+    words = []
+    for name, value in options.items():
+        words.append("--" + name.replace("_", "-"))
+        if value is not True:
+            words.append(str(value))
+    return words
+
+
 def lint(*files, top=None):
     """What Verilator's strictest lint has to say about the files; empty if they are clean."""
     command = ["verilator", "--lint-only", "-Wall", "-Wno-DECLFILENAME", *map(str, files)]

@@ -12,8 +12,9 @@ import argparse
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
 from blockcoder.commands.shared.findings import print_findings
-from blockcoder.commands.shared.rtl_arguments import rtl_of
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
+from blockcoder.request.request import RTL_OPTIONS
+from blockcoder.request.rtl import rtl_of
 from blockcoder.sim.rtl.audit import audit
 from blockcoder.support.errors import Refusal
 from blockcoder.support.terminal import printable, say
@@ -34,7 +35,9 @@ def run(args: argparse.Namespace) -> int:
             "`blockcoder info --rtl FILE --json > code.json`, and use --code code.json."
         )
     rtl = rtl_of(args.files, args)
-    result = audit(rtl, choose_code(args, reads_rtl=True).code, timeout=args.timeout, progress=say)
+    # Those options are spent on the decoder, and are no part of the code's request.
+    vars(args).update(dict.fromkeys(RTL_OPTIONS))
+    result = audit(rtl, choose_code(args).code, timeout=args.timeout, progress=say)
     print_findings(result.findings)
     print(*map(printable, result.remarks), sep="\n")
     return DONE if result.passed else CHECK_FAILED

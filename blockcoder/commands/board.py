@@ -10,8 +10,8 @@ import re
 import shlex
 from pathlib import Path
 
-from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
-from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, table
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code, request_of
+from blockcoder.commands.shared.shell import CHECK_FAILED, DONE, table, warn_if_given
 from blockcoder.hdl.boards.build import (
     NAME,
     Build,
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--board", metavar="NAME", help="from --list, or FILE.py:Class")
     group.add_argument("--list", action="store_true", help="show the boards and their support")
     group.add_argument("--program", action="store_true", help="load it with the board's programmer")
-    group.add_argument("--baud", type=int, default=DEFAULT_BAUD, help=f"({DEFAULT_BAUD})")
+    group.add_argument("--baud", type=int, help=f"({DEFAULT_BAUD})")
     group.add_argument("--pipeline", type=int, metavar="N", help="decoder stages (estimated)")
     group.add_argument("--divide", type=int, metavar="N", help="slow the clock (only if needed)")
     group.add_argument("--out", type=Path, metavar="DIR", help="(build/NAME-BOARD)")
@@ -57,49 +57,59 @@ def _listing() -> str:
             continue
         support = "bitstream" if placer(platform) else f"build plan for {platform.toolchain}"
         device = str(getattr(platform, "device", ""))
-        rows.append([name, device, support + ", first class" * (name in FIRST_CLASS)])
+        if name in FIRST_CLASS:
+            support += ", first class"
+        rows.append([name, device, support])
     return table(rows, left=3)
 
 
 def _describe(built: Build, request: list[str], baud: int) -> None:
-    parts = [
-        plural(built.leds, "LED"),
-        *["a button"] * built.has_button,
-        *["a UART"] * built.has_uart,
-    ]
+    parts = [plural(built.leds, "LED")]
+    if built.has_button:
+        parts.append("a button")
+    if built.has_uart:
+        parts.append("a UART")
     print(f"Uses {', '.join(parts)}; {plural(built.pipeline, 'pipeline stage')}.")
     if built.bitstream is None:
         print(f"This board needs its vendor's tools. The build plan is in {built.folder}. Run:")
         print(f"  cd {shlex.quote(str(built.folder))} && sh build_{NAME}.sh")
         return
-    usage = (built.usage or {}).items()
-    print(
-        table([[f"  {kind}", f"{n} of {of}", f"{n / of:.0%}"] for kind, (n, of) in usage], left=1)
-    )
+    rows = []
+    for cell, (used, available) in (built.usage or {}).items():
+        rows.append([f"  {cell}", f"{used} of {available}", f"{used / available:.0%}"])
+    print(table(rows, left=1))
     print(f"Fmax {built.fmax_mhz:.1f} MHz, for a clock of {built.clock_mhz:g} MHz.")
     print(f"Bitstream: {built.bitstream}")
     if built.has_uart:
-        words = [*(request or ["CODE"]), "--port DEV", *[f"--baud {baud}"] * (baud != DEFAULT_BAUD)]
+        words = [*(request or ["CODE"]), "--port DEV"]
+        if baud != DEFAULT_BAUD:
+            words.append(f"--baud {baud}")
         print(f"Once it is loaded, check it with: blockcoder probe {' '.join(words)}")
 
 
 def run(args: argparse.Namespace) -> int:
     if args.list:
+        warn_if_given(
+            args, [name for name in vars(args) if name != "list"], "--list builds nothing"
+        )
         print(_listing())
         return DONE
     if args.board is None:
         raise Refusal("Name a board with --board NAME. `blockcoder board --list` shows them.")
     board = find_board(args.board)
-    code, name, request = choose_code(args)
+    code, name = choose_code(args)
     if args.program:
         check_programmer(board)
     label = re.sub(r"[^\w-]", "_", f"{name}-{args.board.rpartition(':')[2].lower()}")
-    settings = {"baud": args.baud, "pipeline": args.pipeline, "divide": args.divide}
+    folder = args.out or Path("build", label)
+    baud = DEFAULT_BAUD if args.baud is None else args.baud
     try:
         built = build_bitstream(
-            code, board, args.out or Path("build", label), **settings, progress=say
+            code, board, folder, baud=baud, pipeline=args.pipeline, divide=args.divide, progress=say
         )
-        _describe(built, request, args.baud)
+        if not built.has_uart:
+            warn_if_given(args, ["baud"], "this board has no UART")
+        _describe(built, request_of(args).words(), baud)
         if args.program:
             program_board(board, built)
     except BuildFailed as failure:

@@ -12,26 +12,32 @@ import argparse
 from blockcoder.commands.shared.code_arguments import choose_code
 from blockcoder.commands.shared.shell import DONE
 from blockcoder.commands.shared.words import add_word_arguments, read_words, show_word
-from blockcoder.hdl.output.describe import symbol_errors
-from blockcoder.model.algebra.gf2 import ones
+from blockcoder.hdl.output.describe import error_columns, symbol_errors
+from blockcoder.model.code import Code
 
 USAGE = "%(prog)s CODE [WORD ...]"
 
 add_arguments = add_word_arguments
 
 
+def _corrected_places(code: Code, error: int) -> str:
+    if code.symbol_bits > 1:
+        return symbol_errors(code, error)
+    places = [str(column + 1) for column in error_columns(code, error)]
+    noun = "bit" if len(places) == 1 else "bits"
+    return f"{noun} {','.join(places)}"
+
+
 def run(args: argparse.Namespace) -> int:
     code = choose_code(args).code
     results = [code.decode(word) for word in read_words(args, code, code.n, "received word")]
     for result in results:
-        places = sorted(code.wiring.bit(bit, code.n) + 1 for bit in ones(result.error))
-        where = f"bit{'s' * (len(places) > 1)} {','.join(map(str, places))}"
-        where = where if code.symbol_bits == 1 else symbol_errors(code, result.error)
-        print(
+        parts = [
             show_word(args, code, result.message, code.k),
             result.outcome,
             f"syndrome {show_word(args, code, result.syndrome, code.r)}",
-            *[where] * bool(places),
-            sep="  ",
-        )
+        ]
+        if result.error:
+            parts.append(_corrected_places(code, result.error))
+        print("  ".join(parts))
     return DONE

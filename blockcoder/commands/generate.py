@@ -11,7 +11,7 @@ import gc
 import shlex
 from pathlib import Path
 
-from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
+from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code, request_of
 from blockcoder.commands.shared.heartbeat import stage
 from blockcoder.commands.shared.shell import DONE
 from blockcoder.commands.shared.spec_arguments import add_option, given_options
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     options = Options.pick(vars(args))
     if args.name is not None:
         check_name(args.name)
-    code, name, request = choose_code(args)
+    code, name = choose_code(args)
     if args.serial_width == 1 and code.symbol_bits > 1:
         raise Refusal(
             f"--serial-width counts bits, and this code moves whole symbols of {code.symbol_bits}. "
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         args.out,
         name=args.name or name,
         options=options,
-        request=request,
+        request=request_of(args).words(),
         given=given_options(args),
         progress=stage,
     )

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code
-from blockcoder.commands.shared.shell import DONE, table
+from blockcoder.commands.shared.shell import DONE, table, warn_if_given
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.model.algebra.gf2 import to_bits
 from blockcoder.model.code import Code
@@ -35,26 +35,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _section(title: str, rows: Iterable[str], count: int, everything: bool) -> None:
-    shown = count if count <= (MOST_ROWS_WITH_ALL if everything else MOST_ROWS) else GLIMPSED_ROWS
+    """Print `count` rows under a title, or only the first few if there are too many."""
+    most = MOST_ROWS_WITH_ALL if everything else MOST_ROWS
+    shown = count if count <= most else GLIMPSED_ROWS
     print(f"\n{title}")
     for row in islice(rows, shown):
         print(f"  {row if everything else shortened(row)}")
     if shown < count:
-        hint = "; --all lists them" * (count <= MOST_ROWS_WITH_ALL)
-        print(f"  ... and {large_number(count - shown)} more{hint}")
+        remark = f"  ... and {large_number(count - shown)} more"
+        if count <= MOST_ROWS_WITH_ALL:
+            remark += "; --all lists them"
+        print(remark)
 
 
 def _codewords(code: Code) -> list[list[str]]:
-    zero = code.encode(0)
-    return [["message", "codeword", "distance from the first" if zero else "weight"]] + [
-        [code.to_text(m, code.k), code.to_text(word, code.n), str((word ^ zero).bit_count())]
-        for m, word in codewords(code)
-    ]
+    first = code.encode(0)
+    rows = [["message", "codeword", "distance from the first" if first else "weight"]]
+    for message, codeword in codewords(code):
+        distance = (codeword ^ first).bit_count()
+        rows.append([code.to_text(message, code.k), code.to_text(codeword, code.n), str(distance)])
+    return rows
 
 
 def _standard_array(code: Code) -> list[list[str]]:
     array = standard_array(code)
-    rows = [["syndrome", "outcome", *(f"m={code.to_text(m, code.k)}" for m, _ in codewords(code))]]
+    messages = [f"m={code.to_text(message, code.k)}" for message, _ in codewords(code)]
+    rows = [["syndrome", "outcome", *messages]]
     for words in array:
         result = code.decode(words[0])
         texts = (code.to_text(word, code.n) for word in words)
@@ -63,7 +69,9 @@ def _standard_array(code: Code) -> list[list[str]]:
 
 
 def run(args: argparse.Namespace) -> int:
-    code, name, _ = choose_code(args)
+    code, name = choose_code(args)
+    if args.json or args.codewords or args.standard_array:
+        warn_if_given(args, ["all"], "this output is never shortened")
     if args.json:
         print(manifest_text(to_manifest(code, name)), end="")
         return DONE
@@ -80,7 +88,8 @@ def run(args: argparse.Namespace) -> int:
         _section(title, (to_bits(row, code.n) for row in matrix.rows), len(matrix), args.all)
     equations = list(parity_equations(code))
     _section("Parity equations", equations, len(equations), args.all)
-    count, rows = code.correctable_count + 1, syndrome_rows(code)
+    count = code.correctable_count + 1
+    rows = syndrome_rows(code)
     _section("Syndrome table", sorted(rows) if count <= MOST_ROWS else rows, count, args.all)
     if spare := (1 << code.r) - count:
         print(f"  Any other syndrome ({large_number(spare)} in all) is uncorrectable.")

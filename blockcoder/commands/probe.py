@@ -16,6 +16,7 @@ from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.boards.protocol import DEFAULT_BAUD
 from blockcoder.sim.probe import BoardFault, probe
 from blockcoder.support.errors import Refusal
+from blockcoder.support.terminal import warn
 from blockcoder.support.wording import plural
 
 USAGE = "%(prog)s CODE --port DEV [options]"
@@ -32,10 +33,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     # --port also gives the signals of --rtl their roles.
-    roles = [text for text in args.port or () if args.rtl and "=" in text]
-    devices, args.port = [text for text in args.port or () if text not in roles], roles or None
+    ports = args.port or []
+    roles = [text for text in ports if args.rtl and "=" in text]
+    devices = [text for text in ports if text not in roles]
     if not devices:
         raise Refusal("Name the board's serial port with --port DEV.")
+    for device in devices[:-1]:
+        warn(f"--port {device} has no effect: only the last serial port counts.")
+    args.port = roles or None
     code = choose_code(args).code
     settings = {name: getattr(args, name) for name in ("baud", "timeout", "seed", "effort")}
     track = partial(tqdm, unit=" words", leave=False, disable=None)

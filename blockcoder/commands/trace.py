@@ -22,12 +22,12 @@ def run(args: argparse.Namespace) -> int:
     code = choose_code(args).code
     for message in read_words(args, code, code.k, "message"):
         clocks = trace(code, message)
-        last = "parity" if len(clocks[0].parity_register) == code.r else "codeword"
-        header = ["clock", "in", "message register", "XOR trees", f"{last} register", "out"]
-        rows = [
-            [str(number), *(text or "-" for text in row)] for number, row in enumerate(clocks, 1)
-        ]
-        print(table([header, *rows], left=6))
+        holds_parity = len(clocks[0].parity_register) == code.r
+        register = "parity register" if holds_parity else "codeword register"
+        rows = [["clock", "in", "message register", "XOR trees", register, "out"]]
+        for number, clock in enumerate(clocks, 1):
+            rows.append([str(number), *(bits or "-" for bits in clock)])
+        print(table(rows, left=6))
         codeword = code.from_text("".join(clock.leaving for clock in clocks))
         print(f"codeword {show_word(args, code, codeword, code.n)}")
     return DONE

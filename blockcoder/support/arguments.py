@@ -23,7 +23,7 @@ MOST_DIGITS = 100
 _NOUNS = {int: "an int", Bits: "an int", float: "a number", bool: "True or False", NoneType: "None"}
 
 
-def _as(value: Any, wanted: Any) -> Any:
+def _as_type(value: Any, wanted: Any) -> Any:
     """The value as a plain one of this type, from numpy's too. Raises TypeError if it is none."""
     origin = get_origin(wanted) or wanted
     if wanted in (int, Bits):
@@ -33,23 +33,30 @@ def _as(value: Any, wanted: Any) -> Any:
         return number
     if wanted is float and isinstance(value, numbers.Real):
         return float(value)
-    if wanted is bool and not getattr(value, "shape", ()) and value in (0, 1):
+    is_array = bool(getattr(value, "shape", ()))
+    if wanted is bool and not is_array and value in (0, 1):
         return bool(value)
     if origin is os.PathLike and isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if origin is collections.abc.Sequence:
-        (item,) = get_args(wanted)
-        return tuple(_as(entry, item) for entry in ([value] if isinstance(value, str) else value))
+        (entry_type,) = get_args(wanted)
+        entries = [value] if isinstance(value, str) else value
+        return tuple(_as_type(entry, entry_type) for entry in entries)
     if wanted is Any or isinstance(value, origin):
         return value
     raise TypeError
 
 
 def _noun(wanted: Any) -> str:
+    """A type in words, such as "an int"."""
     origin = get_origin(wanted) or wanted
+    if wanted in _NOUNS:
+        return _NOUNS[wanted]
     if origin is collections.abc.Sequence:
         return f"a list of {get_args(wanted)[0].__name__}"
-    return _NOUNS.get(wanted) or {os.PathLike: "a path"}.get(origin) or f"a {origin.__name__}"
+    if origin is os.PathLike:
+        return "a path"
+    return f"a {origin.__name__}"
 
 
 def converted(value: Any, annotation: Any, name: str) -> Any:
@@ -64,12 +71,14 @@ def converted(value: Any, annotation: Any, name: str) -> Any:
         return ()
     for wanted in choices:
         try:
-            return _as(value, wanted)
+            return _as_type(value, wanted)
         except OverflowError:
             raise Refusal(f"{name} has more than {MOST_DIGITS} digits.") from None
         except TypeError:
             continue
-    shown = "a huge int" if isinstance(value, int) and abs(value) >> 300 else reprlib.repr(value)
+    # Python refuses to print an int of thousands of digits.
+    is_huge = isinstance(value, int) and value.bit_length() > 300
+    shown = "a huge int" if is_huge else reprlib.repr(value)
     raise Refusal(f"{name} must be {' or '.join(map(_noun, choices))}, not {shown}.")
 
 
@@ -84,21 +93,28 @@ def check_choice(name: str, value: str, choices: Collection[str]) -> None:
 
 
 def checked(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Passes each argument through `converted`."""
+    """Passes each argument through `converted`, by the function's annotations."""
 
     @cache
-    def parameters() -> tuple[list[str], dict[str, Any]]:
-        hints = get_type_hints(function, include_extras=True)
-        return list(inspect.signature(function).parameters), hints
+    def annotations() -> dict[str, Any]:
+        # Not at import: they may name a class that is still being defined.
+        return get_type_hints(function, include_extras=True)
 
-    def fitted(name: str, value: Any) -> Any:
-        hints = parameters()[1]
-        return converted(value, hints[name], name) if name in hints else value
+    @cache
+    def parameter_names() -> list[str]:
+        return list(inspect.signature(function).parameters)
+
+    def convert(name: str, value: Any) -> Any:
+        if name not in annotations():
+            return value
+        return converted(value, annotations()[name], name)
 
     @wraps(function)
-    def checking(*values: Any, **named: Any) -> Result:
-        names = parameters()[0]
-        placed = [*map(fitted, names, values), *values[len(names) :]]
-        return function(*placed, **{name: fitted(name, value) for name, value in named.items()})
+    def checking(*values: Any, **keywords: Any) -> Result:
+        names = parameter_names()
+        positional = [convert(name, value) for name, value in zip(names, values, strict=False)]
+        positional += values[len(names) :]
+        named = {name: convert(name, value) for name, value in keywords.items()}
+        return function(*positional, **named)
 
     return checking

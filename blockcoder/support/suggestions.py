@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from typing import TypeVar
 
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either
 
 Value = TypeVar("Value")
 
@@ -14,6 +15,9 @@ def look_up(name: str, known: Mapping[str, Value], what: str) -> Value:
     key = name.strip().lower().replace("-", "_")
     if key in known:
         return known[key]
-    near = [other for other in known if key and key in other][:4] or get_close_matches(key, known)
+    near = [other for other in known if key and key in other][:4]
+    if not near:
+        near = get_close_matches(key, known)
     hint = f" Did you mean {' or '.join(near)}?" if near else ""
-    raise Refusal(f"There is no {what} {name[:80]!r}.{hint} `blockcoder codes` lists them all.")
+    listing = either(command="`blockcoder codes` lists", python="families() and catalog() list")
+    raise Refusal(f"There is no {what} {name[:80]!r}.{hint} {listing} them all.")

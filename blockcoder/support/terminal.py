@@ -6,13 +6,19 @@ from collections.abc import Callable
 Progress = Callable[[str], None]
 
 
+def _escaped(character: str) -> str:
+    if character.isprintable() or character == "\n":
+        return character
+    return ascii(character).strip("'")
+
+
 def printable(text: str) -> str:
     r"""With every character that could steer a terminal written as an escape, but for line ends.
 
     >>> print(printable("a\x1b[2J\ud800"))
     a\x1b[2J\ud800
     """
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return "".join(_escaped(character) for character in text)
 
 
 def say(text: str) -> None:

@@ -6,7 +6,7 @@ def plural(count: int, noun: str) -> str:
     >>> plural(1, "error"), plural(2, "error")
     ('1 error', '2 errors')
     """
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def large_number(value: int) -> str:
@@ -16,7 +16,8 @@ def large_number(value: int) -> str:
     """
     if value < 10**12:
         return f"{value:,}"
-    return f"{'over ' * (value.bit_count() > 1)}2^{value.bit_length() - 1}"
+    power = f"2^{value.bit_length() - 1}"
+    return power if value.bit_count() == 1 else f"over {power}"
 
 
 def errors_text(fewest: int, most: int) -> str:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from blockcoder.hdl.planning.decoders.choice import choose_method, why_no_parallel_decoder
-from blockcoder.hdl.planning.sequential.shape import obstacle
+from blockcoder.hdl.planning.sequential.shape import obstacle as sequential_obstacle
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.analysis.bounds import sphere_volume
-from blockcoder.model.channel.reliability import MOST_EXACT_CHECK_BITS, outcomes
+from blockcoder.model.channel.reliability import MOST_EXACT_CHECK_BITS, error_shares
 from blockcoder.model.code import Code
 from blockcoder.model.families.hsiao import hsiao
-from blockcoder.model.stored.manifest import fingerprint
 from blockcoder.model.text.equations import column_names, layout, polynomial_facts
+from blockcoder.model.text.shares import percent
 from blockcoder.support.errors import Refusal
 from blockcoder.support.terminal import printable
 from blockcoder.support.wording import large_number, plural
@@ -18,63 +18,77 @@ from blockcoder.support.wording import large_number, plural
 WIDEST_LINE, GLIMPSED_END = 200, 44
 
 
+def _up_to(code: Code, errors: int) -> str:
+    text = plural(errors, "error" if code.symbol_bits == 1 else "wrong symbol")
+    return f"up to {text}" if errors > 1 else text
+
+
 def _promise(code: Code) -> str:
-    corrected = [_up_to(code, code.t)] * (code.t > 0)
+    """Such as `corrects 1 error, detects up to 2 errors`."""
+    corrected = []
+    if code.t:
+        corrected.append(_up_to(code, code.t))
     if code.patterns:
         corrected.append(plural(len(code.patterns), "listed pattern"))
-    noticed = 0 if code.patterns else code.d_at_least - 1 - code.t
-    promises = [f"corrects {' and '.join(corrected)}"] * bool(corrected)
-    promises += [f"detects {_up_to(code, noticed)}"] * (noticed > code.t)
-    return ", ".join(promises) or "some single errors go unnoticed"
-
-
-def _up_to(code: Code, errors: int) -> str:
-    return "up to " * (errors > 1) + plural(
-        errors, "error" if code.symbol_bits == 1 else "wrong symbol"
-    )
+    promises = []
+    if corrected:
+        promises.append(f"corrects {' and '.join(corrected)}")
+    detected = code.d_at_least - 1 - code.t
+    if detected > code.t and not code.patterns:
+        promises.append(f"detects {_up_to(code, detected)}")
+    return ", ".join(promises) if promises else "some single errors go unnoticed"
 
 
 def _hamming_bound(code: Code) -> str:
     volume = large_number(sphere_volume(code.n, code.max_t, code.symbol_bits))
-    return (
-        f"2^{code.r} syndromes {'=' if code.is_perfect else '>'} {volume} "
-        f"(the error patterns of weight 0{f' to {code.max_t}' * (code.max_t > 0)})"
-    )
+    relation = "=" if code.is_perfect else ">"
+    weights = f"0 to {code.max_t}" if code.max_t else "0"
+    return f"2^{code.r} syndromes {relation} {volume} (the error patterns of weight {weights})"
 
 
 def _decoder(code: Code) -> str:
-    if not (cause := why_no_parallel_decoder(code)):
+    reason = why_no_parallel_decoder(code)
+    if reason is None:
         return choose_method(code).name
-    return f"none: {cause}" if obstacle(code, code.t) else "sequential"
+    if sequential_obstacle(code, code.t) is None:
+        return "sequential"
+    return f"none: {reason}"
+
+
+def _miscorrected_triples(code: Code) -> str:
+    share = error_shares(code, [3])[0].miscorrected
+    # One decimal is enough, unless it would turn a small share into none or a large one into all.
+    return f"{share:.1%}" if 0.001 <= share <= 0.999 else percent(share)
 
 
 def _triple_errors(code: Code) -> str:
-    ours = f"{outcomes(code, [3])[0].miscorrected:.1%} are miscorrected"
+    ours = f"{_miscorrected_triples(code)} are miscorrected"
     try:
         classic = hsiao(code.k, code.r)
     except Refusal:
         return ours
-    return f"{ours}; in the Hsiao code of this size, {outcomes(classic, [3])[0].miscorrected:.1%}"
+    return f"{ours}; in the Hsiao code of this size, {_miscorrected_triples(classic)}"
+
+
+def _size(code: Code, bits: int) -> str:
+    if code.symbol_bits == 1:
+        return str(bits)
+    return f"{bits // code.symbol_bits} symbols ({bits} bits)"
 
 
 def facts(code: Code) -> Iterator[tuple[str, str]]:
-    size = code.symbol_bits
+    """(title, text) for each line at the top of `info`."""
     if code.label:
         yield "code", printable(" ".join(code.label.split()))
-    for title, bits in (("n", code.n), ("k", code.k)):
-        yield title, str(bits) if size == 1 else f"{bits // size} symbols ({bits} bits)"
-    yield "d", str(code.d or f"at least {code.d_at_least} (a proven lower bound)")
+    yield "n", _size(code, code.n)
+    yield "k", _size(code, code.k)
+    yield "d", str(code.d) if code.d else f"at least {code.d_at_least} (a proven lower bound)"
     yield "t", f"{code.t} ({_promise(code)})"
     yield "rate", f"{code.rate:.4f}"
     yield "Hamming bound", _hamming_bound(code)
     yield "perfect", "yes" if code.is_perfect else "no"
-    if (
-        size == 1
-        and code.d == 4
-        and code.t == 1
-        and not code.patterns
-        and code.r <= MOST_EXACT_CHECK_BITS
-    ):
+    is_secded = code.symbol_bits == 1 and code.d == 4 and code.t == 1 and not code.patterns
+    if is_secded and code.r <= MOST_EXACT_CHECK_BITS:
         yield "triple errors", _triple_errors(code)
     yield from polynomial_facts(code)
     yield "codeword", layout(code)
@@ -82,24 +96,30 @@ def facts(code: Code) -> Iterator[tuple[str, str]]:
     if "1" in code.offset:
         yield "offset", code.offset
     yield "decoder", _decoder(code)
-    yield "fingerprint", fingerprint(code)
+    yield "fingerprint", code.fingerprint
+
+
+def error_columns(code: Code, error: int) -> list[int]:
+    """The columns that an error flips, from 0 at the left."""
+    return sorted(code.wiring.bit(bit, code.n) for bit in ones(error))
 
 
 def symbol_errors(code: Code, error: int) -> str:
     """The symbols that an error touches, counted from 1 at the left, and what it adds to each."""
-    text, size = code.to_text(error, code.n), code.symbol_bits
-    values = (int(text[start : start + size], 2) for start in range(0, code.n, size))
-    return ", ".join(f"symbol {i} by {value:#x}" for i, value in enumerate(values, 1) if value)
+    symbols = enumerate(code.to_symbols(error, code.n), 1)
+    return ", ".join(f"symbol {place} by {value:#x}" for place, value in symbols if value)
 
 
 def syndrome_rows(code: Code) -> Iterator[str]:
+    """The lines of the syndrome table."""
     names = column_names(code)
     yield f"{'0' * code.r}  no error"
     for syndrome, error in code.syndrome_table():
-        columns = sorted(code.wiring.bit(bit, code.n) for bit in ones(error))
-        places = ", ".join(f"bit {j + 1} ({names[j]})" for j in columns)
         if code.symbol_bits > 1:
             places = symbol_errors(code, error)
+        else:
+            columns = error_columns(code, error)
+            places = ", ".join(f"bit {column + 1} ({names[column]})" for column in columns)
         yield f"{code.to_text(syndrome, code.r)}  {places}"
 
 

@@ -2,12 +2,12 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Collection, Mapping
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-from blockcoder.hdl.output.files import as_bytes, write_files
+from blockcoder.hdl.output.files import as_bytes, sole_writer, write_files
 from blockcoder.support.errors import Refusal
 from blockcoder.support.terminal import warn
 
@@ -26,8 +26,12 @@ def present_content(path: Path) -> bytes | None:
 
 def _spare_name(folder: Path, name: str) -> str:
     """With another ending, so that a build that takes `*.v` does not find a module twice."""
-    names = (f"{name}.edited{number if number > 1 else ''}" for number in count(1))
-    return next(n for n in names if not ((folder / n).exists() or (folder / n).is_symlink()))
+    spare = f"{name}.edited"
+    number = 1
+    while os.path.lexists(folder / spare):
+        number += 1
+        spare = f"{name}.edited{number}"
+    return spare
 
 
 def write_keeping_edits(
@@ -37,29 +41,38 @@ def write_keeping_edits(
     remove: Collection[str] = (),
 ) -> None:
     """As `write_files`. A file that is not as `checksums` says it was written is kept as a copy."""
-    copies, notes = {}, []
+    copies = {}
+    notes = []
     for name in (*files, *remove):
         present = present_content(folder / name)
-        sound = (checksums.get(name), checksum(files[name]) if name in files else None)
-        if present is not None and checksum(present) not in sound:
-            copy = _spare_name(folder, name)
-            copies[copy] = present
-            cause = "was edited" if name in checksums else "has no checksum, and may hold edits"
-            notes.append(f"{folder / name} {cause}. It is kept as {folder / copy}.")
+        if present is None or checksum(present) == checksums.get(name):
+            continue
+        if name in files and checksum(present) == checksum(files[name]):
+            continue
+        copy = _spare_name(folder, name)
+        copies[copy] = present
+        cause = "was edited" if name in checksums else "has no checksum, and may hold edits"
+        notes.append(f"{folder / name} {cause}. It is kept as {folder / copy}.")
     write_files(folder, {**copies, **files}, list(remove))
     for note in notes:
         warn(note)
 
 
+def _recorded_checksums(folder: Path, record: str) -> dict[str, Any]:
+    """Those in the file `record`, and its own. There are none if it is missing or damaged."""
+    content = present_content(folder / record)
+    try:
+        checksums = dict(json.loads(content or "")["checksums"])
+    except (ValueError, TypeError, KeyError):
+        return {}
+    return checksums | {record: checksum(content or "")}
+
+
 def replace_generated(folder: Path, files: Mapping[str, str | bytes], record: str) -> None:
     """For files that no manifest lists. Their checksums stay in the file `record`."""
-    before = present_content(folder / record) or b"{}"
-    try:
-        checksums = dict(json.loads(before)["checksums"])
-        checksums[record] = checksum(before)
-    except (ValueError, TypeError, KeyError):
-        checksums = {}
-    listed = {**checksums, **{name: checksum(content) for name, content in files.items()}}
-    listed.pop(record, None)
-    text = json.dumps({"checksums": listed}, indent=1) + "\n"
-    write_keeping_edits(folder, {**files, record: text}, checksums)
+    with sole_writer(folder):
+        earlier = _recorded_checksums(folder, record)
+        listed = earlier | {name: checksum(content) for name, content in files.items()}
+        listed.pop(record, None)
+        text = json.dumps({"checksums": listed}, indent=1) + "\n"
+        write_keeping_edits(folder, {**files, record: text}, earlier)

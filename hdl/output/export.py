@@ -11,7 +11,7 @@ from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.output.module_files import module_files
 from blockcoder.hdl.output.netlist.traversal import WalkedPlans
-from blockcoder.hdl.output.regeneration import Regeneration
+from blockcoder.hdl.output.regeneration import check_folder, write_design
 from blockcoder.hdl.output.verilog.names import check_name
 from blockcoder.hdl.output.vhdl.names import check_vhdl_name
 from blockcoder.model.code import Code
@@ -76,7 +76,7 @@ def generate(
     options = asked.for_code(code)
     choice = choose_kinds(code, options)
     folder = Path("build", name) if out is None else Path(out)
-    regeneration = Regeneration(folder, name)
+    check_folder(folder, name)
     if options.vhdl:
         check_vhdl_name(name, folder, [f"{name}_{kind.name}.vhd" for kind in choice.kinds])
 
@@ -99,7 +99,7 @@ def generate(
 
         progress("Writing the kit")
         files |= kit_files(design)
-    regeneration.write(design.to_manifest(), files)
+    write_design(folder, name, design.to_manifest(), files)
     _say_what_is_left_out(name, choice)
     for warning in warnings:
         warn(warning)

@@ -160,10 +160,11 @@ class Design:
         return [self.folder / module.twin for module in self.modules]
 
     def digest(self) -> str:
-        """A hash of the manifest and the Verilog as they stand now."""
+        """A hash of the manifest, the Verilog and the RAM's images as they stand now."""
         paths = [self.manifest_path, *map(self.source, self.modules)]
-        parts = (hashlib.sha256(path.read_bytes()).digest() for path in paths)
-        return hashlib.sha256(b"".join(parts)).hexdigest()
+        paths += sorted(self.folder.glob(f"{self.name}_ram_*.hex"))
+        digests = [hashlib.sha256(path.read_bytes()).digest() for path in paths]
+        return hashlib.sha256(b"".join(digests)).hexdigest()
 
     def _record_name(self, check: str) -> str:
         return f"results/{self.name}.{check}.json"

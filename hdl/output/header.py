@@ -8,7 +8,6 @@ from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import gated_flags
 from blockcoder.model.code import Code
 from blockcoder.model.forms import has_tables
-from blockcoder.model.stored.manifest import fingerprint
 from blockcoder.model.text.equations import (
     VHDL,
     Notation,
@@ -85,7 +84,7 @@ def _code_facts(block: Block, code: Code, notation: Notation) -> list[str]:
     lines = _fact("Code", summary(code))
     if code.label:
         lines.append(f"Known as:  {comment_text(code.label)}")
-    identity = block.identity or fingerprint(code)
+    identity = block.identity or code.fingerprint
     lines += _fact("Identity", f"{identity}; modules with the same one share codewords")
     for title, text in polynomial_facts(code):
         lines += _fact(title.title(), text)

@@ -1,32 +1,40 @@
 """Writing a design into a folder that may hold an earlier one, other designs and a user's files."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from blockcoder.hdl.output.edits import checksum, present_content, write_keeping_edits
-from blockcoder.hdl.output.files import check_writable
+from blockcoder.hdl.output.files import check_writable, sole_writer
 from blockcoder.model.stored.manifest import (
-    fingerprint,
     from_manifest,
     manifest_text,
     read_manifest,
 )
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
 from blockcoder.support.terminal import warn
 
 Manifest = Mapping[str, Any]
 # Every design writes the same text into these.
 SHARED = ("kit/Makefile",)
+# A path that cannot lead out of the folder.
 _INSIDE = re.compile(r"\w[\w.-]*(/\w[\w.-]*)*")
-_WAY_OUT = "so it is left alone. Move it, or choose another --name or --out."
 
 
-def _listed(manifest: Manifest) -> list[str]:
+def _left_alone(path: Path, cause: str) -> Refusal:
+    return Refusal(
+        f"{path} exists and {cause}, so it is left alone. Move it, or choose another "
+        f"{option('name')} or {option('out')}."
+    )
+
+
+def _listed_files(manifest: Manifest) -> list[str]:
     names = manifest.get("files")
-    names = names if isinstance(names, list) else []
+    if not isinstance(names, list):
+        return []
     return [name for name in names if isinstance(name, str) and _INSIDE.fullmatch(name)]
 
 
@@ -35,67 +43,95 @@ def _checksums(manifest: Manifest) -> dict[str, Any]:
     return checksums if isinstance(checksums, dict) else {}
 
 
-def _sealed(manifest: Manifest) -> dict[str, Any]:
+def _with_own_checksum(manifest: Manifest) -> dict[str, Any]:
     """With a checksum of all its other entries."""
     rest = {key: value for key, value in manifest.items() if key != "own_checksum"}
     return rest | {"own_checksum": checksum(manifest_text(rest))}
 
 
-class Regeneration:
-    """Made before the slow work, so that a folder that will not do is refused at once."""
+def _earlier_manifest(folder: Path, name: str) -> Manifest:
+    """That of the design of this name which the folder holds now. It is empty if there is none."""
+    path = folder / f"{name}.json"
+    try:
+        return read_manifest(path) if path.exists() else {}
+    except Refusal:
+        raise _left_alone(path, "is not a manifest") from None
 
-    def __init__(self, folder: Path, name: str) -> None:
-        check_writable(folder)
-        self._folder, self._name, self._path = folder, name, folder / f"{name}.json"
-        try:
-            self._earlier: Manifest = read_manifest(self._path) if self._path.exists() else {}
-        except Refusal:
-            raise Refusal(f"{self._path} exists and is not a manifest, {_WAY_OUT}") from None
 
-    def _neighbours(self) -> Iterator[Manifest]:
-        for path in sorted(set(self._folder.glob("*.json")) - {self._path}):
-            with suppress(Refusal):
-                # A copy of a manifest, under another name, owns nothing.
-                if path.is_file() and (manifest := read_manifest(path)).get("name") == path.stem:
-                    yield manifest
+def _other_manifests(folder: Path, name: str) -> list[Manifest]:
+    """Those of the other designs in the folder."""
+    manifests: list[Manifest] = []
+    for path in sorted(folder.glob("*.json")):
+        if path.stem == name or not path.is_file():
+            continue
+        with suppress(Refusal):
+            manifest = read_manifest(path)
+            # A copy of a manifest, under another name, owns nothing.
+            if manifest.get("name") == path.stem:
+                manifests.append(manifest)
+    return manifests
 
-    def _check_not_foreign(self, file: str, text: str, owner: Manifest | None) -> None:
-        present = present_content(self._folder / file)
-        if present is None or checksum(present) == checksum(text):
-            return
-        if owner is not None and file in SHARED:
-            return
-        if not re.search(rf"blockcoder generate .*--name {self._name}\b".encode(), present):
-            whose = f"belongs to {owner['name']}" if owner else "was not generated as " + self._name
-            raise Refusal(f"{self._folder / file} exists and {whose}, {_WAY_OUT}")
 
-    def write(self, manifest: Manifest, files: Mapping[str, str]) -> None:
-        """All files or none. Those that no design asks for any longer are removed."""
-        earlier, neighbours = _listed(self._earlier), list(self._neighbours())
-        owners = {file: other for other in neighbours for file in _listed(other)}
-        for file in files.keys() - earlier:
-            self._check_not_foreign(file, files[file], owners.get(file))
-        checksums = {f: s for m in (*neighbours, self._earlier) for f, s in _checksums(m).items()}
-        if "own_checksum" in self._earlier:
-            checksums[self._path.name] = checksum(manifest_text(_sealed(self._earlier)))
-        written = {file: checksum(files[file]) for file in sorted(files)}
-        whole = _sealed({**manifest, "files": list(written), "checksums": written})
-        stale = [file for file in earlier if file not in files and file not in owners]
-        everything = {**files, self._path.name: manifest_text(whole)}
-        write_keeping_edits(self._folder, everything, checksums, stale)
-        self._warn_of_another_code(whole)
+def _check_not_foreign(folder: Path, name: str, file: str, text: str, owner: str | None) -> None:
+    """Refuse to write over a file that is the user's, or that of the design `owner`."""
+    present = present_content(folder / file)
+    if present is None or checksum(present) == checksum(text):
+        return
+    if owner is not None and file in SHARED:
+        return
+    if re.search(rf"blockcoder generate .*--name {name}\b".encode(), present):
+        return
+    cause = f"belongs to {owner}" if owner else f"was not generated as {name}"
+    raise _left_alone(folder / file, cause)
 
-    def _warn_of_another_code(self, manifest: Manifest) -> None:
-        old, new = self._earlier.get("fingerprint"), manifest["fingerprint"]
-        if old == new and all(
-            f"{self._name}_ram.v" in _listed(m) for m in (self._earlier, manifest)
-        ):
-            old, new = (m.get("ram_fingerprint", new) for m in (self._earlier, manifest))
-        if old is None and self._earlier:
-            with suppress(Refusal):
-                old = fingerprint(from_manifest(self._earlier))
-        if old not in (None, new):
-            warn(
-                f"{self._name} in {self._folder} had another code, with fingerprint {old!s:.16}; "
-                f"the new one is {new}. Data stored under the old code will not read back."
-            )
+
+def _warn_of_another_code(folder: Path, name: str, earlier: Manifest, manifest: Manifest) -> None:
+    old = earlier.get("fingerprint")
+    new = manifest["fingerprint"]
+    ram = f"{name}_ram.v"
+    if old == new and ram in _listed_files(earlier) and ram in _listed_files(manifest):
+        # The code is the same, but an address check may have changed what the RAM stores.
+        old = earlier.get("ram_fingerprint", new)
+        new = manifest.get("ram_fingerprint", new)
+    if old is None and earlier:
+        with suppress(Refusal):
+            old = from_manifest(earlier).fingerprint
+    if old is not None and old != new:
+        warn(
+            f"{name} in {folder} had another code, with fingerprint {str(old)[:16]}; "
+            f"the new one is {new}. Data stored under the old code will not read back."
+        )
+
+
+def check_folder(folder: Path, name: str) -> None:
+    """Refuse a folder that will not do, before the slow work."""
+    check_writable(folder)
+    _earlier_manifest(folder, name)
+
+
+def write_design(folder: Path, name: str, manifest: Manifest, files: Mapping[str, str]) -> None:
+    """All files or none. Those that no design asks for any longer are removed."""
+    manifest_file = f"{name}.json"
+    new_checksums = {file: checksum(files[file]) for file in sorted(files)}
+    manifest = _with_own_checksum(
+        {**manifest, "files": list(new_checksums), "checksums": new_checksums}
+    )
+    with sole_writer(folder):
+        earlier = _earlier_manifest(folder, name)
+        owners: dict[str, str] = {}
+        checksums: dict[str, Any] = {}
+        for other in _other_manifests(folder, name):
+            owners |= dict.fromkeys(_listed_files(other), other["name"])
+            checksums |= _checksums(other)
+        checksums |= _checksums(earlier)
+        if "own_checksum" in earlier:
+            checksums[manifest_file] = checksum(manifest_text(_with_own_checksum(earlier)))
+        earlier_files = _listed_files(earlier)
+        for file, text in files.items():
+            if file not in earlier_files:
+                _check_not_foreign(folder, name, file, text, owners.get(file))
+        stale = [file for file in earlier_files if file not in files and file not in owners]
+        # The manifest comes last, so a folder that has one is whole.
+        everything = {**files, manifest_file: manifest_text(manifest)}
+        write_keeping_edits(folder, everything, checksums, stale)
+    _warn_of_another_code(folder, name, earlier, manifest)

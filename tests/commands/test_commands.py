@@ -48,7 +48,7 @@ def test_the_command_in_the_header_gives_the_same_files(tmp_path, monkeypatch, r
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--n 4 --k 4", "k"),
+        ("--n 4 --k 4", "leaves no check bit"),
         ("--n 15 --k 8 --t 2", "(15,7) with d = 5, or (16,8) with d = 5"),
         ("--n 100000000 --k 4", "limit"),
         ("--k 600 --t 5 --ram-depth 4", "the most that can be built"),

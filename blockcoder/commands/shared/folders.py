@@ -18,9 +18,17 @@ def add_folder_argument(parser: argparse.ArgumentParser, *, modules: bool = True
 def chosen_designs(args: argparse.Namespace) -> list[tuple[Design, list[str]]]:
     """Each design that has any of the modules asked for, and those. None asked for means all."""
     designs = load_designs(args.folder)
-    kinds = [[module.kind for module in design.modules] for design in designs]
+    if not args.module:
+        return [(design, []) for design in designs]
+    chosen = []
+    found = set()
+    for design in designs:
+        own = {module.kind for module in design.modules}
+        kinds = [kind for kind in args.module if kind in own]
+        if kinds:
+            chosen.append((design, kinds))
+            found.update(kinds)
     for kind in args.module:
-        if not any(kind in own for own in kinds):
-            designs[0].module(kind)
-    wanted = ([kind for kind in args.module if kind in own] for own in kinds)
-    return [pair for pair in zip(designs, wanted, strict=True) if pair[1] or not args.module]
+        if kind not in found:
+            designs[0].module(kind)  # This refuses it, and lists the kinds that there are.
+    return chosen

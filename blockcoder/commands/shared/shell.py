@@ -7,15 +7,16 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from blockcoder.commands.shared.heartbeat import heartbeat
+from blockcoder.support import spelling
 from blockcoder.support.arguments import MOST_DIGITS
 from blockcoder.support.errors import Refusal, out_of_memory
 from blockcoder.support.spelling import on_command_line
-from blockcoder.support.terminal import say
+from blockcoder.support.terminal import say, warn
 
 DONE, CHECK_FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
@@ -26,16 +27,70 @@ def _whole_number(text: str) -> int:
     return int(text)
 
 
+def address(text: str) -> int:
+    """The type of a flag that takes decimal, or hexadecimal after 0x."""
+    return int(text, 0)
+
+
+class _StoreOnce(argparse.Action):
+    """Stores an option's value, and warns if that drops another that the user gave."""
+
+    given: Any = None
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        value: Any,
+        flag: str | None = None,
+    ) -> None:
+        if flag is not None:
+            if self.given is not None and self.given != value:
+                shown = " ".join(self.given) if isinstance(self.given, list) else self.given
+                warn(f"{flag} {shown} has no effect: only the last {flag} counts.")
+            self.given = value
+        setattr(namespace, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("type", int, _whole_number)
+        self.register("action", None, _StoreOnce)
+
     def error(self, message: str) -> NoReturn:
         raise Refusal(f"{message}. See `{self.prog} --help`.")
 
 
+def warn_if_given(args: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Say of each of these options that the user gave that it has no effect, and why."""
+    for name in names:
+        value = getattr(args, name)
+        if value is not None and value is not False:
+            warn(f"{spelling.flag(name)} has no effect: {reason}.")
+
+
 def table(rows: Sequence[Sequence[str]], left: int) -> str:
     """The first `left` columns are aligned to the left, and the rest to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    styles = [f"{'<' if place < left else '>'}{width}" for place, width in enumerate(widths)]
-    return "\n".join("  ".join(map(format, row, styles)).rstrip() for row in rows)
+    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = [
+            cell.ljust(width) if place < left else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
+
+
+def _stop_tidily_on_signals() -> None:
+    """As on Ctrl-C, so that scratch folders are removed and simulators stopped."""
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for number in signal.Signals:
+        # `nohup` ignores SIGHUP, and that must stay so.
+        if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
 
 
 def run_command(name: str, command: ModuleType, words: Sequence[str]) -> int:
@@ -47,15 +102,12 @@ def run_command(name: str, command: ModuleType, words: Sequence[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.register("type", int, _whole_number)
     command.add_arguments(parser)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # A refusal leaves components unbuilt, and Amaranth would add a warning for each.
     warnings.filterwarnings("ignore", ".* created but never used")
-    if threading.current_thread() is threading.main_thread():
-        # So that scratch folders are removed and simulators stopped.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _stop_tidily_on_signals()
     try:
         with on_command_line(), heartbeat():
             status: int = command.run(parser.parse_intermixed_args(words))

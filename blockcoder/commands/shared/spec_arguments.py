@@ -5,22 +5,18 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, get_args
 
+from blockcoder.commands.shared.shell import address
 from blockcoder.hdl.kinds.spec import flags_of
 from blockcoder.hdl.options import Options
 from blockcoder.support.arguments import Bits
 from blockcoder.support.spelling import flag
 
 
-def address(text: str) -> int:
-    """In decimal, or after 0x in hexadecimal."""
-    return int(text, 0)
-
-
-def add_option(group: Any, name: str, help: str | None = None) -> None:
+def add_option(group: Any, name: str) -> None:
     """Add a field of `Options` to a group of a parser. It is None unless the user gives it."""
     described = flags_of(Options)[name]
     annotation = next(option.type for option in fields(Options) if option.name == name)
-    settings: dict[str, Any] = {"help": help or described.help, "default": None}
+    settings: dict[str, Any] = {"help": described.help, "default": None}
     if annotation is bool:
         settings["action"] = "store_true"
     else:

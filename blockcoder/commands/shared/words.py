@@ -5,11 +5,12 @@ import sys
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments
 from blockcoder.commands.shared.heartbeat import waiting_for_input
-from blockcoder.commands.shared.sources import FILES
-from blockcoder.model.algebra.gf2 import to_bits
+from blockcoder.commands.shared.shell import warn_if_given
 from blockcoder.model.code import Code
 from blockcoder.model.text.words import parse_bits
+from blockcoder.request.request import FILES
 from blockcoder.support.errors import Refusal
+from blockcoder.support.numbers import ceil_div
 from blockcoder.support.terminal import say
 
 
@@ -30,34 +31,52 @@ def add_word_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser)
 
 
-def input_text(args: argparse.Namespace) -> str:
-    from blockcoder.readers.shared.charsets import decode, normalise
-
-    if any(getattr(args, option) == "-" for option in FILES):
+def check_stdin_is_free(args: argparse.Namespace) -> None:
+    """Before words are read from standard input."""
+    if any(getattr(args, source) == "-" for source in FILES):
         raise Refusal("Standard input holds the code, so give the words as arguments.")
     if sys.stdin is None:
         raise Refusal("Standard input is closed, so give the words as arguments.")
     if sys.stdin.isatty():
         say("Type one word a line, and end with Ctrl-D (Ctrl-Z on Windows).")
+
+
+def _input_lines(args: argparse.Namespace) -> list[str]:
+    from blockcoder.readers.shared.charsets import decode, normalise
+
+    check_stdin_is_free(args)
     with waiting_for_input():
         data = getattr(sys.stdin, "buffer", sys.stdin).read()
-    return normalise(decode(data) if isinstance(data, bytes) else data)
+    text = decode(data) if isinstance(data, bytes) else data
+    return normalise(text).splitlines()
+
+
+def _as_written(args: argparse.Namespace, code: Code) -> Code:
+    """A code whose column order is the order in which the user reads and writes the words."""
+    return code.with_bit_order("msb") if args.vector else code
 
 
 def read_words(args: argparse.Namespace, code: Code, width: int, what: str) -> list[int]:
     """All of them, checked before anything is printed."""
+    if args.symbols:
+        warn_if_given(args, ["hex"], "--symbols says how words are printed")
     texts = [(what, text) for text in args.words]
     if not texts:
-        numbered = enumerate(input_text(args).splitlines(), 1)
-        texts = [(f"{what} (line {number})", text) for number, text in numbered if text.strip()]
-    bits = (parse_bits(text, width, place, code.symbol_bits) for place, text in texts)
-    return [int(word, 2) if args.vector else code.from_text(word) for word in bits]
+        for number, line in enumerate(_input_lines(args), 1):
+            if line.strip():
+                texts.append((f"{what} (line {number})", line))
+    written = _as_written(args, code)
+    return [
+        written.from_text(parse_bits(text, width, place, code.symbol_bits)) for place, text in texts
+    ]
 
 
 def show_word(args: argparse.Namespace, code: Code, word: int, width: int) -> str:
-    bits = to_bits(word, width) if args.vector else code.to_text(word, width)
+    written = _as_written(args, code)
     if args.symbols:
-        size = code.symbol_bits
-        values = (int(bits[start : start + size], 2) for start in range(0, width, size))
-        return ",".join(f"{value:0{(size + 3) // 4}x}" for value in values)
-    return f"0x{int(bits, 2):0{(width + 3) // 4}x}" if args.hex else bits
+        digits = ceil_div(code.symbol_bits, 4)
+        return ",".join(f"{symbol:0{digits}x}" for symbol in written.to_symbols(word, width))
+    bits = written.to_text(word, width)
+    if args.hex:
+        return f"0x{int(bits, 2):0{ceil_div(width, 4)}x}"
+    return bits

@@ -10,7 +10,6 @@ from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
 from blockcoder.model.forms import Matrices
-from blockcoder.model.stored.manifest import fingerprint
 from blockcoder.model.text.equations import layout, summary
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
@@ -178,7 +177,7 @@ def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
         name=name,
         NAME=name.upper(),
         summary=summary(code),
-        fingerprint=fingerprint(code),
+        fingerprint=code.fingerprint,
         layout=textwrap.shorten(layout(code), 86, placeholder=" ...]"),
         bit_order=code.bit_order,
         leftmost="bit 0" if code.bit_order == "lsb" else "the top bit",

@@ -1,0 +1,113 @@
+"""What a request changes in the code that it starts from: the errors corrected, and the offset.
+
+Where a step decides something that the user did not ask for, it says so on standard error.
+"""
+
+import re
+
+from blockcoder.model.code import Code
+from blockcoder.model.selection.default_t import algebraic_t, default_t
+from blockcoder.model.text.words import parse_bits
+from blockcoder.request.request import Request
+from blockcoder.request.sources import Start, daec_hint
+from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option, setting
+from blockcoder.support.terminal import say
+
+
+def _parse_patterns(text: str, n: int) -> list[list[int]]:
+    """The columns of each error pattern, from 0.
+
+    >>> _parse_patterns("1, 2 + 3, 0101", 4)
+    [[0], [1, 2], [1, 3]]
+    """
+    without_spaced_sums = re.sub(r"\s*\+\s*", "+", text.strip())
+    patterns = []
+    for item in re.split(r"[,;\s]+", without_spaced_sums):
+        if len(item) == n and set(item) <= {"0", "1"}:
+            patterns.append([column for column, bit in enumerate(item) if bit == "1"])
+        elif re.fullmatch(r"[1-9][0-9]{0,5}(\+[1-9][0-9]{0,5})*", item):
+            patterns.append([int(place) - 1 for place in item.split("+")])
+        else:
+            raise Refusal(
+                f"{item!r} is no error pattern. Give {n} bits, or the flipped bits counted from 1 "
+                f"at the left and joined by +, as in {setting(patterns='1,2,1+2')}."
+            )
+    return patterns
+
+
+def _with_bursts(code: Code, length: int, t: int | None) -> Code:
+    try:
+        return code.with_bursts(length, t=1 if t is None else t)
+    except Refusal as refusal:
+        if length == 2:
+            raise Refusal(f"{refusal} {daec_hint()}") from None
+        raise
+
+
+def _with_patterns(code: Code, request: Request) -> Code:
+    if code.symbol_bits > 1:
+        raise Refusal(
+            f"A Reed-Solomon code corrects whole symbols by {option('t')}, and no other patterns."
+        )
+    base = code.with_t(request.t or 0)
+    if request.burst is not None:
+        base = _with_bursts(code, request.burst, request.t)
+    listed = [] if request.patterns is None else _parse_patterns(request.patterns, code.n)
+    chosen = code.with_patterns([*base.patterns, *listed], t=base.t)
+    if request.t is None and chosen.t < code.t:
+        say(
+            f"Only the patterns asked for are corrected. Add {setting(t='T')} to correct any T "
+            "errors as well."
+        )
+    return chosen
+
+
+def _with_default_t(start: Start) -> Code:
+    code = start.code
+    t = default_t(code, has_own_t=start.has_own_t)
+    if t == code.t:
+        return code
+    text = f"This code's distance allows t = {code.t}. Using t = {t}, the most that can be built"
+    sequential_t = algebraic_t(code)
+    if sequential_t > t:
+        offer = f"{setting(t=sequential_t)} is on offer, with a sequential decoder"
+        say(f"{text} as a parallel decoder. {offer}.")
+    else:
+        say(f"{text}.")
+    return code.with_t(t)
+
+
+def with_corrections(start: Start, request: Request) -> Code:
+    """The code, correcting what the request says or else its default t."""
+    code = start.code
+    if request.given(("burst", "patterns")):
+        return _with_patterns(code, request)
+    if request.t is None:
+        return _with_default_t(start)
+    if code.patterns:
+        # With the family daec, t = 1 only restates what the family was chosen for.
+        if request.family and request.t == code.t:
+            return code
+        count = len(code.patterns)
+        say(f"With {option('t')}, the code's {count} further patterns are not corrected.")
+    return code.with_t(request.t)
+
+
+def with_offset(code: Code, request: Request) -> Code:
+    """The code with the offset that the request asks for, if it asks for one."""
+    if request.offset is not None:
+        changed = code.with_offset(parse_bits(request.offset, code.n, "offset"))
+    elif request.invert:
+        changed = code.inverted()
+    elif request.erased_valid:
+        changed = code.erased_valid()
+    else:
+        return code
+    # For a standard or an existing core, even an offset of zero is part of its codewords.
+    has_own_offset = request.source in ("code", "crc", "rtl") or "1" in code.offset
+    if has_own_offset and changed.offset != code.offset:
+        say("This replaces the code's own offset, so its codewords are no longer the same.")
+        if code.label:
+            return changed.with_label(f"{code.label}, with another offset")
+    return changed
