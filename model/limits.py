@@ -1,23 +1,32 @@
 """Sizes past which a request is refused before any work is done."""
 
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either
 
 # For a code held as matrices. They settle which code a request gives, so they can never change.
 MAX_LENGTH = 8400
 MAX_LENGTH_AT_ANY_RATE = 2400
 MAX_CHECK_BITS_WHEN_LONG = 128
 # For a code held as a polynomial.
-MAX_CYCLIC_LENGTH, MAX_CYCLIC_CHECK_BITS = 65_535, 2048
+MAX_CYCLIC_LENGTH = 65_535
+MAX_CYCLIC_CHECK_BITS = 2048
 
-LIMITS = (
-    f"n up to {MAX_LENGTH_AT_ANY_RATE} at any rate, or up to {MAX_LENGTH} with at most "
-    f"{MAX_CHECK_BITS_WHEN_LONG} check bits; for BCH, Reed-Solomon and --poly codes, n up to "
-    f"{MAX_CYCLIC_LENGTH} bits with at most {MAX_CYCLIC_CHECK_BITS} check bits"
-)
+
+def limits_text() -> str:
+    """The limits, as part of a refusal."""
+    cyclic = either(command="--poly", python="cyclic")
+    return (
+        f"n up to {MAX_LENGTH_AT_ANY_RATE} at any rate, or up to {MAX_LENGTH} with at most "
+        f"{MAX_CHECK_BITS_WHEN_LONG} check bits; for BCH, Reed-Solomon and {cyclic} codes, n up to "
+        f"{MAX_CYCLIC_LENGTH} bits with at most {MAX_CYCLIC_CHECK_BITS} check bits"
+    )
 
 
 def fits_matrices(n: int, k: int) -> bool:
-    return n <= MAX_LENGTH_AT_ANY_RATE or (n <= MAX_LENGTH and n - k <= MAX_CHECK_BITS_WHEN_LONG)
+    """Whether a code of this size can be held as its matrices G and H."""
+    if n <= MAX_LENGTH_AT_ANY_RATE:
+        return True
+    return n <= MAX_LENGTH and n - k <= MAX_CHECK_BITS_WHEN_LONG
 
 
 def check_size(n: int, k: int, *, cyclic: bool = False) -> None:
@@ -29,5 +38,6 @@ def check_size(n: int, k: int, *, cyclic: bool = False) -> None:
     fits_polynomial = n <= MAX_CYCLIC_LENGTH and n - k <= MAX_CYCLIC_CHECK_BITS
     if not (fits_matrices(n, k) or (cyclic and fits_polynomial)):
         raise Refusal(
-            f"({n},{k}) is past the size limit: {LIMITS}. Split the data over several codewords."
+            f"({n},{k}) is past the size limit: {limits_text()}. "
+            "Split the data over several codewords."
         )

@@ -1,7 +1,7 @@
 """One self-contained HTML page on a generated folder."""
 
-from importlib.resources import files
 from itertools import islice
+from math import nextafter
 from pathlib import Path
 from typing import Any
 
@@ -13,39 +13,79 @@ from blockcoder.hdl.output.files import check_writable
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.toolchain import require_extra
-from blockcoder.model.channel.reliability import outcomes
+from blockcoder.model.channel.reliability import Shares, error_shares
 from blockcoder.model.code import Code
 from blockcoder.model.forms import has_tables
 from blockcoder.model.text.equations import parity_equations, summary, symbol_places
+from blockcoder.model.text.shares import percent, percent_range
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
-from blockcoder.support.terminal import printable
+from blockcoder.support.templates import render
 from blockcoder.support.wording import large_number
 
-MOST_SYNDROMES, GLIMPSED_SYNDROMES = 80, 24
+# A syndrome table of more rows than the first number is cut to the second.
+MOST_SYNDROMES = 80
+GLIMPSED_SYNDROMES = 24
 MOST_EQUATIONS = 128
-WIDE = 80
+MOST_WEIGHTS = 24
+# The matrices of a longer code are drawn across the whole page.
+LONGEST_NARROW_CODE = 80
 SIGNATURE = b'<meta name="generator" content="blockcoder">'
 
 
-def _percent(share: float) -> str:
-    if share in (0, 1):
-        return f"{share:.0%}"
-    return "> 99.99%" if share > 0.99995 else f"{100 * share:.4g}%"
+def _exact_cells(shares: Shares) -> list[str]:
+    # A sum of two floats is rounded, so the other shares decide whether it is exactly 100%.
+    if shares.corrected == 0 and shares.flagged == 0:
+        silently_wrong = 1.0
+    else:
+        silently_wrong = min(shares.miscorrected + shares.undetected, nextafter(1, 0))
+    values = (shares.corrected, shares.flagged, silently_wrong, shares.undetected)
+    return [percent(value) for value in values]
+
+
+def _sampled_cells(code: Code, shares: Shares) -> list[str]:
+    """Bounds for what was sampled, and "none" for what the code rules out."""
+    # The samples are drawn from the errors that are not corrected.
+    sampled_part = 1 - shares.corrected
+
+    def bounds(share: float) -> str:
+        hits = round(share / sampled_part * shares.samples)
+        return percent_range(hits, shares.samples, sampled_part)
+
+    corrected = "none" if shares.corrected == 0 else percent(shares.corrected)
+    undetected = "none" if shares.weight < code.d_at_least else bounds(shares.undetected)
+    silently_wrong = bounds(shares.miscorrected + shares.undetected)
+    return [corrected, bounds(shares.flagged), silently_wrong, undetected]
+
+
+def _error_rows(code: Code) -> list[dict[str, Any]]:
+    """What becomes of errors, for the weights from a little below t to a little above d."""
+    lightest = max(code.t - 3, 1)
+    heaviest = min(max(code.d_at_least + 2, 6), code.n // code.symbol_bits)
+    rows = []
+    for shares in error_shares(code, range(lightest, heaviest + 1)[:MOST_WEIGHTS]):
+        cells = _sampled_cells(code, shares) if shares.samples else _exact_cells(shares)
+        rows.append({"weight": shares.weight, "cells": cells, "samples": shares.samples})
+    return rows
 
 
 def _syndromes(code: Code) -> tuple[list[str], str]:
+    """The rows of the syndrome table that are shown, and a note on the rest."""
     count = code.correctable_count + 1
-    rows = list(
-        islice(syndrome_rows(code), count if count <= MOST_SYNDROMES else GLIMPSED_SYNDROMES)
-    )
-    note = f"These are the first {len(rows)} of {large_number(count)}. " * (len(rows) < count)
-    if spare := (1 << code.r) - count:
+    if count <= MOST_SYNDROMES:
+        rows = list(syndrome_rows(code))
+        note = ""
+    else:
+        rows = list(islice(syndrome_rows(code), GLIMPSED_SYNDROMES))
+        note = f"These are the first {len(rows)} of {large_number(count)}. "
+    spare = (1 << code.r) - count
+    if spare:
         return rows, f"{note}Any other syndrome ({large_number(spare)} in all) is uncorrectable."
     return rows, f"{note}Every syndrome is in use."
 
 
 def _serial_coder(design: Design) -> dict[str, str] | None:
+    """The two pictures of the serial encoder, if the design has one."""
     from blockcoder.sim.datasheet import diagram, pictures, timing
 
     if serial.ENCODER.name not in (module.kind for module in design.modules):
@@ -62,15 +102,17 @@ def _tables(code: Code) -> dict[str, Any] | None:
 
     if not has_tables(code.form):
         return None
-    equations = list(parity_equations(code, "⊕"))
-    if len(equations) > MOST_EQUATIONS:
-        equations[MOST_EQUATIONS:] = [
-            f"… and {len(equations) - MOST_EQUATIONS} more, in the manifest"
-        ]
+    equations = parity_equations(code, "⊕")
+    left_out = len(equations) - MOST_EQUATIONS
+    if left_out > 0:
+        equations = [*equations[:MOST_EQUATIONS], f"… and {left_out} more, in the manifest"]
     syndromes, syndrome_note = _syndromes(code)
-    matrices = (("G", code.G), ("H", code.H))
+    matrices = [
+        (title, matrix, pictures.matrix_picture(matrix, code))
+        for title, matrix in (("G", code.G), ("H", code.H))
+    ]
     return {
-        "matrices": [(title, m, pictures.matrix_picture(m, code)) for title, m in matrices],
+        "matrices": matrices,
         "symbols": list(symbol_places(code)) if code.symbol_bits > 1 else [],
         "equations": equations,
         "syndromes": list(map(shortened, syndromes)),
@@ -79,37 +121,35 @@ def _tables(code: Code) -> dict[str, Any] | None:
 
 
 def _page(design: Design) -> str:
-    import jinja2
-
+    """The datasheet's HTML."""
     from blockcoder.sim.datasheet import pictures
 
     code = design.code
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters.update(percent=_percent, printable=printable)
-    template = files("blockcoder.sim.datasheet").joinpath("page.html").read_text(encoding="utf-8")
-    weights = range(
-        max(1, code.t - 3), min(code.n // code.symbol_bits, max(code.d_at_least + 2, 6)) + 1
-    )
-    return environment.from_string(template).render(
+    contracts = inspected(code, design.options, (), lambda block: (block.kind.name, block.contract))
+    return render(
+        "blockcoder.sim.datasheet",
+        "page.html",
         design=design,
         code=code,
         summary=summary(code),
         facts=[(title, shortened(value)) for title, value in facts(code)],
-        is_wide=code.n > WIDE,
+        is_wide=code.n > LONGEST_NARROW_CODE,
         tables=_tables(code),
         coder=_serial_coder(design),
-        contracts=dict(inspected(code, design.options, (), lambda b: (b.kind.name, b.contract))),
-        shares=outcomes(code, weights[:24]),
+        contracts=dict(contracts),
+        error_rows=_error_rows(code),
         plot=pictures.error_rate_plot(code),
         flows=FLOWS,
-        **{check: design.recorded(check) for check in ("verify", "prove", "synth")},
+        verify=design.recorded("verify"),
+        prove=design.recorded("prove"),
+        synth=design.recorded("synth"),
     )
 
 
 @checked
 def report(design: Design) -> Path:
     """Write `NAME.html` into the design's folder."""
-    require_extra("report", "jinja2", "matplotlib", "wavedrom")
+    require_extra("report", "matplotlib", "wavedrom")
     path = design.folder / f"{design.name}.html"
     check_writable(design.folder)
     if path.is_file() and SIGNATURE not in path.read_bytes():

@@ -1,5 +1,6 @@
 """Bounds on what a code can do."""
 
+from blockcoder.support.numbers import ceil_div
 from blockcoder.support.wording import large_number, plural
 
 # For each n, the greatest distance of a known binary linear code with k = 1 … n − 1.
@@ -48,16 +49,20 @@ def sphere_volume(n: int, t: int, symbol_bits: int = 1) -> int:
     >>> sphere_volume(15, 2)
     121
     """
-    volume, shell, n = 0, 1, n // symbol_bits
-    for i in range(min(t, n) + 1):
-        volume += shell
-        shell = shell * (n - i) // (i + 1) * ((1 << symbol_bits) - 1)
+    symbols = n // symbol_bits
+    wrong_values = (1 << symbol_bits) - 1
+    volume = 0
+    of_this_weight = 1
+    for weight in range(min(t, symbols) + 1):
+        volume += of_this_weight
+        # C(n, i + 1) is C(n, i) · (n − i) / (i + 1).
+        of_this_weight = of_this_weight * (symbols - weight) // (weight + 1) * wrong_values
     return volume
 
 
 def meets_hamming_bound(n: int, k: int, t: int) -> bool:
     """Whether there are syndromes enough for all patterns of up to t errors."""
-    return sphere_volume(n, t) <= 1 << n - k
+    return sphere_volume(n, t) <= 1 << (n - k)
 
 
 def best_known_distance(n: int, k: int) -> int:
@@ -71,32 +76,39 @@ def why_impossible(n: int, k: int, d: int) -> str | None:
     >>> why_impossible(7, 5, 3)
     'With 2 check bits it has 4 syndromes, but the Hamming bound needs 8 for t = 1.'
     """
-    r, t = n - k, (d - 1) // 2
-    if t and d <= n and not meets_hamming_bound(n, k, t):
+    if d > n:
+        return f"Two words of {n} bits cannot differ in {d} places."
+    r = n - k
+    t = (d - 1) // 2
+    if t > 0 and not meets_hamming_bound(n, k, t):
         return (
             f"With {plural(r, 'check bit')} it has {large_number(1 << r)} syndromes, but "
             f"the Hamming bound needs {large_number(sphere_volume(n, t))} for t = {t}."
         )
-    if d > n:
-        return f"Two words of {n} bits cannot differ in {d} places."
-    reason = _past_finer_bounds(n, k, d)
-    if reason and t and d % 2:
+    reason = _broken_finer_bound(n, k, d)
+    if reason is None:
+        return None
+    if t > 0 and d % 2 == 1:
         passed = f"{large_number(sphere_volume(n, t))} ≤ {large_number(1 << r)}"
         return f"It passes the Hamming bound ({passed}), but {reason}."
-    return reason and f"{reason[0].upper()}{reason[1:]}."
+    return f"{reason[0].upper()}{reason[1:]}."
 
 
-def _past_finer_bounds(n: int, k: int, d: int) -> str | None:
-    cut = max(n - LONGEST_TABULATED, 0)
-    if cut < k:
-        size = (n - cut, k - cut)
-        most = _OPEN_CASES.get(size, best_known_distance(*size))
+def _broken_finer_bound(n: int, k: int, d: int) -> str | None:
+    """A clause that names a bound, other than Hamming's, that such a code would break."""
+    # Shortening takes the same number from n and k and keeps d, so it leads into the table.
+    shortened_by = max(n - LONGEST_TABULATED, 0)
+    if shortened_by < k:
+        size = (n - shortened_by, k - shortened_by)
+        if size in _OPEN_CASES:
+            most, relation = _OPEN_CASES[size], "≤"
+        else:
+            most, relation = best_known_distance(*size), "="
         if d > most:
             name = f"({size[0]},{size[1]})"
-            lead = f"shortening it would give a {name} code, and " if cut else ""
-            has = "d ≤" if size in _OPEN_CASES else "d ="
-            return f"{lead}the best linear {name} code has {has} {most} (Brouwer's table)"
-    griesmer = sum(-(-d >> i) for i in range(k))
+            lead = f"shortening it would give a {name} code, and " if shortened_by else ""
+            return f"{lead}the best linear {name} code has d {relation} {most} (Brouwer's table)"
+    griesmer = sum(ceil_div(d, 1 << i) for i in range(k))
     if griesmer > n:
         return f"the Griesmer bound needs n ≥ {griesmer}"
     if d % 2 == 0 and not meets_hamming_bound(n - 1, k, d // 2 - 1):

@@ -1,4 +1,8 @@
-"""Recognising a cyclic code, and a BCH code among those, from its matrices alone."""
+"""Recognising a cyclic code, and a BCH code among those, from its matrices alone.
+
+A zero of a code is a field element that is a root of every codeword, read as a polynomial. It is
+given by its exponent: e stands for a^e. A run is a series of zeros, each the one before times b.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,13 @@ from math import gcd as integer_gcd
 from typing import NamedTuple
 
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS, Field, conjugates, default_field
-from blockcoder.model.algebra.gf2 import Matrix, combine, ones, parity
+from blockcoder.model.algebra.gf2 import Matrix, combine, low_bits, ones, parity
 from blockcoder.model.algebra.polynomial import degree, gcd, multiply, power_remainders, remainder
 from blockcoder.model.algebra.zeros import Zeros
 
+# Trying every run costs the square of the number of zeros.
 MOST_ZEROS_FOR_ANY_RUN = 200
+# The most check bits that may follow a BCH code of full length.
 LONGEST_TAIL = 10
 
 
@@ -51,13 +57,16 @@ def bch_structure(generator: Matrix) -> BchStructure | None:
     (2, '0b10011', (4, 2, 1))
     """
     best = None
+    best_t = 0
     for form in _cyclic_forms(generator):
         zeros = cyclic_zeros(form.poly, form.length)
-        if zeros and zeros.count // 2 > (best.t if best else 0):
-            locators = [zeros.field.exp(j) for j in reversed(range(form.length))]
-            if form.parity_column is not None:
-                locators.insert(form.parity_column, 0)
-            best = BchStructure(zeros.field, zeros.count // 2, tuple(locators))
+        if zeros is None or zeros.count // 2 <= best_t:
+            continue
+        locators = [zeros.field.exp(j) for j in reversed(range(form.length))]
+        if form.parity_column is not None:
+            locators.insert(form.parity_column, 0)
+        best_t = zeros.count // 2
+        best = BchStructure(zeros.field, best_t, tuple(locators))
     return best
 
 
@@ -67,22 +76,27 @@ def bch_bound(generator: Matrix) -> int:
 
 
 def cyclic_bound(poly: int, length: int) -> int:
-    """The same, for the multiples of a polynomial."""
+    """The BCH bound on d, for the code of all multiples of `poly` that have `length` bits."""
     longest = 0
-    for field, zeros in _zeros(_CyclicForm(poly, length, None)):
-        longest = max(longest, _narrow_sense_run(field, zeros)[0])
+    for field, zeros in _zeros_by_field(poly, length):
+        narrow_sense, _ = _longest_narrow_sense_run(field, zeros)
+        longest = max(longest, narrow_sense)
         if len(zeros) <= MOST_ZEROS_FOR_ANY_RUN:
-            longest = max(longest, _any_run(field, zeros, length))
+            longest = max(longest, _longest_run(field, zeros, length))
     return longest + 1
 
 
 def cyclic_zeros(poly: int, length: int, start: int = 0) -> Zeros | None:
-    """The longest run a, a², … among a polynomial's roots, in a field with room for the length."""
+    """The longest run a, a², … a^2t among a polynomial's roots, in a field that fits the length."""
     best = None
-    for field, zeros in _zeros(_CyclicForm(poly, length, None)):
-        run, step = _narrow_sense_run(field, zeros)
-        if run // 2 * 2 > (best.count if best else 0):
-            best = Zeros(Field(field.minimal_polynomial(step)), run // 2 * 2, length, start)
+    best_count = 0
+    for field, zeros in _zeros_by_field(poly, length):
+        run, step = _longest_narrow_sense_run(field, zeros)
+        even_count = run - run % 2
+        if even_count > best_count:
+            best_count = even_count
+            # The same field, built on the run's first element, which so becomes a.
+            best = Zeros(Field(field.minimal_polynomial(step)), even_count, length, start)
     return best
 
 
@@ -95,103 +109,123 @@ def find_zeros(generator: Matrix) -> Zeros | None:
     (4, 15, '0b10011')
     """
     n = generator.width
-    full_length = (1 << n.bit_length() - 1) - 1
-    bodies = [
-        (0, n),
-        (0, n - 1),
-        (1, n - 1),
-        *[(0, full_length)] * (n - full_length <= LONGEST_TAIL),
-    ]
-    found = []
-    for start, length in dict.fromkeys(bodies):
-        rows = [row >> n - start - length & (1 << length) - 1 for row in generator.rows]
-        if length > len(rows) and all(rows):
-            found.append(cyclic_zeros(_common_factor(rows, length), length, start))
-    return max(filter(None, found), key=lambda zeros: zeros.count, default=None)
+    # Where the BCH word may lie, as (first column, length): everywhere, or beside a parity bit.
+    bodies = [(0, n), (0, n - 1), (1, n - 1)]
+    full_length = (1 << (n.bit_length() - 1)) - 1
+    if 1 < n - full_length <= LONGEST_TAIL:
+        bodies.append((0, full_length))
+    best = None
+    for start, length in bodies:
+        rows = [low_bits(row >> (n - start - length), length) for row in generator.rows]
+        if length <= len(rows) or 0 in rows:
+            continue
+        zeros = cyclic_zeros(_common_factor(rows, length), length, start)
+        if zeros is not None and (best is None or zeros.count > best.count):
+            best = zeros
+    return best
 
 
 @lru_cache(maxsize=8)
 def _cyclic_forms(generator: Matrix) -> tuple[_CyclicForm, ...]:
+    """The code as multiples of a polynomial: whole, and without a parity bit at either end."""
     # A mirrored cyclic code is cyclic too, with the reciprocal polynomial: one direction will do.
-    n, rows = generator.width, generator.rows
+    n = generator.width
+    rows = generator.rows
     forms = [_CyclicForm(_common_factor(rows, n), n, None)]
-    if not any(map(parity, rows)):
-        forms.append(_CyclicForm(_common_factor([row >> 1 for row in rows], n), n - 1, n - 1))
-        forms.append(
-            _CyclicForm(_common_factor([row & ~(1 << n - 1) for row in rows], n), n - 1, 0)
-        )
+    if all(parity(row) == 0 for row in rows):
+        without_last = [row >> 1 for row in rows]
+        without_first = [low_bits(row, n - 1) for row in rows]
+        forms.append(_CyclicForm(_common_factor(without_last, n), n - 1, parity_column=n - 1))
+        forms.append(_CyclicForm(_common_factor(without_first, n), n - 1, parity_column=0))
     return tuple(forms)
 
 
 def _common_factor(rows: Sequence[int], length: int) -> int:
-    """The greatest polynomial that divides every row and has a term 1."""
+    """The greatest polynomial that divides every row of `length` bits and has a term 1."""
     poly = gcd(rows[0], rows[-1])
-    poly >>= next(ones(poly))
+    lowest_power = next(ones(poly))
+    poly >>= lowest_power
     remainders = power_remainders(poly, length)
     for row in rows:
         if poly == 1:
             break
-        high, low = row >> degree(poly), row & (1 << degree(poly)) - 1
-        if rest := low ^ combine(high, remainders):
+        # The row's remainder, summed from those of its terms, which is quicker than dividing.
+        rest = low_bits(row, degree(poly)) ^ combine(row >> degree(poly), remainders)
+        if rest:
             poly = gcd(poly, rest)
             remainders = power_remainders(poly, length)
     return poly
 
 
-def _zeros(form: _CyclicForm) -> Iterator[tuple[Field, set[int]]]:
-    """For each field with room for the length, the exponents of the polynomial's roots in it."""
-    frobenius = 0b10
+def _zeros_by_field(poly: int, length: int) -> Iterator[tuple[Field, set[int]]]:
+    """The exponents of the polynomial's roots, in each field with room for the length.
+
+    A field is left out if all its roots lie in smaller fields.
+    """
+    x = 0b10
+    # x^(2^m), modulo the polynomial.
+    power_of_x = x
+    # For each m, how many roots lie in GF(2^m) and in no smaller field.
     new_roots: dict[int, int] = {}
-    for m in range(1, min(degree(form.poly), max(PRIMITIVE_POLYNOMIALS)) + 1):
-        # x^(2^m) + x is the product of x + e over all elements e of GF(2^m).
-        frobenius = remainder(multiply(frobenius, frobenius), form.poly)
-        splitting = gcd(form.poly, frobenius ^ 0b10)
-        in_subfields = sum(count for sub, count in new_roots.items() if m % sub == 0)
-        new_roots[m] = degree(splitting) - in_subfields
-        if m > 1 and new_roots[m] and form.length < 1 << m:
-            yield default_field(m), _roots(splitting, m)
+    for m in range(1, min(degree(poly), max(PRIMITIVE_POLYNOMIALS)) + 1):
+        power_of_x = remainder(multiply(power_of_x, power_of_x), poly)
+        # x^(2^m) + x is the product of x + e over all elements e of GF(2^m). So the factor that
+        # it shares with the polynomial has just the roots that lie in that field.
+        factor = gcd(poly, power_of_x ^ x)
+        in_subfields = sum(count for smaller, count in new_roots.items() if m % smaller == 0)
+        new_roots[m] = degree(factor) - in_subfields
+        if m > 1 and new_roots[m] > 0 and length < 2**m:
+            yield default_field(m), _roots(factor, m)
 
 
 @lru_cache(maxsize=8)
-def _roots(splitting: int, m: int) -> set[int]:
+def _roots(poly: int, m: int) -> set[int]:
+    """The exponents of the roots of a polynomial that has them all in GF(2^m)."""
     field = default_field(m)
     roots: set[int] = set()
     tried: set[int] = set()
     for exponent in range(field.order):
-        if len(roots) == degree(splitting):
+        if len(roots) == degree(poly):
             break
         if exponent not in tried:
+            # Conjugates are roots together or not at all.
             coset = conjugates(exponent, field.order)
             tried |= coset
-            if not remainder(splitting, field.minimal_polynomial(exponent)):
+            if remainder(poly, field.minimal_polynomial(exponent)) == 0:
                 roots |= coset
     return roots
 
 
-def _run(zeros: set[int], start: int, step: int, order: int) -> int:
+def _run_length(zeros: set[int], start: int, step: int, order: int) -> int:
+    """How many of start, start + step, start + 2 · step, … in a row are zeros."""
     length = 0
     while length < len(zeros) and (start + length * step) % order in zeros:
         length += 1
     return length
 
 
-def _narrow_sense_run(field: Field, zeros: set[int]) -> tuple[int, int]:
+def _longest_narrow_sense_run(field: Field, zeros: set[int]) -> tuple[int, int]:
     """The longest run b, b², b³ … of zeros with b primitive: its length, and log b."""
-    steps = [step for step in sorted(zeros) if integer_gcd(step, field.order) == 1]
-    runs = ((_run(zeros, step, step, field.order), step) for step in steps)
-    return max(runs, key=lambda run: run[0], default=(0, 0))
+    longest = 0
+    its_step = 0
+    for step in sorted(zeros):
+        is_primitive = integer_gcd(step, field.order) == 1
+        if is_primitive:
+            length = _run_length(zeros, step, step, field.order)
+            if length > longest:
+                longest = length
+                its_step = step
+    return longest, its_step
 
 
-def _any_run(field: Field, zeros: set[int], length: int) -> int:
-    """The longest run z, zb, zb² … of zeros where the powers of b tell all positions apart."""
-    order = field.order
-    return max(
-        (
-            _run(zeros, start, second - start, order)
-            for start in zeros
-            for second in zeros
-            if order // integer_gcd(second - start, order) >= length
-            and (2 * start - second) % order not in zeros
-        ),
-        default=0,
-    )
+def _longest_run(field: Field, zeros: set[int], length: int) -> int:
+    """The length of the longest run z, zb, zb² … whose b has a different power for each column."""
+    longest = 0
+    for start in zeros:
+        for second in zeros:
+            step = second - start
+            order_of_b = field.order // integer_gcd(step, field.order)
+            starts_earlier = (start - step) % field.order in zeros
+            if order_of_b >= length and not starts_earlier:
+                longest = max(longest, _run_length(zeros, start, step, field.order))
+    return longest

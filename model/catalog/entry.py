@@ -33,21 +33,24 @@ class Entry:
     build: Callable[[], Code] | None = None
 
     def code(self) -> Code:
+        """The code, labelled with the summary."""
         if self.build:
             return self.build().with_label(self.summary)
-        code = self._plain().with_bit_order(self.bit_order).with_label(self.summary)
+        code = self._without_offset().with_bit_order(self.bit_order).with_label(self.summary)
         return code.with_offset(code.to_text(self.offset, self.n))
 
-    def _plain(self) -> Code:
+    def _without_offset(self) -> Code:
         if self.poly:
             return cyclic(self.poly, self.n, self.extended)
         if self.rows:
             return Code.from_generator(self._matrix(self.rows))
         parity_check = self._matrix(self.masks)
-        checks = self.check_columns or range(self.k, self.n)
+        checks = self.check_columns if self.check_columns else range(self.k, self.n)
         positions = duality.other_positions(checks, self.n)
         return Code.of(Matrices(duality.dual(parity_check, checks), parity_check, positions))
 
     def _matrix(self, vectors: tuple[int, ...]) -> Matrix:
-        mirrored = self.bit_order == "lsb"
-        return Matrix(tuple(reverse(v, self.n) if mirrored else v for v in vectors), self.n)
+        """The matrix whose rows are these values of the codeword vector."""
+        if self.bit_order == "lsb":
+            vectors = tuple(reverse(vector, self.n) for vector in vectors)
+        return Matrix(vectors, self.n)

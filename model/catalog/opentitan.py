@@ -1,5 +1,6 @@
 """OpenTitan's `prim_secded` codes: data, check and syndrome bits sit where its cores have them."""
 
+from blockcoder.model.algebra.gf2 import all_ones, low_bits
 from blockcoder.model.catalog.entry import Entry
 
 _SOURCE = "lowRISC/opentitan@e62fe32b7d hw/ip/prim/rtl/prim_secded_pkg.sv"
@@ -25,19 +26,36 @@ _HAMMING = {
 }
 
 
-def _entry(k: int, sums: str, hamming: bool, inverted: bool) -> tuple[str, Entry]:
-    masks = [int(mask, 16) | 1 << k + j for j, mask in enumerate(sums.split())]
-    n = k + len(masks) + hamming
-    masks += [(1 << n) - 1] * hamming
-    offset = (0xAA << k) % (1 << n) if inverted else 0
-    summary = f"OpenTitan SEC-DED, {'Hamming' if hamming else 'Hsiao'}" + ", inverted" * inverted
-    name = f"opentitan_secded{'_inv' * inverted}{'_hamming' * hamming}_{n}_{k}"
-    return name, Entry(n, k, summary, _SOURCE, masks=tuple(masks), offset=offset, bit_order="lsb")
+def _entry(k: int, sums: str, *, hamming: bool, inverted: bool) -> tuple[str, Entry]:
+    """The name and the entry of one code, from its line in one of the tables above."""
+    # A row of H holds a check bit's data bits, and the check bit itself, above the data.
+    masks = [int(mask, 16) | (1 << (k + j)) for j, mask in enumerate(sums.split())]
+    n = k + len(masks)
+    if hamming:
+        n += 1
+        masks.append(all_ones(n))
+    name = "opentitan_secded"
+    summary = "OpenTitan SEC-DED, Hamming" if hamming else "OpenTitan SEC-DED, Hsiao"
+    offset = 0
+    if inverted:
+        name += "_inv"
+        summary += ", inverted"
+        # Every second check bit is inverted.
+        offset = low_bits(0b1010_1010 << k, n)
+    if hamming:
+        name += "_hamming"
+    entry = Entry(n, k, summary, _SOURCE, masks=tuple(masks), offset=offset, bit_order="lsb")
+    return f"{name}_{n}_{k}", entry
 
 
-OPENTITAN_CODES = dict(
-    _entry(k, sums, table is _HAMMING, inverted)
-    for table in (_HSIAO, _HAMMING)
-    for k, sums in table.items()
-    for inverted in (False, True)
-)
+def _entries() -> dict[str, Entry]:
+    entries = {}
+    for table, hamming in ((_HSIAO, False), (_HAMMING, True)):
+        for k, sums in table.items():
+            for inverted in (False, True):
+                name, entry = _entry(k, sums, hamming=hamming, inverted=inverted)
+                entries[name] = entry
+    return entries
+
+
+OPENTITAN_CODES = _entries()

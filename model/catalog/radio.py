@@ -11,9 +11,11 @@ _OP25 = "boatbod/op25@747924c04a p25craft.py"
 
 
 def _network_identifier() -> Code:
-    """The (63,16) BCH code, and the sum of the last two message bits."""
-    rows = cyclic_checks(0o6331_1413_6723_5453, 16).rows
-    return Code.from_parity_rows((row << 1 | (bit >= 14) for bit, row in enumerate(rows)), 48)
+    """The (63,16) BCH code, followed by one bit that sums the last two message bits."""
+    rows = [row << 1 for row in cyclic_checks(0o6331_1413_6723_5453, 16).rows]
+    rows[-2] |= 1
+    rows[-1] |= 1
+    return Code.from_parity_rows(rows, 48)
 
 
 RADIO_CODES = {

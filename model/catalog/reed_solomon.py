@@ -10,11 +10,10 @@ from blockcoder.model.families.reed_solomon import dual_basis, reed_solomon
 _LIBFEC = "libfec 1.0"
 
 
-def _entry(
-    prefix: str, n: int, k: int, summary: str, size: int = 8, **roots: Any
-) -> tuple[str, Entry]:
-    build = partial(reed_solomon, n, k, symbol_bits=size, **roots)
-    return f"{prefix}_rs_{n}_{k}", Entry(n * size, k * size, summary, _LIBFEC, build=build)
+def _entry(n: int, k: int, summary: str, symbol_bits: int = 8, **field_and_roots: Any) -> Entry:
+    """The entry of a code whose n and k are given in symbols."""
+    build = partial(reed_solomon, n, k, symbol_bits=symbol_bits, **field_and_roots)
+    return Entry(n * symbol_bits, k * symbol_bits, summary, _LIBFEC, build=build)
 
 
 _CCSDS: dict[str, Any] = {
@@ -24,12 +23,10 @@ _CCSDS: dict[str, Any] = {
     "basis": dual_basis(Field(0x187), 117),
 }
 
-REED_SOLOMON_CODES = dict(
-    [
-        _entry("dvb", 204, 188, "DVB transport packet"),
-        _entry("ccsds", 255, 223, "CCSDS telemetry, dual basis, not interleaved", **_CCSDS),
-        _entry("g709", 255, 239, "ITU-T G.709 OTU, one of a row's 16 codewords"),
-        _entry("ieee", 528, 514, "IEEE 802.3 clause 91, KR4", 10),
-        _entry("ieee", 544, 514, "IEEE 802.3 clause 91, KP4", 10),
-    ]
-)
+REED_SOLOMON_CODES = {
+    "dvb_rs_204_188": _entry(204, 188, "DVB transport packet"),
+    "ccsds_rs_255_223": _entry(255, 223, "CCSDS telemetry, dual basis, not interleaved", **_CCSDS),
+    "g709_rs_255_239": _entry(255, 239, "ITU-T G.709 OTU, one of a row's 16 codewords"),
+    "ieee_rs_528_514": _entry(528, 514, "IEEE 802.3 clause 91, KR4", symbol_bits=10),
+    "ieee_rs_544_514": _entry(544, 514, "IEEE 802.3 clause 91, KP4", symbol_bits=10),
+}

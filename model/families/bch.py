@@ -33,6 +33,7 @@ def designs(m: int) -> tuple[Design, ...]:
     found = []
     for exponent in range(1, order + 1, 2):
         if exponent not in zeros:
+            # All that lie below this one are zeros already, so they make a code.
             if zeros:
                 found.append(Design(m, len(zeros), exponent // 2))
             zeros |= conjugates(exponent, order)
@@ -40,6 +41,7 @@ def designs(m: int) -> tuple[Design, ...]:
 
 
 def generator_polynomial(field: Field, t: int) -> int:
+    """The polynomial of least degree over GF(2) that has the roots a … a^2t."""
     poly = 1
     for factor in {field.minimal_polynomial(exponent) for exponent in range(1, 2 * t, 2)}:
         poly = multiply(poly, factor)
@@ -47,6 +49,7 @@ def generator_polynomial(field: Field, t: int) -> int:
 
 
 def _degrees(field_poly: int | None) -> range:
+    """The m of each field GF(2^m) that may be used: any, unless a polynomial fixes it."""
     if field_poly is None:
         return FIELD_DEGREES
     m = field_poly.bit_length() - 1
@@ -65,38 +68,54 @@ def bch(k: int, t: int, extended: bool = False, *, field_poly: int | None = None
         raise Refusal(f"t = {t}: a BCH code corrects at least one error.")
     check_size(k + 2 * t, k, cyclic=True)
     if field_poly is not None:
+        # This refuses a polynomial that is not primitive.
         Field(field_poly)
-    fitting = (
-        design
-        for m in _degrees(field_poly)
-        for design in designs(m)
-        if design.t >= t and k + design.r < 1 << m
-    )
-    design = min(fitting, key=lambda design: design.r, default=None)
-    if design is None:
-        way_out = "Lower k or t" + ", or choose a larger field" * (field_poly is not None)
+    fitting = []
+    for m in _degrees(field_poly):
+        for design in designs(m):
+            if design.t >= t and k + design.r < 2**m:
+                fitting.append(design)
+    if not fitting:
+        way_out = "Lower k or t"
+        if field_poly is not None:
+            way_out += ", or choose a larger field"
         raise Refusal(f"No BCH code has room for k = {k} with t = {t}. {way_out}.")
-    return _build(design, k + design.r + extended, k, field_poly)
+    shortest = min(fitting, key=lambda design: design.r)
+    n = k + shortest.r
+    if extended:
+        n += 1
+    return _build(shortest, n, k, field_poly)
 
 
 def _distance(design: Design, n: int, k: int) -> int:
-    return 2 * design.t + 1 + (n - k > design.r)
+    """The designed distance. A check bit to spare becomes an overall parity bit, and adds one."""
+    if n - k > design.r:
+        return 2 * design.t + 2
+    return 2 * design.t + 1
 
 
 def _best_design(n: int, k: int, field_poly: int | None) -> Design | None:
+    """The design with the greatest distance among those that fit this size, if any does."""
     candidates: list[Design] = []
     for m in _degrees(field_poly):
         # Fields far larger than the word only cost check bits.
         if field_poly is None and m > n.bit_length():
             break
-        room = min(n, (1 << m) - 1) - k
-        last = bisect_right(designs(m), room, key=lambda design: design.r)
-        candidates += designs(m)[max(last - 1, 0) : last]
-    if not fits_matrices(n, k):
+        most_check_bits = min(n, (1 << m) - 1) - k
+        fitting_count = bisect_right(designs(m), most_check_bits, key=lambda design: design.r)
+        if fitting_count == 0:
+            continue
+        design = designs(m)[fitting_count - 1]
         # A polynomial has no place for spare bits, but for one that makes every weight even.
-        candidates = [c for c in candidates if n - k - c.r <= 1 and n < 1 << c.m]
-    # On a tie, a field with a place for every bit wins, since the algebra then covers them all.
-    return max(candidates, key=lambda c: (_distance(c, n, k), n <= 1 << c.m), default=None)
+        fits_polynomial = n - k - design.r <= 1 and n < 2**m
+        if fits_matrices(n, k) or fits_polynomial:
+            candidates.append(design)
+
+    def merit(design: Design) -> tuple[int, bool]:
+        # On a tie, a field with a place for every bit wins, since the algebra then covers them all.
+        return _distance(design, n, k), n <= 2**design.m
+
+    return max(candidates, key=merit, default=None)
 
 
 def bch_distance(n: int, k: int, field_poly: int | None = None) -> int:
@@ -108,11 +127,13 @@ def bch_distance(n: int, k: int, field_poly: int | None = None) -> int:
 def bch_of_size(n: int, k: int, field_poly: int | None = None) -> Code:
     """The BCH code of the greatest designed distance that fits, with any spare bits as checks."""
     design = _best_design(n, k, field_poly)
-    assert design is not None
+    if design is None:
+        raise Refusal(f"There is no ({n},{k}) BCH code.")
     return _build(design, n, k, field_poly)
 
 
 def _build(design: Design, n: int, k: int, field_poly: int | None) -> Code:
+    """The (n,k) code of a design: as matrices if they fit, and else as its polynomial."""
     check_size(n, k, cyclic=True)
     field = default_field(design.m) if field_poly is None else Field(field_poly)
     spare = n - k - design.r
@@ -125,12 +146,16 @@ def _build(design: Design, n: int, k: int, field_poly: int | None) -> Code:
     if spare > 1:
         label += f", {plural(spare - 1, 'spare check bit')}"
     if is_long:
-        poly = multiply(generator_polynomial(field, design.t), 0b11 if spare else 1)
+        poly = generator_polynomial(field, design.t)
+        if spare:
+            # The factor x + 1 makes every weight even.
+            poly = multiply(poly, 0b11)
         return Code.of(BinaryCyclic(poly, n), label)
     return bch_checks(field, design, n, k).code(label)
 
 
 def bch_checks(field: Field, design: Design, n: int, k: int) -> Checks:
+    """The check bits of a design at size (n,k). Of any to spare, one is an overall parity bit."""
     poly = generator_polynomial(field, design.t)
     if n - k == design.r:
         return cyclic_checks(poly, k)

@@ -1,6 +1,7 @@
 """The best known codes up to n = 32, and longer low-rate codes joined from short ones.
 
-Every such code is a few even-weight pieces side by side, punctured or padded to its length.
+Every such code sends one message through a few short codes of even distance, the pieces, and puts
+their codewords side by side. Their distances add up. It is then punctured or padded to its length.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,17 +26,22 @@ MOST_PUNCTURED = 64
 
 
 class _Piece(NamedTuple):
+    """A code's length and distance, and a function that builds its check bits."""
+
     n: int
     d: int
     checks: Callable[[], Checks]
 
 
 def _seed_checks(seed: tuple[int, int, int], k: int) -> Checks:
+    """The check bits of the code under this key of `SEEDS`, shortened to k message bits."""
+    seed_n, seed_k, _ = seed
     rows = tuple(int(row, 16) for row in SEEDS[seed].split())
-    return Checks(rows, seed[0] - seed[1]).shortened(k)
+    return Checks(rows, seed_n - seed_k).shortened(k)
 
 
 def _pieces(k: int) -> Iterator[_Piece]:
+    """The pieces for k message bits: a parity bit, and Golay, seed and extended BCH codes."""
     yield _Piece(k + 1, 2, Checks.none(k).extended)
     if k <= 12:
         yield _Piece(k + 12, 8, cyclic_checks(GOLAY_POLYNOMIAL, k).extended)
@@ -45,28 +51,41 @@ def _pieces(k: int) -> Iterator[_Piece]:
             yield _Piece(seed_n - seed_k + k, d, partial(_seed_checks, seed, k))
     for m in range(2, LONGEST_CODE.bit_length()):
         for design in designs(m):
-            if (n := k + design.r + 1) <= 1 << m:
+            n = k + design.r + 1
+            if n <= 2**m:
                 checks = partial(bch_checks, default_field(m), design, n, k)
                 yield _Piece(n, 2 * design.t + 2, checks)
 
 
+class _Packings(NamedTuple):
+    """For each length: the greatest total distance of pieces that fit, and one of those pieces."""
+
+    distance: list[int]
+    last_piece: list[_Piece | None]
+
+
 @cache
-def _packings(k: int) -> tuple[list[int], list[_Piece | None]]:
-    """For each length, the greatest total distance of pieces that fit, and one piece of those."""
+def _packings(k: int) -> _Packings:
+    """The knapsack problem, with a piece's length as its cost and its distance as its worth."""
     size = LONGEST_CODE + MOST_PUNCTURED + 1
-    total = [0] * size
-    last: list[_Piece | None] = [None] * size
+    distance = [0] * size
+    last_piece: list[_Piece | None] = [None] * size
     for piece in sorted(_pieces(k), key=lambda piece: (piece.n, -piece.d)):
-        if piece.d > total[piece.n]:
-            for n in range(piece.n, size):
-                if total[n - piece.n] + piece.d > total[n]:
-                    total[n], last[n] = total[n - piece.n] + piece.d, piece
-    return total, last
+        if piece.d <= distance[piece.n]:
+            # Earlier pieces do as well in the same length.
+            continue
+        for n in range(piece.n, size):
+            with_piece = distance[n - piece.n] + piece.d
+            if with_piece > distance[n]:
+                distance[n] = with_piece
+                last_piece[n] = piece
+    return _Packings(distance, last_piece)
 
 
 def _length_before_puncturing(n: int, k: int) -> int:
-    total = _packings(k)[0]
-    return max(range(n, n + MOST_PUNCTURED + 1), key=lambda length: total[length] - length)
+    """The length to pack, so that the most distance is left when each bit past n costs one."""
+    distance = _packings(k).distance
+    return max(range(n, n + MOST_PUNCTURED + 1), key=lambda length: distance[length] - length)
 
 
 def best_distance(n: int, k: int) -> int:
@@ -74,11 +93,12 @@ def best_distance(n: int, k: int) -> int:
     if n > LONGEST_CODE or (n > LONGEST_TABULATED and k > WIDEST_LONG_CODE):
         return 0
     length = _length_before_puncturing(n, k)
-    return _packings(k)[0][length] - (length - n)
+    return _packings(k).distance[length] - (length - n)
 
 
 def best(n: int, k: int) -> Code:
-    """
+    """The (n,k) code with the greatest distance that joining pieces gives.
+
     >>> best(16, 8).d, best(100, 2).d
     (5, 66)
     """
@@ -88,10 +108,14 @@ def best(n: int, k: int) -> Code:
             f"({n},{k}) is not among the best known codes: they have n up to {LONGEST_TABULATED}, "
             f"or k up to {WIDEST_LONG_CODE}. Use a BCH code."
         )
-    room, pieces = _length_before_puncturing(n, k), []
-    while piece := _packings(k)[1][room]:
+    last_piece = _packings(k).last_piece
+    room = _length_before_puncturing(n, k)
+    pieces = []
+    piece = last_piece[room]
+    while piece is not None:
         pieces.append(piece.checks())
         room -= piece.n
+        piece = last_piece[room]
     checks = reduce(Checks.joined, pieces)
     label = "best known" if n <= LONGEST_TABULATED else "derived from BCH and best known codes"
     return checks.punctured(min(checks.r, n - k)).padded(n - k).without_constants().code(label)

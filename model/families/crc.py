@@ -11,7 +11,7 @@ from blockcoder.support.errors import Refusal
 def crc_code(
     poly: int, k: int, *, start: int, reflect_in: bool, reflect_out: bool, final_xor: int
 ) -> Code:
-    """The bytes in order, each with its top bit leftmost, and then the CRC's value. t is 0."""
+    """A code with t = 0, whose word is the bytes, top bit leftmost, and then the CRC's value."""
     r = degree(poly)
     if k < 8 or k % 8:
         raise Refusal(f"A CRC covers whole bytes, and k = {k} counts bits. Use a multiple of 8.")
@@ -20,7 +20,13 @@ def crc_code(
     def as_sent(value: int) -> int:
         return reverse(value, r) if reflect_out else value
 
-    plain = cyclic_checks(poly, k).rows
-    rows = [as_sent(plain[bit ^ 7 * reflect_in]) for bit in range(k)]
+    plain_rows = cyclic_checks(poly, k).rows
+    rows = []
+    for start_of_byte in range(0, k, 8):
+        rows_of_byte = plain_rows[start_of_byte : start_of_byte + 8]
+        if reflect_in:
+            rows_of_byte = rows_of_byte[::-1]
+        rows += [as_sent(row) for row in rows_of_byte]
+    # The start value and the final XOR add the same to every CRC: that of a message of zeros.
     offset = as_sent(remainder(start << k, poly)) ^ final_xor
     return Code.from_parity_rows(rows, r).with_offset(to_bits(offset, k + r)).with_t(0)

@@ -13,10 +13,12 @@ from blockcoder.model.limits import check_size, fits_matrices
 from blockcoder.support.arguments import Bits, checked
 from blockcoder.support.errors import Refusal
 
-LONGEST_SPELLED_OUT = 15
+# A label gives a polynomial with more terms than this in hexadecimal.
+MOST_TERMS_SPELLED_OUT = 15
 
 
 def cyclic_checks(poly: int, k: int) -> Checks:
+    """The check bits of k message bits: the remainder of message · x^r, divided by `poly`."""
     r = degree(poly)
     return Checks(tuple(reversed(power_remainders(poly, k + r))), r)
 
@@ -32,13 +34,13 @@ def cyclic(poly: Bits, n: int, extended: bool = False) -> Code:
     """
     if poly < 2:
         raise Refusal("A generator polynomial needs a degree of 1 or more, such as x^3+x+1.")
-    text = format_polynomial(poly) if poly.bit_count() <= LONGEST_SPELLED_OUT else hex(poly)
-    if not poly & 1:
+    text = format_polynomial(poly) if poly.bit_count() <= MOST_TERMS_SPELLED_OUT else hex(poly)
+    if poly % 2 == 0:
         raise Refusal(
             "The generator polynomial has no term 1, so a check bit would always be 0. Write it "
             "with its first and last terms, highest power first: CRC-8 is 0x107, not 0x07 or 0xE0."
         )
-    length = n - extended
+    length = n - 1 if extended else n
     k = length - degree(poly)
     if k < 1:
         raise Refusal(
@@ -51,9 +53,12 @@ def cyclic(poly: Bits, n: int, extended: bool = False) -> Code:
             "Every codeword of this polynomial has even weight already, so an overall parity bit "
             "would always be 0. Leave it out."
         )
+    # At its full length, the polynomial divides x^length + 1.
     shortened = remainder(1 << length, poly) != 1
     label = qualified(f"cyclic, g = {text}", shortened=shortened, extended=extended)
     if not fits_matrices(n, k):
         return Code.of(BinaryCyclic(poly, n), label)
     checks = cyclic_checks(poly, k)
-    return (checks.extended() if extended else checks).code(label)
+    if extended:
+        checks = checks.extended()
+    return checks.code(label)

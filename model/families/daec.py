@@ -3,7 +3,7 @@
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS
 from blockcoder.model.algebra.polynomial import multiply
 from blockcoder.model.code import Code
-from blockcoder.model.families.columns import lightest_columns, of_weight
+from blockcoder.model.families.columns import lightest_columns, of_weight, row_weights
 from blockcoder.model.families.cyclic import cyclic_checks
 from blockcoder.model.families.hamming import hamming_check_bits
 from blockcoder.model.limits import check_size
@@ -25,7 +25,8 @@ def daec(k: int, r: int | None = None) -> Code:
     (22, True)
     """
     least = daec_check_bits(k)
-    r = least if r is None else r
+    if r is None:
+        r = least
     check_size(k + r, k)
     if r not in daec_sizes(k):
         raise Refusal(
@@ -40,23 +41,35 @@ def daec(k: int, r: int | None = None) -> Code:
 
 def daec_sizes(k: int) -> range:
     """The numbers of check bits on offer."""
-    return range(daec_check_bits(k), max(min(3 * k, MOST_CHECK_BITS), 4) + 1)
+    # A message bit feeds three check bits, and each check bit must be fed.
+    most = max(min(3 * k, MOST_CHECK_BITS), 4)
+    return range(daec_check_bits(k), most + 1)
 
 
 def _light_columns(k: int, r: int) -> tuple[int, ...] | None:
-    """From the check bits leftwards, the first free column whose sum with its neighbour is new."""
+    """The k message columns of H, if a greedy search finds them.
+
+    It works leftwards from the check bits. Each time it takes the first unused column whose sum
+    with its right neighbour, the syndrome of an error in both, is that of no other such pair.
+    """
     weights = range(3, r + 1, 2)
-    balanced = lightest_columns(k, r, weights)
-    free = dict.fromkeys([*balanced, *(c for weight in weights for c in of_weight(r, weight))])
-    sums = {0b11 << row for row in range(r - 1)}
-    chain = [1 << r - 1]
+    # A dict serves as a set that keeps its order: balanced columns first, and then all others.
+    unused = dict.fromkeys(lightest_columns(k, r, weights))
+    for weight in weights:
+        unused.update(dict.fromkeys(of_weight(r, weight)))
+    # The check bits are unit columns, and their pairs are taken already.
+    pair_sums = {0b11 << row for row in range(r - 1)}
+    neighbour = 1 << (r - 1)
+    columns = []
     for _ in range(k):
-        column = next((c for c in free if c ^ chain[-1] not in sums), None)
+        column = next((free for free in unused if (free ^ neighbour) not in pair_sums), None)
         if column is None:
             return None
-        del free[column]
-        sums.add(column ^ chain[-1])
-        chain.append(column)
-    rows = tuple(reversed(chain[1:]))
-    every_check_is_fed = all(any(row >> j & 1 for row in rows) for j in range(r))
-    return rows if every_check_is_fed else None
+        del unused[column]
+        pair_sums.add(column ^ neighbour)
+        columns.append(column)
+        neighbour = column
+    if 0 in row_weights(columns, r):
+        # A check bit that no message bit feeds would be constant.
+        return None
+    return tuple(reversed(columns))

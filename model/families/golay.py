@@ -17,4 +17,5 @@ def golay(k: int = 12, extended: bool = False) -> Code:
     if not 1 <= k <= 12:
         raise Refusal(f"A Golay code has 12 message bits, or 1 to 11 when shortened, not {k}.")
     label = qualified("Golay", shortened=k < 12, extended=extended)
-    return cyclic(GOLAY_POLYNOMIAL, k + 11 + extended, extended).with_label(label)
+    r = 12 if extended else 11
+    return cyclic(GOLAY_POLYNOMIAL, k + r, extended).with_label(label)

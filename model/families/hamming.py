@@ -9,7 +9,10 @@ from blockcoder.support.errors import Refusal
 
 def hamming_check_bits(k: int) -> int:
     """The fewest check bits that correct one error: the least r with 2^r > k + r."""
-    return (k + k.bit_length()).bit_length()
+    r = k.bit_length()
+    while 2**r <= k + r:
+        r += 1
+    return r
 
 
 def hamming(k: int, extended: bool = False, *, r: int | None = None) -> Code:
@@ -20,14 +23,18 @@ def hamming(k: int, extended: bool = False, *, r: int | None = None) -> Code:
     >>> hamming(4).G.strings()
     ['1000011', '0100101', '0010110', '0001111']
     """
-    least = hamming_check_bits(k) + extended
-    r = least if r is None else r
+    parity_bits = 1 if extended else 0
+    least = hamming_check_bits(k) + parity_bits
+    # A message bit feeds two check bits, and each check bit must be fed.
+    most = 2 * k + parity_bits
+    if r is None:
+        r = least
     check_size(k + r, k)
-    if not least <= r <= 2 * k + extended:
-        raise Refusal(
-            f"This Hamming code for k = {k} has from {least} to {2 * k + extended} check bits."
-        )
-    m = r - extended
+    if not least <= r <= most:
+        raise Refusal(f"This Hamming code for k = {k} has from {least} to {most} check bits.")
+    m = r - parity_bits
     checks = Checks(tuple(lightest_columns(k, m, range(2, m + 1))), m)
-    label = qualified("Hamming", shortened=k + m + 1 < 1 << m, extended=extended)
-    return (checks.extended() if extended else checks).code(label)
+    if extended:
+        checks = checks.extended()
+    full_length = 2**m - 1
+    return checks.code(qualified("Hamming", shortened=k + m < full_length, extended=extended))

@@ -14,8 +14,10 @@ def hsiao(k: int, r: int | None = None) -> Code:
     [27, 27, 27, 27, 27, 27, 27, 27]
     """
     least = hamming_check_bits(k) + 1
-    r = least if r is None else r
+    if r is None:
+        r = least
     check_size(k + r, k)
     if not least <= r <= 3 * k:
         raise Refusal(f"A Hsiao code for k = {k} has from {least} to {3 * k} check bits.")
-    return Code.from_parity_rows(lightest_columns(k, r, range(3, r + 1, 2)), r, label="Hsiao")
+    odd_weights = range(3, r + 1, 2)
+    return Code.from_parity_rows(lightest_columns(k, r, odd_weights), r, label="Hsiao")

@@ -14,6 +14,7 @@ from blockcoder.model.families.hamming import hamming, hamming_check_bits
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.families.parity import parity
 from blockcoder.model.families.repetition import repetition
+from blockcoder.model.families.secded import secded
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Family:
     """`distance(n, k)` is the d that `build(n, k)` is sure to have, or 0 if there is no such code.
 
     `usual_d` and `usual_k` stand in for what a request leaves out. In an `extensible` family the
-    members of even distance are those with an overall parity bit.
+    members of even distance are those with an overall parity bit. A family that `has_long_codes`
+    goes on, as polynomials, past the size limit of matrices.
     """
 
     summary: str
@@ -33,9 +35,31 @@ class Family:
     has_long_codes: bool = False
 
 
+def _parity_distance(n: int, k: int) -> int:
+    return 2 if n - k <= k else 0
+
+
+def _repetition_distance(n: int, k: int) -> int:
+    return n // k if n % k == 0 else 0
+
+
+def _golay_distance(n: int, k: int) -> int:
+    if k > 12:
+        return 0
+    by_check_bits = {11: 7, 12: 8}
+    return by_check_bits.get(n - k, 0)
+
+
+def _daec_distance(n: int, k: int) -> int:
+    return 4 if n - k in daec_sizes(k) else 0
+
+
 def _hamming_distance(n: int, k: int) -> int:
+    """3 with the fewest check bits. With more, one is an overall parity bit, which gives 4."""
     least = hamming_check_bits(k)
-    return 3 + (n - k > least) if least <= n - k <= 2 * k + 1 else 0
+    if not least <= n - k <= 2 * k + 1:
+        return 0
+    return 3 if n - k == least else 4
 
 
 def _hsiao_distance(n: int, k: int) -> int:
@@ -47,14 +71,10 @@ def _secded_distance(n: int, k: int) -> int:
     return _hsiao_distance(n, k) if n - k <= 2 * hamming_check_bits(k) + 2 else 0
 
 
-def _secded(n: int, k: int) -> Code:
-    from blockcoder.model.families.secded import secded
-
-    return secded(k) if n - k == hamming_check_bits(k) + 1 else secded(k, n - k)
-
-
 def bch_family(field_poly: int | None = None) -> Family:
+    """The BCH codes over the field of this polynomial, or over whichever field suits each size."""
     if field_poly is not None:
+        # This refuses a polynomial that is not primitive.
         Field(field_poly)
     return Family(
         "narrow-sense BCH for any t, shortened to fit and optionally extended",
@@ -70,26 +90,26 @@ FAMILIES: Mapping[str, Family] = MappingProxyType(
     {
         "parity": Family(
             "one even parity bit, or several interleaved; detects one error",
-            lambda n, k: 2 if n - k <= k else 0,
+            _parity_distance,
             lambda n, k: parity(k, n - k),
             usual_d=2,
         ),
         "secded": Family(
             "corrects one error and detects two, with a matrix tuned for small circuits",
             _secded_distance,
-            _secded,
+            lambda n, k: secded(k, n - k),
             usual_d=4,
         ),
         "hamming": Family(
             "corrects one error with the fewest check bits; extended, it also detects two",
             _hamming_distance,
-            lambda n, k: hamming(k, _hamming_distance(n, k) == 4, r=n - k),
+            lambda n, k: hamming(k, extended=_hamming_distance(n, k) == 4, r=n - k),
             usual_d=3,
             extensible=True,
         ),
         "repetition": Family(
             "n / k copies of the message",
-            lambda n, k: 0 if n % k else n // k,
+            _repetition_distance,
             repetition,
             usual_d=3,
             usual_k=1,
@@ -102,14 +122,14 @@ FAMILIES: Mapping[str, Family] = MappingProxyType(
         ),
         "daec": Family(
             "SEC-DAEC: corrects one error, or two in adjacent bits",
-            lambda n, k: 4 if n - k in daec_sizes(k) else 0,
+            _daec_distance,
             lambda n, k: daec(k, n - k),
             usual_d=4,
         ),
         "golay": Family(
             "the (23,12) and extended (24,12) codes, also shortened; corrects three errors",
-            lambda n, k: {11: 7, 12: 8}.get(n - k, 0) if k <= 12 else 0,
-            lambda n, k: golay(k, n - k == 12),
+            _golay_distance,
+            lambda n, k: golay(k, extended=n - k == 12),
             usual_d=7,
             usual_k=12,
             extensible=True,

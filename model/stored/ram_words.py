@@ -9,29 +9,30 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations, islice
 
-from blockcoder.model.algebra.duality import other_positions
-from blockcoder.model.algebra.gf2 import combine
+from blockcoder.model.algebra.gf2 import all_ones, combine
 from blockcoder.model.code import Code
-from blockcoder.model.decoders.decoding import errors_of_weight
-from blockcoder.model.stored.manifest import fingerprint
+from blockcoder.model.offsets import errors_in_checks
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import setting
 
-MOST_INDEPENDENT, MOST_CANDIDATES = 12, 5000
+MOST_INDEPENDENT_MASKS = 12
+MOST_CANDIDATES = 5000
 
 
 @lru_cache(maxsize=4)
 def _independent_masks(code: Code, wanted: int) -> list[int]:
     """Errors in the check bits, lightest and leftmost first, whose sums are all uncorrectable."""
-    size, zero = code.symbol_bits, code.encode(0)
-    places = [code.n - size - j for j in other_positions(code.information_set, code.n)[::size]]
-    weights = range(code.t + 1, len(places) + 1)
-    candidates = (error for w in weights for error in errors_of_weight(places, w, size))
-    masks, sums = list[int](), [0]
-    for text in islice(candidates, MOST_CANDIDATES):
+    codeword = code.encode(0)
+    masks: list[int] = []
+    # The sum of each subset of the masks so far.
+    sums = [0]
+    for candidate in islice(errors_in_checks(code.form, code.t), MOST_CANDIDATES):
         if len(masks) == wanted:
             break
-        mask = code.wiring.turned(text, code.n)
-        if mask not in sums and all(code.decode(zero ^ mask ^ s).uncorrectable for s in sums):
+        mask = code.wiring.turned(candidate, code.n)
+        if mask in sums:
+            continue
+        if all(code.decode(codeword ^ mask ^ earlier).uncorrectable for earlier in sums):
             masks.append(mask)
             sums += [mask ^ earlier for earlier in sums]
     return masks
@@ -39,26 +40,36 @@ def _independent_masks(code: Code, wanted: int) -> list[int]:
 
 @dataclass(frozen=True)
 class Storage:
-    """`address_bits` is 0 where the address is not checked."""
+    """The words of a RAM under a code. `address_bits` is 0 where the address is not checked.
+
+    Otherwise each set bit of the address inverts some check bits, on writing and again on reading.
+    A word that comes from another address then has an uncorrectable error.
+    """
 
     code: Code
     address_bits: int = 0
 
     @cached_property
     def _basis(self) -> list[int]:
-        basis = _independent_masks(self.code, min(self.address_bits, MOST_INDEPENDENT))
+        """Independent masks, one for each address bit if the code has that many."""
+        basis = _independent_masks(self.code, min(self.address_bits, MOST_INDEPENDENT_MASKS))
         if self.address_bits and not basis:
             raise Refusal(
                 f"This {self.code.size_text} code has no spare syndrome to flag a wrong address "
-                "with. Add a check bit (as --d 4 does), or correct fewer errors."
+                f"with. Add a check bit (as {setting(d=4)} does), or correct fewer errors."
             )
         return basis
 
     @cached_property
     def _selectors(self) -> list[int]:
-        """For each address bit, the masks that it sums: odd numbers first, as in SEC-DED."""
-        count = len(self._basis)
-        order = sorted(range(1, 1 << count), key=lambda s: (~s.bit_count() & 1, s.bit_count(), s))
+        """For each address bit, which masks of the basis it sums: bit i stands for the i-th.
+
+        Odd numbers of masks come first, as the columns of a SEC-DED code do, and then the fewest.
+        """
+        by_weight = sorted(range(1, 1 << len(self._basis)), key=int.bit_count)
+        odd = [selector for selector in by_weight if selector.bit_count() % 2 == 1]
+        even = [selector for selector in by_weight if selector.bit_count() % 2 == 0]
+        order = odd + even
         return [order[bit % len(order)] for bit in range(self.address_bits)]
 
     @cached_property
@@ -69,33 +80,47 @@ class Storage:
     @property
     def missed_share(self) -> int:
         """Of wrong addresses at random, about one in this many passes; 0 if none does."""
-        return 0 if len(self._basis) == self.address_bits else 1 << len(self._basis)
+        if len(self._basis) == self.address_bits:
+            return 0
+        return 1 << len(self._basis)
 
     @cached_property
     def lines_always_caught(self) -> int:
         """An address that is wrong in up to this many bits is always flagged."""
-        for count in range(2, self.address_bits + 1 if self.missed_share else 0):
-            for lines in combinations(self._selectors, count):
-                if not combine((1 << count) - 1, lines):
+        if self.missed_share == 0:
+            return self.address_bits
+        for count in range(2, self.address_bits + 1):
+            for selectors in combinations(self._selectors, count):
+                masks_cancel = combine(all_ones(count), selectors) == 0
+                if masks_cancel:
                     return count - 1
         return self.address_bits
 
     @property
     def fingerprint(self) -> str:
-        """That of the code, unless addresses are folded in."""
-        own = fingerprint(self.code)
-        text = f"{own} {self.address_masks}"
-        return hashlib.sha256(text.encode()).hexdigest()[:16] if self.address_bits else own
+        """The code's fingerprint; or, if the address is checked, one that covers its masks too."""
+        if self.address_bits == 0:
+            return self.code.fingerprint
+        text = f"{self.code.fingerprint} {self.address_masks}"
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def tag(self, address: int) -> int:
-        return combine(address, self.address_masks) if self.address_bits else 0
+        """The bits of a codeword that are inverted at this address."""
+        if self.address_bits == 0:
+            return 0
+        return combine(address, self.address_masks)
 
     def word(self, address: int, message: int) -> int:
+        """What the array holds for this message at this address."""
         return self.code.encode(message) ^ self.tag(address)
 
     def image(self, messages: Mapping[int, int], depth: int) -> list[int]:
         """Every word of the array; those not given hold the message zero."""
-        zero = self.code.encode(0)
-        return [
-            self.word(a, messages[a]) if a in messages else zero ^ self.tag(a) for a in range(depth)
-        ]
+        blank = self.code.encode(0)
+        words = []
+        for address in range(depth):
+            if address in messages:
+                words.append(self.word(address, messages[address]))
+            else:
+                words.append(blank ^ self.tag(address))
+        return words

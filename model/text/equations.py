@@ -10,6 +10,9 @@ from blockcoder.model.forms import BinaryCyclic, ReedSolomon
 from blockcoder.support.arguments import checked
 from blockcoder.support.wording import plural
 
+# A layout writes a longer run of names as its two ends.
+LONGEST_SPELLED_RUN = 4
+
 
 class Notation(NamedTuple):
     """How a language writes a sum, one bit of a vector, and several."""
@@ -20,33 +23,57 @@ class Notation(NamedTuple):
     span: str = "{}[{}:{}]"
 
     def bits(self, port: str, width: int, *ends: int) -> str:
+        """One bit of a port of `width` bits, or the range between two bits in either order."""
         if width == 1:
             return port
         high, low = max(ends), min(ends)
-        return self.bit.format(port, low) if high == low else self.span.format(port, high, low)
+        if high == low:
+            return self.bit.format(port, low)
+        return self.span.format(port, high, low)
 
     def sum(self, port: str, width: int, mask: int, constant: int) -> str:
-        terms = [self.bits(port, width, bit) for bit in ones(mask)][::-1] + [self.one] * constant
-        return f" {self.plus} ".join(terms) or self.one.replace("1", "0")
+        """The sum of the port's bits in `mask`, highest first, and of a constant 0 or 1."""
+        terms = [self.bits(port, width, bit) for bit in ones(mask)][::-1]
+        if constant:
+            terms.append(self.one)
+        if not terms:
+            return self.one.replace("1", "0")
+        return f" {self.plus} ".join(terms)
 
 
 VERILOG = Notation()
 VHDL = Notation("xor", "'1'", "{}({})", "{}({} downto {})")
 
 
+def _carried_message_bits(code: Code) -> dict[int, int]:
+    """For each column that is simply a message bit, which one. Both count from 0 at the left."""
+    if code.wiring.reads_message_from_front:
+        return {j: j for j in range(code.k)}
+    columns = code.G.transpose().rows
+    carried = {}
+    for j in code.information_set:
+        if columns[j].bit_count() == 1:
+            carried[j] = code.k - columns[j].bit_length()
+    return carried
+
+
 def column_names(code: Code) -> list[str]:
     """M1, M2, … for the columns that carry a message bit, and b1, b2, … for the others."""
-    if code.is_systematic and code.information_set[-1] == code.k - 1:
-        return [f"M{i + 1}" for i in range(code.k)] + [f"b{i + 1}" for i in range(code.r)]
-    columns, carrying = code.G.transpose().rows, set(code.information_set)
-    names, checks = [], 0
-    for j, column in enumerate(columns):
-        if j in carrying and column.bit_count() == 1:
-            names.append(f"M{code.k - column.bit_length() + 1}")
+    carried = _carried_message_bits(code)
+    names = []
+    check_count = 0
+    for j in range(code.n):
+        if j in carried:
+            names.append(f"M{carried[j] + 1}")
         else:
-            checks += 1
-            names.append(f"b{checks}")
+            check_count += 1
+            names.append(f"b{check_count}")
     return names
+
+
+def _next_name(name: str) -> str:
+    """M4 after M3, and b2 after b1."""
+    return f"{name[0]}{int(name[1:]) + 1}"
 
 
 def layout(code: Code) -> str:
@@ -57,13 +84,17 @@ def layout(code: Code) -> str:
     """
     runs: list[list[str]] = []
     for name in column_names(code):
-        last = runs[-1][-1] if runs else "-0"
-        if name == f"{last[0]}{int(last[1:]) + 1}":
+        if runs and name == _next_name(runs[-1][-1]):
             runs[-1].append(name)
         else:
             runs.append([name])
-    shortened = (run if len(run) <= 4 else [f"{run[0]}..{run[-1]}"] for run in runs)
-    return "[" + " ".join(name for run in shortened for name in run) + "]"
+    parts = []
+    for run in runs:
+        if len(run) <= LONGEST_SPELLED_RUN:
+            parts += run
+        else:
+            parts.append(f"{run[0]}..{run[-1]}")
+    return f"[{' '.join(parts)}]"
 
 
 @checked
@@ -96,34 +127,39 @@ def message_places(code: Code, notation: Notation, message: str, codeword: str) 
     >>> message_places(Code.from_generator(["10011", "01101"]), VERILOG, "m", "c")
     ['c[4:3] carries m[1:0]']
     """
-    bit, runs = code.wiring.bit, list[list[tuple[int, int]]]()
-    names = enumerate(column_names(code))
-    pairs = (
-        (bit(j, code.n), bit(int(name[1:]) - 1, code.k)) for j, name in names if name[0] == "M"
-    )
+    # Pairs of a codeword bit's number and that of the message bit in it.
+    pairs = [
+        (code.wiring.bit(column, code.n), code.wiring.bit(message_column, code.k))
+        for column, message_column in _carried_message_bits(code).items()
+    ]
+    runs: list[list[tuple[int, int]]] = []
     for place, source in sorted(pairs, reverse=True):
         if runs and runs[-1][-1] == (place + 1, source + 1):
             runs[-1].append((place, source))
         else:
             runs.append([(place, source)])
-    return [
-        f"{notation.bits(codeword, code.n, run[0][0], run[-1][0])} carries "
-        + notation.bits(message, code.k, run[0][1], run[-1][1])
-        for run in runs
-    ]
+    lines = []
+    for run in runs:
+        places, sources = zip(*run, strict=True)
+        carrier = notation.bits(codeword, code.n, places[0], places[-1])
+        carried = notation.bits(message, code.k, sources[0], sources[-1])
+        lines.append(f"{carrier} carries {carried}")
+    return lines
 
 
 def codeword_sums(code: Code, notation: Notation, message: str, codeword: str) -> Iterator[str]:
     """An equation for each bit of the codeword's vector that is not simply a message bit."""
-    wiring, names = code.wiring, column_names(code)
+    wiring = code.wiring
+    carried = _carried_message_bits(code)
     for bit in reversed(range(code.n)):
-        offset = wiring.offset >> bit & 1
-        if offset or names[wiring.bit(bit, code.n)][0] == "b":
+        offset = (wiring.offset >> bit) & 1
+        if offset or wiring.bit(bit, code.n) not in carried:
             total = notation.sum(message, code.k, wiring.codeword_masks[bit], offset)
             yield f"{notation.bits(codeword, code.n, bit)} = {total}"
 
 
 def syndrome_sums(code: Code, notation: Notation, received: str) -> Iterator[str]:
+    """An equation for each bit of the syndrome's vector, highest first."""
     for bit in reversed(range(code.r)):
         mask = code.wiring.syndrome_masks[bit]
         total = notation.sum(received, code.n, mask, parity(mask & code.wiring.offset))
@@ -131,52 +167,64 @@ def syndrome_sums(code: Code, notation: Notation, received: str) -> Iterator[str
 
 
 def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
-    """What stands in for the equations of a code that is held as its polynomial."""
+    """(title, text) pairs that stand in for the equations of a code held as its polynomial."""
     form = code.form
     if isinstance(form, BinaryCyclic):
         yield "polynomial", f"{form.poly:#x}"
-        if zeros := form.zeros:
-            yield (
-                "roots",
-                f"a^1 to a^{zeros.count}, a being a root of {format_polynomial(zeros.field.poly)}",
-            )
+        if form.zeros is not None:
+            field = format_polynomial(form.zeros.field.poly)
+            yield "roots", f"a^1 to a^{form.zeros.count}, a being a root of {field}"
     elif isinstance(form, ReedSolomon):
-        zeros, size = form.zeros, form.symbol_bits
-        root = "a" if zeros.step == 1 else f"(a^{zeros.step})"
-        field = format_polynomial(zeros.field.poly)
-        top = "its lowest on a vector" if code.bit_order == "lsb" else "its highest on a vector too"
-        yield "symbols", f"{size} adjacent bits each; a symbol's top bit is leftmost, and {top}"
-        yield (
-            "roots",
-            f"{root}^{zeros.first} to {root}^{zeros.exponents[-1]}, a being a root of {field}",
-        )
-        if zeros.basis != tuple(1 << bit for bit in range(size)):
-            yield (
-                "basis",
-                f"a symbol's bits, top first, stand for {', '.join(map(hex, zeros.basis[::-1]))}",
-            )
-        yield (
-            "polynomial",
-            " ".join(f"{c:x}" for c in form.poly[::-1]) + " (hex, highest power first)",
-        )
+        yield from _reed_solomon_facts(form, code.bit_order)
+
+
+def _reed_solomon_facts(form: ReedSolomon, bit_order: str) -> Iterator[tuple[str, str]]:
+    zeros = form.zeros
+    size = form.symbol_bits
+    top = "its lowest on a vector" if bit_order == "lsb" else "its highest on a vector too"
+    yield "symbols", f"{size} adjacent bits each; a symbol's top bit is leftmost, and {top}"
+
+    root = "a" if zeros.step == 1 else f"(a^{zeros.step})"
+    roots = f"{root}^{zeros.first} to {root}^{zeros.exponents[-1]}"
+    yield "roots", f"{roots}, a being a root of {format_polynomial(zeros.field.poly)}"
+
+    usual_basis = tuple(1 << bit for bit in range(size))
+    if zeros.basis != usual_basis:
+        elements = ", ".join(hex(element) for element in reversed(zeros.basis))
+        yield "basis", f"a symbol's bits, top first, stand for {elements}"
+
+    coefficients = " ".join(f"{coefficient:x}" for coefficient in reversed(form.poly))
+    yield "polynomial", f"{coefficients} (hex, highest power first)"
 
 
 def symbol_places(code: Code, notation: Notation = VERILOG) -> Iterator[str]:
-    """Which bits of the vectors make each symbol, top bit first."""
+    """A line for each symbol: its bits of the codeword's vector, and of the message's."""
     size = code.symbol_bits
 
-    def bits(port: str, column: int, width: int) -> str:
-        top, bottom = (code.wiring.bit(column + i, width) for i in (0, size - 1))
-        return notation.bits(port, width, top, bottom)
+    def symbol_at(port: str, column: int, width: int) -> str:
+        first = code.wiring.bit(column, width)
+        last = code.wiring.bit(column + size - 1, width)
+        return notation.bits(port, width, first, last)
 
     for number, column in enumerate(range(0, code.n, size), 1):
-        role = bits("message", column, code.k) if column < code.k else "a check symbol"
-        yield f"symbol {number}: {bits('codeword', column, code.n)}, {role}"
+        role = symbol_at("message", column, code.k) if column < code.k else "a check symbol"
+        yield f"symbol {number}: {symbol_at('codeword', column, code.n)}, {role}"
 
 
 def summary(code: Code) -> str:
-    """`(7,4), d = 3, t = 1`, in ASCII."""
-    distance = f"d = {code.d}" if code.d else f"d >= {code.d_at_least} (a proven lower bound)"
-    patterns = f" and {plural(len(code.patterns), 'more pattern')}" if code.patterns else ""
-    unit = f" in symbols of {code.symbol_bits} bits" * (code.symbol_bits > 1)
-    return f"{code.size_text}{unit}, {distance}, t = {code.t}{patterns}"
+    """A code's size, distance and t, in ASCII.
+
+    >>> summary(Code.from_generator(["1000011", "0100101", "0010110", "0001111"]))
+    '(7,4), d = 3, t = 1'
+    """
+    text = code.size_text
+    if code.symbol_bits > 1:
+        text += f" in symbols of {code.symbol_bits} bits"
+    if code.d is None:
+        text += f", d >= {code.d_at_least} (a proven lower bound)"
+    else:
+        text += f", d = {code.d}"
+    text += f", t = {code.t}"
+    if code.patterns:
+        text += f" and {plural(len(code.patterns), 'more pattern')}"
+    return text

@@ -1,6 +1,6 @@
 """Shares as percentages that claim no more than is known."""
 
-from math import comb
+from math import ceil, comb, floor
 
 CONFIDENCE = 0.95
 # A float cannot hold much less than this, so a smaller share has lost its digits.
@@ -20,10 +20,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.4g}%"
 
 
-def percent_range(hits: int, samples: int) -> str:
+def percent_range(hits: int, samples: int, sampled_part: float = 1) -> str:
     """Where a share lies, with 95% confidence, if `hits` of `samples` random tries showed it.
 
-    The bounds are Clopper and Pearson's, rounded outwards.
+    The bounds are Clopper and Pearson's, rounded outwards. If the tries were drawn from only a
+    part of the whole, `sampled_part` is that part's share.
 
     >>> percent_range(0, 50), percent_range(10, 50), percent_range(400, 400)
     ('< 5.9%', '10.0% to 33.8%', '> 99.2%')
@@ -34,6 +35,8 @@ def percent_range(hits: int, samples: int) -> str:
         risk /= 2
     most = _upper_bound_in_thousandths(hits, samples, risk)
     least = 1000 - _upper_bound_in_thousandths(samples - hits, samples, risk)
+    most = ceil(most * sampled_part)
+    least = floor(least * sampled_part)
     if least == 0:
         return f"< {most / 10}%"
     if most == 1000:

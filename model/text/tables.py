@@ -2,12 +2,14 @@
 
 from itertools import chain
 
+from blockcoder.model.algebra.error_patterns import errors_up_to
 from blockcoder.model.code import Code
-from blockcoder.model.decoders.decoding import errors_up_to
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either
 
-MOST_CODEWORDS, LONGEST_IN_ARRAY = 1 << 12, 16
+LARGEST_LISTED_K = 12
+LONGEST_IN_ARRAY = 16
 
 
 def coset_leaders(code: Code) -> list[int]:
@@ -16,7 +18,7 @@ def coset_leaders(code: Code) -> list[int]:
     lightest = errors_up_to(code.wiring.error_syndromes, code.n)
     for syndrome, error in chain(code.syndrome_table(), lightest):
         leaders.setdefault(syndrome, error)
-        if len(leaders) == 1 << code.r:
+        if len(leaders) == 2**code.r:
             break
     return list(leaders.values())
 
@@ -24,10 +26,11 @@ def coset_leaders(code: Code) -> list[int]:
 @checked
 def codewords(code: Code) -> list[tuple[int, int]]:
     """(message, codeword) for every message, in the order in which their texts count."""
-    if 1 << code.k > MOST_CODEWORDS:
+    if code.k > LARGEST_LISTED_K:
+        encode = either(command="`blockcoder encode`", python="Code.encode()")
         raise Refusal(
             f"This code has 2^{code.k} codewords, too many to print; the limit is "
-            f"{MOST_CODEWORDS:,}. `blockcoder encode` gives any that you need."
+            f"{2**LARGEST_LISTED_K:,}. {encode} gives any that you need."
         )
     messages = (code.from_text(f"{count:0{code.k}b}") for count in range(1 << code.k))
     return [(message, code.encode(message)) for message in messages]
@@ -36,13 +39,16 @@ def codewords(code: Code) -> list[tuple[int, int]]:
 @checked
 def standard_array(code: Code) -> list[list[int]]:
     """Every word once. The first row holds the codewords, and each other adds one error to them."""
-    if code.n > LONGEST_IN_ARRAY or 1 << code.k > MOST_CODEWORDS:
+    if code.n > LONGEST_IN_ARRAY or code.k > LARGEST_LISTED_K:
         raise Refusal(
             f"This standard array has 2^{code.r} rows of 2^{code.k} words, too many to print; the "
-            f"limit is n = {LONGEST_IN_ARRAY} and k = 12. The syndrome table holds its leaders."
+            f"limit is n = {LONGEST_IN_ARRAY} and k = {LARGEST_LISTED_K}. "
+            "The syndrome table holds its leaders."
         )
-    first = [word for _, word in codewords(code)]
-    leaders = sorted(
-        coset_leaders(code), key=lambda e: (e.bit_count(), -int(code.to_text(e, code.n), 2))
-    )
-    return [[word ^ leader for word in first] for leader in leaders]
+
+    def lightest_then_leftmost(error: int) -> tuple[int, int]:
+        return error.bit_count(), -int(code.to_text(error, code.n), 2)
+
+    first_row = [word for _, word in codewords(code)]
+    leaders = sorted(coset_leaders(code), key=lightest_then_leftmost)
+    return [[word ^ leader for word in first_row] for leader in leaders]

@@ -19,12 +19,14 @@ def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     """
     digits = text.strip().replace("_", "").lower()
     shown = repr(text if len(text) <= 80 else text[:77] + "...")
-    if symbol_bits > 1 and len(symbols := re.split(r"\s*,\s*|\s+", digits)) > 1:
+    symbols = re.split(r"\s*,\s*|\s+", digits)
+    if symbol_bits > 1 and len(symbols) > 1:
         if len(symbols) * symbol_bits != width:
             needed = width // symbol_bits
             raise Refusal(f"The {what} {shown} has {len(symbols)} symbols; it needs {needed}.")
-        marked = (f"0x{symbol.removeprefix('0x')}" for symbol in symbols)
-        return "".join(parse_bits(symbol, symbol_bits, "symbol") for symbol in marked)
+        # Symbols are hexadecimal, with or without the prefix.
+        prefixed = (f"0x{symbol.removeprefix('0x')}" for symbol in symbols)
+        return "".join(parse_bits(symbol, symbol_bits, "symbol") for symbol in prefixed)
     if re.fullmatch("[01]+", digits):
         if len(digits) != width:
             raise Refusal(f"The {what} {shown} has {plural(len(digits), 'bit')}; it needs {width}.")
@@ -32,6 +34,6 @@ def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     if not re.fullmatch("0b[01]+|0x[0-9a-f]+", digits):
         raise Refusal(f"The {what} {shown} is not a word. Write it as 1110, 0b1110 or 0xE.")
     value = int(digits, 0)
-    if value >> width:
+    if value.bit_length() > width:
         raise Refusal(f"The {what} {shown} does not fit in {width} bits.")
     return to_bits(value, width)

@@ -8,8 +8,13 @@ from blockcoder.model.code import Code
 from blockcoder.model.text.equations import column_names
 from blockcoder.sim.datasheet.pictures import BLUE, ORANGE
 
-CELL, ROW, LEFT, TOP = 46, 38, 90, 44
-MOST_COLUMNS, MOST_ROWS = 12, 8
+# In pixels: the width of a message bit, the height of a tree, and the message register's corner.
+CELL = 46
+ROW = 38
+LEFT = 90
+TOP = 44
+MOST_COLUMNS = 12
+MOST_ROWS = 8
 INK = "#222"
 
 
@@ -25,11 +30,13 @@ def _text(x: float, y: float, words: str, anchor: str = "middle", colour: str = 
 
 
 def _wire(*points: float, arrow: bool = True, colour: str = INK) -> str:
-    tip = ' marker-end="url(#tip)"' * arrow
+    """A line through the points x0, y0, x1, y1, …"""
+    tip = ' marker-end="url(#tip)"' if arrow else ""
     return f'<polyline points="{" ".join(map(str, points))}" fill="none" stroke="{colour}"{tip}/>'
 
 
 def _box(x: float, y: float, width: float, height: float, words: str, colour: str) -> str:
+    """A rectangle with its top left corner at (x, y), and words in its middle."""
     frame = (
         f'x="{x}" y="{y}" width="{width}" height="{height}" stroke="{colour}" stroke-width="1.5"'
     )
@@ -37,6 +44,7 @@ def _box(x: float, y: float, width: float, height: float, words: str, colour: st
 
 
 def _svg(width: float, height: float, parts: Sequence[str]) -> str:
+    """The whole picture: a white sheet, the arrows' tip, and the parts."""
     tip = '<marker id="tip" markerWidth="8" markerHeight="8" refX="8" refY="4" orient="auto">'
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
@@ -47,9 +55,14 @@ def _svg(width: float, height: float, parts: Sequence[str]) -> str:
 
 
 def _trees(code: Code, columns: Sequence[int | None], rows: Sequence[int | None]) -> Iterator[str]:
+    """The message register, and under it an XOR tree and a register bit for each of `rows`.
+
+    `columns` holds the register's bits that are drawn, and `rows` the columns of G. None is a gap.
+    """
     right = LEFT + CELL * len(columns)
-    taps, names = code.G.transpose().strings(), column_names(code)
     bottom = TOP + 50 + ROW * (len(rows) - 0.5)
+    taps = code.G.transpose().strings()
+    names = column_names(code)
     for place, bit in enumerate(columns):
         x = LEFT + CELL * place
         yield _box(x, TOP, CELL, 30, "…" if bit is None else f"M{code.k - bit}", BLUE)
@@ -57,9 +70,8 @@ def _trees(code: Code, columns: Sequence[int | None], rows: Sequence[int | None]
             yield _wire(x + CELL / 2, TOP + 30, x + CELL / 2, bottom, arrow=False, colour="#9db2cf")
     for place, column in enumerate(rows):
         y = TOP + 50 + ROW * (place + 0.5)
-        yield _box(
-            right + 90, y - ROW / 2, 56, ROW, "⋮" if column is None else names[column], ORANGE
-        )
+        name = "⋮" if column is None else names[column]
+        yield _box(right + 90, y - ROW / 2, 56, ROW, name, ORANGE)
         if column is None:
             continue
         yield _wire(LEFT + 8, y, right + 90, y)
@@ -70,6 +82,7 @@ def _trees(code: Code, columns: Sequence[int | None], rows: Sequence[int | None]
 
 
 def _lean(code: Code) -> str:
+    """The lean encoder, which keeps only a running parity."""
     parts = [
         _text(10, 40, "in_data", "start"),
         _wire(60, 40, 480, 40),
@@ -87,14 +100,16 @@ def _lean(code: Code) -> str:
 
 
 def block_diagram(code: Code, options: Options) -> str:
-    """Dots mark the message bits that each tree sums."""
+    """The SVG of the serial encoder. Dots mark the message bits that each tree sums."""
     if options.serial == "lean":
         return _lean(code)
     textbook = sends_message_first(code, options.serial_width)
+    # If the message is sent as it is, only the columns after it need a tree.
     first = code.k if textbook else 0
     columns = _glimpse(code.k, MOST_COLUMNS)
     rows = [None if row is None else first + row for row in _glimpse(code.n - first, MOST_ROWS)]
-    right, middle = LEFT + CELL * len(columns), TOP + 15
+    right = LEFT + CELL * len(columns)
+    middle = TOP + 15
     bottom = TOP + 50 + ROW * len(rows)
     register = f"{'parity' if textbook else 'codeword'} shift register"
     parts = [

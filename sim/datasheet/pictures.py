@@ -13,31 +13,41 @@ from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.channel.reliability import word_error_rates
 from blockcoder.model.code import Code
 
-BLUE, ORANGE, PAPER = "#1f4e8c", "#c2571a", "#e9edf3"
-SMALL_MATRIX = 140
+BLUE = "#1f4e8c"
+ORANGE = "#c2571a"
+PAPER = "#e9edf3"
+# The colours of a matrix's pixels, and the index of the last.
+COLOURS = (PAPER, BLUE, ORANGE, "white")
+GRID = 3
+# Up to this n an entry is a square in a grid, and past it a single pixel.
+LONGEST_WITH_GRID = 140
 
 
 def data_url(content: bytes | str, kind: str = "svg+xml") -> str:
+    """An image as a URL that holds it, so that the page needs no other file."""
     raw = content.encode() if isinstance(content, str) else content
     return f"data:image/{kind};base64,{base64.b64encode(raw).decode()}"
 
 
 def matrix_picture(matrix: Matrix, code: Code) -> str:
     """Ones are blue in the message columns, and orange in the check columns."""
-    is_check = numpy.ones(code.n, numpy.uint8)
-    is_check[list(code.information_set)] = 0
-    cells = numpy.array(matrix) * (1 + is_check)
-    if code.n <= SMALL_MATRIX:
+    colour_of_column = numpy.full(code.n, COLOURS.index(ORANGE), numpy.uint8)
+    colour_of_column[list(code.information_set)] = COLOURS.index(BLUE)
+    # A zero stays 0, which is the paper's colour.
+    pixels = numpy.array(matrix) * colour_of_column
+    if code.n <= LONGEST_WITH_GRID:
         side = 24 if code.n <= 32 else 12
-        cells = cells.repeat(side, 0).repeat(side, 1)
-        cells[::side] = cells[:, ::side] = 3
+        pixels = pixels.repeat(side, axis=0).repeat(side, axis=1)
+        pixels[::side, :] = GRID
+        pixels[:, ::side] = GRID
     file = io.BytesIO()
-    colours = ListedColormap([PAPER, BLUE, ORANGE, "white"])
-    imsave(file, cells, cmap=colours, vmin=0, vmax=3, format="png", metadata={"Software": ""})
+    colours = ListedColormap(COLOURS)
+    imsave(file, pixels, cmap=colours, vmin=0, vmax=GRID, format="png", metadata={"Software": ""})
     return data_url(file.getvalue(), "png")
 
 
 def error_rate_plot(code: Code) -> str:
+    """The word error rate against the bit error rate, with the code and without it."""
     channel = numpy.logspace(-7, -1, 61)
     coded, bare = zip(*word_error_rates(code, channel.tolist()), strict=True)
     figure = Figure(figsize=(6.4, 3.8), layout="constrained")
@@ -48,6 +58,7 @@ def error_rate_plot(code: Code) -> str:
     axes.grid(color=PAPER)
     axes.legend(loc="lower right")
     file = io.BytesIO()
+    # With a fixed salt and no date, the same code always gives the same bytes.
     with rc_context({"svg.hashsalt": "blockcoder"}):
         figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
     return data_url(file.getvalue())

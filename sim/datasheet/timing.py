@@ -1,29 +1,42 @@
-"""A timing diagram, recorded from a simulation of the serial encoder."""
+"""A timing diagram, recorded from a simulation of the serial encoder.
+
+WaveDrom draws it. Each signal is a lane, whose `wave` has a character for each clock: a level,
+`=` for a new labelled value, `x` for no value, `.` for no change, and `|` for clocks left out.
+"""
 
 import json
 from collections.abc import Mapping, Sequence
-from itertools import compress
 from typing import Any
 
 import wavedrom
 
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.trace import recorded
+from blockcoder.support.numbers import ceil_div
 
-PORTS = ("in_valid", "in_ready", "in_data", "out_valid", "out_ready", "out_data", "out_last")
-MOST_CLOCKS, CONTEXT, BITS_A_CELL = 28, 3, 4
+INPUT_PORTS = ("in_valid", "in_ready", "in_data")
+OUTPUT_PORTS = ("out_valid", "out_ready", "out_data", "out_last")
+# A longer recording shows only a few clocks on each side of an event.
+MOST_CLOCKS = 28
+CLOCKS_BESIDE_EVENT = 3
+# The binary digits that fit in a clock of the usual width.
+DIGITS_IN_A_CLOCK = 4
+# The value of each signal on one clock.
 Clock = Mapping[str, Any]
 
 
-def _shown(clocks: Sequence[Clock], parity_starts: int) -> list[int | None]:
-    """Every clock, or those around each event with None for the gaps."""
+def _shown(clocks: Sequence[Clock], message_beats: int) -> list[int | None]:
+    """The indices of the clocks to draw, with None for each gap.
+
+    The events are the start, the first beat out, the first beat after the message, and the end.
+    """
     if len(clocks) <= MOST_CLOCKS:
         return list(range(len(clocks)))
     first_out = next(i for i, clock in enumerate(clocks) if clock["out_valid"])
-    events = (0, first_out, first_out + parity_starts, len(clocks))
+    events = (0, first_out, first_out + message_beats, len(clocks))
     shown: list[int | None] = []
     for i in range(len(clocks)):
-        if any(-CONTEXT <= i - event < CONTEXT for event in events):
+        if any(-CLOCKS_BESIDE_EVENT <= i - event < CLOCKS_BESIDE_EVENT for event in events):
             shown.append(i)
         elif shown[-1] is not None:
             shown.append(None)
@@ -31,39 +44,65 @@ def _shown(clocks: Sequence[Clock], parity_starts: int) -> list[int | None]:
 
 
 def _lane(port: str, clocks: Sequence[Clock], shown: Sequence[int | None]) -> dict[str, Any]:
-    wave, labels, last = "", [], None
+    """A port's lane. Data is labelled in hex on each clock on which it is valid."""
+    is_data = port.endswith("data")
+    wave = ""
+    labels = []
+    last_level = None
     for index in shown:
         if index is None:
             wave += "|"
-        elif port.endswith("data") and clocks[index][port.replace("data", "valid")]:
+        elif is_data and clocks[index][port.replace("data", "valid")]:
             text = f"{clocks[index][port]:x}"
             labels.append(text if len(text) <= 3 else f"…{text[-2:]}")
-            wave, last = wave + "=", None
+            wave += "="
+            last_level = None
         else:
-            level = "x" if port.endswith("data") else str(clocks[index][port])
-            wave, last = wave + ("." if level == last else level), level
+            level = "x" if is_data else str(clocks[index][port])
+            wave += "." if level == last_level else level
+            last_level = level
     return {"name": port, "wave": wave, "data": labels}
 
 
 def _register_lane(name: str, clocks: Sequence[Clock], width: int) -> dict[str, Any]:
-    values = [clock[name] for clock in clocks]
-    is_new = [place == 0 or value != values[place - 1] for place, value in enumerate(values)]
-    labels = [f"{value:0{width}b}" for value in compress(values, is_new)]
-    return {"name": name, "wave": "".join(".="[new] for new in is_new), "data": labels}
+    """A register's lane, labelled in binary wherever its value changes."""
+    wave = ""
+    labels = []
+    last_value = None
+    for clock in clocks:
+        if clock[name] == last_value:
+            wave += "."
+        else:
+            wave += "="
+            labels.append(f"{clock[name]:0{width}b}")
+        last_value = clock[name]
+    return {"name": name, "wave": wave, "data": labels}
+
+
+def _clock_lane(shown: Sequence[int | None]) -> dict[str, Any]:
+    wave = "p" + "".join("|" if index is None else "." for index in shown[1:])
+    return {"name": "clk", "wave": wave}
 
 
 def timing_diagram(design: Design) -> str:
+    """The SVG of one message's way through the encoder. A short one shows the registers too."""
     code, options = design.code, design.options
-    clocks = recorded(code, options, code.from_text(("1011001" * code.k)[: code.k]))
+    message = code.from_text(("1011001" * code.k)[: code.k])
+    clocks = recorded(code, options, message)
     shown = _shown(clocks, code.k // options.serial_width)
-    clock = {"name": "clk", "wave": "p" + "".join(".|"[index is None] for index in shown[1:])}
-    lanes, scale = [clock, *(_lane(port, clocks, shown) for port in PORTS)], 1
+
+    register_widths = {}
     if None not in shown and options.serial_width == 1 and "message_register" in clocks[0]:
-        last = "parity_register" if "parity_register" in clocks[0] else "codeword_register"
-        width = code.r if last == "parity_register" else code.n
-        parts = {"message_register": code.k, "parity_trees": width, last: width}
-        lanes[4:4] = [_register_lane(name, clocks, bits) for name, bits in parts.items()]
-        scale = -(-max(parts.values()) // BITS_A_CELL)
-    return str(
-        wavedrom.render(json.dumps({"signal": lanes, "config": {"hscale": scale}})).tostring()
-    )
+        register_widths["message_register"] = code.k
+        if "parity_register" in clocks[0]:
+            register_widths |= {"parity_trees": code.r, "parity_register": code.r}
+        else:
+            register_widths |= {"parity_trees": code.n, "codeword_register": code.n}
+
+    lanes = [_clock_lane(shown)]
+    lanes += [_lane(port, clocks, shown) for port in INPUT_PORTS]
+    lanes += [_register_lane(name, clocks, width) for name, width in register_widths.items()]
+    lanes += [_lane(port, clocks, shown) for port in OUTPUT_PORTS]
+    scale = ceil_div(max(register_widths.values(), default=1), DIGITS_IN_A_CLOCK)
+    drawing = wavedrom.render(json.dumps({"signal": lanes, "config": {"hscale": scale}}))
+    return str(drawing.tostring())

@@ -82,7 +82,7 @@ def test_colliding_patterns_are_named():
     [
         (["101", "01"], "Row 2"),
         (["110", "110"], "Row 2"),
-        (["10", "01"], "k"),
+        (["10", "01"], "leaves no check bit"),
         ([[1, 2, 0]], "0 or 1"),
         ([], "empty"),
     ],

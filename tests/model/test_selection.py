@@ -5,8 +5,9 @@ from blockcoder.model.families.bch import bch
 from blockcoder.model.families.golay import golay
 from blockcoder.model.families.hamming import hamming
 from blockcoder.model.families.secded import secded
-from blockcoder.model.selection.by_size import choose
+from blockcoder.model.selection.by_size import choose, families
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import on_command_line
 
 
 def refusal(**request):
@@ -120,13 +121,25 @@ def test_not_known_here_is_not_impossible(n, k, d):
         ({"family": "hamming", "k": 8, "t": 2}, "hamming family has no code"),
         ({"family": "hamming", "n": 7, "k": 4, "extended": True}, "(8,4) with d = 4"),
         ({"family": "hsiao", "n": 71, "k": 64}, "(72,64) with d = 4"),
-        ({"family": "bch", "n": 16, "k": 8, "t": 2}, "Without --family, that size has d = 5"),
+        ({"family": "bch", "n": 16, "k": 8, "t": 2}, "Without `family`, that size has d = 5"),
         ({"family": "golay", "k": 16}, "golay family has no code"),
         ({"family": "hsiao", "k": 8, "extended": True}, "hamming, golay, bch"),
-        ({"k": 8, "t": 2, "field_poly": 0x25}, "--family bch"),
+        ({"k": 8, "t": 2, "field_poly": 0x25}, "family='bch'"),
         ({"family": "bch", "k": 8, "t": 2, "field_poly": 0x13}, "with this field"),
     ],
     ids=str,
 )
 def test_refusals(asked, cause):
-    assert cause in refusal(**asked)
+    assert cause in refusal(**asked) and "--" not in refusal(**asked)
+
+
+def test_the_command_is_told_of_flags_and_python_of_arguments():
+    assert "`first_root` belongs to a Reed-Solomon code. Add family='rs'." in refusal(first_root=1)
+    with on_command_line():
+        assert "--first-root belongs to a Reed-Solomon code. Add --family rs." in refusal(
+            first_root=1
+        )
+
+
+def test_every_listed_family_can_be_chosen():
+    assert all(choose(family=name, k=8, d=2).d >= 2 for name in families())

@@ -1,3 +1,5 @@
+import html
+import re
 import shutil
 
 import pytest
@@ -21,10 +23,27 @@ def test_results_show_only_for_these_very_files(tmp_path):
     assert ">proved<" not in report(design).read_text()
 
 
-def test_estimates_are_marked(tmp_path):
-    design = generate(choose(n=48, k=24).with_t(1), tmp_path, options=Options(serial="lean"))
-    page = report(design).read_text()
-    assert ">exact<" in page and "estimate, from 400 samples" in page
+def error_rows(design):
+    """The cells of the table of errors, by weight."""
+    table = report(design).read_text().partition('id="errors"')[2].partition("</table>")[0]
+    rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in table.split("<tr>")[2:]]
+    return {int(row[0]): [html.unescape(cell) for cell in row[1:]] for row in rows}
+
+
+def test_an_estimate_is_a_bound_and_never_zero_or_all(tmp_path):
+    code = choose(n=48, k=24).with_t(1)
+    rows = error_rows(generate(code, tmp_path, options=Options(serial="lean")))
+    assert rows[code.d - 2] == ["0%", "100%", "0%", "0%", "exact"]
+    assert rows[code.d - 1] == ["none", "> 99.2%", "< 0.8%", "none", "estimate, from 400 samples"]
+    assert rows[code.d][3] == "< 0.8%"
+
+
+def test_the_shares_of_a_reed_solomon_code_are_exact(tmp_path):
+    code = choose(family="rs", n=255, k=245)
+    rows = error_rows(generate(code, tmp_path, options=Options(only="serial_encoder")))
+    assert rows[5] == ["100%", "0%", "0%", "0%", "exact"]
+    assert rows[6] == ["0%", "99.29%", "0.7105%", "0%", "exact"]
+    assert rows[11][2] == "0.7704%" and rows[11][3] != "0%"
 
 
 def test_someone_elses_page_is_left_alone(tmp_path):

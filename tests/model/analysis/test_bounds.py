@@ -1,7 +1,7 @@
 import pytest
 
 from blockcoder.model.analysis.bounds import best_known_distance, sphere_volume, why_impossible
-from blockcoder.model.selection.by_size import FAMILIES
+from blockcoder.model.families.registry import FAMILIES
 
 
 def test_perfect_codes_fill_the_space():

@@ -13,9 +13,9 @@ from blockcoder.model.families.golay import golay
 from blockcoder.model.families.hamming import hamming
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.families.parity import parity
+from blockcoder.model.families.registry import FAMILIES
 from blockcoder.model.families.repetition import repetition
 from blockcoder.model.families.seeds import SEEDS
-from blockcoder.model.selection.by_size import FAMILIES
 from blockcoder.support.errors import Refusal
 
 
