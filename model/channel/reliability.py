@@ -81,9 +81,6 @@ def error_shares(code: Code, weights: Sequence[int]) -> list[Shares]:
     return results
 
 
-outcomes = error_shares
-
-
 def _share(count: int, total: int) -> float:
     """count / total, but never rounded to 0 or to 1."""
     share = count / total

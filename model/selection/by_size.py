@@ -40,7 +40,7 @@ def choose(
     d: int | None = None,
     family: str | None = None,
     field_poly: Bits | None = None,
-    extended: bool = False,
+    extended: bool | None = False,
     symbol_bits: int | None = None,
     first_root: int | None = None,
     root_step: int | None = None,
@@ -65,7 +65,7 @@ def choose(
             raise Refusal(
                 f"{option(name)} belongs to a Reed-Solomon code. Add {setting(family='rs')}."
             )
-    candidates = _candidates(family, field_poly, extended)
+    candidates = _candidates(family, field_poly, bool(extended))
     needed = _needed_distance(t, d)
     if n is None or k is None:
         n, k = _completed_size(candidates, n, k, needed)

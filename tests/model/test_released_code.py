@@ -82,6 +82,10 @@ def test_none_is_no_label(tmp_path):
     assert from_manifest(to_manifest(code, "x") | {"label": None}) == code
 
 
+def test_none_is_not_extended():
+    assert choose(n=7, k=4, extended=None) == TEXTBOOK
+
+
 def test_a_used_code_is_still_an_immutable_value():
     code = choose(n=15, k=7)
     assert code.decode(3).corrected
