@@ -9,7 +9,6 @@ import hashlib
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
-from blockcoder.model.stored.manifest import fingerprint
 
 VERSION = 1
 DEFAULT_BAUD = 115_200
@@ -44,6 +43,6 @@ def commands(code: Code) -> dict[str, Command]:
 
 def identification(code: Code) -> dict[str, int]:
     """The identity covers all that changes an answer: H and the corrected errors as well as G."""
-    text = f"{fingerprint(code)} {code.H.strings()} {code.information_set} {code.t} {code.patterns}"
+    text = f"{code.fingerprint} {code.H.strings()} {code.information_set} {code.t} {code.patterns}"
     identity = int(hashlib.sha256(text.encode()).hexdigest()[:12], 16)
     return {"version": VERSION, "n": code.n, "k": code.k, "identity": identity}

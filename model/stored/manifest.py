@@ -32,11 +32,6 @@ class NoManifest(Refusal):
     """The file is JSON, but someone else's."""
 
 
-def fingerprint(code: Code) -> str:
-    """The same as `code.fingerprint`."""
-    return code.fingerprint
-
-
 def default_name(code: Code) -> str:
     """`ecc_N_K`, or for a Reed-Solomon code `rs_N_K` in symbols."""
     size = code.symbol_bits

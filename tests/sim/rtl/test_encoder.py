@@ -5,7 +5,6 @@ from random import Random
 import pytest
 
 from blockcoder import Options, Refusal, Rtl, choose, generate, load_rtl
-from blockcoder.model.stored.manifest import fingerprint
 from tests.tools import POSITIONAL, TEXTBOOK, cli, plant, random_code, simulated
 
 OURS = {
@@ -32,7 +31,7 @@ def test_our_own_encoders_give_back_their_fingerprints(tmp_path, target):
     code = OURS[target]
     design = generate(code, tmp_path, options=Options(target=target, only="encoder"))
     found, _ = load_rtl(Rtl(design.source(design.modules[0])), bit_order=code.bit_order)
-    assert fingerprint(found) == fingerprint(code)
+    assert found.fingerprint == code.fingerprint
 
 
 @pytest.mark.parametrize(
