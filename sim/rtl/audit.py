@@ -1,10 +1,11 @@
 """Proving someone else's combinational decoder against a code."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from blockcoder.hdl.tools.toolchain import require_extra
-from blockcoder.model.algebra.gf2 import Span, ones, parity
+from blockcoder.model.algebra.gf2 import Span, ones
 from blockcoder.model.code import Code
 from blockcoder.sim.proof import reference
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
@@ -19,15 +20,17 @@ from blockcoder.sim.proof.claims import (
 )
 from blockcoder.sim.proof.exhaustion import changes, evaluate
 from blockcoder.sim.proof.netlist import deep_recursion
-from blockcoder.sim.rtl.circuit import Circuit, Signal, sole_input
-from blockcoder.sim.rtl.request import Rtl
+from blockcoder.sim.rtl.circuit import Circuit, Signal
+from blockcoder.sim.rtl.request import Rtl, naming_role
+from blockcoder.sim.rtl.roles import FLAGS, OUTPUTS, ROLES, signals_by_role
 from blockcoder.support.arguments import check_range, checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
 from blockcoder.support.terminal import Progress, quiet
 from blockcoder.support.wording import errors_text
 
-OUTPUTS = ("message", "syndrome", "corrected", "uncorrectable")
-FLAGS = OUTPUTS[2:]
+# The bits of some outputs, by role.
+Outputs = Mapping[str, Sequence[Value]]
 
 
 class Audit(NamedTuple):
@@ -48,161 +51,193 @@ class Audit(NamedTuple):
         return all(finding.verdict == PROVED for finding in self.findings)
 
 
-def _signals(circuit: Circuit, rtl: Rtl, code: Code) -> tuple[Signal, dict[str, Signal]]:
-    """An output that is not named takes the role of its own name; the message is known by width."""
-    outputs = {r: circuit.signal(rtl.ports[r], is_input=False) for r in OUTPUTS if r in rtl.ports}
-    used = {port for signal in outputs.values() for port, _ in signal.pins}
-    spare = [port for port in circuit.ports(is_input=False) if port.text not in used]
-    outputs = {port.text: port for port in spare if port.text in OUTPUTS} | outputs
-    wide = [port for port in spare if len(port.pins) == code.k and port.text not in OUTPUTS]
-    if len(wide) == 1 and code.k not in (1, 2, code.r):
-        outputs.setdefault("message", wide[0])
-    if not outputs:
-        raise Refusal(
-            f"Which outputs of {circuit.name} are which? It has "
-            f"{', '.join(port.text for port in spare) or 'none'}. Name at least one with "
-            f"--port ROLE=SIGNAL; the roles are {', '.join(OUTPUTS)}."
-        )
-    received = (
-        circuit.signal(rtl.ports["received"], is_input=True)
-        if "received" in rtl.ports
-        else sole_input(circuit, list(outputs.values()), "received")
-    )
-    widths = {"received": code.n, "message": code.k} | dict.fromkeys(FLAGS, 1)
-    for role, signal in {"received": received, **outputs}.items():
-        is_any_of = role in FLAGS and signal.text.startswith("{")
-        if not is_any_of and len(signal.pins) != widths.get(role, len(signal.pins)):
-            raise Refusal(
-                f"{signal.text} has {len(signal.pins)} bits, but in this ({code.n},{code.k}) code "
-                f"{role} has {widths[role]}. Check the code, or use --port {role}=SIGNAL."
-            )
-    return received, {role: outputs[role] for role in OUTPUTS if role in outputs}
-
-
 class _Auditor:
-    def __init__(self, circuit: Circuit, rtl: Rtl, code: Code, seconds: float) -> None:
-        self.name, self.code, self.seconds = circuit.name, code, seconds
-        self.received, self.signals = _signals(circuit, rtl, code)
-        self.algebra = algebra = Algebra()
+    """Runs a decoder on a symbolic received word, and compares its outputs with the right ones."""
+
+    def __init__(
+        self, circuit: Circuit, signals: Mapping[str, Signal], code: Code, seconds: float
+    ) -> None:
+        self.name = circuit.name
+        self.signals = signals
+        self.code = code
+        self.seconds = seconds
+        self.algebra = Algebra()
         try:
-            self.word, self.right, cases = reference.decoding(algebra, code, fast_flags=False)
+            self.word, self.right, cases = reference.decoding(self.algebra, code, fast_flags=False)
         except reference.TooLarge as cause:
-            raise Refusal(f"No proof is within reach: {cause}. Ask for a lower --t.") from None
-        self.clean = next(iter(cases.values()))
-        run = circuit.run(algebra, dict(zip(self.received.pins, self.word, strict=True)))
-        self.got = {role: run.closed(signal) for role, signal in self.signals.items()}
-        self.got |= {role: [algebra.any(self.got[role])] for role in FLAGS if role in self.got}
-        self.syndrome_mask = sum(mask for mask, _ in self.right["syndrome"])
+            advice = f"Ask for a lower {option('t')}."
+            raise Refusal(f"No proof is within reach: {cause}. {advice}") from None
+        self.is_codeword = next(iter(cases.values()))
+        (self.is_correctable,) = self.right["corrected"]
+        (self.is_uncorrectable,) = self.right["uncorrectable"]
+        self.syndrome_variables = sum(mask for mask, _ in self.right["syndrome"])
+        run = circuit.run(self.algebra, dict(zip(signals["received"].pins, self.word, strict=True)))
+        # What the decoder gives, by role.
+        self.got = {role: run.closed(signals[role]) for role in OUTPUTS if role in signals}
+        for flag in FLAGS:
+            if flag in self.got:
+                self.got[flag] = [self.algebra.any(self.got[flag])]
         self.remarks: list[str] = []
 
-    def check(self, text: str, given: Value, wanted: Mapping[str, Sequence[Value]]) -> Finding:
+    def check(self, text: str, given: Value, wanted: Outputs) -> Finding:
         """That the outputs are as wanted for every word for which `given` holds."""
         algebra = self.algebra
+        is_wrong = algebra.any(algebra.differ(self.got[role], wanted[role]) for role in wanted)
+        claim = Claim(text, algebra.both(given, is_wrong), partial(self._counterexample, wanted))
+        (finding,) = decide(algebra, self.name, [claim], self.syndrome_variables, self.seconds)
+        return finding
 
-        def explain(setting: int) -> Counterexample:
-            word = evaluate(algebra, self.word, setting)
-            for role, values in wanted.items():
-                got, right = (evaluate(algebra, v, setting) for v in (self.got[role], values))
-                if got != right:
-                    signal = self.signals[role]
-                    is_any_of = len(values) < len(signal.pins)
-                    shown = f"|{signal.text} = 1'h{got}" if is_any_of else signal.shown(got)
-                    effect = f"{shown}, not {len(values)}'h{right:x}"
-                    cause = f"{self.received.shown(word)}{self._error_in(word)}"
-                    return Counterexample(f"for {cause}, {effect}", [{"received": word}])
-            raise AssertionError("The counterexample does not break the claim.")
+    def _counterexample(self, wanted: Outputs, setting: int) -> Counterexample:
+        """The word that these values of the variables make, and its first wrong output."""
+        word = evaluate(self.algebra, self.word, setting)
+        for role, values in wanted.items():
+            got = evaluate(self.algebra, self.got[role], setting)
+            right = evaluate(self.algebra, values, setting)
+            if got == right:
+                continue
+            signal = self.signals[role]
+            is_or_of_several = len(values) < len(signal.pins)
+            shown = f"|{signal.text} = 1'h{got}" if is_or_of_several else signal.shown(got)
+            text = f"for {self._describe(word)}, {shown}, not {len(values)}'h{right:x}"
+            return Counterexample(text, [{"received": word}])
+        raise AssertionError("The counterexample does not break the claim.")
 
-        wrong = algebra.any(algebra.differ(self.got[role], wanted[role]) for role in wanted)
-        claim = Claim(text, algebra.both(given, wrong), explain)
-        return decide(algebra, self.name, [claim], self.syndrome_mask, self.seconds)[0]
-
-    def _error_in(self, word: int) -> str:
+    def _describe(self, word: int) -> str:
+        shown = self.signals["received"].shown(word)
         result = self.code.decode(word)
-        bits = ", ".join(map(str, ones(result.error)))
-        flipped = f" (a codeword with bit{'s' * (',' in bits)} {bits} flipped)"
-        return flipped if result.corrected else " (a codeword)" * (not result.syndrome)
+        if result.uncorrectable:
+            return shown
+        if not result.corrected:
+            return f"{shown} (a codeword)"
+        bits = [str(bit) for bit in ones(result.error)]
+        noun = "bit" if len(bits) == 1 else "bits"
+        return f"{shown} (a codeword with {noun} {', '.join(bits)} flipped)"
 
-    def as_the_model(self, *roles: str) -> dict[str, Sequence[Value]]:
+    def _right_values(self, *roles: str) -> Outputs:
+        """For those of these roles that the decoder has."""
         return {role: self.right[role] for role in roles if role in self.got}
 
     def corrections(self) -> Iterator[Finding]:
-        code, (correctable,) = self.code, self.right["corrected"]
-        errors = [errors_text(1, code.t)] * (code.t > 0) + ["listed pattern"] * bool(code.patterns)
-        every = f"every {' and every '.join(errors)}"
-        message, flags = self.as_the_model("message"), self.as_the_model(*FLAGS)
-        for wanted, clean, corrected in (
-            (message, "gives its message", "is corrected"),
-            (flags, "raises no flag", "is reported as corrected, and not as uncorrectable"),
-        ):
-            if wanted:
-                yield self.check(f"a codeword {clean}", self.clean, wanted)
-            if wanted and errors:
-                yield self.check(f"{every} {corrected}", correctable, wanted)
+        """What the decoder does with codewords, and with the errors that it must correct."""
+        kinds_of_error = []
+        if self.code.t:
+            kinds_of_error.append(f"every {errors_text(1, self.code.t)}")
+        if self.code.patterns:
+            kinds_of_error.append("every listed pattern")
+        errors = " and ".join(kinds_of_error)
+        if message := self._right_values("message"):
+            yield self.check("a codeword gives its message", self.is_codeword, message)
+            if errors:
+                yield self.check(f"{errors} is corrected", self.is_correctable, message)
+        if flags := self._right_values(*FLAGS):
+            yield self.check("a codeword raises no flag", self.is_codeword, flags)
+            if errors:
+                text = f"{errors} is reported as corrected, and not as uncorrectable"
+                yield self.check(text, self.is_correctable, flags)
+
+    def _detects_up_to(self, errors: int, text: str, flags: Outputs) -> Finding:
+        try:
+            given = reference.with_errors(self.algebra, self.code, self.right["syndrome"], errors)
+            return self.check(text, given, flags)
+        except reference.TooLarge as cause:
+            return Finding(self.name, text, NOT_PROVED, str(cause))
 
     def detection(self) -> tuple[list[Finding], str | None]:
-        """The findings, and the kind of flags."""
-        code, flags = self.code, self.as_the_model(*FLAGS)
+        """What it does with more errors than it corrects: the findings, and the kind of flags."""
+        code = self.code
+        flags = self._right_values(*FLAGS)
         if not flags:
             return [], None
-        exact = self.check("", self.right["uncorrectable"][0], flags)
-        kind = {PROVED: "exact", FAILED: "fast"}.get(exact.verdict)
-        most = code.t if code.patterns else code.d_at_least - 1 - code.t
-        verb = (
-            "raises uncorrectable alone" if "uncorrectable" in flags else "is not called corrected"
-        )
-        text = f"every {errors_text(code.t + 1, most)} {verb}"
-        findings = [exact._replace(property=text)] * (most > code.t)
-        if findings and kind != "exact":
-            try:
-                detectable = reference.with_errors(self.algebra, code, self.right["syndrome"], most)
-                findings = [self.check(text, detectable, flags)]
-            except reference.TooLarge as cause:
-                findings = [Finding(self.name, text, NOT_PROVED, str(cause))]
-        if kind == "exact":
-            self.remarks.append(f"The flags are exact: every word that cannot be corrected {verb}.")
-        elif kind and all(finding.verdict == PROVED for finding in findings):
-            self.remarks.append(
-                f"The flags are fast: past {max(most, code.t)} errors they can miss a word that "
-                f"exact ones would catch. For example, {exact.detail.removeprefix('for ')}."
-            )
+        detectable = code.t if code.patterns else code.d_at_least - 1 - code.t
+        must_detect = detectable > code.t
+        if "uncorrectable" in flags:
+            reaction = "raises uncorrectable alone"
         else:
-            kind = None
-        return findings, kind
+            reaction = "is not called corrected"
+        text = f"every {errors_text(code.t + 1, detectable)} {reaction}"
+
+        # Exact flags are right for every word, so also for those that must be detected.
+        exact = self.check(text, self.is_uncorrectable, flags)
+        if exact.verdict == PROVED:
+            remark = f"The flags are exact: every word that cannot be corrected {reaction}."
+            self.remarks.append(remark)
+            return [exact] if must_detect else [], "exact"
+        findings = [self._detects_up_to(detectable, text, flags)] if must_detect else []
+        if exact.verdict != FAILED or any(finding.verdict != PROVED for finding in findings):
+            return findings, None
+        self.remarks.append(
+            f"The flags are fast: past {max(detectable, code.t)} errors they can miss a word that "
+            f"exact ones would catch. For example, {exact.detail.removeprefix('for ')}."
+        )
+        return findings, "fast"
 
     def changes_flagged_data(self) -> bool | None:
-        if not {"message", "uncorrectable"} <= self.got.keys():
+        """Whether the message of a word that it calls uncorrectable is not the received one."""
+        if "message" not in self.got or "uncorrectable" not in self.got:
             return None
-        if self.got["uncorrectable"] == [ZERO]:
+        (is_flagged,) = self.got["uncorrectable"]
+        if is_flagged == ZERO:
             self.remarks.append("It never raises uncorrectable.")
             return False
         wiring = self.code.wiring
-        offset = sum(parity(m & wiring.offset) << i for i, m in enumerate(wiring.message_masks))
-        raw = reference.multiplied(self.algebra, self.word, wiring.message_masks, offset)
-        kept = self.check("", self.got["uncorrectable"][0], {"message": raw})
+        offset = wiring.message_in(wiring.offset)
+        uncorrected = reference.multiplied(self.algebra, self.word, wiring.message_masks, offset)
+        kept = self.check("", is_flagged, {"message": uncorrected})
         if kept.verdict == PROVED:
             self.remarks.append("It leaves the data of an uncorrectable word as it was received.")
-        elif kept.verdict == FAILED:
+            return False
+        if kept.verdict == FAILED:
             self.remarks.append(f"It changes data that it flags as uncorrectable: {kept.detail}.")
-        return {PROVED: False, FAILED: True}.get(kept.verdict)
+            return True
+        return None
 
     def syndrome(self) -> Iterator[Finding]:
-        """Any H of the code will do."""
+        """Any H of the code will do, so each bit of the syndrome must be some sum of our own."""
         if "syndrome" not in self.got:
             return
-        r, first = self.code.r, next(ones(self.syndrome_mask))
-        masks = [
-            flips & self.syndrome_mask for flips in changes(self.algebra, self.got["syndrome"], 0)
-        ]
-        rows = [mask >> first for mask in masks]
-        if len(Span(rows)) < len(rows) == r:
-            masks = [mask for mask, _ in self.right["syndrome"]]
+        r = self.code.r
+        # Those sums are read off at a codeword, and then proved for every word.
+        measured = changes(self.algebra, self.got["syndrome"], 0)
+        first_variable = next(ones(self.syndrome_variables))
+        rows = [(mask & self.syndrome_variables) >> first_variable for mask in measured]
+        rank = len(Span(rows))
+        our_rows = [1 << row for row in range(r)]
+        if len(rows) == r and rank < r:
+            # It has a bit for each check, yet misses some. Show where it differs from ours.
+            rows = our_rows
+        wanted = reference.multiplied(self.algebra, self.right["syndrome"], rows)
         text = "the syndrome is made of parity checks of the code"
-        finding = self.check(text, ONE, {"syndrome": [(mask, 0) for mask in masks]})
-        yield finding
-        if finding.verdict == PROVED and (rank := len(Span(rows))) < r:
-            self.remarks.append(f"The syndrome shows only {rank} of the {r} checks.")
-        elif finding.verdict == PROVED and rows != [1 << row for row in range(r)]:
-            self.remarks.append("The syndrome is that of another H of the same code, not of ours.")
+        finding = self.check(text, ONE, {"syndrome": wanted})
+        if finding.verdict != PROVED:
+            yield finding
+        elif rank == 0:
+            yield self._constant_syndrome(text)
+        else:
+            yield finding
+            if rank < r:
+                self.remarks.append(f"The syndrome shows only {rank} of the {r} checks.")
+            elif rows != our_rows:
+                remark = "The syndrome is that of another H of the same code, not of ours."
+                self.remarks.append(remark)
+
+    def _constant_syndrome(self, text: str) -> Finding:
+        codeword = self.code.encode(0)
+        one_bit_off = (codeword ^ (1 << bit) for bit in range(self.code.n))
+        word = next(word for word in one_bit_off if self.code.syndrome(word))
+        name = self.signals["syndrome"].text
+        detail = f"{name} is constant: it is 0 even for {self._describe(word)}"
+        return Finding(self.name, text, FAILED, detail, [{"received": word}])
+
+
+def _remarks_on_roles(circuit: Circuit, signals: Mapping[str, Signal]) -> list[str]:
+    roles = ", ".join(f"{role}={signal.text}" for role, signal in signals.items())
+    remarks = [f"Taken as {roles}."]
+    if unchecked := circuit.outputs_outside(signals.values()):
+        advice = f"Give outputs a role with {naming_role('ROLE')}."
+        remarks.append(f"Not checked: {', '.join(unchecked)}. {advice}")
+    if missing := [role for role in ("message", "uncorrectable") if role not in signals]:
+        remarks.append(f"Nothing is shown about {' or '.join(missing)}: no output has that role.")
+    return remarks
 
 
 @checked
@@ -210,18 +245,14 @@ def audit(rtl: Rtl, code: Code, *, timeout: float = 600, progress: Progress = qu
     """What a combinational decoder does, for every received word. `timeout` is for each finding."""
     require_extra("prove", "pysat")
     check_range("The timeout", timeout, 1_000_000)
-    circuit = Circuit(rtl, ("received", *OUTPUTS), progress)
+    circuit = Circuit(rtl, ROLES, progress)
     with deep_recursion():
-        auditor = _Auditor(circuit, rtl, code, timeout)
-        findings = [*auditor.corrections()]
+        signals = signals_by_role(circuit, rtl, code)
+        auditor = _Auditor(circuit, signals, code, timeout)
+        findings = list(auditor.corrections())
         detections, flags = auditor.detection()
+        findings += detections
         changes_data = auditor.changes_flagged_data()
-        findings += [*detections, *auditor.syndrome()]
-    signals = {"received": auditor.received, **auditor.signals}
-    remarks = [f"Taken as {', '.join(f'{r}={s.text}' for r, s in signals.items())}."]
-    used = {port for signal in signals.values() for port, _ in signal.pins}
-    if left := [port.text for port in circuit.ports(is_input=False) if port.text not in used]:
-        remarks.append(f"Not checked: {', '.join(left)}. Give outputs a role with --port.")
-    if missing := [role for role in ("message", "uncorrectable") if role not in signals]:
-        remarks.append(f"Nothing is shown about {' or '.join(missing)}: no output has that role.")
-    return Audit(circuit.name, findings, [*auditor.remarks, *remarks], flags, changes_data)
+        findings += auditor.syndrome()
+    remarks = auditor.remarks + _remarks_on_roles(circuit, signals)
+    return Audit(circuit.name, findings, remarks, flags, changes_data)

@@ -2,74 +2,140 @@
 
 from collections.abc import Sequence
 from random import Random
+from typing import NamedTuple
 
-from blockcoder.model.algebra.gf2 import Matrix, Span, ones, parity, reverse, row_masks
+from blockcoder.model.algebra.gf2 import (
+    Matrix,
+    Span,
+    all_ones,
+    low_bits,
+    ones,
+    parity,
+    reverse,
+    row_masks,
+)
 from blockcoder.model.code import BIT_ORDERS, Code
 from blockcoder.sim.proof.algebra import Algebra, Value
 from blockcoder.sim.proof.claims import FAILED, PROVED, Claim, Counterexample, decide
 from blockcoder.sim.proof.exhaustion import changes, evaluate
 from blockcoder.sim.proof.netlist import deep_recursion
+from blockcoder.sim.proof.reference import multiplied
 from blockcoder.sim.rtl.circuit import Circuit, Signal, sole_input
-from blockcoder.sim.rtl.request import Rtl
+from blockcoder.sim.rtl.request import Rtl, naming_role
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
 from blockcoder.support.terminal import Progress, quiet
 
-ROLES = ("message", "codeword", "checks")
+OUTPUT_ROLES = ("codeword", "checks")
+ROLES = ("message", *OUTPUT_ROLES)
 SECONDS = 300
+# Up to this many message bits, the proof may simply try every message.
 MOST_BITS_TRIED = 22
 
 
+class _Sums(NamedTuple):
+    """For each output bit, the message bits that it sums; and the output bits that are inverted."""
+
+    masks: list[int]
+    offset: int
+
+
 def _output(circuit: Circuit, rtl: Rtl) -> tuple[Signal, str | None]:
-    """The output, and its role if that is stated."""
-    if {"codeword", "checks"} <= rtl.ports.keys():
-        raise Refusal("Name the codeword or the checks with --port, not both.")
-    for role in rtl.ports.keys() & ROLES[1:]:
-        return circuit.signal(rtl.ports[role], is_input=False), role
+    """The output, and its role if the user or its own name states that."""
+    named = [role for role in OUTPUT_ROLES if role in rtl.ports]
+    if len(named) > 1:
+        raise Refusal("Name the codeword or the checks, not both.")
+    if named:
+        return circuit.signal(rtl.ports[named[0]], is_input=False), named[0]
     run = circuit.run(Algebra())
     outputs = [port for port in circuit.ports(is_input=False) if not run.is_constant(port)]
     if len(outputs) != 1:
         names = ", ".join(port.text for port in outputs)
         found = f"several outputs: {names}" if outputs else "no output that depends on an input"
         raise Refusal(
-            f"{circuit.name} has {found}. Name one with --port codeword=SIGNAL or "
-            "--port checks=SIGNAL, and check any --tie."
+            f"{circuit.name} has {found}. Name one with {naming_role('codeword')} or "
+            f"{naming_role('checks')}, and check any inputs that you tied."
         )
-    return outputs[0], outputs[0].text if outputs[0].text in ROLES[1:] else None
+    (output,) = outputs
+    return output, output.text if output.text in OUTPUT_ROLES else None
 
 
-def _proved_sums(circuit: Circuit, message: Signal, output: Signal) -> tuple[Sequence[int], int]:
-    """For each output bit the message bits that it sums, and the bits that are inverted."""
-    algebra, k = Algebra(), len(message.pins)
-    variables, own = algebra.variables(k, linear=True), (1 << k) - 1 << 1
+def _fitted_sums(algebra: Algebra, values: Sequence[Value], k: int, sample: int) -> _Sums:
+    """The XOR equations that agree with the outputs at one message, and one bit away from it.
+
+    The message is the algebra's first k variables. In its masks, bit 0 stands for the constant.
+    """
+    masks = []
+    offset = 0
+    for place, measured in enumerate(changes(algebra, values, sample << 1)):
+        mask = low_bits(measured >> 1, k)
+        value_at_sample = measured & 1
+        masks.append(mask)
+        offset |= (value_at_sample ^ parity(mask & sample)) << place
+    return _Sums(masks, offset)
+
+
+def _proved_sums(circuit: Circuit, message: Signal, output: Signal) -> _Sums:
+    """The equations of the output. A module that breaks them for any message is refused."""
+    algebra = Algebra()
+    k = len(message.pins)
+    variables = algebra.variables(k, linear=True)
+    message_variables = all_ones(k) << 1
     values = circuit.run(algebra, dict(zip(message.pins, variables, strict=True))).closed(output)
-    # Around a random message, so that a fault for one special message is not taken for the rule.
-    around = Random(1).getrandbits(k) << 1
-    fitted: list[Value] = [
-        (flips & own | flips & 1 ^ parity(flips & around), 0)
-        for flips in changes(algebra, values, around)
-    ]
+    # A random message, so that a fault for one special message is not taken for the rule.
+    sample = Random(1).getrandbits(k)
+    sums = _fitted_sums(algebra, values, k, sample)
+    fitted = multiplied(algebra, variables, sums.masks, sums.offset)
 
     def explain(setting: int) -> Counterexample:
-        place = next(ones(evaluate(algebra, values, setting) ^ evaluate(algebra, fitted, setting)))
-        name, word = circuit.pin_name(output.pins[place]), message.shown((setting & own) >> 1)
+        wrong_bits = evaluate(algebra, values, setting) ^ evaluate(algebra, fitted, setting)
+        place = next(ones(wrong_bits))
+        name = circuit.pin_name(output.pins[place])
+        of_message = setting & message_variables
+        word = message.shown(of_message >> 1)
         level = evaluate(algebra, [values[place]], setting)
-        if any(level != evaluate(algebra, [values[place]], setting & own | x) for x in (0, ~own)):
-            return Counterexample(f"{name} is X, or has no driver, for {word}.", [])
+        # Every other variable stands for an X. Try them all as 0, and all as 1.
+        for unknowns in (0, ~message_variables):
+            if evaluate(algebra, [values[place]], of_message | unknowns) != level:
+                return Counterexample(f"{name} is X, or has no driver, for {word}.", [])
         text = (
             f"{name} is not linear. For {word} it is {level}, but the XOR equation that it follows "
-            f"for {message.shown(around >> 1)} and each word one bit away gives {level ^ 1}."
+            f"for {message.shown(sample)} and each word one bit away gives {level ^ 1}."
         )
         return Counterexample(text, [])
 
     claim = Claim("linear", algebra.differ(values, fitted), explain)
-    (finding,) = decide(algebra, circuit.name, [claim], own * (k <= MOST_BITS_TRIED), SECONDS)
+    tried_in_full = message_variables if k <= MOST_BITS_TRIED else 0
+    (finding,) = decide(algebra, circuit.name, [claim], tried_in_full, SECONDS)
     if finding.verdict == FAILED:
         raise Refusal(f"{circuit.name} is no encoder of a linear code: {finding.detail}")
     if finding.verdict != PROVED:
         raise Refusal(f"{circuit.name} could not be proved linear in {SECONDS} s.")
-    offset = sum((mask & 1) << place for place, (mask, _) in enumerate(fitted))
-    return [mask >> 1 for mask, _ in fitted], offset
+    return sums
+
+
+def _check_all_bits_count(circuit: Circuit, message: Signal, output: Signal, sums: _Sums) -> None:
+    for pin, outputs_fed in zip(
+        message.pins, row_masks(sums.masks, len(message.pins)), strict=True
+    ):
+        if not outputs_fed:
+            raise Refusal(
+                f"{output.text} does not depend on {circuit.pin_name(pin)}, so it is unprotected. "
+                f"Name the bits that count with {naming_role('message')}; if it is meant so, name "
+                f"them all, and add {naming_role('checks')}."
+            )
+
+
+def _code_of(codeword: _Sums, k: int, bit_order: str) -> Code:
+    """The code whose ports hold these bits, under either bit order."""
+    n = len(codeword.masks)
+    rows = row_masks(codeword.masks, k)
+    if bit_order == "lsb":
+        rows = [reverse(row, n) for row in rows]
+    else:
+        rows.reverse()
+    code = Code.from_generator(Matrix(tuple(rows), n)).with_bit_order(bit_order)
+    return code.with_offset(code.to_text(codeword.offset, n))
 
 
 @checked
@@ -85,41 +151,38 @@ def load_rtl(
     circuit = Circuit(rtl, ROLES, progress)
     with deep_recursion():
         output, role = _output(circuit, rtl)
-        is_named = "message" in rtl.ports
-        message = (
-            circuit.signal(rtl.ports["message"], is_input=True)
-            if is_named
-            else sole_input(circuit, [output], "message")
-        )
-        masks, offset = _proved_sums(circuit, message, output)
+        if "message" in rtl.ports:
+            message = circuit.signal(rtl.ports["message"], is_input=True)
+        else:
+            message = sole_input(circuit, [output], "message")
+        sums = _proved_sums(circuit, message, output)
+    unprotected_bits_are_meant = "message" in rtl.ports and role == "checks"
+    if not unprotected_bits_are_meant:
+        _check_all_bits_count(circuit, message, output, sums)
+
     k = len(message.pins)
-    for place, column in enumerate(row_masks(masks, k)):
-        if not column and not (is_named and role == "checks"):
-            raise Refusal(
-                f"{output.text} does not depend on {circuit.pin_name(message.pins[place])}, so "
-                "it is unprotected. Name the bits that count with --port message=SIGNAL; if it is "
-                "meant so, name them all, and add --port checks=SIGNAL."
-            )
-    units = [1 << bit for bit in range(k)]
-    notes, is_complete = [], len(Span(masks)) == k
+    message_bits = [1 << bit for bit in range(k)]
+    tells_messages_apart = len(Span(sums.masks)) == k
+    warnings = []
     if role is None:
-        role = "codeword" if set(units) <= set(masks) else "checks"
-        if role == "checks" and is_complete and len(masks) > k:
-            notes.append(
+        repeats_the_message = set(message_bits) <= set(sums.masks)
+        role = "codeword" if repeats_the_message else "checks"
+        if role == "checks" and tells_messages_apart and len(sums.masks) > k:
+            warnings.append(
                 f"warning: {output.text} does not repeat the message, so it is taken as the check "
-                f"bits. If it is the whole codeword, add --port codeword={output.text}."
+                f"bits. If it is the whole codeword, add {naming_role('codeword', output.text)}."
             )
+    codeword_text = output.text
     if role == "checks":
-        masks, offset = [*units, *masks], offset << k
-    elif not is_complete:
+        sums = _Sums(message_bits + sums.masks, sums.offset << k)
+        codeword_text = f"{{{output.text}, {message.text}}}"
+    elif not tells_messages_apart:
         raise Refusal(
             f"Two messages give the same {output.text}, so it is no codeword. If it holds only "
-            f"the check bits, use --port checks={output.text}."
+            f"the check bits, use {naming_role('checks', output.text)}."
         )
-    n, rows = len(masks), row_masks(masks, k)
-    rows = [reverse(row, n) for row in rows] if bit_order == "lsb" else rows[::-1]
-    code = Code.from_generator(Matrix(tuple(rows), n)).with_bit_order(bit_order)
-    word = output.text if role == "codeword" else f"{{{output.text}, {message.text}}}"
-    taken = f"{circuit.name}: the message is {message.text}, and the codeword is {word}"
-    proved = f"proved to be this code for all 2^{k} messages"
-    return code.with_offset(code.to_text(offset, n)), [taken, proved, *notes]
+    notes = [
+        f"{circuit.name}: the message is {message.text}, and the codeword is {codeword_text}",
+        f"proved to be this code for all 2^{k} messages",
+    ]
+    return _code_of(sums, k, bit_order), notes + warnings

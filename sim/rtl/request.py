@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import Any
 
 from blockcoder.support.arguments import AnyPath, checked, converted
+from blockcoder.support.spelling import either
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 
@@ -14,9 +15,25 @@ def _paths(given: Any, name: str) -> tuple[str, ...]:
     return tuple(converted(path, AnyPath, name) for path in several)
 
 
+def _text(value: Any) -> str:
+    """A value as Verilog takes it. None defines a macro as nothing."""
+    if value is None:
+        return ""
+    return str(int(value)) if isinstance(value, bool) else str(value)
+
+
 def _texts(given: Mapping[str, Any]) -> dict[str, str]:
-    plain = {key: int(v) if isinstance(v, bool) else v for key, v in given.items()}
-    return {str(key): "" if value is None else str(value) for key, value in plain.items()}
+    return {str(name): _text(value) for name, value in given.items()}
+
+
+def naming_role(role: str, signal: str = "SIGNAL") -> str:
+    """For a message: how the user gives a signal a role."""
+    return either(command=f"--port {role}={signal}", python=f"ports={{{role!r}: {signal!r}}}")
+
+
+def tying(port: str = "PORT", value: str = "VALUE") -> str:
+    """For a message: how the user holds an input at a value."""
+    return either(command=f"--tie {port}={value}", python=f"ties={{{port!r}: {value}}}")
 
 
 class Rtl:
@@ -37,6 +54,10 @@ class Rtl:
         ties: Mapping[str, int | str] = _NONE,
         ports: Mapping[str, str] = _NONE,
     ) -> None:
-        self.files, self.includes = _paths(files, "A file"), _paths(includes, "An include folder")
-        self.top, self.params, self.defines = top, _texts(params), _texts(defines)
-        self.ties, self.ports = _texts(ties), _texts(ports)
+        self.files = _paths(files, "A file")
+        self.includes = _paths(includes, "An include folder")
+        self.top = top
+        self.params = _texts(params)
+        self.defines = _texts(defines)
+        self.ties = _texts(ties)
+        self.ports = _texts(ports)

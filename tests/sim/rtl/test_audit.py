@@ -1,5 +1,7 @@
 """Auditing decoders: ours, ours with faults, and LiteX's."""
 
+import re
+
 import pytest
 from litex.soc.cores.ecc import ECCDecoder, ECCEncoder
 from migen.fhdl.verilog import convert
@@ -8,6 +10,7 @@ from blockcoder import Design, Options, Refusal, Rtl, audit, choose, generate
 from blockcoder.hdl.tools.toolchain import run_yosys
 from tests.tools import POSITIONAL, cli, plant, simulated
 
+PARITY = choose(n=3, k=2)
 SECDED = choose(n=22, k=16)
 
 
@@ -125,3 +128,58 @@ def test_replacing_the_core_of_litex(tmp_path, monkeypatch, capsys, k):
     # It raises no flag for an error in its overall parity bit.
     assert cli(*words, "--port", "corrected=sec") == 1
     assert "bit 0 flipped), sec = 1'h0" in capsys.readouterr().out
+
+
+def parity_checker(folder, ports, body):
+    (folder / "d.v").write_text(f"module d (input [2:0] c, {ports});\n{body}\nendmodule\n")
+    return folder / "d.v"
+
+
+def test_every_output_bit_without_a_role_is_named(tmp_path):
+    file = parity_checker(
+        tmp_path,
+        "output [9:2] a, output [0:3] b, output e",
+        "assign a = {3'b0, c[2:1], 2'b0, ^c}, b = {1'b0, ^c, 2'b0}, e = 0;",
+    )
+    roles = {"message": "a[6:5]", "uncorrectable": "b[1]", "syndrome": "a[2]"}
+    result = audit(Rtl(file, ports=roles), PARITY)
+    assert result.passed
+    assert "Not checked: a[9:7], a[4:3], b[0], b[2:3], e." in " ".join(result.remarks)
+
+
+@pytest.mark.parametrize(("width", "value"), [(1, "0"), (3, "0"), (3, "5"), (2, "c[1:0] ^ c[1:0]")])
+def test_a_constant_syndrome_fails_at_any_width(tmp_path, width, value):
+    file = parity_checker(
+        tmp_path, f"output [{width - 1}:0] syndrome", f"assign syndrome = {value};"
+    )
+    (finding,) = audit(Rtl(file, ports={"received": "c"}), PARITY).findings
+    assert finding.verdict == "failed" and finding.inputs
+
+
+def test_an_incomplete_sensitivity_list_warns(tmp_path, capsys):
+    """A block named `bad_X` lacks X, in whole or in part. The others are complete."""
+    blocks = {
+        "bad_a": "always @(b) y = a[0] & b;",
+        "bad_b": "always @(a) if (b) y = a[1]; else y = 0;",
+        "bad_a_part": "always @(a[1:0] or b) y = a[2] ^ b;",
+        "bad_a_whole": "always @(a[0], a[1]) y = ^a;",
+        "bad_b_index": "reg [1:0] t; always @(a) begin t = 0; t[b] = a[0]; y = t[0]; end",
+        "bad_b_function": "function f(input x); f = x & b; endfunction always @(a) y = f(a[0]);",
+        "whole": "always @(a or b) y = a[b];",
+        "parts": "always @(a[2] or a[1:0]) y = ^a & a[1+:1];",
+        "star": "always @* y = a[0] & b;",
+        "local": "integer i; always @(a) begin y = 0; for (i=0; i<3; i=i+1) y = y ^ a[i]; end",
+        "constant": "localparam P = 1; wire one = 1; always @(b) y = b & P & one;",
+        "dead": "if (0) begin always @(b) y = a[0]; end else begin always @(b) y = b; end",
+    }
+    text, instances = "", "assign uncorrectable = ^c;"
+    for name, body in blocks.items():
+        text += f"module {name}_m (input [2:0] a, input b, output reg y); {body} endmodule\n"
+        instances += f"{name}_m {name}_i (c, c[0], );"
+    (tmp_path / "parts.v").write_text(text)
+    file = parity_checker(tmp_path, "output uncorrectable", instances)
+    assert audit(Rtl([file, tmp_path / "parts.v"]), PARITY).passed
+    warned = re.findall(
+        r"warning: in (\w+)_m, an always block reads (\w+),", capsys.readouterr().err
+    )
+    assert dict(warned) == {name: name[4] for name in blocks if name.startswith("bad_")}

@@ -106,7 +106,7 @@ def test_packages_includes_and_constant_functions(tmp_path, capsys):
         (module("assign p = d[2:0] ^ d[2:1];"), {}, r"does not depend on d\[3\]"),
         (module("assign p = ;"), {}, "s.v:2"),
         (module("other u (d, p);"), {}, "Name its file"),
-        (module("assign p = d;") + module("assign p = d;", name="two"), {}, "enc, two.*--top"),
+        (module("assign p = d;") + module("assign p = d;", name="two"), {}, "enc, two.*top=MODULE"),
         (module("assign p = d;"), {"top": "x; shell"}, "no module name"),
         (module("assign p = d;"), {"params": {"A": "1 -I /"}}, "no plain value"),
         (module(f"assign p = {HAMMING};"), {"params": {"Width": 8}}, "no parameter Width"),
@@ -125,7 +125,7 @@ def test_packages_includes_and_constant_functions(tmp_path, capsys):
         (
             module(f"assign p = {HAMMING} & e;", "input [3:0] d, e, output [2:0] p"),
             {"ports": {"message": "d"}},
-            "--tie e=",
+            "ties={.e.: 1}",
         ),
     ],
 )
