@@ -1,8 +1,6 @@
 """The output register of a stream, with a spare one so that a stall reaches back a clock later."""
 
-from collections.abc import Mapping
-
-from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import data, stream
 
 from blockcoder.hdl.cores.beat import make_beat, output_register
@@ -43,15 +41,3 @@ class Skid:
             with m.If(load):
                 m.d.sync += leaving[name].eq(Mux(spare_full, spare, beat[name]))
         m.d.comb += sink.payload.eq(make_beat(**leaving))
-
-    def connect(
-        self, m: Module, arriving: Value, o: Value, fields: Mapping[str, tuple[Value, Value]]
-    ) -> None:
-        """As `carry`. `fields` holds each source, and the output it goes to."""
-        beat = make_beat(**{name: source for name, (source, _) in fields.items()})
-        sink = stream.Signature(beat.shape()).create()
-        sink.payload = Signal(beat.shape(), name="")
-        sink.valid = o.valid
-        sink.ready = o.ready
-        self.carry(m, arriving, beat, sink)
-        m.d.comb += [output.eq(sink.payload[name]) for name, (_, output) in fields.items()]

@@ -3,23 +3,38 @@
 Field elements here are lists of symbols, lowest power first.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
 from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
-from blockcoder.hdl.planning.sequential.search import term_powers
+from blockcoder.hdl.planning.sequential.search import all_terms
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.algebra.gf2 import row_masks
 from blockcoder.model.forms import shifted_rows
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
 from blockcoder.sim.proof.claims import Claim, Counterexample
 from blockcoder.sim.proof.exhaustion import evaluate
-from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
+from blockcoder.sim.proof.netlist import Machine, Netlist, Ports, Unreadable
 from blockcoder.sim.proof.parallel import reset_inputs
 from blockcoder.sim.proof.proof import Proof, by_claims
 from blockcoder.sim.proof.reference import multiplied
 
 LEFT = "the order of those steps, any error values, the flags, the buffer and the handshake"
+
+RENAMED = {
+    "is_new": "beat_entered",
+    "is_complete": "word_complete",
+    "scale": "gamma",
+    "lane": "multiplier",
+    "partial": "partial_sum",
+    "result": "held_result",
+    r"_a(?=\d)": "_delta_operand",
+    r"_b(?=\d)": "_theta_operand",
+    "search_searched_flips": "corrector_beat_errors",
+    "search_searched_found": "corrector_beat_root_count",
+}
 
 Vector = Sequence[Value]
 
@@ -36,7 +51,7 @@ class _Steps:
 
         Only the low bits of a register need be given.
         """
-        algebra, register = self.algebra, self.netlist.register
+        algebra, register = self.algebra, self.register
         machine = Machine(self.netlist, algebra)
         machine.apply(reset_inputs(self.design, True))
         machine.clock()
@@ -68,6 +83,26 @@ class _Steps:
         return Claim(
             name, algebra.any(algebra.differ(got[key], after[key]) for key in after), explain
         )
+
+    def register(self, name: str) -> list[object]:
+        """The flip-flops of a register that is named as in release 2."""
+        with suppress(Unreadable):
+            return self.netlist.register(name)
+        shape = self.shape
+        cells = range(shape.folding.cells)
+        parts = {
+            "intake_power_sums": [f"intake_syndrome{j}" for j in shape.exponents],
+            "solver_delta": [f"solver_delta{cell}" for cell in cells],
+            "solver_theta": [f"solver_theta{cell}" for cell in cells],
+            "search_terms": [f"search_{term.name}" for term in all_terms(shape)],
+        }
+        if name in parts:
+            return [bit for part in parts[name] for bit in self.netlist.register(part)]
+        if name == "solver_finishing" and shape.folding.digits == 1:
+            return []
+        for old, new in RENAMED.items():
+            name = re.sub(old, new, name)
+        return self.netlist.register(name)
 
     def words(self, count: int) -> list[list[Value]]:
         return [self.algebra.variables(self.shape.m) for _ in range(count)]
@@ -139,7 +174,7 @@ class _Steps:
 
     def multipliers(self) -> Iterator[Claim]:
         algebra, shape, m = self.algebra, self.shape, self.shape.m
-        digit, lanes = -(-m // shape.folding.digits), range(shape.folding.lanes)
+        digit, lanes = -(-m // shape.folding.digits), range(shape.folding.multipliers)
         scale, discrepancy = (algebra.variables(digit * shape.folding.digits) for _ in range(2))
         before: dict[str, Vector] = {"solver_scale": scale, "solver_discrepancy": discrepancy}
         products, results = {}, {}
@@ -175,7 +210,7 @@ class _Steps:
             self.shape,
             self.shape.zeros,
             self.algebra,
-            term_powers(self.shape),
+            [term.power for term in all_terms(self.shape)],
         )
         terms = self.words(len(powers))
         before = {"search_terms": _flat(terms), "search_running": [ONE]}

@@ -6,44 +6,82 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.counter import Counter
+from blockcoder.hdl.cores.sequential.explanations import explain_buffer
+from blockcoder.hdl.cores.sequential.payloads import document_stream
+from blockcoder.hdl.cores.sequential.registers import Count, control_bit, wire
 from blockcoder.hdl.cores.signals import block_ram_hints
 from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.hdl.planning.sequential.shape import Shape
 
-# `has_room` falls this many beats early: one is on its way, and the addresses skip zero.
+# `has_room` falls this many beats before the array is full. One beat may still be on its way, and
+# one cell is never used, because an LFSR that counts the addresses skips zero.
 MARGIN = 2
 
 
-class Buffer(wiring.Component):
-    """A queue in block RAM. `stored` follows `read` by a clock; the reader knows what is there."""
-
-    def __init__(self, width: int, beats: int, target: Target) -> None:
-        self._address_width = max((beats + 2 * MARGIN).bit_length(), 3)
-        hints = block_ram_hints(target)
-        self._array = memory.Memory(
-            shape=width, depth=1 << self._address_width, init=[], attrs=hints
+class BufferRegisters:
+    def __init__(self, shape: Shape) -> None:
+        self.address_bits = max((shape.buffered_beats + 2 * MARGIN).bit_length(), 3)
+        self.cells = 2**self.address_bits - 1
+        self.write_address = Count("write_address", self.cells, "The cell that is written next.")
+        self.read_address = Count("read_address", self.cells, "The cell that is read next.")
+        level_doc = (
+            f"How many beats are stored, plus {MARGIN}, so that its top bit rises just before the "
+            "array is full. A read is counted a clock late."
         )
-        writing = In(stream.Signature(width, always_ready=True))
-        super().__init__({"i": writing, "has_room": Out(1), "read": In(1), "stored": Out(width)})
+        attrs = {"doc": level_doc, "constants": {"LEVEL_EMPTY": MARGIN}}
+        self.level = Signal(self.address_bits + 1, name="level", init=MARGIN, attrs=attrs)
+        self.was_read = control_bit("was_read", "A beat was read on the last clock.")
+
+
+class Buffer(wiring.Component):
+    """A queue in block RAM, whose reader knows by itself what has been written."""
+
+    def __init__(self, shape: Shape, target: Target) -> None:
+        self._registers = BufferRegisters(shape)
+        self.explanation = explain_buffer(self._registers.cells)
+        self._array = memory.Memory(
+            shape=shape.width,
+            depth=2**self._registers.address_bits,
+            init=[],
+            attrs=block_ram_hints(target),
+        )
+        super().__init__(
+            {
+                "i": In(stream.Signature(shape.width, always_ready=True)),
+                "has_room": Out(1),
+                "read": In(1),
+                "oldest": Out(shape.width),
+            }
+        )
+        document_stream(self.i, "a beat of a message")
+        self.has_room.attrs["doc"] = "A beat that enters the decoder now will fit."
+        self.read.attrs["doc"] = "Take the oldest beat out of the queue."
+        self.oldest.attrs["doc"] = "The beat that the last read took out."
 
     def elaborate(self, platform: Any) -> Module:
-        m, places = Module(), (1 << self._address_width) - 1
-        m.submodules.array = self._array
-        writer, reader = self._array.write_port(), self._array.read_port()
-        write_address = Counter(m, "write_address", places, self.i.valid).state
-        read_address = Counter(m, "read_address", places, self.read).state
-        level = Signal(self._address_width + 1, init=MARGIN)
-        was_read = Signal()
+        m = Module()
+        registers = self._registers
+        m.submodules.cells = self._array
+        writer = self._array.write_port()
+        reader = self._array.read_port()
+        write_address = registers.write_address.build(m, self.i.valid).state
+        read_address = registers.read_address.build(m, self.read).state
         m.d.comb += [
             writer.addr.eq(write_address),
             writer.data.eq(self.i.payload),
             writer.en.eq(self.i.valid),
             reader.addr.eq(read_address),
             reader.en.eq(self.read),
-            self.stored.eq(reader.data),
-            self.has_room.eq(~level[-1]),
+            self.oldest.eq(reader.data),
+            self.has_room.eq(~registers.level[-1]),
         ]
+
+        level = registers.level
+        was_read = registers.was_read
         m.d.sync += was_read.eq(self.read)
+        # One adder serves both directions: all ones is −1.
+        doc = "What the level changes by, if it does: -1 after a read, and else +1."
+        change = wire(m, "level_change", doc, was_read.replicate(len(level)) | 1)
         with m.If(self.i.valid != was_read):
-            m.d.sync += level.eq(level + (was_read.replicate(len(level)) | 1))
+            m.d.sync += level.eq(level + change)
         return m

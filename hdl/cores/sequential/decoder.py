@@ -3,9 +3,11 @@
 from typing import Any
 
 from amaranth.hdl import Module, Value
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 
+from blockcoder.hdl.cores.beat import make_beat
 from blockcoder.hdl.cores.sequential.buffer import Buffer
+from blockcoder.hdl.cores.sequential.corrector import Corrector
 from blockcoder.hdl.cores.sequential.detector import Detector
 from blockcoder.hdl.cores.sequential.intake import Intake
 from blockcoder.hdl.cores.sequential.search import Search
@@ -19,6 +21,7 @@ from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
 
+# The members that go with each beat of the output.
 RESULTS = ("last", "corrected", "uncorrectable", "error_count")
 
 
@@ -54,48 +57,51 @@ class SequentialDecoder(SerialComponent):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
         count_width = Shape(code, width).count_width
         super().__init__(code, width, corrected=1, uncorrectable=1, error_count=count_width)
-        self.shape, self._target, self._locates = (
-            Shape(code, self.width),
-            find_target(target),
-            locate,
-        )
+        self.shape = Shape(code, self.width)
+        self._target = find_target(target)
+        self._gives_message = not locate
 
     def elaborate(self, platform: Any) -> Module:
-        m, skid = Module(), Skid()
-        beat = self._ordered(self.i.payload)
-        if self.code.t:
-            source, has_room = self._stages(m, beat)
-        else:
-            m.submodules.detector = source = Detector(self.shape, self._target, not self._locates)
-            m.d.comb += [source.beat.eq(beat), source.arrives.eq(self.i.valid)]
-            has_room = skid.has_room
-        m.d.comb += [source.advance.eq(skid.has_room), self.i.ready.eq(unless_reset(has_room))]
-        fields = {"data": (self._ordered(source.data), self.o.payload)}
-        fields |= {name: (getattr(source, name), getattr(self, name)) for name in RESULTS}
-        skid.connect(m, source.valid, self.o, fields)
+        m = self.new_module()
+        add_stages = self._add_correcting_stages if self.code.t else self._add_detector
+        has_room, results = add_stages(m, self._ordered(self.i.payload))
+        m.d.comb += self.i.ready.eq(unless_reset(has_room))
+
+        skid = Skid()
+        m.d.comb += results.ready.eq(skid.has_room)
+        beside_data = {name: results.payload[name] for name in RESULTS}
+        beat = make_beat(data=self._ordered(results.payload.data), **beside_data)
+        skid.carry(m, results.valid, beat, self.beats)
         return m
 
-    def _stages(self, m: Module, beat: Value) -> tuple[Search | Detector, Value]:
-        """The last stage, and whether the first has room."""
-        shape, target = self.shape, self._target
-        m.submodules.intake = intake = Intake(shape, target)
+    def _add_detector(self, m: Module, beat: Value) -> tuple[Value, stream.Interface]:
+        """Returns whether a beat can enter, and the stream of results."""
+        detector = Detector(self.shape, self._target, gives_message=self._gives_message)
+        m.submodules.detector = detector
+        m.d.comb += [detector.i.payload.eq(beat), detector.i.valid.eq(self.i.valid)]
+        return detector.i.ready, detector.o
+
+    def _add_correcting_stages(self, m: Module, beat: Value) -> tuple[Value, stream.Interface]:
+        """Returns whether a beat can enter, and the stream of results."""
+        shape = self.shape
+        target = self._target
+        m.submodules.intake = intake = Intake(shape, target, gives_message=self._gives_message)
         m.submodules.solver = solver = Solver(shape, target)
         m.submodules.search = search = Search(shape, target)
-        wiring.connect(m, intake.sums, solver.sums)
-        wiring.connect(m, solver.solution, search.solution)
-        m.d.comb += [
-            intake.i.payload.eq(beat),
-            solver.extras.eq(intake.extras),
-            search.verdict.eq(solver.verdict),
-        ]
-        if self._locates:
+        m.submodules.corrector = corrector = Corrector(shape, target)
+        wiring.connect(m, intake.o, solver.i)
+        wiring.connect(m, solver.o, search.i)
+        wiring.connect(m, search.o, corrector.i)
+        m.d.comb += intake.i.payload.eq(beat)
+        if not self._gives_message:
             m.d.comb += intake.i.valid.eq(self.i.valid)
-            return search, intake.i.ready
-        m.submodules.buffer = buffer = Buffer(shape.width, shape.buffered_beats, target)
+            return intake.i.ready, corrector.o
+
+        m.submodules.message_buffer = buffer = Buffer(shape, target)
         wiring.connect(m, intake.message, buffer.i)
         m.d.comb += [
             intake.i.valid.eq(self.i.valid & buffer.has_room),
-            buffer.read.eq(search.read),
-            search.stored.eq(buffer.stored),
+            buffer.read.eq(corrector.read),
+            corrector.received.eq(buffer.oldest),
         ]
-        return search, intake.i.ready & buffer.has_room
+        return intake.i.ready & buffer.has_room, corrector.o

@@ -1,137 +1,150 @@
-"""The third stage: Chien's search, which corrects the message as it leaves the buffer."""
+"""The third stage: Chien's search for the locator's roots, and Forney's formula for the errors."""
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
-from blockcoder.hdl.cores.sequential.solver import verdict_layout
-from blockcoder.hdl.cores.sequential.tally import Tally
-from blockcoder.hdl.cores.signals import documented, masked
+from blockcoder.hdl.cores.sequential.explanations import explain_search, power_text
+from blockcoder.hdl.cores.sequential.payloads import (
+    MEANINGS,
+    document_stream,
+    errors_layout,
+    packed,
+    side_fields,
+    solution_layout,
+    word_fields,
+)
+from blockcoder.hdl.cores.sequential.registers import Count, control_bit, data_register, wire
+from blockcoder.hdl.cores.signals import documented
 from blockcoder.hdl.planning.logic.target import Target
-from blockcoder.hdl.planning.sequential.search import plan_roots, plan_step, term_powers
+from blockcoder.hdl.planning.sequential.search import (
+    all_terms,
+    evaluator_terms,
+    locator_terms,
+    plan_errors,
+    plan_step,
+)
 from blockcoder.hdl.planning.sequential.shape import Shape
 
 
-def result_members(shape: Shape) -> dict[str, Any]:
-    """A beat of the message, where `valid` is 1. All but `data` are 0 unless it is the last."""
-    flags = dict.fromkeys(("valid", "last", "corrected", "uncorrectable"), Out(1))
-    return {"data": Out(shape.width), **flags, "error_count": Out(shape.count_width)}
+class SearchRegisters:
+    """`word` has a register for each field of `word_fields`. Each of `stages` has `valid`, and a
+    register for each field of `side_fields`.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        self.running = control_bit("running", "A word is being searched.")
+        self.place = Count("place", shape.beats, "The beat of the word that is searched now.")
+        self.terms = []
+        polynomials = {"locator": locator_terms(shape), "evaluator": evaluator_terms(shape)}
+        for polynomial, terms in polynomials.items():
+            for index, term in enumerate(terms):
+                doc = f"The {polynomial}'s coefficient {index}, times x^{term.power} at this beat."
+                self.terms.append(data_register(shape.m, term.name, doc))
+        self.word = {}
+        for name, width in word_fields(shape).items():
+            doc = f"For the word that is being searched: {MEANINGS[name]}."
+            self.word[name] = data_register(width, name, doc)
+        self.stages = [self._stage(shape, number + 1) for number in range(shape.search_stages)]
+
+    @staticmethod
+    def _stage(shape: Shape, number: int) -> dict[str, Signal]:
+        doc = f"Pipeline stage {number} holds a beat."
+        stage = {"valid": control_bit(f"stage{number}_valid", doc)}
+        for name, width in side_fields(shape).items():
+            doc = f"In pipeline stage {number}: {MEANINGS[name]}."
+            stage[name] = data_register(width, f"stage{number}_{name}", doc)
+        return stage
 
 
 class Search(wiring.Component):
-    """Everything moves on a clock where `advance` is 1. `stored` must answer `read` a clock later.
+    """Takes the solution for a word on `i`, and gives the errors of each of its beats on `o`.
 
-    The last beat of a message waits until the check bits have been searched too.
+    Nothing in it moves while `o.ready` is 0. A clock without a beat follows each word.
     """
 
     def __init__(self, shape: Shape, target: Target) -> None:
-        self._shape, self._target = shape, target
+        self._shape = shape
+        self._target = target
+        self._registers = SearchRegisters(shape)
+        self.explanation = explain_search(shape)
         super().__init__(
             {
-                "solution": In(stream.Signature(len(term_powers(shape)) * shape.m)),
-                "verdict": In(verdict_layout(shape)),
-                "advance": In(1),
-                "read": Out(1),
-                "stored": In(shape.width),
-                **result_members(shape),
+                "i": In(stream.Signature(solution_layout(shape))),
+                "o": Out(stream.Signature(errors_layout(shape))),
             }
         )
-
-    def _staged(self, m: Module, name: str, value: Value, *, has_reset: bool = False) -> Signal:
-        register = Signal(len(value), name=name, reset_less=not has_reset)
-        with m.If(self.advance):
-            m.d.sync += register.eq(value)
-        return register
+        document_stream(self.i, "the solution for a word")
+        document_stream(self.o, "the errors of a beat")
 
     def elaborate(self, platform: Any) -> Module:
-        m, shape, advance = Module(), self._shape, self.advance
-        running = Signal()
-        place = Counter(m, "place", shape.beats, advance & running)
-        terms = documented(
-            len(self.solution.payload),
-            "terms",
-            "The solution's terms at this beat.",
-            reset_less=True,
-        )
-        following = Signal.like(terms)
-        expected = Signal(len(self.verdict.as_value()), reset_less=True)
-        ports = {"terms": terms, "solution": self.solution.payload, "running": running}
-        wire_network(m, plan_step(shape, self._target), {**ports, "following": following})
-        carried = {
-            "expected": expected,
-            "is_last": place.last,
+        m = Module()
+        shape = self._shape
+        registers = self._registers
+        running = registers.running
+        advance = self.o.ready
+        stepping = wire(m, "stepping", "The search moves on to the next beat.", advance & running)
+        place = registers.place.build(m, stepping)
+        is_last = place.last
+
+        m.d.comb += self.i.ready.eq(advance & ~running)
+        with m.If(advance):
+            m.d.sync += running.eq(Mux(running, ~is_last, self.i.valid))
+        with m.If(self.i.ready):
+            for name, register in registers.word.items():
+                m.d.sync += register.eq(self.i.payload[name])
+        self._step_terms(m, advance)
+
+        beside = {
+            "valid": running,
+            "last": is_last,
             "in_message": place.before(shape.message_beats),
             "ends_message": place.at(shape.message_beats - 1),
+            **registers.word,
         }
-        m.d.comb += self.solution.ready.eq(advance & ~running)
-        with m.If(advance):
-            m.d.sync += running.eq(Mux(running, ~carried["is_last"], self.solution.valid))
-        with m.If(advance & (running | self.solution.valid)):
-            m.d.sync += terms.eq(following)
-        with m.If(advance & ~running):
-            m.d.sync += expected.eq(self.verdict)
-
-        live = Cat(place.lanes_within(shape.zeros.length, shape.lanes))
-        late = {name: Signal(len(value), name=f"{name}_late") for name, value in carried.items()}
-        flips, found = Signal(shape.width, name="flips"), Signal(shape.count_width, name="found")
-        ports = {"terms": terms, "live": live, "flips": flips, "found": found, **carried}
-        plan = plan_roots(shape, self._target, {name: len(value) for name, value in late.items()})
-        ports |= {signal.name: signal for signal in late.values()}
-        wire_network(m, plan, ports, stages=shape.search_stages, enable=advance)
-        valid: Value = running
-        for stage in range(shape.search_stages):
-            valid = self._staged(m, f"stage{stage + 1}_valid", valid, has_reset=True)
-        m.d.comb += self.read.eq(advance & valid & late["in_message"])
-        searched = {"valid": valid, "flips": flips, "found": found, **late}
-        self._correct(
-            m,
-            {
-                n: self._staged(m, f"searched_{n}", v, has_reset=n == "valid")
-                for n, v in searched.items()
-            },
-        )
+        for stage in registers.stages:
+            with m.If(advance):
+                for name, register in stage.items():
+                    m.d.sync += register.eq(beside[name])
+            beside = stage
+        found = self._find_errors(m, place, advance)
+        m.d.comb += [
+            self.o.valid.eq(beside["valid"]),
+            self.o.payload.eq(packed(errors_layout(shape), found | beside)),
+        ]
         return m
 
-    def _correct(self, m: Module, beat: dict[str, Signal]) -> None:
-        shape, advance, size = self._shape, self.advance, self._shape.code.symbol_bits
-        in_last_beat = (shape.code.k - 1) % shape.width // size + 1
-        lanes = [Const(1)] * in_last_beat + [~beat["ends_message"]] * (shape.lanes - in_last_beat)
-        fixed = Signal(shape.width, reset_less=True)
-        with m.If(advance & beat["valid"] & beat["in_message"]):
-            m.d.sync += fixed.eq(masked(self.stored ^ beat["flips"], lanes))
-        is_due = beat["is_last"] | (beat["in_message"] & ~beat["ends_message"])
-        ends = self._staged(m, "word_ends", beat["valid"] & beat["is_last"], has_reset=True)
-        m.d.comb += [
-            self.data.eq(fixed),
-            self.valid.eq(self._staged(m, "fixed_valid", beat["valid"] & is_due, has_reset=True)),
-            self.last.eq(ends),
-        ]
-        # A clock without a beat follows each word, and the counts start again in that.
-        roots = documented(shape.count_width, "roots", "How many have been found in this word.")
-        with m.If(advance & ends):
-            m.d.sync += roots.eq(0)
-        with m.Elif(advance & beat["valid"]):
-            m.d.sync += roots.eq(roots + beat["found"])
-        expected = data.View(verdict_layout(shape), self._staged(m, "verdict", beat["expected"]))
-        failed, errors = expected.is_hopeless | (roots != expected.degree), roots
-        if shape.extras:
-            m.submodules.tally = tally = Tally(shape, self._target)
-            m.d.comb += [
-                tally.beat.eq(beat["flips"]),
-                tally.step.eq(advance & beat["valid"]),
-                tally.clear.eq(advance & ends),
-            ]
-            unexplained, tail = tally.total ^ expected.extras, shape.code.n - shape.zeros.length
-            errors = sum(unexplained[:tail], roots)
-            failed |= unexplained[tail:].any() | (errors > shape.code.t)
-        succeeded = Signal()
-        m.d.comb += [
-            succeeded.eq(ends & ~failed),
-            self.uncorrectable.eq(ends & failed),
-            self.corrected.eq(succeeded & errors.any()),
-            self.error_count.eq(Mux(succeeded, errors, 0)),
-        ]
+    def _step_terms(self, m: Module, advance: Value) -> None:
+        """Loads the terms with a word's coefficients, and then takes them from beat to beat."""
+        shape = self._shape
+        registers = self._registers
+        coefficients = self.i.payload.locator.as_value()
+        if not shape.is_binary:
+            coefficients = Cat(coefficients, self.i.payload.evaluator)
+        ports = {"coefficients": coefficients, "running": registers.running}
+        doc = "The terms change now: they step if the search is running, and else are loaded."
+        changing = wire(m, "terms_change", doc, advance & (registers.running | self.i.valid))
+        for term, register in zip(all_terms(shape), registers.terms, strict=True):
+            step = power_text(shape, term.power * shape.lanes)
+            doc = f"While running, {term.name} times {step}. Else the next word's coefficient."
+            following = documented(shape.m, f"{term.name}_next", doc)
+            ports |= {register.name: register, following.name: following}
+            with m.If(changing):
+                m.d.sync += register.eq(following)
+        wire_network(m, plan_step(shape, self._target), ports)
+
+    def _find_errors(self, m: Module, place: Counter, advance: Value) -> dict[str, Signal]:
+        """The fields `errors` and `root_count` of the beat that leaves the pipeline."""
+        shape = self._shape
+        found = {}
+        for name, width in (("errors", shape.width), ("root_count", shape.count_width)):
+            found[name] = documented(width, name, f"At the pipeline's end: {MEANINGS[name]}.")
+        ports: dict[str, Value] = {register.name: register for register in self._registers.terms}
+        ports["in_word"] = Cat(place.lanes_within(shape.zeros.length, shape.lanes))
+        plan = plan_errors(shape, self._target)
+        wire_network(m, plan, ports | found, stages=shape.search_stages, enable=advance)
+        return found

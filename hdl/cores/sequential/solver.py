@@ -1,195 +1,314 @@
-"""The second stage: the key equation, by Berlekamp and Massey's algorithm without division.
+"""The second stage: the error locator, by Berlekamp and Massey's algorithm without division.
 
-It is Sarwate and Shanbhag's reformulation, in which each round does the same to every word i:
-    delta[i] = scale · delta[i + 1] + delta[0] · theta[i]
-    theta[i] = delta[i + 1], if delta[0] is not zero and the locator must grow
-The words go round in two shift registers, past as few multipliers as the line rate allows.
-
-For a binary code every second round is idle, so one round does two. The even and the odd powers
-then never meet, and lie one after the other. A mark follows the locator's constant term down, and
-clears the word of theta that it reaches, whose place the locator needs.
+`explain_solver` has the recurrences, and the layout of the shift registers delta and theta.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
+from blockcoder.hdl.cores.sequential.explanations import explain_solver
 from blockcoder.hdl.cores.sequential.multiplier import Multiplier
+from blockcoder.hdl.cores.sequential.payloads import (
+    document_stream,
+    packed,
+    solution_layout,
+    syndromes_layout,
+)
+from blockcoder.hdl.cores.sequential.registers import Count, control_bit, data_register, wire
 from blockcoder.hdl.cores.signals import documented
 from blockcoder.hdl.planning.logic.target import Target
-from blockcoder.hdl.planning.sequential.search import term_powers
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.solver import plan_even_sums
+from blockcoder.hdl.planning.sequential.solver import plan_even_syndromes
 
 
-def verdict_layout(shape: Shape) -> data.StructLayout:
-    """What the search must find: `degree` roots, and errors that explain the `extras`."""
-    fields = {"degree": shape.count_width, "is_hopeless": 1, "extras": len(shape.extras)}
-    return data.StructLayout(fields)
+def locator_cells(shape: Shape) -> list[int]:
+    """The cells of delta that end as the locator's coefficients, lowest first."""
+    t = shape.code.t
+    if not shape.is_binary:
+        return list(range(t, 2 * t + 1))
+    first_odd = shape.rounds + 1
+    return [power // 2 if power % 2 == 0 else first_odd + power // 2 for power in range(t + 1)]
+
+
+def evaluator_cells(shape: Shape) -> list[int]:
+    """The cells of delta that end as the evaluator's coefficients, lowest first."""
+    return [] if shape.is_binary else list(range(shape.code.t))
+
+
+def _delta_doc(shape: Shape, cell: int) -> str:
+    doc = f"Cell {cell} of delta."
+    if cell == 0:
+        doc += " At the start of a round it is the discrepancy."
+    for name, cells in (("locator", locator_cells(shape)), ("evaluator", evaluator_cells(shape))):
+        if cell in cells:
+            doc += f" It ends as the {name}'s coefficient of x^{cells.index(cell)}."
+    return doc
+
+
+class SolverRegisters:
+    def __init__(self, shape: Shape) -> None:
+        folding = shape.folding
+        self.idle = control_bit("idle", "The solver waits for the syndromes of a word.", init=1)
+        self.busy = control_bit("busy", "The solver is in its rounds.")
+        self.solved = control_bit("solved", "The locator is ready, and waits for the search.")
+        self.digit = Count("digit", folding.digits, "The clock within a shift.")
+        self.shift = Count("shift", folding.shifts_a_round, "The shift within a round.")
+        self.round = Count("round", shape.rounds, "The round of the algorithm.")
+
+        self.delta = []
+        self.theta = []
+        for cell in range(folding.cells):
+            self.delta.append(data_register(shape.m, f"delta{cell}", _delta_doc(shape, cell)))
+        for cell in range(folding.cells):
+            doc = f"Cell {cell} of theta: what delta[{cell + 1}] was when the locator last grew."
+            self.theta.append(data_register(shape.m, f"theta{cell}", doc))
+        doc = "Bit i is 1 if delta[i] holds the locator's constant term."
+        self.marks = data_register(folding.cells, "marks", doc)
+
+        factor_bits = shape.digit_bits * folding.digits
+        rotation = ""
+        if folding.digits > 1:
+            rotation = " It rotates a digit on each clock, and the multipliers read the top one."
+        doc = f"The discrepancy of the round in which the locator last grew.{rotation}"
+        self.gamma = data_register(factor_bits, "gamma", doc)
+        doc = f"This round's discrepancy: delta[0] as it was at the round's start.{rotation}"
+        self.discrepancy = data_register(factor_bits, "discrepancy", doc)
+        self.grows = control_bit("grows", "This round raises the locator's degree.")
+        degree = "the locator's degree" if shape.is_binary else "twice the locator's degree"
+        doc = (
+            f"The rounds so far, minus {degree}, in two's complement. The locator cannot grow "
+            "while this is negative."
+        )
+        self.slack = data_register(shape.rounds.bit_length() + 1, "slack", doc)
+        doc = "The extra checks of the word that is being solved, which only wait here."
+        self.extra_checks = data_register(len(shape.extra_checks), "extra_checks", doc)
+
+
+class NewCell(NamedTuple):
+    """What enters the top of the three shift registers from one multiplier."""
+
+    delta: Value
+    theta: Value
+    mark: Value
 
 
 class Solver(wiring.Component):
-    """`solution` holds the locator's coefficients, lowest first, and then any of the evaluator."""
+    """Takes the syndromes of a word on `i`, and gives its locator and evaluator on `o`."""
 
     def __init__(self, shape: Shape, target: Target) -> None:
-        self._shape, self._target = shape, target
-        lanes, rows, digits = shape.folding
-        self._digit, size = -(-shape.m // digits), lanes * rows
-        self._busy = Signal(name="busy")
-        self._tick = documented(1, "tick", "A row leaves the shift registers, and a result enters.")
-        self._grows = documented(1, "grows", "This round raises the locator's degree.")
-        self._delta = documented(
-            size * shape.m, "delta", "The discrepancies, then the locator.", reset_less=True
-        )
-        self._theta = documented(size * shape.m, "theta", "Delta as it last grew.", reset_less=True)
-        self._marks = documented(size, "marks", "Where the constant term is.", reset_less=True)
+        self._shape = shape
+        self._target = target
+        self._registers = SolverRegisters(shape)
+        self._shifting = documented(1, "shifting", "delta and theta move down a row now.")
+        self.explanation = explain_solver(shape)
         super().__init__(
             {
-                "sums": In(stream.Signature(shape.rounds * shape.m)),
-                "extras": In(len(shape.extras)),
-                "solution": Out(stream.Signature(len(term_powers(shape)) * shape.m)),
-                "verdict": Out(verdict_layout(shape)),
+                "i": In(stream.Signature(syndromes_layout(shape))),
+                "o": Out(stream.Signature(solution_layout(shape))),
             }
         )
-
-    def _word(self, register: Value, index: int) -> Value:
-        return register[index * self._shape.m :][: self._shape.m]
+        document_stream(self.i, "the syndromes of a word")
+        document_stream(self.o, "the solution for a word")
 
     def elaborate(self, platform: Any) -> Module:
-        m, shape, folding = Module(), self._shape, self._shape.folding
-        busy, tick, idle = self._busy, self._tick, Signal(name="idle", init=1)
-        starting = Signal()
-        round_ends = Signal()
-        row = Counter(m, "row", folding.rows + folding.delay, tick)
-        is_done = round_ends & Counter(m, "round", shape.rounds, round_ends).last
-        last_digit, last_row = Counter(m, "digit", folding.digits, busy).last, row.last
-        m.d.comb += [
-            self.sums.ready.eq(idle),
-            starting.eq(self.sums.valid & idle),
-            tick.eq(busy & last_digit if folding.digits == 1 else last_digit),
-            round_ends.eq(tick & last_row),
-        ]
-        leaving = self.solution.valid & self.solution.ready
-        m.d.sync += [
-            idle.eq(leaving | (idle & ~self.sums.valid)),
-            busy.eq(starting | (busy & ~is_done)),
-            self.solution.valid.eq(is_done | (self.solution.valid & ~self.solution.ready)),
-        ]
-        finishing = Signal(reset_less=True)
-        m.d.sync += finishing.eq(tick)
-        shared = self._keep_factors(m, idle, tick & row.at(0), tick & row.at(1))
-        shared["finishing"] = finishing
-        results = [
-            self._lane(m, lane, shared, row.at(folding.rows - 1)) for lane in range(folding.lanes)
-        ]
-        self._shift(m, starting, *map(Cat, zip(*results, strict=True)))
+        m = Module()
+        folding = self._shape.folding
+        registers = self._registers
+        idle, busy, solved = registers.idle, registers.busy, registers.solved
+        shifting = self._shifting
 
-        t, top = shape.code.t, shape.rounds + 1
-        places = [i // 2 + top * (i % 2) for i in range(t + 1)]
-        places = places if shape.is_binary else [*range(t, 2 * t + 1), *range(t)]
-        m.d.comb += self.solution.payload.eq(Cat(self._word(self._delta, i) for i in places))
-        if shape.extras:
-            extras = Signal.like(self.extras, name="held_extras", reset_less=True)
-            m.d.comb += self.verdict.extras.eq(extras)
-            with m.If(starting):
-                m.d.sync += extras.eq(self.extras)
+        # A counter of several digits rests at its first while the solver is not busy.
+        digit = registers.digit.build(m, busy)
+        m.d.comb += shifting.eq(digit.last if folding.digits > 1 else busy)
+        shift = registers.shift.build(m, shifting)
+        round_ends = wire(m, "round_ends", "This is a round's last clock.", shifting & shift.last)
+        last_round = registers.round.build(m, round_ends).last
+        starting = wire(m, "starting", "A word's syndromes enter now.", idle & self.i.valid)
+        done = wire(m, "done", "The last round ends now.", round_ends & last_round)
+        m.d.sync += [
+            idle.eq((solved & self.o.ready) | (idle & ~self.i.valid)),
+            busy.eq(starting | (busy & ~done)),
+            solved.eq(done | (solved & ~self.o.ready)),
+        ]
+        m.d.comb += [self.i.ready.eq(idle), self.o.valid.eq(solved)]
+
+        first_shift = wire(m, "first_shift", "A round's first shift.", shifting & shift.at(0))
+        second_shift = wire(m, "second_shift", "A round's second shift.", shifting & shift.at(1))
+        self._update_factors(m, first_shift)
+        self._update_growth(m, first_shift, second_shift)
+        new_row = self._multiply_row(m, is_last_row=shift.at(folding.rows - 1))
+        self._load_or_shift(m, starting, new_row)
+        self._give_solution(m, starting)
         return m
 
-    def _keep_factors(
-        self, m: Module, idle: Value, opening: Value, opened: Value
-    ) -> dict[str, Value]:
-        """The current digits of the two factors. `opening` starts a round; `opened` follows it."""
-        shape, digit, grows = self._shape, self._digit, self._grows
-        width = digit * shape.folding.digits
-        scale = documented(width, "scale", "The discrepancy when delta last grew.", reset_less=True)
-        discrepancy = Signal(width, reset_less=True)
-        slack = documented(
-            shape.rounds.bit_length() + 1,
-            "slack",
-            "Negative while the degree is ahead of the rounds.",
-            reset_less=True,
-        )
-        head = self._word(self._delta, 0)
-        turned_scale, turned = scale.rotate_left(digit), discrepancy.rotate_left(digit)
-        with m.If(idle):
-            m.d.sync += [scale.eq(1), slack.eq(0), grows.eq(0)]
-        with m.Elif(self._busy):
-            m.d.sync += scale.eq(Mux(opening & grows, turned, turned_scale))
-            with m.If(opening):
-                m.d.sync += grows.eq(head.any() & ~slack[-1])
-            with m.If(opened):
-                turned_over = Mux(grows, ~slack, slack)
-                m.d.sync += slack.eq(turned_over + 1 if shape.is_binary else turned_over + ~grows)
-        with m.If(self._busy):
-            m.d.sync += discrepancy.eq(Mux(opening, head, turned))
-        degree = Signal.like(slack, name="degree")
-        m.d.comb += degree.eq(shape.rounds - slack)
-        found = degree if shape.is_binary else degree[1:]
-        m.d.comb += [
-            self.verdict.degree.eq(found),
-            self.verdict.is_hopeless.eq(found > shape.code.t),
-        ]
-        return {"scale": scale[-digit:], "discrepancy": discrepancy[-digit:]}
+    def _update_factors(self, m: Module, first_shift: Value) -> None:
+        """Keeps gamma and the discrepancy, which go round once in each shift."""
+        registers = self._registers
+        gamma = registers.gamma.rotate_left(self._shape.digit_bits)
+        discrepancy = registers.discrepancy.rotate_left(self._shape.digit_bits)
+        with m.If(registers.idle):
+            m.d.sync += registers.gamma.eq(1)
+        with m.Elif(registers.busy):
+            # At a first shift, `grows` and the discrepancy are still those of the round before.
+            m.d.sync += registers.gamma.eq(Mux(first_shift & registers.grows, discrepancy, gamma))
+        with m.If(registers.busy):
+            m.d.sync += registers.discrepancy.eq(Mux(first_shift, registers.delta[0], discrepancy))
 
-    def _lane(
-        self, m: Module, lane: int, shared: dict[str, Value], last_row: Value
-    ) -> tuple[Value, Value, Value]:
-        """The new words of delta and theta, and the mark, as they return `delay` rows later."""
-        shape, tick, folding = self._shape, self._tick, self._shape.folding
-        m.submodules[f"lane{lane}"] = unit = Multiplier(
-            shape.zeros.field, self._digit, self._target
-        )
-        a, b = (Signal(shape.m, name=f"{name}{lane}", reset_less=True) for name in "ab")
-        m.d.comb += [getattr(unit, name).eq(v) for name, v in {"a": a, "b": b, **shared}.items()]
-        # Past the last word there is a zero, where the first result has already come round.
-        above = (lane + 1) % len(self._marks)
-        is_past = last_row if lane == folding.lanes - 1 else Const(0)
-        mark = self._marks[above] & ~is_past if shape.is_binary else Const(0)
-        for operand, word, is_zero in (
-            (a, self._word(self._delta, above), is_past),
-            (b, self._word(self._theta, lane), mark),
-        ):
-            with m.If(tick):
-                is_never = isinstance(is_zero, Const) and not is_zero.value
-                m.d.sync += operand.eq(word if is_never else Mux(is_zero, 0, word))
-        theta = self._delayed(m, f"theta{lane}", Mux(self._grows, a, b), folding.delay - 1)
-        return unit.result, theta, self._delayed(m, f"mark{lane}", mark, folding.delay)
+    def _update_growth(self, m: Module, first_shift: Value, second_shift: Value) -> None:
+        """Decides whether the locator grows in this round, and then keeps track of its degree."""
+        registers = self._registers
+        grows, slack = registers.grows, registers.slack
+        doc = "-slack - 1, which is slack inverted, if the locator grows. Else slack as it is."
+        reflected = wire(m, "reflected_slack", doc, Mux(grows, ~slack, slack))
+        increment = 1 if self._shape.is_binary else ~grows
+        with m.If(registers.idle):
+            m.d.sync += [slack.eq(0), grows.eq(0)]
+        with m.Elif(registers.busy):
+            with m.If(first_shift):
+                m.d.sync += grows.eq(registers.delta[0].any() & ~slack[-1])
+            with m.If(second_shift):
+                m.d.sync += slack.eq(reflected + increment)
 
-    def _delayed(self, m: Module, name: str, value: Value, rows: int) -> Value:
-        for age in range(rows):
-            register = Signal(len(value), name=f"{name}_late{age + 1}", reset_less=True)
-            with m.If(self._tick):
+    def _multiply_row(self, m: Module, is_last_row: Value) -> list[NewCell]:
+        """Sends the lowest row to the multipliers. Returns the row that comes back from them."""
+        shape = self._shape
+        registers = self._registers
+        finishing = data_register(1, "finishing", "There was a shift on the last clock.")
+        m.d.sync += finishing.eq(self._shifting)
+        new_row = []
+        for cell in range(shape.folding.multipliers):
+            m.submodules[f"multiplier{cell}"] = multiplier = Multiplier(shape, self._target)
+            delta, theta, mark = self._operands(m, cell, is_last_row)
+            m.d.comb += [
+                multiplier.delta.eq(delta),
+                multiplier.theta.eq(theta),
+                multiplier.gamma_digit.eq(registers.gamma[-shape.digit_bits :]),
+                multiplier.discrepancy_digit.eq(registers.discrepancy[-shape.digit_bits :]),
+            ]
+            if shape.folding.digits > 1:
+                m.d.comb += multiplier.finishing.eq(finishing)
+            # The operands' registers are already one shift of the delay.
+            new_theta = Mux(registers.grows, delta, theta)
+            new_theta = self._delayed(m, "theta", cell, new_theta, shape.folding.delay - 1)
+            if shape.is_binary:
+                mark = self._delayed(m, "mark", cell, mark, shape.folding.delay)
+            new_row.append(NewCell(multiplier.result, new_theta, mark))
+        return new_row
+
+    def _operands(self, m: Module, cell: int, is_last_row: Value) -> tuple[Signal, Signal, Value]:
+        """Registers with delta[i+1] and theta[i] for a cell i of the lowest row, and marks[i+1]."""
+        shape = self._shape
+        registers = self._registers
+        above = (cell + 1) % shape.folding.cells
+        delta = registers.delta[above]
+        theta = registers.theta[cell]
+        mark = registers.marks[above]
+        delta_doc = f"The delta[i+1] that multiplier {cell} works on."
+        if cell == shape.folding.multipliers - 1:
+            # What stands above the last row is no cell of this round, but a new one come round.
+            delta = Mux(is_last_row, 0, delta)
+            mark = mark & ~is_last_row
+            delta_doc += " Above the last row that is 0."
+        if shape.is_binary:
+            theta = Mux(mark, 0, theta)
+        delta_operand = data_register(shape.m, f"delta_operand{cell}", delta_doc)
+        theta_doc = f"The theta[i] that multiplier {cell} works on."
+        theta_operand = data_register(shape.m, f"theta_operand{cell}", theta_doc)
+        with m.If(self._shifting):
+            m.d.sync += [delta_operand.eq(delta), theta_operand.eq(theta)]
+        return delta_operand, theta_operand, mark
+
+    def _delayed(self, m: Module, what: str, cell: int, value: Value, shifts: int) -> Value:
+        """A new theta or mark, after it has waited so many shifts for its new delta."""
+        for age in range(1, shifts + 1):
+            doc = (
+                f"The new {what}[i] that waits for the result of multiplier {cell}: delay {age} "
+                f"of {shifts}."
+            )
+            register = data_register(len(value), f"new_{what}{cell}_delay{age}", doc)
+            with m.If(self._shifting):
                 m.d.sync += register.eq(value)
             value = register
         return value
 
-    def _shift(self, m: Module, starting: Value, delta: Value, theta: Value, marks: Value) -> None:
-        shape, busy, sums, size = self._shape, self._busy, self.sums.payload, self._shape.m
+    def _load_or_shift(self, m: Module, starting: Value, new_row: Sequence[NewCell]) -> None:
+        """Loads the three shift registers at the start, and moves them down a row on a shift."""
+        shape = self._shape
+        registers = self._registers
+        busy = registers.busy
+        row = len(new_row)
+        shifted_delta = [*registers.delta[row:], *(new.delta for new in new_row)]
+        shifted_theta = [*registers.theta[row:], *(new.theta for new in new_row)]
+        shifted_marks = Cat(registers.marks[row:], *(new.mark for new in new_row))
 
-        def moved(register: Value, entering: Value) -> Value:
-            return Cat(register[len(entering) :], entering)
+        syndromes = list(self.i.payload.syndromes)
+        constant_term = shape.rounds if shape.is_binary else shape.cells - 1
+        first_delta = self._first_cells(syndromes, one_at=constant_term)
+        first_theta = self._first_cells([] if shape.is_binary else syndromes, shape.cells - 1)
+        next_delta = [Mux(busy, *pair) for pair in zip(shifted_delta, first_delta, strict=True)]
+        next_theta = [Mux(busy, *pair) for pair in zip(shifted_theta, first_theta, strict=True)]
+        if shape.is_binary and shape.rounds > 1:
+            even_cells = shape.rounds - 1
+            next_theta[:even_cells] = self._even_syndromes_or(m, shifted_theta[:even_cells])
 
-        def one_at(word: int, register: Value, below: int) -> Value:
-            return Const(1 << word * size >> below, len(register) - below)
-
-        top = shape.rounds if shape.is_binary else shape.words - 1
-        first = Cat(sums, one_at(top, self._delta, len(sums)))
-        following = Mux(busy, moved(self._theta, theta), first)
-        if shape.is_binary:
-            evens, shifted = Signal(len(sums) - size, name="even_sums"), moved(self._theta, theta)
-            ports = {"sums": sums, "moved": shifted, "busy": busy, "following": evens}
-            if shape.rounds > 1:
-                wire_network(m, plan_even_sums(shape, self._target), ports)
-            rest = one_at(shape.words - 1, self._theta, len(evens))
-            following = Cat(evens, Mux(busy, shifted[len(evens) :], rest))
-        with m.If(self._tick | starting):
-            m.d.sync += [
-                self._delta.eq(Mux(busy, moved(self._delta, delta), first)),
-                self._theta.eq(following),
-            ]
+        doc = "delta and theta change now: they shift if the solver is busy, and else are loaded."
+        with m.If(wire(m, "cells_change", doc, self._shifting | starting)):
+            for cell in range(shape.folding.cells):
+                m.d.sync += registers.delta[cell].eq(next_delta[cell])
+            for cell in range(shape.folding.cells):
+                m.d.sync += registers.theta[cell].eq(next_theta[cell])
             if shape.is_binary:
-                m.d.sync += self._marks.eq(Mux(busy, moved(self._marks, marks), 1 << top))
+                m.d.sync += registers.marks.eq(Mux(busy, shifted_marks, 1 << constant_term))
+
+    def _first_cells(self, lowest: Sequence[Value], one_at: int) -> list[Value]:
+        """The cells of delta or theta at the start: `lowest`, a single 1, and else zeros."""
+        shape = self._shape
+        cells: list[Value] = [Const(0, shape.m)] * shape.folding.cells
+        cells[: len(lowest)] = lowest
+        cells[one_at] = Const(1, shape.m)
+        return cells
+
+    def _even_syndromes_or(self, m: Module, shifted: Sequence[Value]) -> list[Value]:
+        """The next values of theta's lowest cells: `shifted` while busy, and else S2, S4, …."""
+        shape = self._shape
+        cells = []
+        for cell in range(len(shifted)):
+            doc = (
+                f"While busy, the cell that shifts into theta{cell}. Else its first value, "
+                f"S{2 * (cell + 1)}, which is the square of S{cell + 1}."
+            )
+            cells.append(documented(shape.m, f"theta{cell}_next", doc))
+        ports = {
+            "syndromes": self.i.payload.syndromes.as_value(),
+            "shifted": Cat(shifted),
+            "busy": self._registers.busy,
+            **{signal.name: signal for signal in cells},
+        }
+        wire_network(m, plan_even_syndromes(shape, self._target), ports)
+        return list(cells)
+
+    def _give_solution(self, m: Module, starting: Value) -> None:
+        shape = self._shape
+        registers = self._registers
+        difference = (shape.rounds - registers.slack)[: len(registers.slack)]
+        if shape.is_binary:
+            degree = wire(m, "degree", "The locator's degree, after the last round.", difference)
+        else:
+            doc = "Twice the locator's degree, after the last round."
+            degree = wire(m, "twice_degree", doc, difference)[1:]
+        fields = {
+            "locator": Cat(registers.delta[cell] for cell in locator_cells(shape)),
+            "evaluator": Cat(registers.delta[cell] for cell in evaluator_cells(shape)),
+            "degree": degree[: shape.count_width],
+            "degree_too_high": degree > shape.code.t,
+            "extra_checks": registers.extra_checks,
+        }
+        m.d.comb += self.o.payload.eq(packed(solution_layout(shape), fields))
+        if shape.extra_checks:
+            with m.If(starting):
+                m.d.sync += registers.extra_checks.eq(self.i.payload.extra_checks)

@@ -1,93 +1,161 @@
-"""Chien's search: the locator's value at every lane of a beat, and the step to the next beat."""
+"""Chien's search and Forney's formula: the errors in one beat, and the step to the next beat."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 from blockcoder.hdl.planning.logic.counting import count_ones
-from blockcoder.hdl.planning.logic.formula import all_of, xor
+from blockcoder.hdl.planning.logic.formula import all_of, invert, xor
 from blockcoder.hdl.planning.logic.galois import Arithmetic, Element
 from blockcoder.hdl.planning.logic.linear import multiply_or_load
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.sums import EFFORT
+from blockcoder.hdl.planning.sequential.syndromes import EFFORT
+
+# The comments on the groups of wires that `plan_errors` makes. N stands for a number.
+ERROR_DOCS = {
+    "laneN_locator": "The error locator's value in this lane. It is zero at an error.",
+    "laneN_locator_sum": "The locator's terms, each shifted to this lane, added bit by bit.",
+    "laneN_even": "The sum of the locator's even terms in this lane.",
+    "laneN_even_sum": "The locator's even terms, each shifted to this lane, added bit by bit.",
+    "laneN_odd": "The sum of the locator's odd terms in this lane: Forney's denominator.",
+    "laneN_odd_sum": "The locator's odd terms, each shifted to this lane, added bit by bit.",
+    "laneN_evaluator": "The error evaluator's value in this lane: Forney's numerator.",
+    "laneN_evaluator_sum": "The evaluator's terms, each shifted to this lane, added bit by bit.",
+    "laneN_nonzero": "ORs of the bits of the locator's value in this lane.",
+    "root": "Lane N lies within the word, and the locator is zero there: it has an error.",
+    "laneN_symbol": "Forney's quotient, as the bits of a symbol.",
+    "laneN_flip": "The error in this lane: Forney's quotient at a root, and else zero.",
+    "count": "Adders that count the lanes with a root.",
+}
 
 
-def term_powers(shape: Shape) -> list[int]:
-    """The power of the search's point in each term: the locator's, then any of the evaluator.
+class Term(NamedTuple):
+    """A term of a polynomial that the search evaluates: a coefficient times x^power."""
 
-    All are lowered by t / 2. That changes no root and no ratio, and halves the powers.
+    name: str
+    power: int
+
+
+def locator_terms(shape: Shape) -> list[Term]:
+    """The terms of the error locator, lowest first.
+
+    Their powers, and those of the evaluator, are lowered by t / 2. That changes no root and no
+    quotient, and it halves the largest constant factor.
     """
-    t, zeros = shape.code.t, shape.zeros
-    evaluator = () if shape.is_binary else (zeros.first + zeros.count + i for i in range(t))
-    return [power - t // 2 for power in (*range(t + 1), *evaluator)]
+    t = shape.code.t
+    return [Term(f"locator{i}", i - t // 2) for i in range(t + 1)]
+
+
+def evaluator_terms(shape: Shape) -> list[Term]:
+    """The terms of the error evaluator, times the power of x that Forney's formula asks for.
+
+    A binary code needs none, since each of its errors is 1.
+    """
+    if shape.is_binary:
+        return []
+    t = shape.code.t
+    lowest_power = shape.zeros.first + shape.zeros.count - t // 2
+    return [Term(f"evaluator{i}", lowest_power + i) for i in range(t)]
+
+
+def all_terms(shape: Shape) -> list[Term]:
+    return locator_terms(shape) + evaluator_terms(shape)
 
 
 @lru_cache(maxsize=2)
 def plan_step(shape: Shape, target: Target) -> Network:
-    """The terms for the next beat while `running`, else the `solution`."""
-    network, powers = Network(target), term_powers(shape)
-    terms, solution = (network.words(name, len(powers), shape.m) for name in ("terms", "solution"))
-    (running,), math = network.input("running", 1), Arithmetic(network, shape.zeros.field)
-    network.outputs["following"] = []
-    for place, power in enumerate(powers):
-        masks = math.map_masks(partial(math.field.mul, shape.zeros.power(power * shape.lanes)))
-        network.outputs["following"] += multiply_or_load(
-            network,
-            f"term{place}_next",
-            terms[place],
-            masks,
-            running,
-            solution[place],
-            effort=EFFORT,
+    """`NAME_next` is the term NAME a beat later if `running`, else its word of `coefficients`."""
+    network = Network(target)
+    network.docs["locatorN_next"] = "Single bits of locatorN_next."
+    network.docs["evaluatorN_next"] = "Single bits of evaluatorN_next."
+    math = Arithmetic(network, shape.zeros.field)
+    terms = all_terms(shape)
+    values = [network.input(term.name, shape.m) for term in terms]
+    coefficients = network.words("coefficients", len(terms), shape.m)
+    (running,) = network.input("running", 1)
+    for term, value, coefficient in zip(terms, values, coefficients, strict=True):
+        name = f"{term.name}_next"
+        step = shape.zeros.power(term.power * shape.lanes)
+        masks = math.map_masks(partial(math.field.mul, step))
+        network.outputs[name] = multiply_or_load(
+            network, name, value, masks, running, coefficient, effort=EFFORT
         )
     return network
 
 
-def _value(math: Arithmetic, name: str, terms: Sequence[tuple[Element, int]]) -> list[int]:
-    """Σ term · a^power. A power of a is a shift, so all are added first, and reduced once."""
-    aligned: defaultdict[int, list[int]] = defaultdict(list)
-    for term, power in terms:
-        for bit, literal in enumerate(term):
-            aligned[(bit + power) % math.field.order].append(literal)
-    sums = [math.network.gather(f"{name}_sum", "^", bits, 1)[0] for bits in aligned.values()]
-    return math.reduced(name, sums, list(aligned), EFFORT)
-
-
 @lru_cache(maxsize=2)
-def _plan_roots(shape: Shape, target: Target, carried: tuple[tuple[str, int], ...]) -> Network:
-    network, powers = Network(target), term_powers(shape)
-    terms, live = network.words("terms", len(powers), shape.m), network.input("live", shape.lanes)
-    for name, width in carried:
-        network.outputs[f"{name}_late"] = network.input(name, width)
-    math, roots, flips = Arithmetic(network, shape.zeros.field), [], list[int]()
+def plan_errors(shape: Shape, target: Target) -> Network:
+    """From the terms at one beat: its `errors`, and `root_count`, how many symbols have one.
+
+    `in_word` has a bit for each lane, and a lane where it is 0 gets no error.
+    """
+    network = Network(target)
+    network.docs.update(ERROR_DOCS)
+    math = Arithmetic(network, shape.zeros.field)
+    for term in all_terms(shape):
+        network.input(term.name, shape.m)
+    in_word = network.input("in_word", shape.lanes)
+    roots = []
+    errors = []
+    # The last lane has the lowest bits of a beat.
     for lane in reversed(range(shape.lanes)):
-        distance = (lane - shape.centre) * shape.zeros.step
-        placed = [(term, power * distance) for term, power in zip(terms, powers, strict=True)]
-        locator, evaluator = placed[: shape.code.t + 1], placed[shape.code.t + 1 :]
-        if shape.is_binary:
-            value = _value(math, f"lane{lane}_value", locator)
-        else:
-            even, odd = (_value(math, f"lane{lane}_half", locator[i::2]) for i in (0, 1))
-            value = [
-                network.cell(f"lane{lane}_value", xor(*pair))
-                for pair in zip(even, odd, strict=True)
-            ]
-        nonzero = network.gather(f"lane{lane}_any", "|", value, max(target.arity - 1, 1))
-        root = all_of(live[lane], *(bit ^ 1 for bit in nonzero))
-        roots.append(network.cell(f"root{lane}", root))
-        if shape.is_binary:
-            flips.append(roots[-1])
-            continue
-        # Forney's formula.
-        error = math.quotient(f"lane{lane}_error", _value(math, f"lane{lane}_top", evaluator), odd)
-        symbol = math.linear(f"lane{lane}_symbol", error, lambda x: shape.zeros.symbol(x) or 0)
-        flips += (network.cell(f"lane{lane}_flip", all_of(bit, roots[-1])) for bit in symbol)
-    network.outputs |= {"flips": flips, "found": count_ones(network, roots, shape.count_width)}
+        plan_lane = _binary_lane if shape.is_binary else _symbol_lane
+        root, error = plan_lane(math, shape, lane, in_word[lane])
+        roots.append(root)
+        errors += error
+    network.outputs["errors"] = errors
+    network.outputs["root_count"] = count_ones(network, roots, shape.count_width)
     return network
 
 
-def plan_roots(shape: Shape, target: Target, carried: Mapping[str, int]) -> Network:
-    """The error in a beat, and how many symbols it touches. `carried` only travels with them."""
-    return _plan_roots(shape, target, tuple(carried.items()))
+def _binary_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tuple[int, list[int]]:
+    """Whether the locator has a root in this lane, and the error there, which is the same bit."""
+    locator = _sum_in_lane(math, shape, lane, "locator", locator_terms(shape))
+    root = _is_root(math.network, lane, locator, in_word)
+    return root, [root]
+
+
+def _symbol_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tuple[int, list[int]]:
+    """Whether the locator has a root in this lane, and the error there by Forney's formula."""
+    network = math.network
+    even = _sum_in_lane(math, shape, lane, "even", locator_terms(shape)[0::2])
+    # In a field of characteristic 2, the odd terms are x times the locator's derivative.
+    odd = _sum_in_lane(math, shape, lane, "odd", locator_terms(shape)[1::2])
+    locator = [
+        network.cell(f"lane{lane}_locator{bit}", xor(even[bit], odd[bit])) for bit in range(shape.m)
+    ]
+    root = _is_root(network, lane, locator, in_word)
+    evaluator = _sum_in_lane(math, shape, lane, "evaluator", evaluator_terms(shape))
+    quotient = math.quotient(f"lane{lane}_quotient", evaluator, odd)
+    symbol = math.linear(f"lane{lane}_symbol", quotient, lambda x: shape.zeros.symbol(x) or 0)
+    return root, [network.cell(f"lane{lane}_flip", all_of(bit, root)) for bit in symbol]
+
+
+def _sum_in_lane(
+    math: Arithmetic, shape: Shape, lane: int, name: str, terms: Sequence[Term]
+) -> list[int]:
+    """The sum of these terms in one lane. The network's inputs have them in the centre lane.
+
+    A step to another lane multiplies a term by a power of a, which only shifts its bits. So the
+    shifted terms are added first, and that sum is reduced to a field element once.
+    """
+    network = math.network
+    bits_by_power: defaultdict[int, list[int]] = defaultdict(list)
+    for term in terms:
+        shift = term.power * (lane - shape.centre) * shape.zeros.step
+        for bit, literal in enumerate(network.inputs[term.name]):
+            bits_by_power[(bit + shift) % math.field.order].append(literal)
+    sums = []
+    for bits in bits_by_power.values():
+        sums += network.gather(f"lane{lane}_{name}_sum", "^", bits, 1)
+    return math.reduced(f"lane{lane}_{name}", sums, list(bits_by_power), EFFORT)
+
+
+def _is_root(network: Network, lane: int, locator: Element, in_word: int) -> int:
+    # The last cell needs one of its pins for `in_word`.
+    free_pins = max(network.target.arity - 1, 1)
+    nonzero = network.gather(f"lane{lane}_nonzero", "|", locator, free_pins)
+    return network.cell(f"root{lane}", all_of(in_word, *map(invert, nonzero)))

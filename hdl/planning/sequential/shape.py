@@ -7,17 +7,22 @@ from typing import NamedTuple
 from blockcoder.hdl.planning.sequential.extras import extra_checks
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
+from blockcoder.support.numbers import ceil_div
 
 # Any word that lasts this many clocks for each corrected error is decoded at line rate.
 CLOCKS_AN_ERROR = 10
+# Levels of 4-input LUTs between two registers of the search.
 LEVELS_A_STAGE = 3
+# The registers on a word's way that are not in the solver's rounds or the search's pipeline: the
+# beat, the syndromes, the solver's start, the terms, two in the corrector, and the output.
+OTHER_CLOCKS = 7
 
 
 def obstacle(code: Code, t: int) -> str | None:
-    """Why no sequential decoder corrects t errors of this code, if none does."""
+    """Why no sequential decoder corrects t errors of this code, or None if one does."""
     if not code.is_systematic or code.patterns:
         return "it takes only codes that start with their message, and no further patterns"
-    if not t:
+    if t == 0:
         return None if code.form.feedback else "it detects errors only in a cyclic code"
     zeros = code.form.zeros
     if zeros is None or zeros.start or extra_checks(code.form) is None:
@@ -27,34 +32,43 @@ def obstacle(code: Code, t: int) -> str | None:
     return None
 
 
-def largest_sequential_t(code: Code) -> int | None:
-    zeros = code.form.zeros if code.is_systematic else None
-    reach = min(code.max_t, zeros.count // 2 if zeros else 0)
-    return next((t for t in (reach, 0) if not obstacle(code, t)), None)
-
-
 class Folding(NamedTuple):
-    """The key equation's words lie in `rows` of `lanes`. A row takes `digits` clocks."""
+    """How the solver shares its multipliers.
 
-    lanes: int
+    Its cells lie in `rows` rows, and the cells of one row pass `multipliers` multipliers together.
+    A multiplier takes its factors in `digits` pieces, one a clock, so a row takes that many clocks.
+    """
+
+    multipliers: int
     rows: int
     digits: int
 
     @property
+    def cells(self) -> int:
+        """How many cells the rows hold, with those that only fill up the last."""
+        return self.multipliers * self.rows
+
+    @property
     def delay(self) -> int:
-        """Rows that pass before the first result returns."""
+        """How many shifts after a row has left its result comes back."""
         return 3 if self.digits == 1 else 2
 
     @property
+    def shifts_a_round(self) -> int:
+        return self.rows + self.delay
+
+    @property
     def clocks_a_round(self) -> int:
-        return (self.rows + self.delay) * self.digits
+        return self.shifts_a_round * self.digits
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A beat of `width` bits holds `lanes` symbols. The symbol in place j of a word, counted from
-    its start, has the locator b^(centre − j). So the search starts with no scaling, and the lanes
-    around the centre need only small powers.
+    """What follows from a code and from `width`, the bits in a beat.
+
+    A beat holds `lanes` symbols; a symbol of a binary code is a bit. With b as in `Zeros`, the
+    symbol in place j of a word, counted from its start, has the location b^(centre − j). So the
+    search can start with the locator as it is, and the lanes need only small powers of b.
     """
 
     code: Code
@@ -62,11 +76,13 @@ class Shape:
 
     @cached_property
     def zeros(self) -> Zeros:
-        assert self.code.form.zeros
-        return self.code.form.zeros
+        zeros = self.code.form.zeros
+        assert zeros is not None
+        return zeros
 
     @property
     def m(self) -> int:
+        """The bits of a field element."""
         return self.zeros.field.m
 
     @property
@@ -79,54 +95,72 @@ class Shape:
 
     @property
     def centre(self) -> int:
+        """The lane in the middle of a beat."""
         return (self.lanes - 1) // 2
 
     @property
     def beats(self) -> int:
-        return -(-self.code.n // self.width)
+        """The beats of a word."""
+        return ceil_div(self.code.n, self.width)
 
     @property
     def message_beats(self) -> int:
-        return -(-self.code.k // self.width)
+        return ceil_div(self.code.k, self.width)
+
+    @property
+    def tail_bits(self) -> int:
+        """The check bits at the end of a word that the roots do not cover."""
+        return self.code.n - self.zeros.length * self.code.symbol_bits
 
     @property
     def exponents(self) -> range:
-        """Of the power sums that are accumulated. A binary word's even ones are squares."""
-        return self.zeros.exponents[:: 2 if self.is_binary else 1]
+        """The j of each syndrome Sj that is summed. In a binary code, S2j is just Sj squared."""
+        return self.zeros.exponents[::2] if self.is_binary else self.zeros.exponents
 
     @property
     def rounds(self) -> int:
-        """Of the key equation. It uses every root, so that a lower t still flags all the rest."""
+        """The solver's rounds. It uses every root, so that a lower t flags all other words."""
         return len(self.exponents)
 
     @property
-    def words(self) -> int:
-        return self.rounds + 1 + (self.rounds if self.is_binary else self.code.t)
+    def cells(self) -> int:
+        """How many field elements the solver needs in delta, and as many in theta."""
+        if self.is_binary:
+            return 2 * self.rounds + 1
+        return self.rounds + self.code.t + 1
 
     @property
     def count_width(self) -> int:
+        """The bits of a number of errors."""
         return max(self.code.t.bit_length(), 1)
 
     @cached_property
-    def extras(self) -> tuple[int, ...]:
+    def extra_checks(self) -> tuple[int, ...]:
         return extra_checks(self.code.form) or ()
 
     @cached_property
     def folding(self) -> Folding:
-        """The smallest that keeps up with the line, or else the fastest."""
-        allowed, m = max(self.beats, CLOCKS_AN_ERROR * self.code.t) - 1, self.m
-        digit_counts = {-(-m // size) for size in range(1, m + 1)}
+        """The smallest folding that keeps up with the line, or else the fastest."""
+        allowed_clocks = max(self.beats, CLOCKS_AN_ERROR * self.code.t) - 1
+        digit_counts = {ceil_div(self.m, digit_bits) for digit_bits in range(1, self.m + 1)}
         foldings = [
-            Folding(lanes, -(-self.words // lanes), digits)
+            Folding(multipliers, ceil_div(self.cells, multipliers), digits)
             for digits in sorted(digit_counts)
-            for lanes in range(1, self.words + 1)
+            for multipliers in range(1, self.cells + 1)
         ]
 
-        def rank(folding: Folding) -> tuple[int, int]:
-            late = max(self.rounds * folding.clocks_a_round - allowed, 0)
-            return late, folding.lanes * (4 * -(-m // folding.digits) + 5)
+        def lateness_and_size(folding: Folding) -> tuple[int, int]:
+            lateness = max(self.rounds * folding.clocks_a_round - allowed_clocks, 0)
+            # An estimate, in units of m gates: 4 for each bit of a digit, and 5 for the rest.
+            multiplier_size = 4 * ceil_div(self.m, folding.digits) + 5
+            return lateness, folding.multipliers * multiplier_size
 
-        return min(foldings, key=rank)
+        return min(foldings, key=lateness_and_size)
+
+    @property
+    def digit_bits(self) -> int:
+        """The bits of a factor that a multiplier of the solver takes on one clock."""
+        return ceil_div(self.m, self.folding.digits)
 
     @property
     def solving_clocks(self) -> int:
@@ -134,29 +168,46 @@ class Shape:
 
     @property
     def search_stages(self) -> int:
-        """From an estimate of the levels of 4-input LUTs, so that no target changes the latency."""
-        levels = (self.code.t.bit_length() + 1) // 2 + 2
-        levels += 2 * (self.lanes > 1) + (self.lanes - 1).bit_length()
+        """The registers on each path through the search.
+
+        They follow from an estimate of its levels of 4-input LUTs, so that no target changes the
+        latency.
+        """
+        levels_to_sum_terms = ceil_div(self.code.t.bit_length(), 2)
+        levels_to_find_zero = 2
+        levels = levels_to_sum_terms + levels_to_find_zero
+        if self.lanes > 1:
+            levels_to_scale_terms = 2
+            levels_to_count_roots = (self.lanes - 1).bit_length()
+            levels += levels_to_scale_terms + levels_to_count_roots
         if not self.is_binary:
-            products = (
-                2 if self.m % 2 == 0 else (self.m - 1).bit_length() + (self.m - 1).bit_count() - 1
-            )
-            levels += 5 * products + 1
-        return -(-levels // LEVELS_A_STAGE) - 1
+            levels += 5 * self._products_in_a_division + 1
+        return ceil_div(levels, LEVELS_A_STAGE) - 1
+
+    @property
+    def _products_in_a_division(self) -> int:
+        """How many follow each other in `Arithmetic.quotient`."""
+        if self.m % 2 == 0:
+            return 2
+        return (self.m - 1).bit_length() + (self.m - 1).bit_count() - 1
 
     @property
     def period(self) -> int:
         """Clocks from one word to the next, if nothing stalls."""
-        return max(self.beats + 1, self.solving_clocks + 2) if self.code.t else self.beats
+        if self.code.t == 0:
+            return self.beats
+        return max(self.beats + 1, self.solving_clocks + 2)
 
     @property
     def latency(self) -> int:
         """Clocks from a word's last beat in to its first beat out, if that is not also its last."""
-        return self.solving_clocks + self.search_stages + 7
+        return self.solving_clocks + self.search_stages + OTHER_CLOCKS
 
     @property
     def buffered_beats(self) -> int:
-        """The most message beats that have entered and wait, if nothing stalls."""
-        # A short word enters early, and waits for the key equation of the one before.
-        whole, rest = divmod(max(self.period - 1, self.beats) + self.latency, self.period)
-        return max(whole * self.message_beats + min(rest, self.message_beats), self.message_beats)
+        """The most message beats that have entered and not left, if nothing stalls."""
+        # A short word enters early, and then waits until the solver has done the one before.
+        clocks_inside = max(self.period - 1, self.beats) + self.latency
+        words, clocks = divmod(clocks_inside, self.period)
+        beats = words * self.message_beats + min(clocks, self.message_beats)
+        return max(beats, self.message_beats)

@@ -1,9 +1,12 @@
+import re
 from random import Random
 
 import pytest
 
 from blockcoder import Options, choose, cyclic, generate, named, prove, report, verify
+from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.modules import blocks
+from blockcoder.hdl.output.verilog.module import module_text
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.catalog import CATALOG
 from blockcoder.sim.benches.protocol import Setting, expect
@@ -54,6 +57,30 @@ def test_against_the_model(number, name):
     assert check_components(code, options, "sequential_decoder", effort=0.08)
 
 
+@pytest.mark.parametrize(
+    "name", ["past its field", "RS, two symbols a clock", "RS, odd checks", "a CRC"]
+)
+def test_every_stage_port_and_register_has_a_comment_of_its_own(name):
+    code, width = CASES[name]
+    (block,) = blocks(
+        code, Options(sequential="correct", serial_width=width), ["sequential_decoder"]
+    )
+    top = Top(block)
+    text = module_text(top, "top", top.ports)
+    modules = re.findall(r"(?ms)((?:^//[^\n]*\n)*)^module (\w+) \((.*?)\n\);(.*?)^endmodule", text)
+    assert len(modules) > 1
+    for explanation, module, ports, body in modules:
+        assert module == "top" or explanation.count("\n") > 2
+        commented_ports = re.findall(
+            r"(?m)^ *(?://.*\n *(?:in|out)put .*|(?:in|out)put .*//.*)$", ports
+        )
+        assert len(commented_ports) == len(re.findall(r"(?m)^ *(?:in|out)put ", ports))
+        body = re.sub(r" *localparam .*\n", "", body)
+        comments = re.findall(r"((?: *//.*\n)*) *reg (?:\S+ )?\w+;", body)
+        assert all(comments) and len(set(comments)) == len(comments)
+        assert not re.findall(r"(?m)^ *(?:reg|wire) (?:\S+ )?(term\d*|\w+_\d+)\b", body)
+
+
 @pytest.mark.parametrize("t", [1, 2, 4, 8, 24, 64])
 def test_line_rate_wherever_a_word_lasts_ten_clocks_for_each_error(t):
     code = bch(k=4000, t=t)
@@ -97,7 +124,7 @@ def test_a_sector_with_eight_flipped_bits_and_a_decoder_with_one_wrong_gate(tmp_
     assert not failures(verify(design, simulator="icarus", effort=0.1))
     assert {finding.verdict for finding in prove(design)} == {"proved"}
     plant(
-        design.source(design.module("sequential_decoder")), r"(lane7_value\w* = [^;^]*)\^", r"\1|"
+        design.source(design.module("sequential_decoder")), r"(lane7_locator\w* = [^;^]*)\^", r"\1|"
     )
     assert failures(verify(design, modules="sequential_decoder", simulator="icarus", effort=0.1))
 
@@ -133,11 +160,11 @@ def test_the_encoder_gives_the_check_bits_of_the_sources(name):
 @pytest.mark.parametrize(
     ("signal", "claim"),
     [
-        (" following", "added to each power sum"),
-        (" sum2_bit", "starts from"),
+        (" syndrome1_next", "added to each power sum"),
+        (" theta0_next", "starts from"),
         (" product", "form their products"),
-        (" term0_next", "steps on"),
-        (" lane0_value", "just the locator's roots"),
+        (" locator0_next", "steps on"),
+        (" lane0_locator", "just the locator's roots"),
     ],
 )
 def test_the_proof_catches_a_wrong_gate_in_each_step(tmp_path, signal, claim):

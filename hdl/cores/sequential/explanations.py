@@ -1,0 +1,226 @@
+"""The comment that opens each stage in the emitted files: what it does, and how."""
+
+from blockcoder.hdl.planning.sequential.search import evaluator_terms, locator_terms
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.algebra.polynomial import format_polynomial
+from blockcoder.support.wording import plural
+
+
+def power_text(shape: Shape, exponent: int) -> str:
+    """b to this power, written as a power of a."""
+    return f"a^{shape.zeros.step * exponent}"
+
+
+def _unit(shape: Shape) -> str:
+    return "bit" if shape.is_binary else "symbol"
+
+
+def _location(shape: Shape) -> str:
+    """The location of the symbol in place p, as a formula."""
+    distance = f"{shape.centre} - p" if shape.centre else "-p"
+    if shape.zeros.step == 1:
+        return f"a^({distance})"
+    return f"a^({shape.zeros.step} * ({distance}))"
+
+
+def _paragraphs(*paragraphs: str) -> str:
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
+
+
+def _formulas(*lines: str) -> str:
+    return "\n".join(f"  {line}" for line in lines)
+
+
+def explain_intake(shape: Shape) -> str:
+    unit = _unit(shape)
+    paragraphs = [
+        "Stage 1 of 4, the intake: it sums the syndromes of a word as its beats arrive.",
+        f"All arithmetic is in the field GF(2^{shape.m}). Bit i of an element is the coefficient "
+        f"of a^i, where a is a root of {format_polynomial(shape.zeros.field.poly)}. Adding is XOR, "
+        "and multiplying by a constant is a fixed network of XORs.",
+        f"The {unit} r(p) in place p of a word, counted from 0 at its start, has the location "
+        f"X(p) = {_location(shape)}. The syndromes, also called power sums, are",
+        _formulas("Sj = the sum over all places p of r(p) * X(p)^j"),
+        "They are zero for a codeword, so they depend on the errors alone. They are summed by "
+        "Horner's rule: for each beat, a syndrome is multiplied by a constant, and the beat's "
+        f"{unit}s are added with the weights that they would have in the last beat. The next word "
+        "waits until the solver takes the syndromes, which clears them.",
+    ]
+    if shape.is_binary:
+        paragraphs.append("Only the odd syndromes are summed: in a binary code, S(2j) = Sj^2.")
+    if "1" in shape.code.offset:
+        paragraphs.append(
+            "Every codeword has a constant offset added. The offset's own syndromes are taken off "
+            "at the output, and so are its bits from the message."
+        )
+    return _paragraphs(*paragraphs)
+
+
+def explain_extra_checks(shape: Shape) -> str:
+    return _paragraphs(
+        f"The extra checks: {plural(len(shape.extra_checks), 'parity check')} of the code that "
+        "the syndromes do not cover, such as an overall parity.",
+        "Check i is the XOR of the bits of a word at which the constant row i is 1. It is summed a "
+        "beat at a time.",
+    )
+
+
+def _symbol_recurrence(shape: Shape) -> list[str]:
+    t = shape.code.t
+    return [
+        f"At the start, cells 0 to {shape.rounds - 1} of both delta and theta hold the syndromes, "
+        f"cell {shape.cells - 1} holds 1, and the rest hold 0. gamma is 1 and slack is 0. Each of "
+        f"the {plural(shape.rounds, 'round')} then does this to all cells i at once:",
+        _formulas(
+            "discrepancy = delta[0]",
+            "grows       = discrepancy != 0 and slack >= 0",
+            "delta[i]   <= gamma * delta[i+1] + discrepancy * theta[i]",
+            "theta[i]   <= grows ? delta[i+1]  : theta[i]",
+            "gamma      <= grows ? discrepancy : gamma",
+            "slack      <= grows ? -slack - 1  : slack + 1",
+        ),
+        f"At the end, delta[{t}] to delta[{2 * t}] are the coefficients of the locator, lowest "
+        f"first, and the cells below them those of the evaluator. The locator's degree is "
+        f"({shape.rounds} - slack) / 2.",
+    ]
+
+
+def _binary_recurrence(shape: Shape) -> list[str]:
+    rounds = shape.rounds
+    return [
+        "In a binary code every second discrepancy is zero, so one round does the work of two. The "
+        "even and the odd powers of the locator then never meet, and lie one after the other. A "
+        "mark follows the locator's constant term down, and clears the cell of theta below it, "
+        "whose place the locator needs.",
+        f"At the start, delta holds S1, S3, ... and then a 1 in cell {rounds}, which has the mark. "
+        f"theta holds S2, S4, ... up to the last below S{2 * rounds}, and a 1 in cell "
+        f"{2 * rounds}. The rest hold 0. gamma is 1 and slack is 0. Each of the "
+        f"{plural(rounds, 'round')} then does this to all cells i at once:",
+        _formulas(
+            "discrepancy = delta[0]",
+            "grows       = discrepancy != 0 and slack >= 0",
+            "kept[i]     = marks[i+1] ? 0 : theta[i]",
+            "delta[i]   <= gamma * delta[i+1] + discrepancy * kept[i]",
+            "theta[i]   <= grows ? delta[i+1]  : kept[i]",
+            "marks[i]   <= marks[i+1]",
+            "gamma      <= grows ? discrepancy : gamma",
+            "slack      <= grows ? -slack      : slack + 1",
+        ),
+        "At the end, the locator's coefficient of x^(2i) is delta[i], and that of x^(2i+1) is "
+        f"delta[{rounds + 1}+i]. Its degree is {rounds} - slack.",
+    ]
+
+
+def explain_solver(shape: Shape) -> str:
+    folding = shape.folding
+    results = (
+        "The error locator is the polynomial whose roots are 1/X for the location X of each error."
+    )
+    if shape.is_binary:
+        recurrence = _binary_recurrence(shape)
+    else:
+        recurrence = _symbol_recurrence(shape)
+        results += " The error evaluator is the polynomial that gives their values."
+    return _paragraphs(
+        "Stage 2 of 4, the solver: from a word's syndromes it finds the error locator.",
+        f"{results} This is Berlekamp and Massey's algorithm for the key equation, without "
+        "division, as Sarwate and Shanbhag reformulated it. A round's discrepancy is how far the "
+        "locator so far is from explaining the next syndrome. The round cancels it with a multiple "
+        "of an earlier state, theta.",
+        *recurrence,
+        f"To share {plural(folding.multipliers, 'multiplier')}, delta and theta are shift "
+        f"registers of {plural(folding.rows, 'row')} of {plural(folding.multipliers, 'cell')}. On "
+        f"each shift, which takes {plural(folding.digits, 'clock')}, the lowest row goes to the "
+        f"multipliers, every cell moves down a row, and the results for the row that left "
+        f"{folding.delay} shifts ago enter at the top. So after {folding.shifts_a_round} shifts "
+        "every cell is back in its place with its new value, and the round is over. The cell above "
+        "the highest counts as 0. gamma takes its new value at the next round's first shift.",
+    )
+
+
+def explain_multiplier(digit_bits: int, digits: int) -> str:
+    title = "A multiplier of the solver: result = delta * gamma + theta * discrepancy."
+    steps = (
+        "On one clock the two products are formed as polynomials in a, and added. On the next "
+        "their sum is reduced modulo the field's polynomial."
+    )
+    if digits == 1:
+        return _paragraphs(title, steps)
+    return _paragraphs(
+        title,
+        f"gamma and the discrepancy come in {digits} digits of {plural(digit_bits, 'bit')}, one a "
+        f"clock, the highest first. {steps} By Horner's rule, the sum for the digits before it is "
+        f"added, times a^{digit_bits}.",
+    )
+
+
+def explain_search(shape: Shape) -> str:
+    lowest_power = locator_terms(shape)[0].power
+    paragraphs = [
+        "Stage 3 of 4, Chien's search: it tries each place of the word for an error, a beat on "
+        "each clock.",
+        f"Place p has an error if the error locator is zero at x = 1/X(p), where X(p) = "
+        f"{_location(shape)} as in the intake. Each term of the locator, a coefficient times a "
+        "power of x, has a register. It starts as the coefficient, and a step to the next beat "
+        "multiplies it by a constant. The locator's value is the sum of these registers.",
+    ]
+    if shape.lanes > 1:
+        paragraphs.append(
+            f"A beat has {shape.lanes} lanes, one for each {_unit(shape)}; lane 0 is the first, in "
+            f"the top bits. The registers hold the terms in lane {shape.centre}. Each other lane "
+            "multiplies them by constants of its own before it adds them."
+        )
+    if not shape.is_binary:
+        shift = evaluator_terms(shape)[0].power - lowest_power
+        paragraphs += [
+            "The evaluator's terms are stepped likewise. Forney's formula gives an error's value:",
+            _formulas(f"error = x^{shift} * evaluator(x) / (the odd terms of locator(x))"),
+        ]
+    if lowest_power:
+        paragraphs.append(
+            f"Every term is also divided by x^{-lowest_power}. That changes no root and no "
+            "quotient, and makes the constants cheaper."
+        )
+    if shape.search_stages:
+        paragraphs.append(
+            f"The logic is cut into a pipeline of {plural(shape.search_stages, 'stage')}, the "
+            "registers stageN_*. All of it stands still while the corrector is not ready."
+        )
+    return _paragraphs(*paragraphs)
+
+
+def explain_corrector(shape: Shape) -> str:
+    paragraphs = [
+        "Stage 4 of 4, the corrector: it adds the errors to the message, and judges the word.",
+        "As a beat's errors enter, the same beat of the message is read from the buffer. A clock "
+        "later the two are XORed. Without a buffer the message reads as zero, which leaves the "
+        "errors themselves.",
+        f"A word is correctable if its locator has a degree of at most t = {shape.code.t}, and the "
+        "search has found just that many roots. This is known only after the check bits, so the "
+        "last beat of the message is held back until then, and leaves with the flags.",
+    ]
+    if shape.extra_checks:
+        paragraphs.append(
+            "The errors must also explain the extra checks. A check that they leave unexplained "
+            "counts as one more error if it has a check bit of its own at the end of the word. Any "
+            "other makes the word uncorrectable, and so do more than t errors in all."
+        )
+    return _paragraphs(*paragraphs)
+
+
+def explain_buffer(cells: int) -> str:
+    return _paragraphs(
+        "The buffer: a queue in block RAM, where a message waits until its errors are known.",
+        f"Both addresses go round the same {cells} cells in the same order. There is no flag for "
+        "an empty queue, since the corrector only asks for beats of words that have fully entered.",
+    )
+
+
+def explain_detector(shape: Shape) -> str:
+    return _paragraphs(
+        "The detector: it divides each word by the code's generator polynomial.",
+        f"For each beat, the remainder so far moves up by {plural(shape.width, 'bit')}, the beat "
+        "enters below it, and the whole is reduced again. All codewords leave the same remainder, "
+        "and a word that leaves another is flagged. The message passes through, but its last beat "
+        "is held back until the check bits are in, and leaves with the flag.",
+    )

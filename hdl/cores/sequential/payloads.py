@@ -1,0 +1,92 @@
+"""What each stage hands to the next, as the payload of a stream."""
+
+from collections.abc import Mapping
+
+from amaranth.hdl import Cat, Value
+from amaranth.lib import data, stream
+
+from blockcoder.hdl.cores.beat import beat_layout
+from blockcoder.hdl.planning.sequential.search import evaluator_terms, locator_terms
+from blockcoder.hdl.planning.sequential.shape import Shape
+
+# The meaning of each field that travels with a word or a beat, for its registers' comments.
+MEANINGS = {
+    "degree": "the locator's degree, which is how many roots it must have",
+    "degree_too_high": "whether the locator's degree is more than t",
+    "extra_checks": "the received word's extra checks",
+    "last": "whether the beat is the last of its word",
+    "in_message": "whether the beat holds a part of the message",
+    "ends_message": "whether the beat holds the end of the message",
+    "errors": "the bits of the beat that are wrong",
+    "root_count": "how many symbols of the beat are wrong",
+}
+
+
+def _extra_check_field(shape: Shape) -> dict[str, int]:
+    return {"extra_checks": len(shape.extra_checks)} if shape.extra_checks else {}
+
+
+def word_fields(shape: Shape) -> dict[str, int]:
+    """The width of each field by which the corrector judges a whole word."""
+    return {"degree": shape.count_width, "degree_too_high": 1, **_extra_check_field(shape)}
+
+
+def side_fields(shape: Shape) -> dict[str, int]:
+    """The width of each field that travels through the search beside a beat."""
+    return {"last": 1, "in_message": 1, "ends_message": 1, **word_fields(shape)}
+
+
+def syndromes_layout(shape: Shape) -> data.StructLayout:
+    """From the intake to the solver, once for each word."""
+    syndromes = data.ArrayLayout(shape.m, shape.rounds)
+    return data.StructLayout({"syndromes": syndromes, **_extra_check_field(shape)})
+
+
+def solution_layout(shape: Shape) -> data.StructLayout:
+    """From the solver to the search, once for each word."""
+    polynomials = {"locator": data.ArrayLayout(shape.m, len(locator_terms(shape)))}
+    if not shape.is_binary:
+        polynomials["evaluator"] = data.ArrayLayout(shape.m, len(evaluator_terms(shape)))
+    return data.StructLayout({**polynomials, **word_fields(shape)})
+
+
+def errors_layout(shape: Shape) -> data.StructLayout:
+    """From the search to the corrector, once for each beat of a word."""
+    found = {"errors": shape.width, "root_count": shape.count_width}
+    return data.StructLayout({**found, **side_fields(shape)})
+
+
+def result_layout(shape: Shape) -> data.StructLayout:
+    """A beat of the decoder's output."""
+    return beat_layout(
+        shape.width, last=1, corrected=1, uncorrectable=1, error_count=shape.count_width
+    )
+
+
+def packed(layout: data.StructLayout, fields: Mapping[str, Value]) -> Value:
+    """A whole payload, from the value of each field."""
+    return Cat(fields[name] for name in layout.members)
+
+
+def document_stream(port: stream.Interface, what: str) -> None:
+    """Gives the three signals of a stream their comments. `what` moves in one transfer."""
+    payload_doc = f"{what[0].upper()}{what[1:]}."
+    layout = port.payload.shape()
+    if isinstance(layout, data.StructLayout):
+        fields = ", ".join(_field_text(name, field) for name, field in layout)
+        payload_doc += f" Its fields are {fields}."
+    Value.cast(port.payload).attrs["doc"] = payload_doc
+    port.valid.attrs["doc"] = f"The payload holds {what}."
+    if not port.signature.always_ready:
+        port.ready.attrs["doc"] = f"The receiver can take {what}."
+
+
+def _field_text(name: str, field: data.Field) -> str:
+    """A field with its bits, such as "degree [7:4]"."""
+    if field.width == 1:
+        return f"{name} [{field.offset}]"
+    text = f"{name} [{field.offset + field.width - 1}:{field.offset}]"
+    if isinstance(field.shape, data.ArrayLayout) and field.shape.length > 1:
+        element_bits = field.width // field.shape.length
+        text += f" ({field.shape.length} elements of {element_bits} bits, the first lowest)"
+    return text
