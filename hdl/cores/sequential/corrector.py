@@ -129,7 +129,7 @@ class Corrector(wiring.Component):
         if not shape.extra_checks:
             return correctable, registers.roots
 
-        m.submodules.extra = extra = ExtraChecks(shape, self._target)
+        m.submodules.extra_parity = extra = ExtraChecks(shape, self._target)
         m.d.comb += [
             extra.beat.eq(registers.beat["errors"]),
             extra.add.eq(using_beat),

@@ -127,7 +127,7 @@ class Intake(wiring.Component):
         """Returns the extra checks, less those of the offset."""
         shape = self._shape
         registers = self._registers
-        m.submodules.extra = extra = ExtraChecks(shape, self._target)
+        m.submodules.extra_parity = extra = ExtraChecks(shape, self._target)
         m.d.sync += registers.whole_beat.eq(self.i.payload)
         m.d.comb += [
             extra.beat.eq(registers.whole_beat),

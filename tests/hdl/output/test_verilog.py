@@ -193,7 +193,7 @@ def test_equal_parts_are_written_once(tmp_path):
     generate(choose(family="bch", n=63, k=39), tmp_path, name="x", options=options)
     modules = modules_in(tmp_path / "x_sequential_decoder.v")
     (multiplier,) = (name for name in modules if "multiplier" in name)
-    assert modules["x_sequential_decoder_solver_unit"].count(f"{multiplier} lane") > 1
+    assert modules["x_sequential_decoder_solver_unit"].count(f"{multiplier} multiplier") > 1
 
 
 def test_no_module_has_the_name_of_one_in_another_design(tmp_path):
