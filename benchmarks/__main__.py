@@ -3,15 +3,25 @@
 import argparse
 import re
 import shutil
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks import boards, commands, golden_model, long_codes, mutation, other_blocks, secded
 from benchmarks.measuring import FLOW_FOR, FOLDER, Source, markdown
 from benchmarks.secded import FIGURES, cells, figures_of
 from blockcoder.hdl.tools.synthesis.run import tool_versions
 from blockcoder.hdl.tools.toolchain import warm_up
 
-SECTIONS = ("secded", "other_blocks", "long_codes", "commands", "mutation", "boards")
+# Each function measures, and gives its tables by the names that mark their places in the docs.
+SECTIONS: dict[str, Callable[[], dict[str, str]]] = {
+    "secded": secded.tables,
+    "other_blocks": other_blocks.tables,
+    "long_codes": long_codes.tables,
+    "golden_model": golden_model.tables,
+    "commands": commands.tables,
+    "mutation": mutation.tables,
+    "boards": boards.tables,
+}
 DOCS = Path(__file__).parents[1] / "docs"
 
 
@@ -47,9 +57,11 @@ def main() -> None:
     print(tool_versions())
     if args.verilog:
         print(_users_table(parser, args.verilog))
-    for section in (section for section in args.only or SECTIONS if section in SECTIONS):
+    for section in args.only or SECTIONS:
+        if section == "verilog":
+            continue
         print(f"Measuring {section} ...", flush=True)
-        tables = import_module(f"benchmarks.{section}").tables()
+        tables = SECTIONS[section]()
         print(*(f"{name}\n\n{table}" for name, table in tables.items()), sep="\n", flush=True)
         if args.docs:
             _rewrite_docs(tables)

@@ -20,13 +20,15 @@ class _Plain(wiring.Component):
     """One XOR for each row, one comparison for each bit, and flags by parity."""
 
     def __init__(self, code: Code, decodes: bool) -> None:
-        self._code, self._decodes = code, decodes
+        self._code = code
+        self._decodes = decodes
         decoder = {"received": In(code.n), "message": Out(code.k), "syndrome": Out(code.r)}
         decoder |= {"corrected": Out(1), "uncorrectable": Out(1)}
         super().__init__(decoder if decodes else {"message": In(code.k), "codeword": Out(code.n)})
 
     def elaborate(self, platform: Any) -> Module:
-        m, masks = Module(), self._code.wiring
+        m = Module()
+        masks = self._code.wiring
         if not self._decodes:
             m.d.comb += self.codeword.eq(_sums(self.message, masks.codeword_masks))
             return m

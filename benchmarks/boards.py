@@ -15,8 +15,12 @@ def _outcome(name: str) -> str:
         built = build_bitstream(choose(n=7, k=4), board, FOLDER / "boards" / name)
     except (Refusal, BuildFailed) as cause:
         return f"refused: {str(cause).partition('. ')[0]}"
-    slowed = built.clock_mhz * 1e6 < 0.9 * board().default_clk_frequency
-    return "builds" + ", with its clock divided" * slowed + ", with no UART" * (not built.has_uart)
+    outcome = "builds"
+    if built.clock_mhz * 1e6 < 0.9 * board().default_clk_frequency:
+        outcome += ", with its clock divided"
+    if not built.has_uart:
+        outcome += ", with no UART"
+    return outcome
 
 
 def tables() -> dict[str, str]:

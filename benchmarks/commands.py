@@ -1,6 +1,5 @@
 """The processor time and memory of `generate` and `prove`, one run at a time."""
 
-import os
 import subprocess
 import sys
 
@@ -18,19 +17,35 @@ GENERATED = [
     "-G random_4200_4136.npy --t 0",
     "-G random_2048_1024.npy --t 0",
 ]
-PROVED = ["--n 7 --k 4", "--n 72 --k 64", "--n 23 --k 12", "--n 1036 --k 1024", "--k 256 --t 2"]
-PROVED += ["--n 72 --k 64 --target lut4 --pipeline 3", "--k 256 --t 3"]
-PROVED += ["--n 39 --k 32 --only ram --ram-depth 64 --ram-scrub 100"]
-PROVED += ["--family rs --n 36 --k 32 --t 1 --only decoder"]
+PROVED = [
+    "--n 7 --k 4",
+    "--n 72 --k 64",
+    "--n 23 --k 12",
+    "--n 1036 --k 1024",
+    "--k 256 --t 2",
+    "--n 72 --k 64 --target lut4 --pipeline 3",
+    "--k 256 --t 3",
+    "--n 39 --k 32 --only ram --ram-depth 64 --ram-scrub 100",
+    "--family rs --n 36 --k 32 --t 1 --only decoder",
+    "--family rs --n 7 --k 3 --symbol-bits 3",
+    "--family rs --n 255 --k 239",
+]
+# A process starts with its parent's peak memory as its own. So this small one is the parent.
+STOPWATCH = """
+import os, subprocess, sys
+process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(process.pid, 0)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
 
 
 def _timed(words: str) -> list[str]:
+    """The processor seconds and the peak megabytes of a blockcoder command."""
     command = [sys.executable, "-m", "blockcoder", *words.split()]
-    with subprocess.Popen(command, cwd=OUT, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"`blockcoder {words}` failed.")
-    return [f"{usage.ru_utime + usage.ru_stime:.1f}", f"{usage.ru_maxrss / 1024:.0f}"]
+    shown = subprocess.check_output([sys.executable, "-S", "-c", STOPWATCH, *command], cwd=OUT)
+    seconds, megabytes = map(float, shown.split())
+    return [f"{seconds:.1f}", f"{megabytes:.0f}"]
 
 
 def _generate(request: str) -> list[str]:

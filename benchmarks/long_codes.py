@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.measuring import in_parallel, markdown, measured, ours
+from benchmarks.measuring import fmax_text, in_parallel, markdown, on_ice40, ours
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.selection.by_size import choose
 
@@ -14,21 +14,20 @@ KINDS = {
     "locator": "sequential_decoder",
     "decoder": "sequential_decoder",
 }
-MOST_PLACED = 3000
 
 
 def _row(peer: dict[str, str]) -> tuple[list[object], float]:
+    """The table's row for our module of the peer's kind, and our LUT4s over the peer's."""
     code = choose(family=peer["family"], k=int(peer["k"]), t=int(peer["t"]))
-    part, width = peer["part"], int(peer["width"])
+    part = peer["part"]
+    width = int(peer["width"])
     mode = "locate" if part == "locator" else "correct"
     source = ours(code, KINDS[part], target="lut4", serial_width=width, sequential=mode)
-    result = measured(source, "lut4", fmax=False)
-    if result.cells <= MOST_PLACED:
-        result = measured(source, "lut4")
+    result = on_ice40(source)
     pairs = {
         "lut4": result.cells,
         "flip_flops": result.flip_flops,
-        "fmax": f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed",
+        "fmax": fmax_text(result),
         "latency": 0 if part == "encoder" else Shape(code, width).latency,
     }
     figures = [f"{own} ({peer[key]})" if peer[key] else own for key, own in pairs.items()]

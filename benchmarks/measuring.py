@@ -22,6 +22,8 @@ from blockcoder.model.stored.manifest import default_name
 
 FOLDER = Path("build/bench")
 SEEDS = range(1, 6)
+# Larger modules take long to place, or do not fit the device.
+MOST_PLACED = 3000
 LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 FLOW_FOR = {"lut4": "ice40", "lut6": "xilinx7", "gates": "gates"}
 
@@ -41,8 +43,10 @@ def ours(code: Code, kind: str, **options: Any) -> Source:
 def _remembered(
     source: Source, settings: object, run: Callable[[Path], Measurement]
 ) -> Measurement:
+    """What `run` gives for this text, unless an earlier run has left that in the folder."""
     key = hashlib.sha256(repr((source, settings, tool_versions())).encode()).hexdigest()[:20]
-    file, result = FOLDER / f"{key}.v", FOLDER / f"{key}.json"
+    file = FOLDER / f"{key}.v"
+    result = FOLDER / f"{key}.json"
     if not result.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
         file.write_text(source.text)
@@ -52,8 +56,19 @@ def _remembered(
 
 def measured(source: Source, unit: str, *, fmax: bool = True) -> Measurement:
     """`unit` is lut4, lut6 or gates; only the first has an Fmax."""
-    flow, seeds = FLOWS[FLOW_FOR[unit]], SEEDS if fmax else ()
+    flow = FLOWS[FLOW_FOR[unit]]
+    seeds = SEEDS if fmax else ()
     return _remembered(source, (flow, fmax), lambda file: measure(file, source.top, flow, seeds))
+
+
+def on_ice40(source: Source) -> Measurement:
+    """With an Fmax, unless the module is too large to place."""
+    result = measured(source, "lut4", fmax=False)
+    return measured(source, "lut4") if result.cells <= MOST_PLACED else result
+
+
+def fmax_text(result: Measurement) -> str:
+    return f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed"
 
 
 def on_cells(source: Source) -> dict[str, float]:

@@ -3,10 +3,11 @@
 from functools import partial
 from typing import Any
 
-from benchmarks.measuring import in_parallel, markdown, measured, ours
+from benchmarks.measuring import fmax_text, in_parallel, markdown, on_ice40, ours
 from blockcoder.model.catalog import named
 from blockcoder.model.code import Code
 from blockcoder.model.selection.by_size import choose
+from blockcoder.support.spelling import on_command_line, setting
 
 
 def _chipkill(n: int, k: int) -> Code:
@@ -33,7 +34,7 @@ ROWS: dict[str, list[Row]] = {
     "serial": [
         *(
             (code, "serial_encoder", options)
-            for code in list(CODES)[:3]
+            for code in ("(7,4)", "(63,56) cyclic", "(4122,4096) BCH")
             for options in ({}, {"serial": "lean"})
         ),
         ("(63,56) cyclic", "serial_encoder", {"serial_width": 8}),
@@ -42,7 +43,12 @@ ROWS: dict[str, list[Row]] = {
         ("(63,56) cyclic", "serial_decoder", {}),
     ],
     "decoders": [
-        *((code, "decoder", {}) for code in list(CODES)[3:9]),
+        ("(23,12) Golay", "decoder", {}),
+        ("(44,32) BCH", "decoder", {}),
+        ("(78,64) BCH", "decoder", {}),
+        ("(85,64) BCH, t = 3", "decoder", {}),
+        ("(274,256) BCH", "decoder", {}),
+        ("(283,256) BCH, t = 3", "decoder", {}),
         *((code, "decoder", {}) for code in CODES if "RS" in code),
         ("(44,32) BCH", "decoder", {"pipeline": 4}),
         *(("(72,64)", "decoder", {"pipeline": stages}) for stages in (1, 2, 3)),
@@ -64,20 +70,15 @@ ROWS: dict[str, list[Row]] = {
         ("(72,64)", "fifo", {"fifo_depth": 512, "pipeline": 2}),
     ],
 }
-# Larger ones take long to place, or do not fit the device.
-MOST_PLACED = 3000
 
 
 def _row(name: str, kind: str, options: dict[str, Any]) -> list[object]:
-    source = ours(CODES[name](), kind, target="lut4", **options)
-    result = measured(source, "lut4", fmax=False)
-    if result.cells <= MOST_PLACED:
-        result = measured(source, "lut4")
-    given = (f"--{key.replace('_', '-')} {value}" for key, value in options.items())
-    flags = " ".join(flag.removesuffix(" True") for flag in given)
-    sizes = (f"{result.cells} ({result.levels})", result.flip_flops, result.block_rams or "")
-    fmax = f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed"
-    return [name, f"`{kind}`", flags and f"`{flags}`", *sizes, fmax]
+    result = on_ice40(ours(CODES[name](), kind, target="lut4", **options))
+    with on_command_line():
+        flags = f"`{setting(**options)}`" if options else ""
+    logic = f"{result.cells} ({result.levels})"
+    block_rams = result.block_rams if result.block_rams else ""
+    return [name, f"`{kind}`", flags, logic, result.flip_flops, block_rams, fmax_text(result)]
 
 
 def tables() -> dict[str, str]:

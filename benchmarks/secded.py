@@ -21,7 +21,10 @@ from blockcoder.model.channel.reliability import error_shares
 from blockcoder.model.families.hsiao import hsiao
 from blockcoder.model.selection.by_size import choose
 
-WIDTHS, OTHER_WIDTHS = (16, 32, 64, 128), (45, 300)
+WIDTHS = (16, 32, 64, 128)
+OPENTITAN_WIDTHS = (16, 32, 64)
+# These have no recorded peer.
+OTHER_WIDTHS = (45, 300)
 PARTS = {
     "encoder": "encoder",
     "decoder-fast": "decoder, fast flags",
@@ -35,72 +38,96 @@ FIGURES = {
     "area": "area",
     "ns": "delay",
 }
-OURS, GENERIC, PLAIN, OPENTITAN, LITEX = (
-    "ours",
-    "ours, `generic`",
-    "our matrix, plain",
-    "OpenTitan's matrix, plain",
-    "LiteX",
-)
+OURS = "ours"
+GENERIC = "ours, `generic`"
+PLAIN = "our matrix, plain"
+OPENTITAN = "OpenTitan's matrix, plain"
+LITEX = "LiteX"
 HSIAO = "ours, `generic`, `--family hsiao`"
 BEST = "best recorded peer"
 
 Figures = dict[str, float]
+# A part, its k, and a design.
 Key = tuple[str, int, str]
 
 
 def _source(part: str, k: int, design: str, unit: str) -> Source:
-    code, (kind, _, flags) = choose(k=k, d=4), part.partition("-")
-    if design in (OURS, GENERIC):
-        return ours(
-            code, kind, target=unit if design == OURS else "generic", flags=flags or "exact"
-        )
+    code = choose(k=k, d=4)
+    decodes = part != "encoder"
+    kind = "decoder" if decodes else "encoder"
+    flags = "fast" if part == "decoder-fast" else "exact"
+    if design == OURS:
+        return ours(code, kind, target=unit, flags=flags)
+    if design == GENERIC:
+        return ours(code, kind, flags=flags)
     if design == HSIAO:
         return ours(hsiao(k), kind)
     if design == LITEX:
-        return baselines.litex(k, bool(flags))
-    matrix = code if design == PLAIN else named(f"opentitan_secded_{code.n}_{k}")
-    return baselines.plain(matrix, bool(flags))
+        return baselines.litex(k, decodes)
+    if design == OPENTITAN:
+        return baselines.plain(named(f"opentitan_secded_{code.n}_{k}"), decodes)
+    return baselines.plain(code, decodes)
 
 
 def figures_of(sources: dict[str, Source], fmax: bool = True) -> Figures:
+    """`sources` holds the Verilog to measure for each of lut4, lut6 and gates."""
     figures: Figures = {}
     for unit, source in sources.items():
         result = measured(source, unit, fmax=fmax)
-        figures |= {unit: result.cells, f"{unit}_levels": result.levels}
-        figures |= {"fmax": result.fmax_mhz} if result.fmax_mhz else {}
+        figures[unit] = result.cells
+        figures[f"{unit}_levels"] = result.levels
+        if result.fmax_mhz:
+            figures["fmax"] = result.fmax_mhz
     return figures | on_cells(sources["gates"])
 
 
 def _measure(part: str, k: int, design: str) -> Figures:
-    return figures_of(
-        {unit: _source(part, k, design, unit) for unit in FLOW_FOR}, design not in (GENERIC, HSIAO)
-    )
+    sources = {unit: _source(part, k, design, unit) for unit in FLOW_FOR}
+    return figures_of(sources, fmax=design not in (GENERIC, HSIAO))
+
+
+def _designs(part: str, k: int) -> Iterator[str]:
+    """The rows of a part's table for one width."""
+    yield OURS
+    if k in WIDTHS:
+        yield GENERIC
+    if part == "encoder" and k == 16:
+        yield HSIAO
+    if part == "decoder-exact":
+        return  # None of the others has exact flags.
+    yield PLAIN
+    if k in OPENTITAN_WIDTHS:
+        yield OPENTITAN
+    if k in WIDTHS:
+        yield LITEX
 
 
 def _jobs() -> Iterator[Key]:
     for part in PARTS:
         for k in WIDTHS + OTHER_WIDTHS:
-            designs = [OURS, *[GENERIC] * (k in WIDTHS)]
-            designs += [HSIAO] * ((part, k) == ("encoder", 16))
-            if part != "decoder-exact":
-                designs += [PLAIN, *[OPENTITAN] * (k in WIDTHS[:3]), *[LITEX] * (k in WIDTHS)]
-            yield from ((part, k, design) for design in designs)
+            for design in _designs(part, k):
+                yield part, k, design
 
 
 def _best_peers() -> dict[Key, Figures]:
+    """For each part and width, each figure's best value among the recorded peers."""
     best: dict[Key, Figures] = {}
     with Path(__file__).with_name("peers.csv").open() as file:
         for row in csv.DictReader(file):
-            entry = best.setdefault((row.pop("part"), int(row.pop("k")), BEST), {})
-            for name in filter(row.get, row.keys() - {"peer"}):
-                value = float(row[name])
-                entry[name] = (max if name == "fmax" else min)(value, entry.get(name, value))
+            figures = best.setdefault((row.pop("part"), int(row.pop("k")), BEST), {})
+            del row["peer"]
+            for name, text in row.items():
+                if text:
+                    better = max if name == "fmax" else min
+                    figures[name] = better(float(text), figures.get(name, float(text)))
     return best
 
 
 def _shown(name: str, figures: Figures) -> str:
-    return f"{figures[name]:.{3 if name == 'ns' else 0}f}" if name in figures else ""
+    if name not in figures:
+        return ""
+    decimals = 3 if name == "ns" else 0
+    return f"{figures[name]:.{decimals}f}"
 
 
 def cells(figures: Figures) -> list[str]:
@@ -108,18 +135,24 @@ def cells(figures: Figures) -> list[str]:
     return [*sizes, *(_shown(name, figures) for name in ("fmax", "area", "ns"))]
 
 
+def _worse_figures(figures: Figures, peer: Figures, with_levels: bool) -> Iterator[str]:
+    for name, value in figures.items():
+        title = FIGURES[name.removesuffix("_levels")]
+        if name.endswith("_levels"):
+            if not with_levels:
+                continue
+            title += " levels"
+        is_worse = round(value) < round(peer[name]) if name == "fmax" else value > peer[name]
+        if is_worse:
+            yield f"{title} {_shown(name, figures)} against {_shown(name, peer)}"
+
+
 def _losses(results: dict[Key, Figures]) -> Iterator[list[object]]:
     for (part, k, design), figures in results.items():
         if design in (OURS, GENERIC) and k in WIDTHS:
-            lost = [
-                f"{FIGURES[name.removesuffix('_levels')]}{' levels' * ('_' in name)} "
-                f"{_shown(name, figures)} against {_shown(name, results[part, k, BEST])}"
-                for name, value in figures.items()
-                for peer in [results[part, k, BEST][name]]
-                if (round(value) < round(peer) if name == "fmax" else value > peer)
-                and (design == OURS or "_" not in name)
-            ]
-            yield from [[PARTS[part], design, k, "; ".join(lost)]] * bool(lost)
+            peer = results[part, k, BEST]
+            if worse := list(_worse_figures(figures, peer, with_levels=design == OURS)):
+                yield [PARTS[part], design, k, "; ".join(worse)]
 
 
 def _plot(results: dict[Key, Figures]) -> None:

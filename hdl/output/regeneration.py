@@ -121,7 +121,8 @@ def write_design(folder: Path, name: str, manifest: Manifest, files: Mapping[str
         owners: dict[str, str] = {}
         checksums: dict[str, Any] = {}
         for other in _other_manifests(folder, name):
-            owners |= dict.fromkeys(_listed_files(other), other["name"])
+            for file in _listed_files(other):
+                owners[file] = other["name"]
             checksums |= _checksums(other)
         checksums |= _checksums(earlier)
         if "own_checksum" in earlier:
