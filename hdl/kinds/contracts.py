@@ -2,6 +2,7 @@
 
 from blockcoder.hdl.kinds.spec import FlagsSpec
 from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.hdl.planning.decoders.single import has_fast_flags
 from blockcoder.model.code import Code
 from blockcoder.support.numbers import ceil_div
 from blockcoder.support.wording import plural
@@ -58,9 +59,9 @@ def flag_contract(code: Code, spec: FlagsSpec, prefix: str = "") -> list[str]:
 
 def idle_fast_flags(code: Code, spec: FlagsSpec) -> dict[str, str]:
     """For `Block.idle_options`: fast flags, if the decoder of this code has none."""
-    has_fast_flags = (
-        code.symbol_bits == 1 and code.t == 1 and code.d in (3, 4) and not code.patterns
-    )
-    if spec.flags == "fast" and not has_fast_flags:
-        return {"flags": "only binary codes with t = 1 and d = 3 or 4 have fast flags"}
+    if spec.flags == "fast" and not has_fast_flags(code):
+        return {
+            "flags": "only binary codes with t = 1 and d = 3 or 4 have fast flags, and not those "
+            "whose double errors or stuck words only the exact flags can tell"
+        }
     return {}

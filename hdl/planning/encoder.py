@@ -11,7 +11,7 @@ from blockcoder.model.code import Code
 @lru_cache(maxsize=8)
 def plan_encoder(code: Code, target: Target) -> Network:
     network = Network(target)
-    network.docs.update(codeword_shared="Sums that several codeword bits share.")
+    network.docs["codeword"] = "One XOR tree for each check bit, by its number in the port."
     message = network.input("message", code.k)
     masks, offset = code.wiring.codeword_masks, code.wiring.offset
     network.outputs["codeword"] = multiply_word(network, "codeword", message, masks, offset)

@@ -18,11 +18,16 @@ METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 
 @lru_cache(maxsize=8)
 def _cheapest(code: Code) -> Method | None:
+    """The method with the least cost, the first of equals, or None if none can do the code."""
     if not fits_matrices(code.n, code.k):
         return None
     methods = METHODS if code.symbol_bits == 1 else (DETECT, SYMBOL)
-    costs = [(cost, method) for method in methods if (cost := method.cost(code)) is not None]
-    return min(costs, key=lambda pair: pair[0])[1] if costs else None
+    costs = {}
+    for method in methods:
+        cost = method.cost(code)
+        if cost is not None:
+            costs[method] = cost
+    return min(costs, key=costs.__getitem__, default=None)
 
 
 def has_parallel_decoder(code: Code) -> bool:
@@ -31,7 +36,10 @@ def has_parallel_decoder(code: Code) -> bool:
 
 def largest_buildable_t(code: Code) -> int:
     """The most errors, up to the code's own t, that a parallel decoder can be built to correct."""
-    return next((t for t in range(code.t, -1, -1) if _cheapest(code.with_t(t))), 0)
+    for t in range(code.t, 0, -1):
+        if has_parallel_decoder(code.with_t(t)):
+            return t
+    return 0
 
 
 def why_no_parallel_decoder(code: Code) -> str | None:

@@ -10,6 +10,7 @@ def _cost(code: Code) -> int | None:
 
 
 def _build(job: Job) -> Correction:
+    job.network.describe("any_error", "Some bit of the syndrome is 1.")
     any_error = job.network.tree("any_error", "|", job.syndrome)
     return Correction([job.word[bit] for bit in job.wanted], FALSE, any_error)
 

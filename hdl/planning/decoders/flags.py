@@ -1,73 +1,99 @@
-"""The two flags as functions of the syndrome."""
+"""The two flags, `corrected` and `uncorrectable`, as functions of the syndrome."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
 
 from blockcoder.hdl.planning.decoders.method import Job
-from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, invert, xor
+from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, invert, negated, xor
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.sets import WIDEST_TABLE, Recogniser, table_builders
-from blockcoder.model.algebra.gf2 import Span, ones, parity
+from blockcoder.model.algebra.gf2 import Span, all_ones, ones, parity
+from blockcoder.model.code import Code
+
+# The entries of a look-up table whose two outputs are the flags.
+_CLEAN, _CORRECTED, _UNCORRECTABLE = 0b00, 0b01, 0b10
+
+
+def neither(network: Network, clean: int, corrected: int) -> int:
+    """The flag `uncorrectable`: the word is neither clean nor corrected."""
+    return network.cell("unknown", all_of(negated(clean), negated(corrected)))
 
 
 def exact_flags(job: Job, correctable: Collection[int]) -> list[int]:
-    """`corrected` for these syndromes, and `uncorrectable` for all others but zero."""
+    """The flags: `corrected` for these syndromes, and `uncorrectable` for all others but zero."""
     syndrome, r = job.syndrome, job.code.r
 
     def by_set(network: Network) -> list[int]:
         recogniser = Recogniser(network)
-        corrected, clean = (
-            recogniser.member(syndrome, correctable),
-            recogniser.member(syndrome, [0]),
-        )
+        corrected = recogniser.member(syndrome, correctable)
+        clean = recogniser.member(syndrome, [0])
         if len(correctable) == (1 << r) - 1:
             return [corrected, FALSE]
-        return [corrected, network.cell("unknown", all_of(clean ^ 1, corrected ^ 1))]
+        return [corrected, neither(network, clean, corrected)]
 
-    builders = [by_set]
+    builders: list[Callable[[Network], list[int]]] = [by_set]
     if r <= WIDEST_TABLE:
-        table = [0] + [2] * ((1 << r) - 1)
+        table = [_UNCORRECTABLE] * (1 << r)
+        table[0] = _CLEAN
         for value in correctable:
-            table[value] = 1
-        builders += table_builders(syndrome, table, 2)  # type: ignore[arg-type]
+            table[value] = _CORRECTED
+        builders += table_builders(syndrome, table, 2)
     return job.network.smallest(builders)
 
 
-def fast_flags(job: Job) -> list[int] | None:
-    """Flags for one corrected error that hold up to d − 2 errors, where that saves logic.
+def _parity_mask(code: Code) -> int | None:
+    """The syndrome bits whose sum is the parity of the whole word, if there are such."""
+    return Span(code.wiring.syndrome_masks).express(all_ones(code.n))
 
-    None if the code needs the exact ones, as it does to flag the stuck words of an offset.
+
+def fast_flags_suffice(code: Code) -> bool:
+    """Whether a code that corrects one error can do with simpler flags than the exact ones.
+
+    With d = 3, any non-zero syndrome counts as corrected. With d = 4, the word's parity tells one
+    error from two. But an all-zero or all-one word that the offset makes uncorrectable must still
+    be flagged as that.
     """
-    code, network = job.code, job.network
-    stuck = [code.decode(word) for word in (0, (1 << code.n) - 1)] if code.wiring.offset else []
-    flagged = [result.syndrome for result in stuck if result.uncorrectable]
-    if code.d == 3 and not flagged:
-        return [Recogniser(network).member(job.syndrome, [0]) ^ 1, FALSE]
-    # The syndrome bits, if there are any, whose sum is the parity of the whole word.
-    mask = Span(code.wiring.syndrome_masks).express((1 << code.n) - 1)
-    if code.d != 4 or mask is None or any(parity(mask & syndrome) for syndrome in flagged):
-        return None
-    counted = [job.syndrome[bit] for bit in ones(mask)]
-    others = [literal for literal in job.syndrome if literal not in counted]
-    return _by_parity(job, counted, others)
+    flagged = []
+    if code.wiring.offset:
+        stuck_words = (code.decode(0), code.decode(all_ones(code.n)))
+        flagged = [result.syndrome for result in stuck_words if result.uncorrectable]
+    if code.d == 3:
+        return not flagged
+    if code.d != 4:
+        return False
+    mask = _parity_mask(code)
+    return mask is not None and not any(parity(mask & syndrome) for syndrome in flagged)
 
 
-def _by_parity(job: Job, counted: Sequence[int], others: Sequence[int]) -> list[int]:
+def fast_flags(job: Job) -> list[int]:
+    """The flags where `fast_flags_suffice`. They hold for up to d − 2 errors."""
     network = job.network
+    if job.code.d == 3:
+        return [negated(Recogniser(network).member(job.syndrome, [0])), FALSE]
+    network.docs.update(
+        parity="The parity of some bits of the syndrome.",
+        odd="The word's parity is odd, so there is one error.",
+        double="The parity is even but the syndrome is not zero, so there are two errors.",
+    )
     arity = network.target.arity
-    # If all bits but one are zero, that one makes the parity odd: the test for zero can skip it.
+    parity_bits = [job.syndrome[bit] for bit in ones(_parity_mask(job.code) or 0)]
+    others = [literal for literal in job.syndrome if literal not in parity_bits]
+    # Where the parity is even, one of its bits cannot be the only 1. So the test for a non-zero
+    # syndrome may skip one of them.
+    tested = [*others, *parity_bits[1:]]
     if arity > 2 and not others:
-        parities, anys, raw = list[int](), [], list(counted)
-        while len(raw) > 1 and 2 * len(parities) + len(raw) > arity:
-            group, raw = raw[:arity], raw[arity:]
+        # Reduce groups of bits to their XOR and their OR, until one LUT can read all that is left.
+        parities: list[int] = []
+        tested = []
+        loose = parity_bits
+        while len(loose) > 1 and len(parities) + len(tested) + len(loose) > arity:
+            group, loose = loose[:arity], loose[arity:]
             parities.append(network.cell("parity", xor(*group)))
-            anys.append(network.cell("nonzero", any_of(*group)))
-        if 2 * len(parities) + len(raw) <= arity:
-            odd = xor(*parities, *raw)
-            double = all_of(invert(odd), any_of(*anys, *raw[1:]))
+            tested.append(network.cell("nonzero", any_of(*group)))
+        parity_bits = [*parities, *loose]
+        if len(parity_bits) + len(tested) <= arity:
+            odd = xor(*parity_bits)
+            double = all_of(invert(odd), any_of(*tested, *loose[1:]))
             return [network.cell("odd", odd), network.cell("double", double)]
-        counted, tested = [*parities, *raw], anys
-    else:
-        tested = [*others, *counted[1:]]
-    is_odd = network.tree("odd", "^", counted) if job.odd is None else job.odd
+    is_odd = network.tree("odd", "^", parity_bits) if job.odd is None else job.odd
     nonzero = network.gather("nonzero", "|", tested, arity - 1)
-    return [is_odd, network.cell("double", all_of(is_odd ^ 1, any_of(*nonzero)))]
+    return [is_odd, network.cell("double", all_of(negated(is_odd), any_of(*nonzero)))]

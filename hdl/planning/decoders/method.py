@@ -3,14 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from blockcoder.hdl.planning.logic.formula import Formula, xor
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.model.code import Code
 
 
 class Job(NamedTuple):
-    """`word` is the received word less the offset. `wanted` lists the bits to be corrected.
+    """What a method is to add to a network, which already forms the `syndrome`.
 
-    `odd` is the parity of `word`, where that was summed beside the syndrome.
+    `word` has the literals of the received word less the offset, and `wanted` the numbers of the
+    bits to be corrected. `odd` is the parity of `word`, if that was summed beside the syndrome.
     """
 
     code: Code
@@ -20,6 +22,10 @@ class Job(NamedTuple):
     wanted: Sequence[int]
     fast_flags: bool
     odd: int | None
+
+    def fixed(self, bit: int, flip: Formula) -> int:
+        """The literal for one bit of the word, inverted where `flip` is true."""
+        return self.network.cell(f"fixed{bit}", xor(self.word[bit], flip))
 
 
 class Correction(NamedTuple):
@@ -31,7 +37,10 @@ class Correction(NamedTuple):
 
 
 class Method(NamedTuple):
-    """`cost` is a quick estimate of the logic in gates, or None if the method cannot do a code."""
+    """A way to decode.
+
+    `cost` gives a quick estimate of the logic in gates, or None if the method cannot do the code.
+    """
 
     name: str
     cost: Callable[[Code], int | None]

@@ -5,39 +5,54 @@ from functools import lru_cache
 from blockcoder.hdl.planning.decoders.choice import choose_method
 from blockcoder.hdl.planning.decoders.method import Job
 from blockcoder.hdl.planning.decoders.single import corrects_by_parity
+from blockcoder.hdl.planning.logic.formula import FALSE, plus_constant
 from blockcoder.hdl.planning.logic.linear import multiply
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.logic.words import multiply_word
-from blockcoder.model.algebra.gf2 import parity
+from blockcoder.model.algebra.gf2 import all_ones, parity
 from blockcoder.model.code import Code
+
+# The cells that most ways of decoding have. Each way describes its own others.
+_DOCS = {
+    "syndrome": "One XOR tree for each row of H. syndrome0 is bit 0 of the port.",
+    "match": "Terms that recognise a syndrome, or a part of one.",
+    "flip": "Terms that say whether a received bit must be flipped.",
+    "fixed": "The received bits after correction, by their numbers in the port.",
+    "message": "The message bits, as XORs of the corrected bits.",
+    "nonzero": "Some bit of the syndrome is 1.",
+    "correctable": "The syndrome is that of a correctable error.",
+    "unknown": "The syndrome is neither zero nor that of a correctable error.",
+}
 
 
 @lru_cache(maxsize=8)
 def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bool) -> Network:
     wiring = code.wiring
     network = Network(target)
-    network.docs.update(
-        syndrome="One XOR tree for each row of H. syndrome0 is bit 0 of the port.",
-        syndrome_shared="Sums that several syndrome bits share.",
-        match="Terms that recognise a syndrome, or a part of one.",
-        fixed="The received bits after correction, by their numbers in the port.",
-    )
+    network.docs.update(_DOCS)
     received = network.input("received", code.n)
-    word = [literal ^ (wiring.offset >> bit & 1) for bit, literal in enumerate(received)]
-    masks, constant = list(wiring.syndrome_masks), code.syndrome(0)
-    # Summed beside the syndrome, the parity comes sooner; but that maps poorly onto LUTs.
-    if fast_flags and target.is_timed and corrects_by_parity(code):
-        masks.append((1 << code.n) - 1)
+
+    masks = list(wiring.syndrome_masks)
+    # The code's offset adds this to the syndrome of every word.
+    constant = code.syndrome(0)
+    # Summed beside the syndrome, the word's parity comes sooner; but that maps poorly onto LUTs.
+    sums_parity = fast_flags and target.is_timed and corrects_by_parity(code)
+    if sums_parity:
+        masks.append(all_ones(code.n))
         constant |= parity(wiring.offset) << code.r
+        network.docs["syndrome"] += f" syndrome{code.r} is the parity of the word."
     syndrome = multiply_word(network, "syndrome", received, masks, constant)
-    odd = syndrome.pop() if len(syndrome) > code.r else None
+    odd = syndrome.pop() if sums_parity else None
+
+    word = plus_constant(received, wiring.offset)
     wanted = range(code.n) if with_codeword else wiring.information_bits
     job = Job(code, network, word, syndrome, wanted, fast_flags, odd)
     correction = choose_method(code).build(job)
-    fixed = [0] * code.n
+    fixed = [FALSE] * code.n
     for bit, literal in zip(wanted, correction.bits, strict=True):
         fixed[bit] = literal
+
     network.outputs = {
         "message": multiply(network, "message", fixed, wiring.message_masks),
         "syndrome": syndrome,
@@ -47,6 +62,5 @@ def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bo
     if code.correctable_count and all(mask.bit_count() == 1 for mask in wiring.message_masks):
         network.output_docs["message"] = "A received bit is flipped if the syndrome points to it."
     if with_codeword:
-        offset = wiring.offset
-        network.outputs["codeword"] = [lit ^ (offset >> bit & 1) for bit, lit in enumerate(fixed)]
+        network.outputs["codeword"] = plus_constant(fixed, wiring.offset)
     return network

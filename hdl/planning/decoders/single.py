@@ -2,57 +2,79 @@
 
 from functools import partial
 
-from blockcoder.hdl.planning.decoders.flags import exact_flags, fast_flags
+from blockcoder.hdl.planning.decoders.flags import exact_flags, fast_flags, fast_flags_suffice
 from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
 from blockcoder.hdl.planning.decoders.predecode import predecoders
-from blockcoder.hdl.planning.logic.formula import all_of, xor
+from blockcoder.hdl.planning.logic.formula import all_of, bit_of, equal_to
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.code import Code
 
 
+def _corrects_one_bit(code: Code) -> bool:
+    return code.symbol_bits == 1 and code.t == 1 and not code.patterns
+
+
 def _cost(code: Code) -> int | None:
-    return 2 * code.n if code.t == 1 and not code.patterns else None
+    return 2 * code.n if _corrects_one_bit(code) else None
+
+
+def has_fast_flags(code: Code) -> bool:
+    """Whether the decoder of this code gets other logic when fast flags are asked for."""
+    return _corrects_one_bit(code) and fast_flags_suffice(code)
 
 
 def corrects_by_parity(code: Code) -> bool:
     """Whether odd parity and three syndrome bits find an error in fewer gates than predecoding."""
     weights = {column.bit_count() for column in code.wiring.error_syndromes}
-    return code.symbol_bits == 1 and weights <= {1, 3} and code.d == 4 and _cost(code) is not None
+    return _corrects_one_bit(code) and weights <= {1, 3} and code.d == 4
 
 
-def _guarded(job: Job, odd: int, network: Network) -> list[list[int]]:
-    """Given that the error is single, a column is known by its ones and very few zeros."""
-    columns, half = job.code.wiring.error_syndromes, (job.code.r + 1) // 2
+def _matches_given_odd_parity(job: Job, odd: int, network: Network) -> list[list[int]]:
+    """For each wanted bit, two literals that are both true when it is the one in error.
+
+    Odd parity promises that the syndrome is some column of H. So it is enough to test a column's
+    ones, and the few zeros that tell it from the columns which have those ones too.
+    """
+    columns = job.code.wiring.error_syndromes
+    half = (job.code.r + 1) // 2
     matches = []
-    for column in (columns[bit] for bit in job.wanted):
+    for bit in job.wanted:
+        column = columns[bit]
         rows = list(ones(column))
         for rival in columns:
-            if rival != column and all((rival ^ column) >> row & 1 == 0 for row in rows):
-                rows.append(next(ones(rival ^ column)))
-        sides: list[list[int]] = [[], []]
-        for row in sorted(rows):
-            sides[row < half].append(job.syndrome[row] ^ (~column >> row & 1))
-        few, many = sorted(sides, key=len)
-        few = few or [many.pop()]
-        terms = [network.gather("match", "&", side, 1) for side in ([*few, odd], many)]
-        matches.append(terms[0] + terms[1])
+            difference = rival ^ column
+            if difference and not any(bit_of(difference, row) for row in rows):
+                rows.append(next(ones(difference)))
+        # Tests within one half of the syndrome are the most likely to be shared.
+        tests = equal_to(job.syndrome, column)
+        upper = [tests[row] for row in sorted(rows) if row >= half]
+        lower = [tests[row] for row in sorted(rows) if row < half]
+        few, many = sorted([upper, lower], key=len)
+        if not few:
+            few = [many.pop()]
+        first = network.gather("match", "&", [*few, odd], 1)
+        second = network.gather("match", "&", many, 1)
+        matches.append(first + second)
     return matches
 
 
 def _build(job: Job) -> Correction:
-    network, code = job.network, job.code
-    columns = code.wiring.error_syndromes
-    fast = fast_flags(job) if job.fast_flags else None
+    network = job.network
+    columns = job.code.wiring.error_syndromes
+    flags = fast_flags(job) if job.fast_flags and has_fast_flags(job.code) else None
     builders = predecoders(network.target, job.syndrome, [columns[bit] for bit in job.wanted])
-    if fast and job.odd is not None:
-        builders.append(partial(_guarded, job, job.odd))
+    if flags is not None and job.odd is not None:
+        builders.append(partial(_matches_given_odd_parity, job, job.odd))
     matches = network.smallest(builders)
     bits = []
     for bit, terms in zip(job.wanted, matches, strict=True):
+        # The last cell needs one pin for the received bit.
         flip = all_of(*network.gather("flip", "&", terms, network.target.arity - 1))
-        bits.append(network.cell(f"fixed{bit}", xor(job.word[bit], flip)))
-    return Correction(bits, *(fast or exact_flags(job, columns)))
+        bits.append(job.fixed(bit, flip))
+    if flags is None:
+        flags = exact_flags(job, columns)
+    return Correction(bits, *flags)
 
 
 SINGLE = Method("matching the syndrome to a column of H", _cost, _build)

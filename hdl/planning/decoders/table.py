@@ -2,7 +2,7 @@
 
 from blockcoder.hdl.planning.decoders.flags import exact_flags
 from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
-from blockcoder.hdl.planning.logic.formula import any_of, xor
+from blockcoder.hdl.planning.logic.formula import any_of
 from blockcoder.hdl.planning.logic.sets import Recogniser
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.code import Code
@@ -16,16 +16,18 @@ def _cost(code: Code) -> int | None:
 
 
 def _build(job: Job) -> Correction:
-    network, table = job.network, dict(job.code.syndrome_table())
+    table = dict(job.code.syndrome_table())
+    # For each bit of the word, the syndromes that flip it.
     flips: list[list[int]] = [[] for _ in range(job.code.n)]
     for syndrome, error in table.items():
         for bit in ones(error):
             flips[bit].append(syndrome)
-    recogniser, bits = Recogniser(network), []
+    recogniser = Recogniser(job.network)
+    bits = []
     for bit in job.wanted:
         terms = recogniser.terms(job.syndrome, flips[bit])
-        flip = any_of(*recogniser.either(terms, network.target.arity - 1))
-        bits.append(network.cell(f"fixed{bit}", xor(job.word[bit], flip)))
+        flip = any_of(*recogniser.either(terms, job.network.target.arity - 1))
+        bits.append(job.fixed(bit, flip))
     return Correction(bits, *exact_flags(job, table))
 
 

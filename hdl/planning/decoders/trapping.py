@@ -1,8 +1,9 @@
 """Error trapping over disjoint information sets: the decoder for Golay and low-rate codes.
 
-Of m disjoint information sets, one holds at most t / m errors. Guess those; the syndrome in that
-set's systematic form then shows the errors everywhere else, and the guess is right if they are
-few enough. For the extended Golay code that is 2 sets and 26 tests, not 2,324 patterns.
+An information set is k bits of the word that fix the codeword. Of m disjoint ones, one holds at
+most t / m errors. Guess those; the syndrome in that set's systematic form then shows the errors
+everywhere else, and the guess is right if they are few enough. For the extended Golay code that is
+2 sets and 26 tests, not 2,324 patterns.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,26 +13,36 @@ from typing import NamedTuple
 
 from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
 from blockcoder.hdl.planning.logic.counting import at_most
-from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, xor
+from blockcoder.hdl.planning.logic.formula import FALSE, all_of, any_of, negated, plus_constant, xor
 from blockcoder.hdl.planning.logic.linear import multiply
-from blockcoder.hdl.planning.logic.sets import is_zero
-from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
+from blockcoder.model.algebra.gf2 import Span, all_ones, combine, ones, row_masks
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.code import Code
 
-LARGEST = 40_000
+MOST_GATES = 40_000
 GATES_FOR_EACH_BIT = 4
+LONGEST_MESSAGE = 64
+
+_DOCS = {
+    "setN_shown": "The errors outside an information set, if there is none inside it.",
+    "count": "Counts of the errors that are left after each guess. Few enough make it right.",
+    "setN_trapped": "What the right guess changes in each bit; the last says that there is one.",
+    "found": "Some guess in some information set is right.",
+}
 
 
 class Trap(NamedTuple):
-    """An information set, and the most errors that are guessed in it."""
+    """The bits of an information set, and the most errors that are guessed in it."""
 
     inside: tuple[int, ...]
     guessed: int
 
 
 class Scheme(NamedTuple):
-    """With `extended`, bit n is an overall parity bit that the decoder makes up."""
+    """Traps that catch every correctable error between them.
+
+    With `extended`, the word has a bit n: an overall parity bit that the decoder makes up.
+    """
 
     traps: tuple[Trap, ...]
     extended: bool
@@ -42,29 +53,39 @@ class Scheme(NamedTuple):
 
 
 def _disjoint_sets(columns: Sequence[int], k: int, first: Sequence[int]) -> list[tuple[int, ...]]:
-    sets, span, inside = [], Span(), list[int]()
+    """Disjoint sets of k independent columns of G, found greedily. `first` is tried first."""
+    sets: list[tuple[int, ...]] = []
     waiting = [*first, *(bit for bit in range(len(columns)) if bit not in first)]
-    while waiting:
-        passed: list[int] = []
+    while True:
+        span = Span()
+        inside = []
         for bit in waiting:
-            (inside if len(span) < k and span.add(columns[bit]) else passed).append(bit)
-        if len(span) < k:
-            break
+            is_independent = span.add(columns[bit])
+            if is_independent:
+                inside.append(bit)
+        if len(inside) < k:
+            return sets
         sets.append(tuple(inside))
-        waiting, span, inside = passed, Span(), []
-    return sets
+        waiting = [bit for bit in waiting if bit not in inside]
 
 
 def _schemes(code: Code) -> Iterator[Scheme]:
-    columns = code.wiring.codeword_masks
-    parity_column = combine((1 << code.n) - 1, columns)
-    for extended in (False, True) if parity_column else (False,):
-        available = [*columns, *[parity_column] * extended]
+    """A scheme for each number of sets, without an overall parity bit and with one."""
+    columns = list(code.wiring.codeword_masks)
+    choices = [(False, columns)]
+    parity_column = combine(all_ones(code.n), columns)
+    if parity_column:
+        choices.append((True, [*columns, parity_column]))
+    for extended, available in choices:
         sets = _disjoint_sets(available, code.k, code.wiring.information_bits)
         for count in range(1, min(len(sets), code.t + 1) + 1):
-            # If the first `spare + 1` sets all held more than their share, there would be t + 1.
+            # To escape, an error needs share + 1 bits in each of the first spare + 1 sets, and
+            # `share` in each other. That is t + 1 bits.
             share, spare = divmod(code.t, count)
-            traps = (Trap(sets[i], min(share - (i > spare), code.k)) for i in range(count))
+            traps = []
+            for number in range(count):
+                guessed = share if number <= spare else share - 1
+                traps.append(Trap(sets[number], min(guessed, code.k)))
             yield Scheme(tuple(traps), extended)
 
 
@@ -74,59 +95,71 @@ def _scheme(code: Code) -> Scheme:
 
 
 def _cost(code: Code) -> int | None:
-    if code.t < 2 or code.patterns or code.k > 64:
+    if code.t < 2 or code.patterns or code.k > LONGEST_MESSAGE:
         return None
     cost = _scheme(code).tests * code.r * GATES_FOR_EACH_BIT
-    return cost if cost <= LARGEST else None
+    return cost if cost <= MOST_GATES else None
 
 
 def _trap(
-    job: Job, trap: Trap, columns: Sequence[int], syndrome: Sequence[int]
+    job: Job, name: str, trap: Trap, columns: Sequence[int], syndrome: Sequence[int]
 ) -> tuple[int, list[int]]:
-    """Whether a guess in this set is right, and then the error in each wanted bit."""
-    network, t = job.network, job.code.t
+    """Whether a guess in this set is right, and if so the error in each wanted bit.
+
+    `columns` are those of H.
+    """
+    network = job.network
     outside = [bit for bit in range(len(columns)) if bit not in trap.inside]
     span = Span(columns[bit] for bit in outside)
+    # For each bit of the syndrome, the error outside the set that gives just that bit.
     units = [span.express(1 << row) or 0 for row in range(len(syndrome))]
-    shown = multiply(network, "shown", syndrome, row_masks(units, len(units)))
-    hits, errors = [], []
+    shown = multiply(network, f"{name}_shown", syndrome, row_masks(units, len(units)))
+    # For each guess: whether it is right, and how the error then differs from `shown`.
+    is_right, differences = [], []
     for weight in range(trap.guessed + 1):
         for guess in combinations(trap.inside, weight):
             inside = sum(1 << bit for bit in guess)
             effect = combine(combine(inside, columns), units)
-            rest = [literal ^ (effect >> i & 1) for i, literal in enumerate(shown)]
-            hits.append(at_most(network, rest, t - weight))
-            errors.append(inside | sum(1 << outside[i] for i in ones(effect)))
-    # At most one guess is right, so the XOR of the hits is their OR, and terms can be shared.
-    hits_of = row_masks(errors, len(columns))
-    masks = [hits_of[bit] for bit in job.wanted]
-    *guessed, found = multiply(network, "trapped", hits, [*masks, (1 << len(hits)) - 1])
-    seen = dict(zip(outside, shown, strict=True))
-    flips = [
-        network.cell("flip", xor(network.cell("flip", all_of(found, seen.get(bit, FALSE))), guess))
-        for bit, guess in zip(job.wanted, guessed, strict=True)
-    ]
+            is_right.append(at_most(network, plus_constant(shown, effect), job.code.t - weight))
+            differences.append(inside | sum(1 << outside[i] for i in ones(effect)))
+    # At most one guess is right, so an XOR serves as their OR, and terms can be shared.
+    guesses_that_change = row_masks(differences, len(columns))
+    masks = [guesses_that_change[bit] for bit in job.wanted]
+    masks.append(all_ones(len(is_right)))
+    *changes, found = multiply(network, f"{name}_trapped", is_right, masks)
+    shown_at = dict(zip(outside, shown, strict=True))
+    flips = []
+    for bit, change in zip(job.wanted, changes, strict=True):
+        shown_error = network.cell("flip", all_of(found, shown_at.get(bit, FALSE)))
+        flips.append(network.cell("flip", xor(shown_error, change)))
     return found, flips
 
 
 def _build(job: Job) -> Correction:
-    code, network, scheme = job.code, job.network, _scheme(job.code)
-    columns, syndrome = list(code.wiring.error_syndromes), list(job.syndrome)
+    code, network = job.code, job.network
+    network.docs.update(_DOCS)
+    scheme = _scheme(code)
+    columns = list(code.wiring.error_syndromes)
+    syndrome = list(job.syndrome)
     if scheme.extended:
         # The made-up bit gives the error the parity of t, so t errors or fewer stay so.
-        columns = [column | 1 << code.r for column in (*columns, 0)]
-        syndrome.append(code.t & 1)
-    results = [_trap(job, trap, columns, syndrome) for trap in scheme.traps]
+        columns = [column | (1 << code.r) for column in (*columns, 0)]
+        syndrome.append(code.t % 2)
+    found_by_trap, flips_by_trap = [], []
+    for number, trap in enumerate(scheme.traps):
+        found, flips = _trap(job, f"set{number}", trap, columns, syndrome)
+        found_by_trap.append(found)
+        flips_by_trap.append(flips)
     bits = []
     for place, bit in enumerate(job.wanted):
-        flips = [flips[place] for _, flips in results]
-        flip = any_of(*network.gather("flip", "|", flips, network.target.arity - 1))
-        bits.append(network.cell(f"fixed{bit}", xor(job.word[bit], flip)))
-    nonzero = is_zero(network, "nonzero", job.syndrome) ^ 1
+        votes = [flips[place] for flips in flips_by_trap]
+        flip = any_of(*network.gather("flip", "|", votes, network.target.arity - 1))
+        bits.append(job.fixed(bit, flip))
+    nonzero = network.tree("nonzero", "|", job.syndrome)
     if code.is_perfect and code.t == code.max_t:
         return Correction(bits, nonzero, FALSE)
-    found = network.tree("found", "|", [found for found, _ in results])
-    return Correction(bits, network.cell("correctable", all_of(found, nonzero)), found ^ 1)
+    found = network.tree("found", "|", found_by_trap)
+    return Correction(bits, network.cell("correctable", all_of(found, nonzero)), negated(found))
 
 
 TRAPPING = Method("error trapping over information sets", _cost, _build)

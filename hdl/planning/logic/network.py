@@ -1,4 +1,7 @@
-"""A plan of logic: named inputs, a graph of small cells, named outputs."""
+"""A plan of logic: named inputs, a graph of small cells, named outputs.
+
+A cell is what one LUT or one gate can compute. The target's `arity` is the most inputs it has.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,15 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from blockcoder.hdl.planning.logic.formula import BUILDERS, FALSE, Formula, nodes
+from blockcoder.hdl.planning.logic.formula import (
+    BUILDERS,
+    FALSE,
+    Formula,
+    literal_of,
+    node_of,
+    nodes,
+    xor,
+)
 from blockcoder.hdl.planning.logic.target import Target
 
 Built = TypeVar("Built")
@@ -23,7 +34,10 @@ def name_pattern(name: str) -> str:
 
 
 class Node(NamedTuple):
-    """An input bit (no formula), a cell, or a register that delays the literal in `formula`."""
+    """An input bit (no formula), a cell, or a register that delays the literal in `formula`.
+
+    `level` counts the cells on the longest path to it. A `kept` cell stays one LUT or gate.
+    """
 
     name: str
     formula: Formula | None
@@ -33,7 +47,11 @@ class Node(NamedTuple):
 
 
 class Network:
-    """Cells come after the nodes that they read. Equal cells are made once."""
+    """Nodes in order, each after those that it reads. Equal cells are made once.
+
+    `inputs` and `outputs` hold the literals of each port, lowest bit first. `docs` has a comment
+    for the cells of each name, and `output_docs` one for the logic that drives an output.
+    """
 
     def __init__(self, target: Target) -> None:
         self.target = target
@@ -44,16 +62,22 @@ class Network:
         self.output_docs: dict[str, str] = {}
         self._known: dict[Formula, int] = {}
 
+    def describe(self, name: str, doc: str) -> None:
+        """Give the cells of this name a comment, unless they have one."""
+        self.docs.setdefault(name_pattern(name), doc)
+
     def add(self, node: Node) -> int:
+        """Append a node, and return its literal."""
         self.nodes.append(node)
-        return 2 * (len(self.nodes) - 1)
+        return literal_of(len(self.nodes) - 1)
 
     def input(self, name: str, width: int) -> list[int]:
+        """Add an input, and return its literals. All inputs must come before the first cell."""
         self.inputs[name] = [self.add(Node(name, None, 0)) for _ in range(width)]
         return self.inputs[name]
 
     def words(self, name: str, count: int, width: int) -> list[list[int]]:
-        """An input that holds several words, the first lowest."""
+        """Add an input that holds several words, the first lowest, and return those."""
         bits = self.input(name, count * width)
         return [bits[start : start + width] for start in range(0, len(bits), width)]
 
@@ -64,10 +88,10 @@ class Network:
         return formula
 
     def level(self, literal: int) -> int:
-        return self.nodes[literal >> 1].level
+        return self.nodes[node_of(literal)].level
 
     def cell(self, name: str, formula: Formula, *, keep: bool | None = None) -> int:
-        """The literal of one cell. A name that does not end in a digit gets numbered.
+        """The literal of the cell for a formula. A name that does not end in a digit gets numbered.
 
         A kept cell stays one LUT or gate, and on a LUT target that is the default. The mapping
         of the others, and of one that is too wide, is left to the synthesis tool.
@@ -76,16 +100,19 @@ class Network:
             return formula
         if formula not in self._known:
             reads = nodes(formula)
-            arity, steps = self.target.arity, 1
-            while arity**steps < len(reads):
-                steps += 1
-            level = steps + max(self.nodes[node].level for node in reads)
-            kept = (self.target.keeps if keep is None else keep) and len(reads) <= arity
+            arity = self.target.arity
+            own_levels = 1
+            while arity**own_levels < len(reads):
+                own_levels += 1
+            level = own_levels + max(self.nodes[node].level for node in reads)
+            if keep is None:
+                keep = self.target.keeps
+            kept = keep and len(reads) <= arity
             self._known[formula] = self.add(Node(name, formula, level, kept))
         return self._known[formula]
 
     def _joined(self, operator: str, literals: Sequence[int]) -> Formula:
-        """Four terms for two-input gates are bracketed in pairs."""
+        """The literals under one operator. For two-input gates, four are bracketed in pairs."""
         build = BUILDERS[operator]
         if len(literals) == 4 and self.target.arity == 2:
             return build(build(*literals[:2]), build(*literals[2:]))
@@ -94,28 +121,36 @@ class Network:
     def gather(
         self, name: str, operator: str, literals: Iterable[int], room: int, arity: int = 0
     ) -> list[int]:
-        """Combine the earliest literals in as few cells as leave at most `room` of them."""
-        heap = [(self.level(literal), index, literal) for index, literal in enumerate(literals)]
+        """Combine literals with `^`, `&` or `|` until at most `room` are left, and return those.
+
+        As in Huffman's algorithm, the earliest are combined first, which gives the least depth.
+        An `arity` other than 0 takes the place of the target's.
+        """
+        arity = arity or self.target.arity
+        heap = [(self.level(literal), order, literal) for order, literal in enumerate(literals)]
         heapq.heapify(heap)
-        arity, count = arity or self.target.arity, len(heap)
+        order = len(heap)
         while len(heap) > room:
-            take = (len(heap) - room - 1) % (arity - 1) + 2
-            parts = [heapq.heappop(heap)[2] for _ in range(take)]
+            # A full cell takes away arity − 1 literals. Only the first may need to take fewer.
+            surplus = len(heap) - room
+            inputs = (surplus - 1) % (arity - 1) + 2
+            parts = [heapq.heappop(heap)[2] for _ in range(inputs)]
             literal = self.cell(name, self._joined(operator, parts))
-            heapq.heappush(heap, (self.level(literal), count, literal))
-            count += 1
+            heapq.heappush(heap, (self.level(literal), order, literal))
+            order += 1
         return [literal for _, _, literal in sorted(heap, key=lambda entry: entry[1])]
 
     def tree(
         self, name: str, operator: str, literals: Sequence[int], invert: int = FALSE, arity: int = 0
     ) -> int:
         """The shallowest tree of `^`, `&` or `|` over the literals, XORed with a constant."""
-        last = self.gather(f"{name}_part", operator, literals, arity or self.target.arity, arity)
-        return self.cell(name, BUILDERS["^"](self._joined(operator, last), invert))
+        arity = arity or self.target.arity
+        last = self.gather(f"{name}_part", operator, literals, arity, arity)
+        return self.cell(name, xor(self._joined(operator, last), invert))
 
     def live(self) -> list[int]:
-        """The cells and registers that the outputs depend on, in order."""
-        needed = {literal >> 1 for bits in self.outputs.values() for literal in bits}
+        """The numbers of the cells and registers that the outputs depend on, in order."""
+        needed = {node_of(literal) for bits in self.outputs.values() for literal in bits}
         for index in reversed(range(len(self.nodes))):
             formula = self.nodes[index].formula
             if index in needed and formula is not None:
@@ -125,7 +160,7 @@ class Network:
     @property
     def size(self) -> int:
         """Cells in use; on a two-input target, each cell is one gate."""
-        return sum(not self.nodes[index].is_register for index in self.live())
+        return len([index for index in self.live() if not self.nodes[index].is_register])
 
     @property
     def depth(self) -> int:
@@ -134,14 +169,16 @@ class Network:
     def smallest(self, builders: Iterable[Callable[[Network], Built]]) -> Built:
         """Try each builder on a copy. Use the one that adds the fewest cells, then levels."""
 
-        def trial(build: Callable[[Network], Built]) -> tuple[int, int]:
+        def cells_and_levels(build: Callable[[Network], Built]) -> tuple[int, int]:
             copy = Network(self.target)
-            copy.nodes, copy._known = list(self.nodes), dict(self._known)
+            copy.nodes = list(self.nodes)
+            copy._known = dict(self._known)
             build(copy)
             added = copy.nodes[len(self.nodes) :]
             return len(added), max((node.level for node in added), default=0)
 
-        return min(builders, key=trial)(self)
+        best = min(builders, key=cells_and_levels)
+        return best(self)
 
     def empty_copy(self) -> Network:
         """A network with the same inputs, on the same literals, and no cells."""

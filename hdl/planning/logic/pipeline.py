@@ -1,11 +1,12 @@
 """Cutting a network into stages of equal depth."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from blockcoder.hdl.planning.logic.formula import substitute
+from blockcoder.hdl.planning.logic.formula import FALSE, literal_of, node_of, substitute
 from blockcoder.hdl.planning.logic.network import Network, Node
-from blockcoder.hdl.planning.logic.packing import pack
+from blockcoder.hdl.planning.logic.packing import pack, with_sign_of
 from blockcoder.support.errors import Refusal
+from blockcoder.support.numbers import ceil_div
 
 MAX_STAGES = 16
 
@@ -23,31 +24,38 @@ def cut(network: Network, stages: int) -> Network:
     """
     depth = network.depth
     parts = max(min(stages + 1, depth), 1)
-    ends = [-(-depth * (part + 1) // parts) for part in range(parts)]
+    last_levels = [ceil_div(depth * (part + 1), parts) for part in range(parts)]
     piped = network.empty_copy()
     # For each old node: the stage in which it is made, and its literal in that and later stages.
-    copies = {index: (0, [2 * index]) for index in range(len(piped.nodes))}
+    copies = {index: (0, [literal_of(index)]) for index in range(len(piped.nodes))}
 
-    def at_stage(index: int, stage: int) -> int:
-        made, literals = copies[index]
-        while index and made + len(literals) <= stage:
-            name = f"stage{made + len(literals)}"
-            literals.append(piped.add(Node(name, literals[-1], 0, is_register=True)))
-        return literals[stage - made] if index else 0
+    def at_stage(stage: int, index: int) -> int:
+        """The literal of an old node's value after this many registers, adding any it lacks."""
+        if index == node_of(FALSE):
+            return FALSE
+        made_in, literals = copies[index]
+        for missing in range(made_in + len(literals), stage + 1):
+            literals.append(piped.add(Node(f"stage{missing}", literals[-1], 0, is_register=True)))
+        return literals[stage - made_in]
 
     for index in network.live():
         node = network.nodes[index]
-        stage = next(part for part, end in enumerate(ends) if node.level <= end)
-        formula = substitute(node.formula or 0, lambda n, s=stage: at_stage(n, s))  # type: ignore[misc]
+        stage = next(part for part, last in enumerate(last_levels) if node.level <= last)
+        formula = substitute(network.formula(index), partial(at_stage, stage))
         copies[index] = (stage, [piped.cell(node.name, formula, keep=node.kept)])
     for name, bits in network.outputs.items():
-        piped.outputs[name] = [at_stage(literal >> 1, stages) ^ literal & 1 for literal in bits]
+        piped.outputs[name] = [
+            with_sign_of(literal, at_stage(stages, node_of(literal))) for literal in bits
+        ]
     return piped
 
 
 @lru_cache(maxsize=4)
 def finished(network: Network, stages: int) -> Network:
-    """Cut and packed, once for all the modules that hold this network."""
-    if stages:
-        network = cut(finished(network, 0) if network.target.keeps else network, stages)
-    return pack(network)
+    """The network, cut into stages and packed. That is done once for all modules that hold it."""
+    if not stages:
+        return pack(network)
+    if network.target.keeps:
+        # Packing changes the levels of LUTs, which decide where the cuts go.
+        network = finished(network, 0)
+    return pack(cut(network, stages))

@@ -6,8 +6,9 @@ from blockcoder.support.errors import Refusal
 
 
 class Target(NamedTuple):
-    """`arity` is the inputs of one cell. With `keeps`, each planned cell stays one LUT.
+    """A kind of hardware, whose LUTs or gates have up to `arity` inputs.
 
+    With `keeps`, each planned cell stays one LUT; without, synthesis may reshape the logic.
     On a target that `is_timed`, the trees of G and H are planned by arrival time and fan-out.
     """
 

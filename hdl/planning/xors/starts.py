@@ -1,15 +1,26 @@
 """First drafts: cut the rows into bands, and sum once the inputs that agree within a band."""
 
 from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
 
 from blockcoder.hdl.planning.xors.graph import Problem, SumGraph
+from blockcoder.support.numbers import ceil_div
+
+# A matrix with more entries than this gets drafts for only one height of band.
+LARGE_MATRIX = 100_000
 
 
-def banded(problem: Problem, bands: int, whole: bool) -> SumGraph:
-    """Each band is halved again and again, down to single rows.
+class _Term(NamedTuple):
+    level: int
+    node: int
 
-    With `whole`, all that agree make one sum. Without, only full cells of equally late terms are
-    made, which never costs depth.
+
+def banded(problem: Problem, bands: int, sums_all: bool) -> SumGraph:
+    """A draft with this many bands. Each is halved again and again, down to single rows.
+
+    Terms agree within a band if they feed the same rows of it. With `sums_all`, all that agree
+    make one sum. Without, only full cells of equally late terms are made, which never costs depth.
     """
     graph = SumGraph(problem)
     parents: defaultdict[int, list[int]] = defaultdict(list)
@@ -20,41 +31,47 @@ def banded(problem: Problem, bands: int, whole: bool) -> SumGraph:
             parents[member].append(node)
         return node
 
-    def merge(reach: int, terms: list[tuple[int, int]]) -> list[tuple[int, int]]:
-        if whole:
-            return [(0, new_sum(reach, [node for _, node in terms]))] if terms[1:] else terms
+    def merge(reach: int, terms: list[_Term]) -> list[_Term]:
+        """Sum terms that all feed the rows in `reach`, and return the terms that remain."""
+        if len(terms) == 1:
+            return terms
+        if sums_all:
+            return [_Term(0, new_sum(reach, [term.node for term in terms]))]
         by_level: defaultdict[int, list[int]] = defaultdict(list)
         for level, node in terms:
             by_level[level].append(node)
-        left = []
+        remaining = []
         while by_level:
             level = min(by_level)
             nodes = by_level.pop(level)
             while len(nodes) >= problem.arity:
                 members = [nodes.pop() for _ in range(problem.arity)]
                 by_level[level + 1].append(new_sum(reach, members))
-            left += [(level, node) for node in nodes]
-        return left
+            remaining += [_Term(level, node) for node in nodes]
+        return remaining
 
-    def split(terms: list[tuple[int, int]], low: int, high: int, parts: int) -> None:
-        for part in range(parts):
-            start, end = (low + (high - low) * edge // parts for edge in (part, part + 1))
+    def split(terms: list[_Term], low: int, high: int, parts: int) -> None:
+        """Connect the terms to rows `low` up to, and without, `high`, in this many bands."""
+        edges = [low + (high - low) * part // parts for part in range(parts + 1)]
+        for start, end in pairwise(edges):
             band = (1 << end) - (1 << start)
-            agreeing: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+            agreeing: defaultdict[int, list[_Term]] = defaultdict(list)
             for term in terms:
-                if reach := graph.reach[term[1]] & band:
+                reach = graph.reach[term.node] & band
+                if reach:
                     agreeing[reach].append(term)
-            rest = []
+            remaining = []
             for reach, group in agreeing.items():
-                if reach & reach - 1:
-                    rest += merge(reach, group)
+                if reach.bit_count() > 1:
+                    remaining += merge(reach, group)
                 else:
-                    for _, node in group:
-                        parents[node].append(reach.bit_length() - 1)
-            if rest:
-                split(rest, start, end, 2)
+                    row = reach.bit_length() - 1
+                    for term in group:
+                        parents[term.node].append(row)
+            if remaining:
+                split(remaining, start, end, 2)
 
-    inputs = list(zip(problem.levels, range(problem.rows, graph.first_sum), strict=True))
+    inputs = [_Term(level, problem.rows + j) for j, level in enumerate(problem.levels)]
     split(inputs, 0, problem.rows, bands)
     for node in sorted(parents):
         graph.move(node, tuple(parents[node]))
@@ -62,10 +79,13 @@ def banded(problem: Problem, bands: int, whole: bool) -> SumGraph:
 
 
 def best_start(problem: Problem) -> SumGraph:
-    # A band pays while the inputs far outnumber the values that they take in it.
-    widest = len(problem.columns).bit_length()
-    is_large = problem.rows * len(problem.columns) > 100_000
-    widths = [widest - 3] if is_large else range(max(widest - 5, 2), widest + 2)
-    counts = sorted({-(-problem.rows // max(width, 2)) for width in widths})
-    drafts = (banded(problem, bands, whole) for bands in counts for whole in (False, True))
+    """Of the drafts that keep the depth, the one with the fewest cells."""
+    # In a band of h rows an input takes one of 2^h values. It pays while the inputs outnumber them.
+    log_inputs = len(problem.columns).bit_length()
+    if problem.rows * len(problem.columns) > LARGE_MATRIX:
+        heights = [log_inputs - 3]
+    else:
+        heights = list(range(max(log_inputs - 5, 2), log_inputs + 2))
+    counts = sorted({ceil_div(problem.rows, max(height, 2)) for height in heights})
+    drafts = (banded(problem, bands, sums_all) for bands in counts for sums_all in (False, True))
     return min((draft for draft in drafts if not draft.excess), key=SumGraph.cells)

@@ -7,35 +7,45 @@ from blockcoder.hdl.planning.xors.annealing import cool
 from blockcoder.hdl.planning.xors.graph import SumGraph
 
 # Delays: an XOR that drives one other, each further load on it, and each load on an input.
-GATE, LOAD, INPUT_LOAD = 8, 3, 2
-HOT, WARM = 90, 34
+GATE = 8
+LOAD = 3
+INPUT_LOAD = 2
+# The temperatures at which the search for a deadline starts and ends.
+HOT = 90
+WARM = 34
 
+# The operands of each node, numbered as in a `SumGraph`.
 Gates = list[tuple[int, ...]]
 
 
 def ready(times: Iterable[int]) -> int:
-    """When the best tree over terms of these times has its sum.
+    """When the sum of terms that arrive at these times is ready, in the fastest tree of gates.
 
     >>> ready([0, 0, 0, 0]), ready([0, 0, 0, 9]), ready([0, 0, 16])
     (16, 24, 24)
     """
     heap = sorted(times)
     while len(heap) > 1:
+        # The two earliest become one, a gate after the later of them.
         heapq.heappop(heap)
         heapq.heapreplace(heap, heap[0] + GATE)
     return heap[0] if heap else 0
 
 
 class TimedGraph(SumGraph):
-    """A term's `weight` doubles with each gate less that it has time for before the deadline.
+    """A graph whose rows must be ready by a deadline, in place of a depth.
 
-    So Kraft's inequality still says exactly whether a row is in time.
+    `time` is when each node's value reaches its readers. A term that has time for g more gates
+    before the deadline has the weight `limit` / 2^g. So Kraft's inequality still says exactly
+    whether a row is in time.
     """
 
     def __init__(self, draft: SumGraph) -> None:
         super().__init__(draft.problem)
-        self.late_unit, self._shift = 1, 0
+        self.late_unit = 1
+        self._shift = 0
         self.time = [0] * self.first_sum
+        # When each sum would be ready if it drove only one gate.
         self._unloaded = [0] * self.first_sum
         for reach in draft.reach[self.first_sum :]:
             self.new_sum(reach)
@@ -46,13 +56,19 @@ class TimedGraph(SumGraph):
 
     def set_deadline(self, deadline: int) -> None:
         levels = deadline // GATE
-        self.limit, self._shift = 1 << levels, GATE * (levels + 1) - deadline - 1
-        self.weight = [1 << (time + self._shift) // GATE for time in self.time]
+        self.limit = 1 << levels
+        # Times are shifted so that the deadline is the last moment of its level.
+        self._shift = GATE * (levels + 1) - deadline - 1
+        self.weight = [self._weight_at(time) for time in self.time]
         for row in range(self.rows):
             self.load[row] = sum(self.weight[child] for child in self.children[row])
         self.excess = sum(max(load - self.limit, 0) for load in self.load[: self.rows])
 
+    def _weight_at(self, time: int) -> int:
+        return 1 << ((time + self._shift) // GATE)
+
     def delay(self) -> int:
+        """When the last row is ready."""
         return max(ready(self.time[child] for child in row) for row in self.children[: self.rows])
 
     def new_sum(self, reach: int) -> int:
@@ -76,69 +92,87 @@ class TimedGraph(SumGraph):
             self._retime(node)
 
     def _retime(self, node: int) -> None:
+        """Work out a node's time again, and pass any change on to its parents."""
         parents = self.parents[node]
-        slowed = INPUT_LOAD * len(parents) if node < self.first_sum else LOAD * len(parents[1:])
-        time = self._unloaded[node] + slowed
+        time = self._unloaded[node]
+        if node < self.first_sum:
+            time += INPUT_LOAD * len(parents)
+        elif parents:
+            time += LOAD * (len(parents) - 1)
         if time != self.time[node]:
             self.time[node] = time
-            weight = 1 << (time + self._shift) // GATE
-            change, self.weight[node] = weight - self.weight[node], weight
+            weight = self._weight_at(time)
+            change = weight - self.weight[node]
+            self.weight[node] = weight
             for parent in parents:
                 self._add_load(parent, change)
 
     def gates(self) -> Gates:
-        """As `snapshot`, with further nodes so that each has two children."""
-        gates, times = self.snapshot(), list(self.time)
+        """The network as two-input gates. A longer sum gets more nodes, earliest terms first."""
+        gates = self.snapshot()
+        times = list(self.time)
         for node, group in enumerate(self.snapshot()):
             heap = sorted((times[child], child) for child in group)
             while len(heap) > 2:
-                (_, first), (time, second) = heapq.heappop(heap), heapq.heappop(heap)
+                _, first = heapq.heappop(heap)
+                time, second = heapq.heappop(heap)
                 heapq.heappush(heap, (time + GATE, len(gates)))
                 gates.append((first, second))
                 times.append(time + GATE)
             gates[node] = tuple(child for _, child in heap)
-        times[: self.rows] = [ready(times[child] for child in row) for row in gates[: self.rows]]
+        for row in range(self.rows):
+            times[row] = ready(times[child] for child in gates[row])
         return _urgent_first(gates, times, self.rows)
 
 
 def _urgent_first(gates: Gates, times: list[int], rows: int) -> Gates:
-    """A cell's pins differ in load, and synthesis gives the first operand the lighter one.
+    """The gates, each with the operand that lies on the longer path first.
 
-    So the child on the longer path comes first. Children that are equal in that take turns.
+    A cell's pins differ in load, and synthesis gives the first operand the lighter one. Operands
+    that are equally urgent take turns.
     """
+    # The length of the longest path through each node, worked out from the rows backwards.
     longest = times[:rows] + [0] * (len(gates) - rows)
     for node in sorted(range(len(gates)), key=times.__getitem__, reverse=True):
         for child in gates[node]:
             slack = max(times[other] for other in gates[node]) - times[child]
             longest[child] = max(longest[child], longest[node] - slack)
+    # How much more often each node has come first than second.
     turns = [0] * len(gates)
     ordered = []
-    for pair in gates:
-        ordered.append(tuple(sorted(pair, key=lambda c: (-longest[c], -times[c], turns[c]))))
-        for child, change in zip(ordered[-1], (1, -1), strict=False):
-            turns[child] += change
+    for operands in gates:
+        pair = sorted(operands, key=lambda child: (-longest[child], -times[child], turns[child]))
+        ordered.append(tuple(pair))
+        if pair:
+            turns[pair[0]] += 1
+        if len(pair) == 2:
+            turns[pair[1]] -= 1
     return ordered
 
 
-def hurry(draft: SumGraph, steps: int) -> Gates:
-    """The network seen with the least gates × delay².
+def fastest_gates(draft: SumGraph, steps: int) -> Gates:
+    """Anneal for size and speed, and return the network seen with the least gates × delay².
 
-    While it is hot, the deadline moves up each time that it is met. It cools at the best one.
+    For two thirds of the steps it looks for speed: whenever all the rows are in time, the deadline
+    is set one unit before the present delay. For the rest, the deadline is the delay of the best
+    network so far, and it looks for fewer gates.
     """
     graph = TimedGraph(draft)
-    deadline = graph.delay()
-    best, least = graph.gates(), graph.cells() * deadline**2
+    best = graph.gates()
+    best_delay = graph.delay()
+    best_score = graph.cells() * best_delay**2
 
-    def look() -> int:
-        nonlocal best, least, deadline
-        delay = graph.delay()
-        if (score := graph.cells() * delay**2) < least:
-            best, least, deadline = graph.gates(), score, delay
-        return delay
+    def keep_if_best(delay: int) -> None:
+        nonlocal best, best_delay, best_score
+        score = graph.cells() * delay**2
+        if score < best_score:
+            best, best_delay, best_score = graph.gates(), delay, score
 
     for _ in cool(graph, steps * 2 // 3, HOT, WARM):
-        graph.set_deadline(look() - 1)
-    graph.set_deadline(deadline)
+        delay = graph.delay()
+        keep_if_best(delay)
+        graph.set_deadline(delay - 1)
+    graph.set_deadline(best_delay)
     for _ in cool(graph, steps // 3, WARM):
-        look()
+        keep_if_best(graph.delay())
     return best

@@ -5,6 +5,9 @@ import pytest
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.planning.decoders.choice import choose_method, largest_buildable_t
+from blockcoder.hdl.planning.decoders.plan import plan_decoder
+from blockcoder.hdl.planning.decoders.single import has_fast_flags
+from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.catalog import named
 from blockcoder.model.code import Code
 from blockcoder.model.selection.by_size import choose
@@ -106,3 +109,20 @@ def test_a_decoder_past_the_limit_is_refused_with_the_most_that_can_be_built():
     assert largest_buildable_t(code) == 3
     with pytest.raises(Refusal, match="t = 3"):
         Decoder(code)
+
+
+@pytest.mark.parametrize(
+    ("code", "has_them"),
+    [
+        (choose(k=8, d=4), True),
+        (choose(k=5, d=3), True),
+        # Any non-zero syndrome would count as corrected, also that of a stuck word.
+        (choose(k=5, d=3).inverted(), False),
+        # d = 4, but one codeword has odd weight, so parity cannot tell one error from two.
+        (Code.from_generator(["1011110", "0110011"]), False),
+        (choose(k=4, t=2), False),
+    ],
+)
+def test_it_is_known_which_decoders_have_fast_flags(code, has_them):
+    exact, fast = (plan_decoder(code, find_target("lut4"), fast, False) for fast in (False, True))
+    assert has_fast_flags(code) == has_them == (exact.nodes != fast.nodes)

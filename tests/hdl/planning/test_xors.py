@@ -10,7 +10,7 @@ from blockcoder.hdl.planning.logic.words import multiply_word
 from blockcoder.hdl.planning.xors.annealing import cool
 from blockcoder.hdl.planning.xors.graph import Problem
 from blockcoder.hdl.planning.xors.starts import best_start
-from blockcoder.hdl.planning.xors.timing import TimedGraph, hurry
+from blockcoder.hdl.planning.xors.timing import TimedGraph, fastest_gates
 from blockcoder.model.algebra.gf2 import row_masks
 from blockcoder.model.selection.by_size import choose
 
@@ -96,6 +96,6 @@ def test_the_times_stay_true_while_the_graph_changes():
 
 def test_nine_terms_take_four_gates_with_no_shared_sum_on_that_path():
     problem = encoder_problem(16, 4)
-    gates = hurry(best_start(problem), 48_000)
+    gates = fastest_gates(best_start(problem), 48_000)
     assert max(arrival(gates, problem, row) for row in range(problem.rows)) == 2 * 2 + 4 * 8
     assert sum(len(pair) == 2 for pair in gates) <= 33
