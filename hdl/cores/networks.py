@@ -24,6 +24,8 @@ from blockcoder.hdl.planning.logic.pipeline import finished
 
 PINS = "abcdef"
 DIGITS = "0123456789"
+# A comment lists at most this many ranges of signals.
+_MOST_RANGES = 3
 _OPERATORS = {"^": xor, "&": and_, "|": or_}
 _REDUCTIONS = {"^": Value.xor, "&": Value.all, "|": Value.any}
 _GATE_NAMES = {"^": "xor", "&": "and", "|": "or"}
@@ -155,7 +157,7 @@ def _group_comment(network: Network, stem: str) -> str:
     if role == "shared":
         return f"XORs that several bits of {whole} share."
     if role == "part":
-        return f"Parts of {whole}, which has too many inputs for one step."
+        return f"Partial results of {whole}."
     return ""
 
 
@@ -228,7 +230,7 @@ def _origin(network: Network, index: int) -> int:
 
 
 def _register_comment(network: Network, bank: Sequence[int], values: Mapping[int, Value]) -> str:
-    """For example, "Pipeline stage 1 holds received[21] to received[6]."."""
+    """Which signals a pipeline register holds, from its top bit down, and what those are."""
     labels = []
     for index in reversed(bank):
         origin = _origin(network, index)
@@ -239,14 +241,20 @@ def _register_comment(network: Network, bank: Sequence[int], values: Mapping[int
             labels.append(f"{node.name}[{origin - node_of(network.inputs[node.name][0])}]")
         else:
             labels.append("a constant")
-    return f"Pipeline stage {_stage(network, bank[0])} holds {_with_ranges(labels)}."
+    ranges = _as_ranges(labels)
+    if len(ranges) > _MOST_RANGES:
+        held = f"{len(labels)} of the signals from {labels[0]} to {labels[-1]}"
+    else:
+        held = ", ".join(ranges)
+    meaning = _group_comment(network, labels[0].rstrip(DIGITS))
+    return f"Pipeline stage {_stage(network, bank[0])} holds {held}. {meaning}"
 
 
-def _with_ranges(labels: Sequence[str]) -> str:
-    """The labels as a list, where each run that counts down is cut to its two ends.
+def _as_ranges(labels: Sequence[str]) -> list[str]:
+    """The labels, where each run that counts down is cut to its two ends.
 
-    >>> _with_ranges(["x[7]", "x[6]", "x[5]", "x[3]", "y2"])
-    'x[7] to x[5], x[3], y2'
+    >>> _as_ranges(["x[7]", "x[6]", "x[5]", "x[3]", "y2"])
+    ['x[7] to x[5]', 'x[3]', 'y2']
     """
     runs: list[list[str]] = []
     expected = None
@@ -256,7 +264,7 @@ def _with_ranges(labels: Sequence[str]) -> str:
         else:
             runs.append([label])
         expected = re.sub(r"\d+(?=\]?$)", lambda number: str(int(number[0]) - 1), label)
-    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
+    return [f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs]
 
 
 def _latest_first(network: Network, formula: Formula) -> Formula:

@@ -103,12 +103,13 @@ class Array(NamedTuple):
     attributes: dict[str, str]
     usual: int | None
     exceptions: dict[int, int]
+    doc: str
 
 
 class Circuit(NamedTuple):
     """One module.
 
-    Each of the `signals` comes after those that it reads. An output port is among them, unless it
+    A wire in `signals` comes after those that it reads. An output port is among them, unless it
     only repeats other signals: then `aliases` drive it. `unused` are the bits that nothing reads.
     `title` is the module's comment. With `is_kept`, synthesis must keep its boundary.
     """

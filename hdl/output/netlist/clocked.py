@@ -37,14 +37,15 @@ class _Update(NamedTuple):
 def array(cell: nir.Memory) -> Array:
     """The array of a memory. One with no `init` gets no initial contents, as an SRAM has none."""
     hints = {key: str(value) for key, value in cell.attributes.items() if key != HAS_CONTENTS}
+    doc = hints.pop("doc", "")
     if "no_rw_check" in hints:
         # Quartus's spelling of the same.
         hints.setdefault("ramstyle", "no_rw_check")
     if HAS_CONTENTS not in cell.attributes and not any(cell.init):
-        return Array(cell.name, cell.width, cell.depth, hints, None, {})
+        return Array(cell.name, cell.width, cell.depth, hints, None, {}, doc)
     usual, _ = Counter(cell.init).most_common(1)[0]
     exceptions = {row: word for row, word in enumerate(cell.init) if word != usual}
-    return Array(cell.name, cell.width, cell.depth, hints, usual, exceptions)
+    return Array(cell.name, cell.width, cell.depth, hints, usual, exceptions, doc)
 
 
 def _split_into_ifs(updates: Sequence[_Update]) -> Iterator[Sequence[_Update]]:

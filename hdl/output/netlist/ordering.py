@@ -35,7 +35,7 @@ def in_reading_order(reads: Reads) -> list[Wire]:
 
 
 def _sources_first(reads: Reads) -> list[Wire]:
-    """The wires in the order of the source, but each after those that it reads."""
+    """The wires in the order in which they were made, but each after the logic that it reads."""
     ordered: dict[Wire, None] = {}
     entered = set()
     # A depth-first search with a stack of its own, since a chain of wires can be very long.
@@ -47,6 +47,6 @@ def _sources_first(reads: Reads) -> list[Wire]:
             continue
         entered.add(wire)
         for source in reversed(reads[wire]):
-            if source in reads and source not in entered:
+            if source.kind == "wire" and source not in entered:
                 stack.append(source)
     return list(ordered)

@@ -171,7 +171,8 @@ class Wires:
             else:
                 kind = "reg" if self.is_stored(nets[0]) else "wire"
                 name = self.identifier(owners[id(signal)], pins.get(id(signal), signal.name), kind)
-                wire = self.add(name, nets, signal.duid, doc)
+                # A `port_doc` is a comment that does not keep the signal from becoming a port.
+                wire = self.add(name, nets, signal.duid, doc or signal.attrs.get("port_doc", ""))
             wire.group = signal.attrs.get("group", "")
 
     def _rank(

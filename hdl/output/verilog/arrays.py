@@ -9,7 +9,7 @@ does not matter.
 from itertools import groupby
 
 from blockcoder.hdl.output.netlist.circuit import Array
-from blockcoder.hdl.output.netlist.layout import indented
+from blockcoder.hdl.output.netlist.layout import comment_lines, indented
 from blockcoder.hdl.output.verilog.expressions import literal
 
 ROWS_IN_A_BLOCK = 64
@@ -18,7 +18,8 @@ MOST_TURNS = 512
 
 def array_lines(array: Array) -> list[str]:
     hints = "".join(f'(* {key} = "{value}" *) ' for key, value in array.attributes.items())
-    lines = [f"{hints}reg [{array.width - 1}:0] {array.name} [0:{array.depth - 1}];"]
+    lines = comment_lines(array.doc, "//")
+    lines.append(f"{hints}reg [{array.width - 1}:0] {array.name} [0:{array.depth - 1}];")
     if array.usual is None:
         return lines
     blocks = [

@@ -154,7 +154,8 @@ class _Entity:
     def _array(self, array: Array) -> list[str]:
         name = self.names[array.name]
         kind = self.names.fresh(f"{array.name}_type")
-        lines = [f"type {kind} is array (0 to {array.depth - 1}) of {type_of(array.width)};"]
+        lines = comment_lines(array.doc, "--")
+        lines.append(f"type {kind} is array (0 to {array.depth - 1}) of {type_of(array.width)};")
         if array.usual is None:
             lines.append(f"signal {name} : {kind};")
         else:

@@ -15,7 +15,7 @@ from blockcoder.model.code import Code
 
 # The cells that most ways of decoding have. Each way describes its own others.
 _DOCS = {
-    "syndrome": "One XOR tree for each row of H. syndrome0 is bit 0 of the port.",
+    "syndrome": "The syndrome: one XOR tree for each row of H. syndrome0 is bit 0 of the port.",
     "match": "Terms that recognise a syndrome, or a part of one.",
     "flip": "Terms that say whether a received bit must be flipped.",
     "fixed": "The received bits after correction, by their numbers in the port.",
