@@ -26,6 +26,7 @@ from blockcoder.hdl.tools.toolchain import PACKAGES, ToolFailed, run_tool, warm_
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import AnyPath, checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either, option, setting
 from blockcoder.support.terminal import Progress, quiet
 
 NAME = "top"
@@ -33,6 +34,9 @@ CHECKSUMS = "checksums.json"
 DIVISORS = (1, 2, 4, 8, 16, 32, 64)
 # A LUT and its routing, roughly, by device family. Only the first guess at a pipeline uses it.
 NANOSECONDS_A_LEVEL = {"iCE40UP": 5.0, "iCE5": 5.0, "iCE40LP": 3.0, "": 2.0}
+LEVELS_AROUND_THE_DECODER = 2
+# A divided clock leaves this much room, since the next placement will differ.
+MARGIN = 1.05
 
 
 class BuildFailed(Exception):
@@ -56,11 +60,13 @@ class Build(NamedTuple):
     usage: dict[str, tuple[int, int]] | None = None
 
 
-def _stages(code: Code, platform: Platform, divide: int) -> int:
+def _estimated_stages(code: Code, platform: Platform, divide: int) -> int:
+    """The pipeline stages that the decoder is likely to need at the board's clock."""
     device = str(getattr(platform, "device", ""))
-    delay = next(ns for family, ns in NANOSECONDS_A_LEVEL.items() if device.startswith(family))
-    levels = plan_decoder(code, TARGETS["lut4"], False, False).depth + 2
-    return min(int(levels * delay * 1e-9 * platform.default_clk_frequency / divide), MAX_STAGES)
+    ns_a_level = next(ns for family, ns in NANOSECONDS_A_LEVEL.items() if device.startswith(family))
+    decoder = plan_decoder(code, TARGETS["lut4"], False, False)
+    seconds = (decoder.depth + LEVELS_AROUND_THE_DECODER) * ns_a_level * 1e-9
+    return min(int(seconds * platform.default_clk_frequency / divide), MAX_STAGES)
 
 
 def _variable(tool: str) -> str:
@@ -69,18 +75,21 @@ def _variable(tool: str) -> str:
 
 
 def _installed(tool: str, variable: str) -> str | None:
+    """The path of a tool, which the environment variable may give, or None if it is missing."""
     return shutil.which(os.environ.get(variable, tool))
 
 
 def _run_extra_step(tool: str, arguments: list[str], scratch: Path, progress: Progress) -> None:
-    """Some boards dress the bitstream for their programmer, which a build must not need."""
-    if not (path := _installed(tool, _variable(tool))):
+    """Run a board's own tool, which adapts the bitstream to its programmer, if it is installed."""
+    path = _installed(tool, _variable(tool))
+    if path is None:
         progress(f"{tool} is missing. Before loading, run: {shlex.join([tool, *arguments])}")
     elif subprocess.run([path, *arguments], cwd=scratch).returncode:
         raise BuildFailed(f"{tool} failed.")
 
 
 def _run_plan(plan: BuildPlan, scratch: Path, progress: Progress) -> None:
+    """Run the commands of Amaranth's build plan in the scratch folder, with YoWASP's tools."""
     write_files(scratch, plan.files)
     for tool, *arguments in json.loads(plan.files[f"{plan.script}.json"])["commands"]:
         if tool not in PACKAGES:
@@ -93,10 +102,12 @@ def _run_plan(plan: BuildPlan, scratch: Path, progress: Progress) -> None:
         try:
             run_tool(tool, arguments, scratch)
         except ToolFailed as failure:
-            advice = (
-                "The design does not fit. Choose a larger board, a shorter code or a lower --t."
-            )
-            raise BuildFailed(f"{advice}\n" * does_not_fit(failure.log) + str(failure)) from None
+            if not does_not_fit(failure.log):
+                raise BuildFailed(str(failure)) from None
+            raise BuildFailed(
+                "The design does not fit. Choose a larger board, a shorter code or a lower "
+                f"{option('t')}.\n{failure}"
+            ) from None
 
 
 @checked
@@ -110,12 +121,17 @@ def build_bitstream(
     divide: int | None = None,
     progress: Progress = quiet,
 ) -> Build:
-    """Left at None, `pipeline` is estimated, and `divide` is raised if timing calls for it."""
+    """Build the bring-up design for a board into the folder.
+
+    Left at None, `pipeline` is estimated, and `divide` is raised if timing calls for it.
+    """
     if divide not in (None, *DIVISORS):
         raise Refusal(f"The clock is divided by one of {DIVISORS}, not by {divide}.")
-    platform, divisor, folder = usable_platform(board), divide or 1, Path(folder)
+    platform = usable_platform(board)
+    divisor = 1 if divide is None else divide
+    folder = Path(folder)
     check_writable(folder)
-    stages = _stages(code, platform, divisor) if pipeline is None else pipeline
+    stages = _estimated_stages(code, platform, divisor) if pipeline is None else pipeline
     try:
         top = BoardTop(platform, code, baud=baud, pipeline=stages, divide=divisor)
         plan = platform.prepare(top, NAME)
@@ -136,44 +152,50 @@ def build_bitstream(
         files = {path.name: path.read_bytes() for path in scratch.iterdir() if path.is_file()}
     report = json.loads(files["report.json"])
     # The design's clock is the slowest; a divider or a reset timer is far faster.
-    fmax = min(float(clock["achieved"]) for clock in report["fmax"].values())
-    if fmax >= mhz and any(c["achieved"] < c["constraint"] for c in report["fmax"].values()):
+    clocks = report["fmax"].values()
+    fmax = min(float(clock["achieved"]) for clock in clocks)
+    if fmax >= mhz and any(clock["achieved"] < clock["constraint"] for clock in clocks):
         raise BuildFailed("The board's clock is too fast even to be divided. Give it a slower one.")
     if fmax < mhz:
         miss = f"The design reaches {fmax:.1f} MHz, and its clock is {mhz:g} MHz."
-        slower = divisor << max(math.ceil(math.log2(1.05 * mhz / fmax)), 1)
+        halvings = max(math.ceil(math.log2(MARGIN * mhz / fmax)), 1)
+        slower = divisor * 2**halvings
         if divide is not None or slower not in DIVISORS:
-            raise BuildFailed(f"{miss} Use more than --pipeline {stages}, or --divide {slower}.")
+            raise BuildFailed(
+                f"{miss} Use more than {setting(pipeline=stages)}, or {setting(divide=slower)}."
+            )
         progress(f"{miss} Building again with the clock divided by {slower}.")
         return build_bitstream(
             code, board, folder, baud=baud, pipeline=stages, divide=slower, progress=progress
         )
     replace_generated(folder, files, CHECKSUMS)
     usage = {
-        kind: (n["used"], n["available"]) for kind, n in report["utilization"].items() if n["used"]
+        kind: (cells["used"], cells["available"])
+        for kind, cells in report["utilization"].items()
+        if cells["used"]
     }
-    bitstream = folder / next(f for f in (f"{NAME}.bin", f"{NAME}.bit") if f in files)
+    bitstream = folder / (f"{NAME}.bin" if f"{NAME}.bin" in files else f"{NAME}.bit")
     return result._replace(bitstream=bitstream, fmax_mhz=fmax, usage=usage)
 
 
 def check_programmer(board: type[Platform]) -> None:
     """Refuse before a long build if its result could not be loaded."""
     platform = usable_platform(board)
+    only_build = either(command="Leave --program out", python="Call only `build_bitstream`")
     if placer(platform) is None:
-        raise Refusal(
-            "This board needs its vendor's tools. Leave --program out to get a build plan."
-        )
+        raise Refusal(f"This board needs its vendor's tools. {only_build} to get a build plan.")
     if board.toolchain_program is Platform.toolchain_program:
-        raise Refusal(
-            f"{board.__name__} names no programmer. Leave --program out, and use your own."
-        )
+        raise Refusal(f"{board.__name__} names no programmer. {only_build}, and use your own.")
     needed = [(_variable(tool), tool) for tool in platform.required_tools if tool not in PACKAGES]
-    for variable, tool in filter(None, [*needed, programmer(platform)]):
+    own_programmer = programmer(platform)
+    if own_programmer is not None:
+        needed.append(own_programmer)
+    for variable, tool in needed:
         if not _installed(tool, variable):
-            package = " (the fpga-icestorm package)" * (tool == "iceprog")
+            package = " (the fpga-icestorm package)" if tool == "iceprog" else ""
             raise Refusal(
                 f"This board is programmed with {tool}, which is missing. Install it{package}, or "
-                f"set {variable} to its path. Without --program, the bitstream is still built."
+                f"set {variable} to its path. {only_build} to get just the bitstream."
             )
 
 

@@ -12,17 +12,19 @@ from blockcoder.hdl.boards.selftest import SelfTest
 from blockcoder.hdl.boards.uart import Uart
 from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import setting
 
 FEWEST_CLOCKS_A_BIT = 4
 BAUD_TOLERANCE = 0.025
 
 
 def clocks_per_bit(clock_hz: float, baud: int) -> int:
+    """The length of one bit on the UART. A rate that the clock cannot make is refused."""
     period = round(clock_hz / baud) if baud > 0 else 0
     if period < FEWEST_CLOCKS_A_BIT or abs(clock_hz / period / baud - 1) > BAUD_TOLERANCE:
         raise Refusal(
             f"A clock of {clock_hz / 1e6:g} MHz cannot make {baud} baud to within "
-            f"{BAUD_TOLERANCE:.1%}. Choose another rate, such as --baud 9600."
+            f"{BAUD_TOLERANCE:.1%}. Choose another rate, such as {setting(baud=9600)}."
         )
     return period
 
@@ -41,6 +43,7 @@ class BringUp(wiring.Component):
         target: str = "lut4",
         pipeline: int = 0,
     ) -> None:
+        # The self-test must finish a word within each tick of the panel.
         if clock_hz < TICKS_A_SECOND * (4 * code.n + 32):
             raise Refusal(f"{clock_hz:g} Hz is too slow for this self-test. Use a faster clock.")
         self._uart = None if baud is None else Uart(clocks_per_bit(clock_hz, baud))
@@ -51,7 +54,8 @@ class BringUp(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.test, m.submodules.panel = test, panel = self.test, self._panel
+        m.submodules.test = test = self.test
+        m.submodules.panel = panel = self._panel
         m.d.comb += [
             panel.button.eq(self.button),
             self.leds.eq(panel.leds),
@@ -63,7 +67,8 @@ class BringUp(wiring.Component):
         if self._uart is None or self.console is None:
             m.d.comb += [test.step.eq(panel.step), self.tx.eq(1)]
             return m
-        m.submodules.uart, m.submodules.console = uart, console = self._uart, self.console
+        m.submodules.uart = uart = self._uart
+        m.submodules.console = console = self.console
         wiring.connect(m, uart.received, console.i)
         wiring.connect(m, console.o, uart.send)
         status = console.status

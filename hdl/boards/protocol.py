@@ -9,6 +9,7 @@ import hashlib
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
+from blockcoder.support.numbers import ceil_div
 
 VERSION = 1
 DEFAULT_BAUD = 115_200
@@ -26,7 +27,8 @@ class Command(NamedTuple):
 
 
 def digits(bits: int) -> int:
-    return -(-bits // 4)
+    """How many hex digits a field of this width takes."""
+    return ceil_div(bits, 4)
 
 
 def commands(code: Code) -> dict[str, Command]:
@@ -42,7 +44,10 @@ def commands(code: Code) -> dict[str, Command]:
 
 
 def identification(code: Code) -> dict[str, int]:
-    """The identity covers all that changes an answer: H and the corrected errors as well as G."""
+    """The fields of the reply to `I`.
+
+    The identity is a hash of all that changes an answer: H and the corrected errors as well as G.
+    """
     text = f"{code.fingerprint} {code.H.strings()} {code.information_set} {code.t} {code.patterns}"
     identity = int(hashlib.sha256(text.encode()).hexdigest()[:12], 16)
     return {"version": VERSION, "n": code.n, "k": code.k, "identity": identity}

@@ -12,15 +12,17 @@ from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
 
 # x^23 + x^18 + 1 and x^25 + x^22 + 1 are primitive.
-MESSAGE_TAPS, NOISE_TAPS = (23, 18), (25, 22)
+MESSAGE_TAPS = (23, 18)
+NOISE_TAPS = (25, 22)
 
 
 def most_errors(code: Code) -> int:
-    """One more than the code corrects, if it can notice that many."""
+    """The most errors to inject: one more than the code corrects, if it can notice that many."""
     return min(code.t + 1, code.d_at_least - 1)
 
 
 def _lfsr(m: Module, name: str, taps: tuple[int, int], step: Value | int) -> Signal:
+    """A pseudo-random register, which moves on wherever `step` is 1."""
     state = Signal(taps[0], init=0x2B5A17, name=name)
     with m.If(step):
         m.d.sync += state.eq(Cat(state[taps[0] - 1] ^ state[taps[1] - 1], state))
@@ -28,7 +30,10 @@ def _lfsr(m: Module, name: str, taps: tuple[int, int], step: Value | int) -> Sig
 
 
 class _Link(wiring.Component):
-    """Runs with `errors` flipped bits in each codeword. The outputs pulse for one clock."""
+    """Encoder, errors and decoder in a row, with `errors` flipped bits in each codeword.
+
+    The outputs pulse for one clock. `wrong` says that the decoder did not do what it must.
+    """
 
     def __init__(self, code: Code, target: str, pipeline: int) -> None:
         if code.symbol_bits > 1:
@@ -40,8 +45,11 @@ class _Link(wiring.Component):
         super().__init__({"errors": In(range(most_errors(code) + 2)), **pulses})
 
     def elaborate(self, platform: Any) -> Module:
-        m, code = Module(), self._code
-        m.submodules.encoder, m.submodules.decoder = encoder, decoder = self.encoder, self.decoder
+        m = Module()
+        code = self._code
+        m.submodules.encoder = encoder = self.encoder
+        m.submodules.decoder = decoder = self.decoder
+        # The same sequence twice: the message bits that are sent, and those that must come out.
         sent = _lfsr(m, "sent", MESSAGE_TAPS, encoder.i.ready)
         expected = _lfsr(m, "expected", MESSAGE_TAPS, decoder.o.valid)
         m.d.comb += [
@@ -55,13 +63,15 @@ class _Link(wiring.Component):
             m.d.sync += decoder.i.payload.eq(encoder.o.payload ^ self._flip(m))
 
         flags = Cat(decoder.corrected, decoder.uncorrectable)
-        within_t = (flags == (self.errors != 0)) & (decoder.o.payload == expected[0])
+        wanted_flags = Cat(self.errors != 0, 0)
+        right_within_t = (flags == wanted_flags) & (decoder.o.payload == expected[0])
         # One error too many is always flagged, and as uncorrectable if the distance allows.
         is_told_apart = code.d_at_least >= 2 * code.t + 2 and not code.patterns
-        beyond_t = flags == 2 if is_told_apart else flags.xor()
+        right_beyond_t = (flags == 0b10) if is_told_apart else flags.xor()
+        is_right = Mux(self.errors <= code.t, right_within_t, right_beyond_t)
         ends = decoder.o.valid & decoder.last
         m.d.sync += [
-            self.wrong.eq(decoder.o.valid & ~Mux(self.errors <= code.t, within_t, beyond_t)),
+            self.wrong.eq(decoder.o.valid & ~is_right),
             self.word.eq(ends),
             self.corrected.eq(ends & decoder.corrected),
             self.uncorrectable.eq(ends & decoder.uncorrectable),
@@ -69,12 +79,18 @@ class _Link(wiring.Component):
         return m
 
     def _flip(self, m: Module) -> Value:
-        """Flips bits at random, and the last ones of a word if errors are still owed by then."""
-        n, encoder = self._code.n, self.encoder
+        """Whether to flip this bit: at random, or because the word's last bits are all needed."""
+        n = self._code.n
+        encoder = self.encoder
         noise = _lfsr(m, "noise", NOISE_TAPS, 1)
-        rarity = max((n // max(most_errors(self._code), 1)).bit_length() - 1, 1)
+        # A chance of 1 in 2^noise_bits spreads the errors over the word.
+        bits_for_each_error = n // max(most_errors(self._code), 1)
+        noise_bits = max(bits_for_each_error.bit_length() - 1, 1)
+        # The errors made in this word, and its bits that are left.
         made, left = Signal.like(self.errors), Signal(range(n + 1), init=n)
-        flip = (made != self.errors) & ((noise[:rarity] == 0) | (made + left == self.errors))
+        by_chance = noise[:noise_bits] == 0
+        is_last_chance = made + left == self.errors
+        flip = (made != self.errors) & (by_chance | is_last_chance)
         with m.If(encoder.o.valid):
             m.d.sync += made.eq(Mux(encoder.last, 0, made + flip))
             m.d.sync += left.eq(Mux(encoder.last, n, left - 1))
@@ -97,7 +113,8 @@ class SelfTest(wiring.Component):
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m, link = Module(), self.link
+        m = Module()
+        link = self.link
         restart, alive = Signal(), Signal()
         m.submodules.link = ResetInserter(restart)(link)
         m.d.sync += restart.eq(self.step)
@@ -105,7 +122,9 @@ class SelfTest(wiring.Component):
             m.d.sync += self.errors.eq(Mux(self.errors == self._most, 0, self.errors + 1))
         m.d.comb += link.errors.eq(self.errors)
         m.d.comb += [
-            getattr(self, n).eq(getattr(link, n)) for n in ("word", "corrected", "uncorrectable")
+            self.word.eq(link.word),
+            self.corrected.eq(link.corrected),
+            self.uncorrectable.eq(link.uncorrectable),
         ]
         m.d.sync += alive.eq(link.word | restart | (alive & ~self.tick))
         with m.If(link.wrong | (self.tick & ~alive)):

@@ -14,28 +14,30 @@ MOST_LEDS = 4
 
 
 def _claim(platform: Platform, name: str, most: int) -> list[Any]:
-    """The first resources of this name that are free; some boards share pins between them."""
+    """Request up to `most` resources of this name. Some share pins, and those taken are skipped."""
     ports: list[Any] = []
     for number in sorted(number for kind, number in platform.resources if kind == name):
+        if len(ports) == most:
+            break
         with suppress(ResourceError):
-            if len(ports) < most:
-                ports.append(platform.request(name, number, dir="-"))
+            ports.append(platform.request(name, number, dir="-"))
     return ports
 
 
 class BoardTop(Elaboratable):
-    """`divide` is a power of two by which the board's clock is slowed."""
+    """Connects the design to what the board has. Its clock is slowed by `divide`, a power of 2."""
 
     def __init__(
         self, platform: Platform, code: Code, *, baud: int, pipeline: int, divide: int
     ) -> None:
-        self.clock_hz, self._divide = platform.default_clk_frequency / divide, divide
-        self.uarts = [
-            u for u in _claim(platform, "uart", 1) if hasattr(u, "rx") and hasattr(u, "tx")
-        ]
-        self.leds = _claim(platform, "led", MOST_LEDS) or [
-            colour for led in _claim(platform, "rgb_led", 2) for colour in (led.r, led.g, led.b)
-        ]
+        self.clock_hz = platform.default_clk_frequency / divide
+        self._divide = divide
+        uarts = _claim(platform, "uart", 1)
+        self.uarts = [uart for uart in uarts if hasattr(uart, "rx") and hasattr(uart, "tx")]
+        self.leds = _claim(platform, "led", MOST_LEDS)
+        if not self.leds:
+            for led in _claim(platform, "rgb_led", 2):
+                self.leds += [led.r, led.g, led.b]
         self.buttons = _claim(platform, "button", 1)
         self._design = BringUp(
             code,
@@ -47,20 +49,19 @@ class BoardTop(Elaboratable):
         )
 
     def elaborate(self, platform: Platform) -> Module:
-        m, design = Module(), self._design
-        outputs = [
-            *zip(self.leds, design.leds, strict=True),
-            *((u.tx, design.tx) for u in self.uarts),
-        ]
+        m = Module()
+        design = self._design
+        outputs = list(zip(self.leds, design.leds, strict=True))
+        outputs += [(uart.tx, design.tx) for uart in self.uarts]
         for port, value in outputs:
-            m.submodules += (buffer := io.Buffer("o", port))
+            buffer = io.Buffer("o", port)
+            m.submodules += buffer
             m.d.comb += buffer.o.eq(value)
-        inputs = [
-            *((b, design.button) for b in self.buttons),
-            *((u.rx, design.rx) for u in self.uarts),
-        ]
+        inputs = [(button, design.button) for button in self.buttons]
+        inputs += [(uart.rx, design.rx) for uart in self.uarts]
         for port, value in inputs:
-            m.submodules += (buffer := io.Buffer("i", port))
+            buffer = io.Buffer("i", port)
+            m.submodules += buffer
             m.d.comb += value.eq(buffer.i)
         if self._divide == 1:
             m.submodules.design = design

@@ -31,12 +31,14 @@ class ToolFailed(Exception):
 
     def __init__(self, tool: str, log: str) -> None:
         lines = log.strip().splitlines()
-        errors = [line for line in lines if "ERROR" in line] or lines[-8:]
-        super().__init__(f"{tool} failed: " + "\n".join(errors[-8:]))
-        self.tool, self.log = tool, log
+        errors = [line for line in lines if "ERROR" in line]
+        shown = errors if errors else lines
+        super().__init__(f"{tool} failed: " + "\n".join(shown[-8:]))
+        self.tool = tool
+        self.log = log
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        """So that it can leave a worker process."""
+        """Let the exception be pickled, so that it can leave a worker process."""
         return type(self), (self.tool, self.log)
 
 
@@ -47,14 +49,16 @@ def check_memory(program: str, log: str) -> None:
 
 
 def require_extra(extra: str, *modules: str) -> None:
-    if missing := [module for module in modules if find_spec(module) is None]:
+    """Refuse to go on without these Python modules, and name the extra that installs them."""
+    missing = [module for module in modules if find_spec(module) is None]
+    if missing:
         raise Refusal(
             f"This needs {' and '.join(missing)}. Install with: pip install 'blockcoder[{extra}]'"
         )
 
 
 def tool_command(tool: str) -> list[str]:
-    """Through this Python, so that it works whether or not its scripts are on PATH."""
+    """The command that starts a tool through this Python, whose scripts need not be on PATH."""
     package = PACKAGES[tool]
     if find_spec(package) is None:
         raise Refusal(
@@ -94,7 +98,10 @@ def run_tool(
     timeout: float | None = None,
     settings: Mapping[str, str] = {},
 ) -> str:
-    """Run in `folder` and return the log. The tools are sandboxed, so use relative paths."""
+    """Run a tool in `folder`, with `settings` added to its environment, and return its log.
+
+    The tools are sandboxed, so paths must be relative.
+    """
     done = subprocess.run(
         [*tool_command(tool), *arguments],
         cwd=folder,

@@ -24,17 +24,25 @@ def folder_with(source: Path) -> Iterator[Path]:
 
 
 def combinational_loop(source: Path, top: str) -> str | None:
-    """The words "a combinational loop", with the signals on it, if the module has one."""
+    """If the module has a combinational loop, words for it that name the signals on it."""
     script = f"read_verilog -sv design.v; hierarchy -top {top}; proc -noopt; {FLATTEN}"
     with folder_with(source) as folder:
         log = run_tool("yosys", ["-p", f"{script}; check"], folder)
-        if not (found := re.search(r"found logic loop.*\n((?: .*\n)*)", log)):
+        warning = re.search(r"found logic loop.*\n((?: .*\n)*)", log)
+        if warning is None:
             return None
         run_yosys(f"{script}; write_json net.json", folder)
         module = json.loads((folder / "net.json").read_bytes())["modules"][top]
-    steps = re.findall(r"cell \\?(\S+) .*\n.*--> (\w+)\[(\d+)\]", found[1])
-    cells = module["cells"]
-    bits = {cells[c]["connections"][pin][int(bit)] for c, pin, bit in steps if c in cells}
-    nets = module["netnames"].items()
-    names = [name for name, net in nets if not net["hide_name"] and bits & set(net["bits"])]
-    return "a combinational loop" + f" through {', '.join(names[:8])}" * bool(names)
+    # The warning lists each cell on the loop, and the output pin and bit by which it leaves.
+    bits_on_loop = set()
+    for cell, pin, bit in re.findall(r"cell \\?(\S+) .*\n.*--> (\w+)\[(\d+)\]", warning[1]):
+        if cell in module["cells"]:
+            bits_on_loop.add(module["cells"][cell]["connections"][pin][int(bit)])
+    names = [
+        name
+        for name, net in module["netnames"].items()
+        if not net["hide_name"] and not bits_on_loop.isdisjoint(net["bits"])
+    ]
+    if not names:
+        return "a combinational loop"
+    return f"a combinational loop through {', '.join(names[:8])}"

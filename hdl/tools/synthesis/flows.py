@@ -6,7 +6,11 @@ from blockcoder.support.arguments import check_choice
 
 
 class Flow(NamedTuple):
-    """`logic`, `flip_flop` and `block_ram` are patterns for cell types. `place` runs nextpnr."""
+    """A way to synthesize a module, and to count the result in `unit`s.
+
+    `script` is for Yosys. `logic`, `flip_flop` and `block_ram` are patterns for the types of its
+    cells. `place` is the command that runs nextpnr for the `device`, if the flow has one.
+    """
 
     name: str
     unit: str

@@ -1,5 +1,6 @@
 """Reading a Liberty file as far as is needed to choose a driver and a load, and to add up areas."""
 
+import codecs
 import gzip
 import math
 import re
@@ -12,6 +13,8 @@ from typing import NamedTuple
 from blockcoder.support.errors import Refusal
 from blockcoder.support.terminal import printable
 
+# A statement is `key : value`, `key (arguments)`, `key (arguments) {`, `}` or the end of the file.
+# A gap is space, semicolons and comments.
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _GAP = r"(?:[\s\\;]++|/\*.*?\*/|//[^\n]*+)*+"
 _STATEMENT = re.compile(
@@ -21,6 +24,8 @@ _STATEMENT = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _PICOFARADS = {"pf": 1.0, "ff": 0.001}
+# File, library, cell, pin. Below the pins are only tables, which are most of the file.
+_PIN_DEPTH = 4
 
 
 class Cell(NamedTuple):
@@ -31,7 +36,10 @@ class Cell(NamedTuple):
 
 
 class Library(NamedTuple):
-    """`text` is the file for the tools, and `cells` and `driver` have the names that it uses."""
+    """`text` is the file as the tools get it, and `cells` goes by the names in that text.
+
+    When a module is timed, the cell `driver` drives each input, and each output drives `load_pf`.
+    """
 
     name: str
     text: bytes
@@ -42,6 +50,8 @@ class Library(NamedTuple):
 
 @dataclass
 class _Group:
+    """`kind (name) { … }`. `name_span` is where its name stands in the file's text."""
+
     kind: str
     name: str
     name_span: tuple[int, int]
@@ -68,46 +78,57 @@ def _number(text: str, what: str) -> float:
 
 
 def _parse(text: str) -> _Group:
-    nest, place = [_Group("file", "", (0, 0))], 0
-    while (found := _STATEMENT.match(text, place)) and found.lastgroup:
-        if found["close"] and len(nest) == 1:
+    """The file's one `library` group."""
+    file = _Group("file", "", (0, 0))
+    open_groups = [file]
+    place = 0
+    while True:
+        found = _STATEMENT.match(text, place)
+        is_at_end = found is not None and found.lastgroup is None
+        if found is None or is_at_end or (found["close"] and len(open_groups) == 1):
             break
         place = found.end()
         words = (found["value"] or found["arguments"] or "").strip().strip('"')
         if found["close"]:
-            nest.pop()
+            open_groups.pop()
         elif found["open"]:
-            nest.append(_Group(found["key"], words, found.span("arguments")))
-            nest[-2].groups.append(nest[-1])
+            group = _Group(found["key"], words, found.span("arguments"))
+            open_groups[-1].groups.append(group)
+            open_groups.append(group)
         elif found["key"] == "include_file":
             raise Refusal("includes another file. Put that file's text in its place")
-        elif len(nest) <= 4:  # Below the pins are only tables, which are most of the file.
-            nest[-1].values[found["key"]] = words
-    libraries = nest[0].all("library")
+        elif len(open_groups) <= _PIN_DEPTH:
+            open_groups[-1].values[found["key"]] = words
+    libraries = file.all("library")
     if not libraries:
         raise Refusal(
             "is not a Liberty file: it has no `library (NAME) {`. Give the .lib, not a .db or .lef"
         )
-    if not found or found.lastgroup:
-        line = text.count("\n", 0, len(text) - len(text[place:].lstrip("; \t\r\n"))) + 1
+    if not is_at_end:
+        unread = text[place:].lstrip("; \t\r\n")
+        line = text.count("\n", 0, len(text) - len(unread)) + 1
         raise Refusal(f"is not valid Liberty at line {line}")
-    if len(nest) > 1:
-        raise Refusal(f"ends inside `{nest[-1].kind}`, so it may be cut short")
+    if len(open_groups) > 1:
+        raise Refusal(f"ends inside `{open_groups[-1].kind}`, so it may be cut short")
     if len(libraries) > 1:
         raise Refusal(f"holds {len(libraries)} libraries. Give one")
     return libraries[0]
 
 
 def _repeats_its_input(cell: _Group, *, inverted: bool) -> bool:
+    """Whether the cell is a buffer, or with `inverted` an inverter, that may be used."""
     inputs, outputs = cell.pins("input"), cell.pins("output")
     if len(inputs) != 1 or len(outputs) != 1 or cell.values.get("dont_use") == "true":
         return False
-    function, pin = re.sub(r"[\s()]", "", outputs[0].values.get("function", "")), inputs[0].name
-    return function in ((f"!{pin}", f"{pin}'") if inverted else (pin,))
+    function = re.sub(r"[\s()]", "", outputs[0].values.get("function", ""))
+    pin = inputs[0].name
+    if inverted:
+        return function in (f"!{pin}", f"{pin}'")
+    return function == pin
 
 
 def _driver(cells: Mapping[str, _Group]) -> str:
-    """The smallest buffer that has delay tables, and the first of equals."""
+    """The name of the smallest buffer that has delay tables, the first of equals."""
     buffers = [name for name, cell in cells.items() if _repeats_its_input(cell, inverted=False)]
     has_inverter = any(_repeats_its_input(cell, inverted=True) for cell in cells.values())
     if not buffers or not has_inverter:
@@ -126,23 +147,28 @@ def _driver(cells: Mapping[str, _Group]) -> str:
 
 
 def _load_pf(library: _Group, driver: _Group) -> float:
-    """Two inputs of the driver, to one significant digit."""
+    """The load on each output: that of two inputs of the driver, to one significant digit."""
     scale, _, unit = library.values.get("capacitive_load_unit", "1,pf").partition(",")
-    if (picofarads := _PICOFARADS.get(unit.strip(' "').lower())) is None:
+    picofarads = _PICOFARADS.get(unit.strip(' "').lower())
+    if picofarads is None:
         raise Refusal(f"has the capacitive_load_unit {unit.strip()!r}, which is not pf or ff")
     default = library.values.get("default_input_pin_cap", "0")
     pin = driver.pins("input")[0].number("capacitance", default)
-    return float(f"{2 * pin * _number(scale, 'its capacitive_load_unit') * picofarads:.1g}")
+    load = 2 * pin * _number(scale, "its capacitive_load_unit") * picofarads
+    return float(f"{load:.1g}")
 
 
 def _shown(name: str) -> str:
+    """A name for the user to read. The file was read as Latin-1, but is most likely UTF-8."""
     return printable(name.encode("latin-1").decode(errors="replace"))
 
 
 def _library(text: str) -> Library:
     library = _parse(text)
     groups: dict[str, _Group] = {}
-    pieces, copied = [], 0
+    # The text for the tools, in pieces, and how much of the file those cover.
+    pieces = []
+    copied = 0
     for group in library.all("cell"):
         name = group.name
         # Yosys, ABC and Tcl each misread other characters, so such a name reaches none of them.
@@ -168,16 +194,15 @@ def _library(text: str) -> Library:
 
 
 def read_liberty(path: Path) -> Library:
-    """The file may be compressed by gzip."""
+    """Read a Liberty file, which may be compressed by gzip. Each refusal names the file."""
     try:
         if path.exists() and not path.is_file():
             raise Refusal("is not a file")
         data = path.read_bytes()
         if data.startswith(b"\x1f\x8b"):
             data = gzip.decompress(data)
-        return _library(
-            data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").decode("latin-1")
-        )
+        data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
+        return _library(data.decode("latin-1"))
     except Refusal as refusal:
         cause = str(refusal)
     except (gzip.BadGzipFile, EOFError, zlib.error):

@@ -4,17 +4,16 @@ import json
 import re
 import statistics
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from blockcoder.hdl.tools.synthesis.flows import Flow
+from blockcoder.hdl.tools.synthesis.harness import HARNESS, harness, ports_in
 from blockcoder.hdl.tools.toolchain import ToolFailed, run_tool, run_yosys
 from blockcoder.hdl.tools.yosys import FLATTEN, folder_with
-
-HARNESS = "blockcoder_harness"
 
 
 class _Figures(NamedTuple):
@@ -61,8 +60,10 @@ class Measurement(_Figures):
     def from_json(cls, entry: Mapping[str, Any]) -> "Measurement":
         """The inverse of `to_json`."""
         result = cls(*(entry[field] for field in cls._fields if field in entry))
-        result.lut_rams, result.others = entry.get("lut_rams", 0), entry.get("others", {})
-        vars(result).update({name: entry.get(name) for name in _ON_LIBRARY})
+        result.lut_rams = entry.get("lut_rams", 0)
+        result.others = entry.get("others", {})
+        for name in _ON_LIBRARY:
+            setattr(result, name, entry.get(name))
         result.path = tuple(Step(**step) for step in entry.get("path", ()))
         return result
 
@@ -76,71 +77,63 @@ class Measurement(_Figures):
 
 
 def _netlist(folder: Path, files: str, top: str, script: str) -> Any:
+    """Synthesize the files, and return the flattened top module from Yosys's JSON."""
     steps = f"read_verilog -sv {files}; {script.format(top=top)}; {FLATTEN}; opt_clean"
     run_yosys(f"{steps}; write_json net.json", folder)
     return json.loads((folder / "net.json").read_bytes())["modules"][top]
 
 
-def _pins(cell: Mapping[str, Any], direction: str) -> Iterator[Any]:
+def _bits_on(cell: Mapping[str, Any], direction: str) -> Iterator[Any]:
+    """The nets on all of a cell's "input" or "output" pins."""
     for port, bits in cell["connections"].items():
         if cell.get("port_directions", {}).get(port) == direction:
             yield from bits
 
 
-def count_cells(netlist: Any, top: str, flow: Flow) -> dict[str, Any]:
-    cells = [cell for cell in netlist["cells"].values() if cell["type"] != "$scopeinfo"]
-
-    def among(pattern: str) -> set[int]:
-        return {i for i, cell in enumerate(cells) if re.fullmatch(pattern, cell["type"])}
-
-    logic, flip_flops, rams = among(flow.logic), among(flow.flip_flop), among(flow.block_ram)
-    lut_rams = among(r"RAM\d\w+|TRELLIS_DPR\w+")
-    state = flip_flops | rams | lut_rams
-    combinational = [i for i in range(len(cells)) if i not in state]
-    driver = {bit: i for i in combinational for bit in _pins(cells[i], "output")}
-    reads = {i: {driver[b] for b in _pins(cells[i], "input") if b in driver} for i in combinational}
-    level: dict[int, int] = {}
+def _levels(cells: Mapping[str, Any], logic: Collection[str], top: str) -> int:
+    """The most `logic` cells on any path through these combinational cells."""
+    driver = {bit: name for name, cell in cells.items() for bit in _bits_on(cell, "output")}
+    sources = {
+        name: {driver[bit] for bit in _bits_on(cell, "input") if bit in driver}
+        for name, cell in cells.items()
+    }
     try:
-        order = list(TopologicalSorter(reads).static_order())
+        order = list(TopologicalSorter(sources).static_order())
     except CycleError:
         raise ToolFailed(
             "synthesis", f"ERROR: {top} has a latch or a combinational loop."
         ) from None
-    for i in order:
-        level[i] = (i in logic) + max((level[source] for source in reads[i]), default=0)
+    level: dict[str, int] = {}
+    for name in order:
+        level[name] = max((level[source] for source in sources[name]), default=0)
+        if name in logic:
+            level[name] += 1
+    return max(level.values(), default=0)
+
+
+def count_cells(netlist: Any, top: str, flow: Flow) -> dict[str, Any]:
+    """The figures of a module in Yosys's JSON, in the form that `Measurement.from_json` takes."""
+    cells = {name: cell for name, cell in netlist["cells"].items() if cell["type"] != "$scopeinfo"}
+
+    def of_type(pattern: str) -> set[str]:
+        return {name for name, cell in cells.items() if re.fullmatch(pattern, cell["type"])}
+
+    logic = of_type(flow.logic)
+    flip_flops = of_type(flow.flip_flop)
+    block_rams = of_type(flow.block_ram)
+    lut_rams = of_type(r"RAM\d\w+|TRELLIS_DPR\w+")
+    state = flip_flops | block_rams | lut_rams
+    combinational = {name: cell for name, cell in cells.items() if name not in state}
     # An ECP5 carry cell takes two LUTs.
-    size = len(logic) + len(among("CCU2C"))
-    others = Counter(cells[i]["type"] for i in combinational if i not in logic)
-    figures = _Figures(top, flow.name, size, len(flip_flops), len(rams), max([0, *level.values()]))
+    size = len(logic) + len(of_type("CCU2C"))
+    levels = _levels(combinational, logic, top)
+    others = Counter(cell["type"] for name, cell in combinational.items() if name not in logic)
+    figures = _Figures(top, flow.name, size, len(flip_flops), len(block_rams), levels)
     return figures._asdict() | {"lut_rams": len(lut_rams), "others": dict(sorted(others.items()))}
 
 
-def _harness(top: str, ports: Mapping[str, Any]) -> str:
-    """Every port gets a register, reached through shift registers so that any width has pins."""
-    widths, pins = {"input": 0, "output": 0}, []
-    for name, port in ports.items():
-        way, width = port["direction"], len(port["bits"])
-        pins.append(f".{name}({'clk' if name == 'clk' else f'{way}s[{widths[way]} +: {width}]'})")
-        widths[way] += width * (name != "clk")
-    inputs, outputs = widths["input"], widths["output"]
-    return f"""
-module {HARNESS} (input clk, input feed, input swap, output drain);
-  reg [{inputs}:0] feeding;
-  reg [{inputs - 1}:0] inputs;
-  wire [{outputs - 1}:0] outputs;
-  reg [{outputs - 1}:0] results;
-  reg [{outputs}:0] draining;
-  {top} measured ({", ".join(pins)});
-  always @(posedge clk) feeding <= {{feeding, feed}};
-  always @(posedge clk) inputs <= feeding ^ {{{inputs}{{swap}}}};
-  always @(posedge clk) results <= outputs;
-  always @(posedge clk) draining <= swap ? results : {{draining, 1'b0}};
-  assign drain = draining[{outputs}];
-endmodule
-"""
-
-
 def _fmax(folder: Path, flow: Flow, seed: int) -> float:
+    """Place `net.json`, and return the frequency in MHz that its slowest clock reaches."""
     tool, *device = flow.place
     timing = ["--freq", "500", "--timing-allow-fail", "--seed", str(seed)]
     run_tool(tool, [*device, "--json", "net.json", "--report", "timing.json", *timing], folder)
@@ -149,12 +142,12 @@ def _fmax(folder: Path, flow: Flow, seed: int) -> float:
 
 
 def measure(source: Path, top: str, flow: Flow, seeds: Sequence[int] = (1,)) -> Measurement:
-    """Fmax is the median over the placement seeds, and is left out if there are none."""
+    """Synthesize a module. Its Fmax is the median over the placement seeds, if there are any."""
     with folder_with(source) as folder:
         netlist = _netlist(folder, "design.v", top, flow.script)
         result = count_cells(netlist, top, flow)
         if flow.place and seeds:
-            (folder / "harness.v").write_text(_harness(top, netlist["ports"]))
+            (folder / "harness.v").write_text(harness(top, ports_in(netlist)))
             _netlist(folder, "design.v harness.v", HARNESS, flow.script)
             try:
                 result["fmax_mhz"] = statistics.median(_fmax(folder, flow, s) for s in seeds)
@@ -166,4 +159,5 @@ def measure(source: Path, top: str, flow: Flow, seeds: Sequence[int] = (1,)) -> 
 
 
 def does_not_fit(log: str) -> bool:
+    """Whether nextpnr's log says that the design is too large for the device."""
     return bool(re.search(r"ERROR: (Unable to (place|find (a|legal) place)|Failed to expand)", log))

@@ -4,16 +4,19 @@ import json
 import math
 import re
 from collections import Counter
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 from blockcoder.hdl.tools.synthesis import opensta
 from blockcoder.hdl.tools.synthesis.flows import Flow
-from blockcoder.hdl.tools.synthesis.liberty import Library, read_liberty
+from blockcoder.hdl.tools.synthesis.harness import clocks_among, ports_in
+from blockcoder.hdl.tools.synthesis.liberty import Cell, Library, read_liberty
 from blockcoder.hdl.tools.synthesis.measure import Measurement, count_cells
 from blockcoder.hdl.tools.toolchain import ToolFailed, run_yosys
 from blockcoder.hdl.tools.yosys import FLATTEN, folder_with
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either, option
 
 FLOW = "liberty"
 _ARRAY = "$mem_v2"
@@ -34,33 +37,68 @@ write_verilog -noattr -noexpr -simple-lhs mapped.v""".replace("\n", "; ")
 _CHATTER = re.compile("Warning|[Tt]ime =|skipped|/tmp/")
 
 
+def _explain(failure: ToolFailed, top: str, library: Library) -> Exception:
+    """A refusal if Yosys failed because of the library, and else the failure itself."""
+    lacking = re.search(r"cannot be legalized: (.*) are not supported", failure.log)
+    if lacking:
+        choose_modules = either(command="--module", python=option("modules"))
+        return Refusal(
+            f"The library {library.name} has no flip-flop that suits {top}, which needs "
+            f"{lacking[1]}. Try another {option('reset')}, or {choose_modules} for those without "
+            "a clock."
+        )
+    if "ERROR" in failure.log and not re.search("ABC|[Ll]iberty", str(failure)):
+        return failure
+    # ABC stops without a verdict, and its last words are mostly of time and memory.
+    lines = [line for line in failure.log.splitlines() if line and not _CHATTER.search(line)]
+    return Refusal(
+        f"Yosys cannot map {top} onto the library {library.name}. It needs well-formed cells, "
+        f"and among them an AND, OR, NAND or NOR. Its last words: {' '.join(lines[-2:])}"
+    )
+
+
 def _mapped(folder: Path, top: str, library: Library) -> Any:
+    """Map the folder's design onto the library. Writes `mapped.v`, and returns the JSON module."""
     (folder / "cells.lib").write_bytes(library.text)
     driver_and_load = f"set_driving_cell {library.driver}\nset_load {library.load_pf}\n"
     (folder / "ports.txt").write_text(driver_and_load)
     try:
         run_yosys(_SCRIPT.format(top=top), folder)
     except ToolFailed as failure:
-        if lacking := re.search(r"cannot be legalized: (.*) are not supported", failure.log):
-            raise Refusal(
-                f"The library {library.name} has no flip-flop that suits {top}, which needs "
-                f"{lacking[1]}. Try another --reset, or --module for those without a clock."
-            ) from None
-        if "ERROR" in failure.log and not re.search("ABC|[Ll]iberty", str(failure)):
-            raise
-        # ABC stops without a verdict, and its last words are mostly of time and memory.
-        lines = [line for line in failure.log.splitlines() if line and not _CHATTER.search(line)]
-        raise Refusal(
-            f"Yosys cannot map {top} onto the library {library.name}. It needs well-formed cells, "
-            f"and among them an AND, OR, NAND or NOR. Its last words: {' '.join(lines[-2:])}"
-        ) from None
+        raise _explain(failure, top, library) from None
     netlist = json.loads((folder / "net.json").read_bytes())["modules"][top]
+    # Yosys does not say which pins of the library's cells are outputs.
     for cell in netlist["cells"].values():
-        if known := library.cells.get(cell["type"]):
+        if cell["type"] in library.cells:
+            outputs = library.cells[cell["type"]].outputs
             cell["port_directions"] = {
-                pin: "output" if pin in known.outputs else "input" for pin in cell["connections"]
+                pin: "output" if pin in outputs else "input" for pin in cell["connections"]
             }
     return netlist
+
+
+def _used_cells(types: Collection[str], top: str, library: Library) -> dict[str, Cell]:
+    """The library's cells of these types. It must have them all, each with an area."""
+    unmapped = sorted(set(types) - {*library.cells, _ARRAY, "$scopeinfo"})
+    if unmapped:
+        raise Refusal(f"The library {library.name} has no cell for {unmapped[0]} in {top}.")
+    used = {name: cell for name, cell in library.cells.items() if name in types}
+    for cell in used.values():
+        if not cell.area:
+            raise Refusal(f"The library {library.name} gives no area for {cell.name}.")
+    return used
+
+
+def _timing(folder: Path, top: str, library: Library, clocks: Sequence[str]) -> dict[str, Any]:
+    """The entries of a measurement for the longest path, or a note on why there is none."""
+    if not opensta.is_installed():
+        return {"note": opensta.MISSING}
+    timing = opensta.longest_path(folder, top, library, clocks)
+    if timing is None:
+        edge = f"the rising edge of {' or '.join(clocks)}"
+        return {"note": f"{top} has no delay: not all of it runs on {edge}."}
+    ns, steps = timing
+    return {"ns": ns, "path": [step._asdict() for step in steps]}
 
 
 def measure_on_library(source: Path, top: str, library: Library) -> Measurement:
@@ -70,12 +108,8 @@ def measure_on_library(source: Path, top: str, library: Library) -> Measurement:
         raise Refusal(f"The library {library.name} has a cell named {top}. Rename the module.")
     with folder_with(source) as folder:
         netlist = _mapped(folder, top, library)
-        types = Counter(cell["type"] for cell in netlist["cells"].values())
-        if unmapped := sorted(types.keys() - {*library.cells, _ARRAY, "$scopeinfo"}):
-            raise Refusal(f"The library {library.name} has no cell for {unmapped[0]} in {top}.")
-        used = {name: cell for name, cell in library.cells.items() if name in types}
-        if sizeless := [cell.name for cell in used.values() if not cell.area]:
-            raise Refusal(f"The library {library.name} gives no area for {sizeless[0]}.")
+        counts = Counter(cell["type"] for cell in netlist["cells"].values())
+        used = _used_cells(counts, top, library)
         state = "|".join(name for name, cell in used.items() if cell.holds_state)
         logic = "|".join(name for name, cell in used.items() if not cell.holds_state)
         flow = Flow(FLOW, "cells", _SCRIPT, logic, state, re.escape(_ARRAY))
@@ -83,18 +117,14 @@ def measure_on_library(source: Path, top: str, library: Library) -> Measurement:
             "library": library.name,
             "driver": library.cells[library.driver].name,
             "load_pf": library.load_pf,
-            "area": round(math.fsum(types[name] * cell.area for name, cell in used.items()), 6),
-            "usage": dict(sorted((cell.name, types[name]) for name, cell in used.items())),
+            "area": round(math.fsum(counts[name] * cell.area for name, cell in used.items()), 6),
+            "usage": dict(sorted((cell.name, counts[name]) for name, cell in used.items())),
         }
-        if not opensta.is_installed():
-            result["note"] = opensta.MISSING
-        elif timing := opensta.longest_path(folder, top, library, is_clocked=bool(state)):
-            result |= {"ns": timing[0], "path": [step._asdict() for step in timing[1]]}
-        else:
-            result["note"] = f"{top} has no delay: not all of it runs on the rising edge of clk."
+        clocks = clocks_among(ports_in(netlist)) if state else []
+        result |= _timing(folder, top, library, clocks)
     return Measurement.from_json(result)
 
 
 def measure_on_liberty(source: Path, top: str, liberty: Path) -> Measurement:
-    """See its `area`, `ns` and `path`. Where `ns` is None, `note` says why."""
+    """Measure a module on the cells of a Liberty file. If `ns` is None, `note` says why."""
     return measure_on_library(source, top, read_liberty(liberty))

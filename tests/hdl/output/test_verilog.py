@@ -137,7 +137,7 @@ def test_no_name_is_made_up_and_no_module_name_stutters(design):
 def test_each_register_of_a_pipeline_has_a_name_and_a_comment(tmp_path):
     generate(choose(k=16, d=4), tmp_path, name="x", options=Options(pipeline=2, only="decoder"))
     text = (tmp_path / "x_decoder.v").read_text()
-    comments = {name: doc for doc, name in re.findall(r"(.*)\n  reg \S+ (\w+);", text)}
+    comments = {name: doc for doc, name in re.findall(r"((?:  //.*\n)*)  reg \S+ (\w+);", text)}
     assert "stage 1 holds received[21] to received[6]" in comments["stage1_received"]
     assert len(set(comments.values())) == text.count("\n  reg ")
     assert all(doc.startswith("  // ") for doc in comments.values())

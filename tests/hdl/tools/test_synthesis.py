@@ -2,9 +2,13 @@ import json
 
 import pytest
 
+from benchmarks.measuring import LIBERTY
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
+from blockcoder.hdl.tools.synthesis.flows import FLOWS
+from blockcoder.hdl.tools.synthesis.measure import measure
 from blockcoder.hdl.tools.synthesis.run import synthesize
+from blockcoder.hdl.tools.synthesis.standard_cells import measure_on_liberty
 from blockcoder.model.families.parity import parity
 from tests.tools import TEXTBOOK, cli, plant
 
@@ -46,3 +50,23 @@ def test_a_combinational_loop_is_named(tmp_path, capsys):
     assert cli("synth", tmp_path, "--module", "decoder") == 1
     shown = capsys.readouterr().err
     assert "combinational loop through" in shown and "syndrome1" in shown
+
+
+TWO_CLOCKS = """
+module two (input in_clk, input [7:0] in_a, input [7:0] in_b, output reg [7:0] in_product,
+            input out_clk, input out_step, output reg out_toggle);
+  always @(posedge in_clk) in_product <= in_a * in_b;
+  always @(posedge out_clk) out_toggle <= out_toggle ^ out_step;
+endmodule
+"""
+
+
+@pytest.mark.slow
+def test_a_module_with_two_clocks_is_timed_by_the_slower_one(tmp_path):
+    source = tmp_path / "two.v"
+    source.write_text(TWO_CLOCKS)
+    # The multiplier is on `in_clk`. The rest alone would reach several hundred MHz.
+    placed = measure(source, "two", FLOWS["ice40"])
+    assert placed.flip_flops == 9 and 50 < placed.fmax_mhz < 200
+    on_cells = measure_on_liberty(source, "two", LIBERTY)
+    assert on_cells.ns > 0.5 and on_cells.path[-1].pin.startswith("in_product")
