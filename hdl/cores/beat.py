@@ -6,6 +6,8 @@ from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import Out
 
+from blockcoder.hdl.cores.signals import comment_ports
+
 # Every field that a beat can have, lowest first, with the comment of its port.
 FIELDS = {
     "data": "The data of this beat.",
@@ -13,6 +15,15 @@ FIELDS = {
     "corrected": "The word had an error, which is undone.",
     "uncorrectable": "The word's error cannot be corrected.",
     "error_count": "How many errors were corrected in the word.",
+}
+STREAM_COMMENTS = {
+    "i_payload": "The data of the beat that enters.",
+    "i_valid": "The source offers a beat.",
+    "i_ready": "This module can take a beat.",
+    "i_last": "Leaves with this beat, as last.",
+    "o_payload": "The data of the beat that leaves.",
+    "o_valid": "This module offers a beat.",
+    "o_ready": "The sink can take a beat.",
 }
 
 
@@ -61,10 +72,7 @@ class BeatSource(wiring.Component):
         self.beats.payload = Signal(layout, name="")
         self.beats.valid = self.o.valid
         self.beats.ready = self.o.ready
-        self.o.valid.attrs["doc"] = "This module offers a beat."
-        self.o.ready.attrs["doc"] = "The sink can take a beat."
-        for name in layout.members:
-            self._member_for(name).attrs["doc"] = FIELDS[name]
+        comment_ports(self, STREAM_COMMENTS | FIELDS)
 
     def _member_for(self, field: str) -> Signal:
         return self.o.payload if field == "data" else getattr(self, field)

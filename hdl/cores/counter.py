@@ -16,18 +16,27 @@ from blockcoder.support.numbers import ceil_div
 class Counter:
     """Goes round the places 0 to `count` - 1, one on each `step`.
 
-    Unless `binary`, it is a linear-feedback shift register (LFSR), which needs no carries. `doc` is
-    a sentence that says what is counted, for the emitted files. Each register is added to `m` when
-    it is first asked for, so ask outside any `m.If`.
+    Unless `binary`, it is a linear-feedback shift register (LFSR), which needs no carries. A
+    `restart` sends it back to 0. `doc` is a sentence that says what is counted, for the emitted
+    files. Each register is added to `m` when it is first asked for, so ask outside any `m.If`.
     """
 
     def __init__(
-        self, m: Module, name: str, count: int, step: Value, *, binary: bool = False, doc: str = ""
+        self,
+        m: Module,
+        name: str,
+        count: int,
+        step: Value,
+        *,
+        binary: bool = False,
+        restart: Value | None = None,
+        doc: str = "",
     ) -> None:
         self._m = m
         self._name = name
         self._count = count
         self._step = step
+        self._restart = restart
         self._doc = doc
         self._state: Signal | None = None
         self._flags: dict[str, Signal] = {}
@@ -66,22 +75,15 @@ class Counter:
         return self._state
 
     def _add_counting(self, state: Signal) -> None:
-        m = self._m
         if self._is_lfsr:
             following = _times_x(state, PRIMITIVE_POLYNOMIALS[self._width])
             period = 2**self._width - 1
         else:
             following = state + 1
             period = 2**self._width
-        if self._count == period:
-            with m.If(self._step):
-                m.d.sync += state.eq(following)
-            return
-        wraps = self._step & self.last
-        with m.If(wraps):
-            m.d.sync += state.eq(state.init)
-        with m.Elif(self._step):
-            m.d.sync += state.eq(following)
+        # Where it does not go round by itself, the step from the last place restarts it.
+        wrap = None if self._count == period else self._step & self.last
+        load_on_step(self._m, state, following, self._step, self._restart, wrap)
 
     @property
     def last(self) -> Value:
@@ -99,11 +101,10 @@ class Counter:
             name = f"{self._name}_at{place}"
             doc = f"The counter {self._name} is at {place}."
         if name not in self._flags:
-            flag = Signal(name=name, init=place == 0, attrs={"doc": doc})
+            flag = documented(1, name, doc, init=int(place == 0))
             self._flags[name] = flag
             is_next = self.last if place == 0 else (self.state == self._named_state(place - 1))
-            with self._m.If(self._step):
-                self._m.d.sync += flag.eq(is_next)
+            load_on_step(self._m, flag, is_next, self._step, self._restart)
         return self._flags[name]
 
     def before(self, place: int) -> Value:
@@ -117,11 +118,10 @@ class Counter:
         name = f"{self._name}_below{place}"
         if name not in self._flags:
             doc = f"The counter {self._name} is below {place}."
-            flag = Signal(name=name, init=1, attrs={"doc": doc})
+            flag = documented(1, name, doc, init=1)
             self._flags[name] = flag
             following = self.last | (flag & ~self.at(place - 1))
-            with self._m.If(self._step):
-                self._m.d.sync += flag.eq(following)
+            load_on_step(self._m, flag, following, self._step, self._restart)
         return self._flags[name]
 
     def lanes_within(self, length: int, lanes: int) -> list[Value]:
@@ -147,6 +147,20 @@ class Counter:
         beat = documented(width, name, doc)
         wire_network(self._m, network, {"place": self.state, "beat": beat})
         return beat
+
+
+def load_on_step(
+    m: Module, register: Signal, following: Value, step: Value, *restarts: Value | None
+) -> None:
+    """The register takes `following` on a step, unless a restart gives it its initial value."""
+    branch = m.If
+    for restart in restarts:
+        if restart is not None:
+            with branch(restart):
+                m.d.sync += register.eq(register.init)
+            branch = m.Elif
+    with branch(step):
+        m.d.sync += register.eq(following)
 
 
 def _times_x(state: Signal, polynomial: int) -> Value:

@@ -2,26 +2,41 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Signal
-from amaranth.lib import memory, stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.hdl import Cat, Module, Value
+from amaranth.lib import memory, stream
+from amaranth.lib.wiring import In
 
 from blockcoder.hdl.cores.arguments import check_depth
+from blockcoder.hdl.cores.beat import BeatSource, beat_layout, make_beat, output_register
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
-from blockcoder.hdl.cores.signals import block_ram_hints, documented, unless_reset
+from blockcoder.hdl.cores.signals import (
+    block_ram_hints,
+    documented,
+    named_wire,
+    unless_reset,
+    word_read,
+)
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 
+# The registers that the proof looks for.
+LEVEL = "level"
+IS_FULL = "is_full"
+HAS_WORD = "has_word"
+WAS_READ = "was_read"
+WRITE_ADDRESS = "write_address"
+READ_ADDRESS = "read_address"
 
-class EccFifo(wiring.Component):
+
+class EccFifo(BeatSource):
     """A queue of k-bit words, kept as codewords. One word enters and one leaves on every clock.
 
     A word leaves `latency` clocks after it entered, at the earliest. The array holds `depth` words,
     and the `pipeline` + 2 stages after it one each. No output depends combinationally on an input
-    but the reset.
+    but the reset. The attribute `beats` is `o` with the flags in its payload.
 
     Parameters
     ----------
@@ -48,59 +63,78 @@ class EccFifo(wiring.Component):
         pipeline: int = 0,
     ) -> None:
         check_depth("FIFO", depth)
-        self.code, self.depth, self.latency = code, depth, pipeline + 3
+        self.code = code
+        self.depth = depth
+        self.latency = pipeline + 3
         self._encoder = Encoder(code, target=target)
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
         hints = block_ram_hints(find_target(target))
         self.memory = memory.Memory(shape=code.n, depth=depth, init=[], attrs=hints)
-        streams = {"i": In(stream.Signature(code.k)), "o": Out(stream.Signature(code.k))}
-        super().__init__({**streams, "corrected": Out(1), "uncorrectable": Out(1)})
+        layout = beat_layout(code.k, corrected=1, uncorrectable=1)
+        super().__init__({"i": In(stream.Signature(code.k))}, layout)
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        m.submodules.encoder, m.submodules.decoder = encoder, decoder = self._encoder, self._decoder
+        m = self.new_module()
+        m.submodules.encoder = self._encoder
+        m.submodules.decoder = self._decoder
         m.submodules.array = self.memory
-        writer, reader = self.memory.write_port(), self.memory.read_port()
-        advance = documented(1, "advance", "The stages after the array move, unless a word waits.")
-        level = documented(range(self.depth + 1), "level", "How many words are in the array.")
-        is_full = Signal()
-        has_word = Signal()
-        was_read = Signal()
-        writing = Signal()
-        reading = Signal()
-        m.d.comb += [
-            advance.eq(~self.o.valid | self.o.ready),
-            self.i.ready.eq(unless_reset(~is_full)),
-            writing.eq(self.i.valid & ~is_full),
-            reading.eq(advance & has_word),
-            encoder.message.eq(self.i.payload),
-            writer.en.eq(writing),
-            writer.addr.eq(Counter(m, "write_address", self.depth, writing, binary=True).state),
-            writer.data.eq(encoder.codeword),
-            reader.en.eq(reading),
-            reader.addr.eq(Counter(m, "read_address", self.depth, reading, binary=True).state),
-            decoder.received.eq(reader.data),
-        ]
-        with m.If(writing != reading):
+        is_full = documented(1, IS_FULL, "The array has no room for a word.")
+        has_word = documented(1, HAS_WORD, "The array holds at least one word.")
+        doc = "The stages after the array move, since no word waits on the output."
+        advance = named_wire(m, "advance", doc, ~self.o.valid | self.o.ready)
+        writing = named_wire(m, "writing", "A word enters the array.", self.i.valid & ~is_full)
+        reading = named_wire(m, "reading", "A word leaves the array.", advance & has_word)
+        m.d.comb += self.i.ready.eq(unless_reset(~is_full))
+        self._connect_array(m, writing, reading)
+
+        level = documented(range(self.depth + 1), LEVEL, "How many words are in the array.")
+        # In two's complement, this is -1 while reading, and otherwise +1.
+        level_step = Cat(1, reading.replicate(len(level) - 1))
+        doc = "The level changes: by -1, which is all ones, if a word is read, and else by +1."
+        with m.If(named_wire(m, "level_changes", doc, writing != reading)):
             m.d.sync += [
-                level.eq(level + (reading.replicate(len(level)) | 1)),
+                level.eq(level + level_step),
                 is_full.eq(writing & (level == self.depth - 1)),
                 has_word.eq(writing | (level != 1)),
             ]
+        self._decode(m, advance, has_word)
+        return m
+
+    def _connect_array(self, m: Module, writing: Value, reading: Value) -> None:
+        """The encoder feeds the array, which is a ring, and the array feeds the decoder."""
+        writer = self.memory.write_port()
+        reader = self.memory.read_port()
+        doc = "Where the next word is stored."
+        tail = Counter(m, WRITE_ADDRESS, self.depth, writing, binary=True, doc=doc)
+        doc = "Where the oldest word of the array is."
+        head = Counter(m, READ_ADDRESS, self.depth, reading, binary=True, doc=doc)
+        m.d.comb += [
+            self._encoder.message.eq(self.i.payload),
+            writer.en.eq(writing),
+            writer.addr.eq(tail.state),
+            writer.data.eq(self._encoder.codeword),
+            reader.en.eq(reading),
+            reader.addr.eq(head.state),
+            self._decoder.received.eq(word_read(reader)),
+        ]
+
+    def _decode(self, m: Module, advance: Value, has_word: Value) -> None:
+        """The stages after the array: the word that was read, the decoder, and the output."""
+        decoder = self._decoder
+        was_read = documented(1, WAS_READ, "word_read holds a word that is on its way out.")
         decoded = was_read
         if decoder.latency:
             m.d.comb += [decoder.enable.eq(advance), decoder.in_valid.eq(was_read)]
             decoded = decoder.out_valid
         with m.If(advance):
             m.d.sync += [was_read.eq(has_word), self.o.valid.eq(decoded)]
-        outputs = {
-            "message": self.o.payload,
-            "corrected": self.corrected,
-            "uncorrectable": self.uncorrectable,
+        results = {
+            "data": decoder.message,
+            "corrected": decoder.corrected,
+            "uncorrectable": decoder.uncorrectable,
         }
-        for name, output in outputs.items():
-            held = Signal(len(output), name=f"held_{name}", reset_less=True)
-            m.d.comb += output.eq(held)
-            with m.If(advance & decoded):
-                m.d.sync += held.eq(getattr(decoder, name))
-        return m
+        leaving = {name: output_register(len(value), name) for name, value in results.items()}
+        doc = "The outputs take the decoder's message and flags."
+        with m.If(named_wire(m, "load_output", doc, advance & decoded)):
+            m.d.sync += [leaving[name].eq(value) for name, value in results.items()]
+        m.d.comb += self.beats.payload.eq(make_beat(**leaving))

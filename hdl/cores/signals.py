@@ -1,16 +1,34 @@
 """Small helpers for the signals of a core."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from amaranth.hdl import Cat, Const, Mux, ResetSignal, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Signal, Value
+from amaranth.lib import memory, wiring
 
 from blockcoder.hdl.planning.logic.target import Target
 
 
-def documented(shape: int | range, name: str, doc: str, *, reset_less: bool = False) -> Signal:
+def documented(
+    shape: int | range, name: str, doc: str, *, init: int = 0, reset_less: bool = False
+) -> Signal:
     """A signal that carries its own comment into the emitted files."""
-    return Signal(shape, name=name, attrs={"doc": doc}, reset_less=reset_less)
+    return Signal(shape, name=name, attrs={"doc": doc}, init=init, reset_less=reset_less)
+
+
+def named_wire(m: Module, name: str, doc: str, value: Value) -> Signal:
+    """A wire that always has this value, with a name and a comment in the emitted files."""
+    wire = documented(len(value), name, doc)
+    m.d.comb += wire.eq(value)
+    return wire
+
+
+def comment_ports(component: wiring.Component, comments: Mapping[str, str]) -> None:
+    """Gives each port its comment. The keys are names as printed, such as `i_valid`."""
+    for path, _, value in component.signature.flatten(component):
+        port = Value.cast(value)
+        if isinstance(port, Signal):
+            port.attrs["doc"] = comments["_".join(map(str, path))]
 
 
 def unless_reset(value: Value) -> Value:
@@ -19,25 +37,38 @@ def unless_reset(value: Value) -> Value:
 
 
 def toggled(value: Value, constant: int) -> Value:
+    """The value XOR a constant, with no gate where that is zero."""
     return value ^ Const(constant, len(value)) if constant else value
 
 
 def masked(beat: Value, lanes: Sequence[Value]) -> Value:
-    """With zeros in each lane whose condition is 0. The first lane is at the top."""
-    size, parts, end = len(beat) // len(lanes), [], len(beat)
-    for _, run in groupby(lanes, repr):
-        condition, *rest = run
-        part = beat[end - size * (len(rest) + 1) : end]
-        end -= len(part)
-        is_fixed = isinstance(condition, Const)
-        parts.append(
-            (part if condition.value else Const(0, len(part)))
-            if is_fixed
-            else Mux(condition, part, 0)
-        )
+    """The beat with zeros in each lane whose condition is 0. The first lane is at the top."""
+    lane_width = len(beat) // len(lanes)
+    parts = []
+    top = len(beat)
+    # Neighbours with the same condition share a multiplexer. Values are compared by their text.
+    for _, neighbours in groupby(lanes, repr):
+        conditions = list(neighbours)
+        condition = conditions[0]
+        part = beat[top - lane_width * len(conditions) : top]
+        top -= len(part)
+        if not isinstance(condition, Const):
+            parts.append(Mux(condition, part, 0))
+        elif condition.value:
+            parts.append(part)
+        else:
+            parts.append(Const(0, len(part)))
     return Cat(reversed(parts))
 
 
+def word_read(reader: memory.ReadPort) -> Signal:
+    """The register of a memory's read port, with a name and a comment for the emitted files."""
+    register = reader.data
+    register.name = "word_read"
+    register.attrs["doc"] = "The codeword that was read last from the array."
+    return register
+
+
 def block_ram_hints(target: Target) -> dict[str, int]:
-    """For a memory in which no word is read as it is written: it needs no logic for that."""
+    """Attributes which tell synthesis that no word is read as it is written. That spares logic."""
     return {"no_rw_check": 1} if target.keeps else {}

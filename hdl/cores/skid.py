@@ -6,6 +6,13 @@ from amaranth.lib import data, stream
 from blockcoder.hdl.cores.beat import make_beat, output_register
 from blockcoder.hdl.cores.signals import documented
 
+# The registers that the proofs look for.
+SPARE_FULL = "spare_full"
+
+
+def spare_name(field: str) -> str:
+    return f"spare_{field}"
+
 
 class Skid:
     """A skid buffer: when the output stalls, spare registers catch the beat that is on its way.
@@ -15,7 +22,7 @@ class Skid:
 
     def __init__(self) -> None:
         self._spare_full = documented(
-            1, "spare_full", "The spare registers hold a beat that came while the output stalled."
+            1, SPARE_FULL, "The spare registers hold a beat that came while the output stalled."
         )
         self.has_room = ~self._spare_full
 
@@ -34,7 +41,7 @@ class Skid:
         leaving = {}
         for name, width in beat.shape().members.items():
             doc = f'The field "{name}" of the beat that came while the output stalled.'
-            spare = documented(width, f"spare_{name}", doc, reset_less=True)
+            spare = documented(width, spare_name(name), doc, reset_less=True)
             leaving[name] = output_register(width, name)
             with m.If(~spare_full):
                 m.d.sync += spare.eq(beat[name])

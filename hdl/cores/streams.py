@@ -14,6 +14,9 @@ from blockcoder.hdl.cores.skid import Skid
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 
+# A register that the proof looks for.
+STAGE_LAST = "stage_last"
+
 
 class _Streamed(BeatSource):
     """A core, then an output register and a spare one, so that `i.ready` comes from a flip-flop.
@@ -41,7 +44,7 @@ class _Streamed(BeatSource):
         last = self.i_last
         if core.latency:
             doc = "The last signal of the word in each stage of the core, the newest in bit 0."
-            stage_last = documented(core.latency, "stage_last", doc)
+            stage_last = documented(core.latency, STAGE_LAST, doc)
             m.d.comb += [core.enable.eq(skid.has_room), core.in_valid.eq(self.i.valid)]
             with m.If(skid.has_room):
                 m.d.sync += stage_last.eq(Cat(self.i_last, stage_last[:-1]))

@@ -11,31 +11,41 @@ from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.model.algebra.gf2 import Span, combine, row_masks
 from blockcoder.model.code import Code
 from blockcoder.model.forms import shifted_rows
+from blockcoder.support.numbers import ceil_div
+
+
+def _low_bits(word: int, count: int) -> int:
+    return word & ((1 << count) - 1)
 
 
 def _last_rows(code: Code, count: int) -> list[int]:
-    """The check bits of each of the last message bits, the very last first."""
+    """The check bits of each of the last `count` message bits, the very last first."""
     if code.form.feedback:
         return shifted_rows(code.form.feedback, code.r, count)
-    return [row % (1 << code.r) for row in code.G.rows[::-1][:count]]
+    last_first = code.G.rows[::-1]
+    return [_low_bits(row, code.r) for row in last_first[:count]]
 
 
 def divided(code: Code, word: int) -> int:
-    """The remainder of a word, or of something longer, in a cyclic code."""
-    return word % (1 << code.r) ^ combine(word >> code.r, _last_rows(code, word.bit_length()))
+    """The remainder of a word, or of something longer, by a cyclic code's polynomial."""
+    from_upper_bits = combine(word >> code.r, _last_rows(code, word.bit_length()))
+    return _low_bits(word, code.r) ^ from_upper_bits
 
 
 def _folded_in(network: Network, code: Code, top: Sequence[int], rest: Sequence[int]) -> list[int]:
-    """The r bits `rest`, plus the remainder of the bits above them."""
+    """The r bits `rest`, plus the remainder of the bits `top`, which stand above them."""
     network.docs.update(feedback_sum="Sums of the fed-back bits, which all the taps share.")
     masks = row_masks(_last_rows(code, len(top)), code.r)
-    terms = grouped_terms(network, "feedback_sum", top, masks, others=1)
-    rows = enumerate(zip(rest, terms, strict=True))
-    return [network.tree(f"tap{i}", "^", [*filter(None, [own]), *fed]) for i, (own, fed) in rows]
+    fed_back = grouped_terms(network, "feedback_sum", top, masks, others=1)
+    remainder = []
+    for place, (own, terms) in enumerate(zip(rest, fed_back, strict=True)):
+        operands = terms if own == FALSE else [own, *terms]
+        remainder.append(network.tree(f"tap{place}", "^", operands))
+    return remainder
 
 
 def plan_division(code: Code, target: Target, width: int) -> Network:
-    """The `remainder` of a `dividend` of r + `width` bits."""
+    """A network that gives the `remainder` of a `dividend` of r + `width` bits."""
     network = Network(target)
     bits = network.input("dividend", code.r + width)
     network.outputs["remainder"] = _folded_in(network, code, bits[code.r :], bits[: code.r])
@@ -43,73 +53,124 @@ def plan_division(code: Code, target: Target, width: int) -> Network:
 
 
 def is_lfsr(code: Code, width: int) -> bool:
-    """Whether `plan_lfsr` can encode it."""
-    is_plain = code.k % width == 0 and width <= code.r and "1" not in code.offset[: code.k]
-    return is_plain and code.form.feedback is not None
+    """Whether `plan_lfsr` can encode this code at `width` bits a clock."""
+    fills_its_beats = code.k % width == 0
+    message_is_plain = "1" not in code.offset[: code.k]
+    is_cyclic = code.form.feedback is not None
+    return is_cyclic and fills_its_beats and message_is_plain and width <= code.r
 
 
 def plan_lfsr(code: Code, target: Target, width: int) -> Network:
-    """The `parity` so far is held in two parts, so that a beat is added to it a clock late.
+    """A network that gives the `parity` so far from the two registers of an LFSR.
 
-    `shifted` is the part that only moved up. `feedback` is the beat plus what was moved out.
+    A beat is added to the parity a clock late, which shortens the longest path. So `feedback` holds
+    the last beat plus the bits that it moved out, and `shifted` the bits that only moved up.
     """
     network = Network(target)
-    feedback, shifted = network.input("feedback", width), network.input("shifted", code.r - width)
+    feedback = network.input("feedback", width)
+    shifted = network.input("shifted", code.r - width)
     network.outputs["parity"] = _folded_in(network, code, feedback, [FALSE] * width + shifted)
     return network
 
 
 def lfsr_start(code: Code, width: int) -> tuple[int, int]:
-    """`feedback` and `shifted` before a message, such that the offset is added by its end."""
-    rows, parity, low = _last_rows(code, width), int(code.offset, 2), (1 << width) - 1
-    undo, feedback, shifted = Span(row & low for row in rows), 0, 0
-    for _ in range(code.k // width + 1 if parity else 0):
-        feedback = undo.express(parity & low) or 0
+    """What `feedback` and `shifted` hold before a message, so that the offset is added by its end.
+
+    It runs the LFSR backwards from the offset, over a message of zeros.
+    """
+    parity = int(code.offset, 2)
+    if parity == 0:
+        return 0, 0
+    rows = _last_rows(code, width)
+    # Nothing shifts into the lowest beat of the parity, so that beat shows what was fed back.
+    lowest_beats = Span(_low_bits(row, width) for row in rows)
+    feedback = shifted = 0
+    for _ in range(code.k // width + 1):
+        feedback = lowest_beats.express(_low_bits(parity, width)) or 0
         shifted = (parity ^ combine(feedback, rows)) >> width
-        parity = feedback << code.r - width | shifted
+        parity = (feedback << (code.r - width)) | shifted
     return feedback, shifted
 
 
 def feedback(code: Code) -> list[int] | None:
-    """The images of the parity bits under the linear map that takes each row of P to the one a
-    symbol earlier, if there is such a map. For a cyclic code it is one step of the LFSR."""
+    """The linear map that moves the parity on by one symbol, or None if the code has no such map.
+
+    In G = [I | P], it takes each row of P to the row a symbol earlier. Entry i is the image of
+    parity bit i. For a cyclic code it is one step of the LFSR.
+    """
     if code.form.feedback:
-        return [divided(code, 1 << bit + code.symbol_bits) for bit in range(code.r)]
+        return [divided(code, 1 << (bit + code.symbol_bits)) for bit in range(code.r)]
     rows = _last_rows(code, code.k)
-    sources = [*rows[:-1], *(1 << bit for bit in range(code.r))]
-    images = [*rows[1:], *(2 << bit & (1 << code.r) - 1 for bit in range(code.r))]
-    span = Span(sources)
-    step = [combine(span.express(1 << bit) or 0, images) for bit in range(code.r)]
-    return step if all(combine(row, step) == earlier for row, earlier in pairwise(rows)) else None
+    unit_vectors = [1 << bit for bit in range(code.r)]
+    # Where the rows leave the map open, it is a plain shift.
+    sources = Span([*rows[:-1], *unit_vectors])
+    images = [*rows[1:], *(_low_bits(unit << 1, code.r) for unit in unit_vectors)]
+    step = [combine(sources.express(unit) or 0, images) for unit in unit_vectors]
+    fits_every_row = all(combine(row, step) == earlier for row, earlier in pairwise(rows))
+    return step if fits_every_row else None
 
 
 def plan_running_parity(code: Code, target: Target, width: int) -> Network:
-    """`sum` is the parity after a whole beat, and `final` after a last beat that is not whole."""
-    network, step = Network(target), feedback(code)
-    state, beat = network.input("parity", code.r), network.input("beat", width)
-    column = network.input("column", max(-(-code.n // width) - 1, 1).bit_length() * (step is None))
+    """A network that adds a `beat` to the `parity` so far.
+
+    `sum` is the parity after a whole beat, and `final` after a last beat that is not whole. A code
+    without a `feedback` also needs `column`, the number of the beat.
+    """
+    network = Network(target)
+    step = feedback(code)
+    parity = network.input("parity", code.r)
+    beat = network.input("beat", width)
+    last_column = max(ceil_div(code.n, width) - 1, 1)
+    column = network.input("column", last_column.bit_length() if step is None else 0)
     recogniser = Recogniser(network, "row")
 
-    def by_column(bits: Sequence[int], lane: int) -> int:
-        """Of one bit for each codeword column, the one now in this lane."""
-        places = (i for i, bit in enumerate(bits[width - 1 - lane :: width]) if bit)
-        return recogniser.member(column, places)
+    def added(name: str, bits_taken: int) -> list[int]:
+        if step is None:
+            return _add_rows(recogniser, name, code, parity, beat, column)
+        return _add_by_feedback(network, name, code, step, parity, beat[-bits_taken:])
 
-    def after(name: str, taken: int) -> list[int]:
-        if step is not None:
-            images = [1 << bit for bit in range(code.r)]
-            for _ in range(taken // code.symbol_bits):
-                images = [combine(image, step) for image in images]
-            masks = row_masks([*images, *_last_rows(code, taken)], code.r)
-            return multiply(network, name, [*state, *beat[-taken:]], masks)
-        sums, rows = [], _last_rows(code, code.k)[::-1]
-        for bit, literal in enumerate(state):
-            feeds = [row >> bit & 1 for row in rows]
-            terms = (all_of(beat[lane], by_column(feeds, lane)) for lane in range(width))
-            fed = [network.cell("fed", term) for term in terms]
-            sums.append(network.tree(f"{name}{bit}", "^", [literal, *fed]))
-        return sums
-
-    network.outputs["sum"] = after("sum", width) if width <= code.k else list(state)
-    network.outputs["final"] = after("final", code.k % width) if code.k % width else list(state)
+    odd_bits = code.k % width
+    network.outputs["sum"] = added("sum", width) if width <= code.k else list(parity)
+    network.outputs["final"] = added("final", odd_bits) if odd_bits else list(parity)
     return network
+
+
+def _add_by_feedback(
+    network: Network,
+    name: str,
+    code: Code,
+    step: Sequence[int],
+    parity: Sequence[int],
+    bits: Sequence[int],
+) -> list[int]:
+    """The parity, moved on by one `step` for each symbol of `bits`, plus the rows of those bits."""
+    images = [1 << bit for bit in range(code.r)]
+    for _ in range(len(bits) // code.symbol_bits):
+        images = [combine(image, step) for image in images]
+    masks = row_masks([*images, *_last_rows(code, len(bits))], code.r)
+    return multiply(network, name, [*parity, *bits], masks)
+
+
+def _add_rows(
+    recogniser: Recogniser,
+    name: str,
+    code: Code,
+    parity: Sequence[int],
+    beat: Sequence[int],
+    column: Sequence[int],
+) -> list[int]:
+    """The parity, plus the row of P of each bit of the beat that is 1. `column` picks the rows."""
+    network = recogniser.network
+    width = len(beat)
+    rows = _last_rows(code, code.k)[::-1]
+    sums = []
+    for place, parity_bit in enumerate(parity):
+        terms = []
+        for lane, beat_bit in enumerate(beat):
+            # The first bit of a beat is its top one.
+            rows_in_lane = rows[width - 1 - lane :: width]
+            beats_that_feed = [i for i, row in enumerate(rows_in_lane) if (row >> place) & 1]
+            feeds = recogniser.member(column, beats_that_feed)
+            terms.append(network.cell("fed", all_of(beat_bit, feeds)))
+        sums.append(network.tree(f"{name}{place}", "^", [parity_bit, *terms]))
+    return sums

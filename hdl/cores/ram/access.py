@@ -1,4 +1,7 @@
-"""The shape of a RAM, and what its parts pass to each other."""
+"""The shape of a RAM, and what its parts pass to each other.
+
+An access is one use of one word: a user's request, or a step of the fill or of the scrubber.
+"""
 
 from dataclasses import dataclass
 
@@ -8,9 +11,31 @@ from amaranth.lib.wiring import Out
 
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.model.code import Code
+from blockcoder.support.numbers import ceil_div
+
+# The comment of each field of an access, with a gap for which access it is.
+ACCESS_FIELDS = {
+    "valid": "Whether {} exists.",
+    "answers": "Whether {} gets a response.",
+    "address": "The address of {}.",
+    "mask": "Which bytes {} writes.",
+    "data": "The data that {} brings.",
+    "whole": "Whether {} needs no word from the array.",
+    "outside": "Whether {} is past the last word.",
+    "exclusive": "Whether requests wait until {} is stored.",
+    "stale": "Whether a write came after {} read.",
+    "has_read": "Whether {} has read the array.",
+}
+ADVANCE = "Every access moves on by one stage."
 
 
-@dataclass(frozen=True)
+def access_comments(port: str) -> dict[str, str]:
+    """The comments of the ports `new_valid`, `new_address` and so on, or of those of `old`."""
+    subject = {"new": "the new access", "old": "the oldest access"}[port]
+    return {f"{port}_{field}": text.format(subject) for field, text in ACCESS_FIELDS.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """The arguments of `EccRam` that its parts need."""
 
@@ -30,11 +55,12 @@ class Plan:
 
     @property
     def lanes(self) -> int:
-        return -(-self.code.k // 8)
+        """The bytes of a word. The top one may be short."""
+        return ceil_div(self.code.k, 8)
 
     @property
     def stages(self) -> int:
-        """Between an access's read and the register of its result."""
+        """The registers between an access's read and the register of its result."""
         return self.read_latency + self.pipeline
 
     @property
@@ -48,28 +74,37 @@ class Plan:
 
     @property
     def has_exclusive(self) -> bool:
+        """Whether some writes hold up later requests: with one port, or with injected errors."""
         return self.inject or self.ports == 1
 
     @property
     def has_outside(self) -> bool:
+        """Whether an address can be past the last word: the depth is no power of two."""
         return self.depth.bit_count() > 1
 
     @property
     def has_stale(self) -> bool:
+        """Whether a write can pass an access that would then write an older word back."""
         return self.ports == 1 and self.scrub_every > 0
 
     @property
     def access(self) -> wiring.Signature:
-        """A request or a sweep on its way. `answers`: it gets a response.
-
-        `mask` marks the bytes that it writes. With `whole`, `data` holds all bytes, and the array's
-        word is not needed. `outside`: the address is past the end. `exclusive`: nothing may follow
-        it until it is stored. `stale`: its word has been written since it was read.
-        """
-        widths = {"valid": 1, "answers": 1, "address": self.address_width, "mask": self.lanes}
-        widths |= {"data": self.code.k, "whole": 1, "outside": self.has_outside}
-        widths |= {"exclusive": self.has_exclusive, "stale": self.has_stale}
-        return wiring.Signature({name: Out(int(width)) for name, width in widths.items() if width})
+        """An access on its way. `ACCESS_FIELDS` says what the members mean."""
+        members = {
+            "valid": Out(1),
+            "answers": Out(1),
+            "address": Out(self.address_width),
+            "mask": Out(self.lanes),
+            "data": Out(self.code.k),
+            "whole": Out(1),
+        }
+        if self.has_outside:
+            members["outside"] = Out(1)
+        if self.has_exclusive:
+            members["exclusive"] = Out(1)
+        if self.has_stale:
+            members["stale"] = Out(1)
+        return wiring.Signature(members)
 
     @property
     def write(self) -> wiring.Signature:
@@ -80,7 +115,9 @@ class Plan:
 
 
 def by_byte(select: Value, chosen: Value, otherwise: Value) -> Value:
-    lanes = (slice(8 * byte, 8 * byte + 8) for byte in range(len(select)))
-    return Cat(
-        Mux(bit, chosen[lane], otherwise[lane]) for bit, lane in zip(select, lanes, strict=True)
-    )
+    """Byte j of `chosen` where bit j of `select` is 1, and else that of `otherwise`."""
+    merged = []
+    for byte, is_chosen in enumerate(select):
+        lane = slice(8 * byte, 8 * byte + 8)
+        merged.append(Mux(is_chosen, chosen[lane], otherwise[lane]))
+    return Cat(merged)

@@ -1,73 +1,121 @@
-"""Which access enters the RAM on this clock."""
+"""Which access enters the RAM on this clock: a request, or a step of the fill or the scrubber."""
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.ram.access import Plan
+from blockcoder.hdl.cores.ram.access import Plan, access_comments
 from blockcoder.hdl.cores.ram.sweeper import Sweeper
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.signals import comment_ports, documented, named_wire
+
+PORTS = {
+    "valid": "A request is offered.",
+    "write": "The request is a write.",
+    "address": "The address of the request.",
+    "data": "The data of the request.",
+    "mask": "Which bytes a write request stores.",
+    "is_open": "The first stage can take an access.",
+    "released": "An exclusive write leaves the last stage.",
+    "injects": "The request asks for bits to be flipped.",
+    "stored_address": "Where a word is about to be stored.",
+    "ready": "A request can be taken.",
+    "filling": "The RAM is still writing zero to every word.",
+    "is_stored_address": "new_address is the same as stored_address.",
+    **access_comments("new"),
+}
+# A register that the proof looks for.
+IS_HELD = "is_held"
 
 
 class Admission(wiring.Component):
-    """The user's request if there is one, else the sweeper's. None enters unless `is_open` is 1.
+    """The fill comes first, then the user's request, then the scrubber.
 
-    `released` says that an exclusive access leaves the last stage. While `filling`, the data of
-    `new` is to be taken as zero. `is_stored_address`: `new` has the `stored_address`.
+    While `filling`, the data of `new` is to be taken as zero.
     """
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        widths = {"valid": 1, "write": 1, "address": plan.address_width, "data": plan.code.k}
-        widths |= {"mask": plan.lanes, "is_open": 1}
-        widths |= {"released": 1} if plan.has_exclusive else {}
-        widths |= {"injects": 1} if plan.inject else {}
-        widths |= {"stored_address": plan.address_width} if plan.ports == 2 else {}
-        inputs = {name: In(width) for name, width in widths.items()}
-        outputs = {"ready": Out(1), **({"filling": Out(1)} if plan.fill else {})}
-        outputs |= {"is_stored_address": Out(1)} if plan.ports == 2 else {}
-        super().__init__({**inputs, **outputs, "new": Out(plan.access)})
+        members = {
+            "valid": In(1),
+            "write": In(1),
+            "address": In(plan.address_width),
+            "data": In(plan.code.k),
+            "mask": In(plan.lanes),
+            "is_open": In(1),
+            "ready": Out(1),
+        }
+        if plan.has_exclusive:
+            members["released"] = In(1)
+        if plan.inject:
+            members["injects"] = In(1)
+        if plan.fill:
+            members["filling"] = Out(1)
+        if plan.ports == 2:
+            members |= {"stored_address": In(plan.address_width), "is_stored_address": Out(1)}
+        super().__init__({**members, "new": Out(plan.access)})
+        comment_ports(self, PORTS)
 
     def elaborate(self, platform: Any) -> Module:
-        m, plan, new = Module(), self._plan, self.new
-        is_free, valid = self.is_open, new.answers
-        address, mask = self.address, Mux(self.write, self.mask, 0)
-        if plan.has_exclusive:
-            is_held = documented(1, "is_held", "An exclusive access is on its way.")
-            m.d.sync += is_held.eq(new.exclusive | (is_held & ~self.released))
-            is_free &= ~is_held
-            is_alone = ~new.whole if plan.ports == 1 else self.injects
-            m.d.comb += new.exclusive.eq(new.mask.any() & new.answers & is_alone)
-        if plan.fill or plan.scrub_every:
-            m.submodules.sweep = sweeper = Sweeper(plan.depth, plan.fill, plan.scrub_every)
-            # The choice does not wait for `is_open`, which comes late: if that is 0, none enters.
-            sweeps = self.filling if plan.fill else ~self.valid
-            if plan.fill and plan.scrub_every:
-                sweeps |= ~self.valid
-            m.d.comb += sweeper.taken.eq(sweeper.due & is_free & sweeps)
-            valid, address = valid | sweeper.taken, Mux(sweeps, sweeper.address, address)
-            mask = Mux(sweeps, self.filling.replicate(plan.lanes) if plan.fill else 0, mask)
-            if plan.fill:
-                m.d.comb += self.filling.eq(sweeper.filling)
-        if plan.ports == 2:
-            # Compared before the choice, since the array's enable waits for it. A fill needs none.
-            is_same = self.address == self.stored_address
-            if plan.scrub_every:
-                is_same = Mux(self.valid, is_same, sweeper.address == self.stored_address)
-            m.d.comb += self.is_stored_address.eq(is_same)
-        whole = Signal()
+        m = Module()
+        plan, new = self._plan, self.new
+        is_free = self._hold_behind_exclusive(m) if plan.has_exclusive else self.is_open
         m.d.comb += [
             self.ready.eq(is_free & ~self.filling if plan.fill else is_free),
             new.answers.eq(self.valid & self.ready),
-            new.valid.eq(valid),
-            new.address.eq(address),
-            new.mask.eq(mask),
             new.data.eq(self.data),
-            whole.eq(new.mask.all()),
-            new.whole.eq(whole | new.outside if plan.has_outside else whole),
         ]
+        mask = Mux(self.write, self.mask, 0)
+        sweeper = None
+        if plan.fill or plan.scrub_every:
+            m.submodules.sweep = sweeper = Sweeper(plan.depth, plan.fill, plan.scrub_every)
+            self._share_with_sweeper(m, sweeper, is_free, mask)
+        else:
+            m.d.comb += [new.valid.eq(new.answers), new.address.eq(self.address), new.mask.eq(mask)]
+        if plan.ports == 2:
+            # Compared before the choice, since the array's enable waits for it. A fill needs none.
+            is_same = self.address == self.stored_address
+            if sweeper is not None and plan.scrub_every:
+                is_same = Mux(self.valid, is_same, sweeper.address == self.stored_address)
+            m.d.comb += self.is_stored_address.eq(is_same)
+        whole = new.mask.all()
         if plan.has_outside:
-            m.d.comb += new.outside.eq(address >= plan.depth)
+            m.d.comb += new.outside.eq(new.address >= plan.depth)
+            whole |= new.outside
+        m.d.comb += new.whole.eq(whole)
         return m
+
+    def _hold_behind_exclusive(self, m: Module) -> Value:
+        """Nothing enters behind an exclusive write. Returns whether an access may enter.
+
+        With one port a partial write is exclusive, and with two a write that injects an error.
+        """
+        new = self.new
+        doc = "An exclusive write is on its way: no access may enter until it is stored."
+        is_held = documented(1, IS_HELD, doc)
+        must_be_alone = ~new.whole if self._plan.ports == 1 else self.injects
+        m.d.comb += new.exclusive.eq(new.mask.any() & new.answers & must_be_alone)
+        m.d.sync += is_held.eq(new.exclusive | (is_held & ~self.released))
+        return named_wire(m, "is_free", "An access may enter.", self.is_open & ~is_held)
+
+    def _share_with_sweeper(self, m: Module, sweeper: Sweeper, is_free: Value, mask: Value) -> None:
+        """The new access is the sweeper's on its turn, and else the request with this `mask`."""
+        plan, new = self._plan, self.new
+        # The choice does not wait for `is_open`, which comes late: if that is 0, none enters.
+        if plan.fill:
+            m.d.comb += self.filling.eq(sweeper.filling)
+            sweeper_mask = self.filling.replicate(plan.lanes)
+            turn = self.filling | ~self.valid if plan.scrub_every else self.filling
+        else:
+            sweeper_mask = 0
+            turn = ~self.valid
+        if plan.scrub_every:
+            doc = "If an access enters, it is the sweeper's and no request."
+            turn = named_wire(m, "sweepers_turn", doc, turn)
+        m.d.comb += [
+            sweeper.taken.eq(sweeper.due & is_free & turn),
+            new.valid.eq(new.answers | sweeper.taken),
+            new.address.eq(Mux(turn, sweeper.address, self.address)),
+            new.mask.eq(Mux(turn, sweeper_mask, mask)),
+        ]

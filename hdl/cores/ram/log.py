@@ -2,13 +2,27 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.signals import comment_ports, named_wire
+
+PORTS = {
+    "clear": "Zero the four outputs.",
+    "corrected": "A corrected error is met on this clock.",
+    "uncorrectable": "An uncorrectable error is met on this clock.",
+    "address": "Where this clock's error is.",
+    "syndrome": "The syndrome of this clock's error.",
+    "corrected_count": "How many corrected errors were met.",
+    "uncorrectable_count": "How many uncorrectable errors were met.",
+    "error_address": "Where the last error was.",
+    "error_syndrome": "The syndrome of the last error.",
+}
+
 
 class ErrorLog(wiring.Component):
-    """Saturating counts, and the place of the last error. One that meets `clear` is kept."""
+    """Saturating counts, and the place of the last error. An error during `clear` is kept."""
 
     def __init__(self, address_width: int, syndrome_width: int, counter_width: int) -> None:
         super().__init__(
@@ -24,17 +38,19 @@ class ErrorLog(wiring.Component):
                 "error_syndrome": Out(syndrome_width),
             }
         )
+        comment_ports(self, PORTS)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for event, count in (
-            (self.corrected, self.corrected_count),
-            (self.uncorrectable, self.uncorrectable_count),
-        ):
-            with m.If(self.clear | (event & ~count.all())):
+        for name in ("corrected", "uncorrectable"):
+            event = getattr(self, name)
+            count = getattr(self, f"{name}_count")
+            doc = f"{name}_count is at its greatest value, where it stays."
+            is_full = named_wire(m, f"{name}_count_is_full", doc, count.all())
+            with m.If(self.clear | (event & ~is_full)):
                 m.d.sync += count.eq(Mux(self.clear, event, count + 1))
-        error = Signal()
-        m.d.comb += error.eq(self.corrected | self.uncorrectable)
+        doc = "An error of either kind is met."
+        error = named_wire(m, "error", doc, self.corrected | self.uncorrectable)
         # In this order, clearing is the registers' reset pin, and not a gate for each bit.
         with m.If(self.clear & ~error):
             m.d.sync += [self.error_address.eq(0), self.error_syndrome.eq(0)]

@@ -3,20 +3,26 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.arguments import FLAGS, check_array, check_ram
+from blockcoder.hdl.cores.beat import beat_layout, make_beat
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.ram.access import Plan
 from blockcoder.hdl.cores.ram.admission import Admission
-from blockcoder.hdl.cores.ram.landing import Landing
+from blockcoder.hdl.cores.ram.array import (
+    ArrayUse,
+    array_signature,
+    connect_outside_array,
+    connect_own_array,
+)
 from blockcoder.hdl.cores.ram.log import ErrorLog
 from blockcoder.hdl.cores.ram.result import Result
 from blockcoder.hdl.cores.ram.stages import Stages
-from blockcoder.hdl.cores.signals import block_ram_hints, documented, unless_reset
+from blockcoder.hdl.cores.signals import block_ram_hints, documented, named_wire, unless_reset
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.algebra.gf2 import ones, row_masks
 from blockcoder.model.code import Code
@@ -25,16 +31,25 @@ from blockcoder.support.arguments import check_choice, checked
 from blockcoder.support.errors import Refusal
 
 LOGGED = ("corrected_count", "uncorrectable_count", "error_address", "error_syndrome")
+# The registers that the proof looks for.
+IS_AWAKE = "is_awake"
+INJECT_PATTERN = "inject_pattern"
 
 
-def array_signature(plan: Plan) -> wiring.Signature:
-    address, n = Out(plan.address_width), plan.code.n
-    if plan.ports == 1:
-        shared = {"enable": Out(1), "write": Out(1), "address": address}
-        return wiring.Signature({**shared, "write_data": Out(n), "read_data": In(n)})
-    reading = {"read_enable": Out(1), "read_address": address, "read_data": In(n)}
-    writing = {"write_enable": Out(1), "write_address": address, "write_data": Out(n)}
-    return wiring.Signature(reading | writing)
+def _members(plan: Plan, log: ErrorLog, external: bool) -> dict[str, wiring.Member]:
+    request = {"write": 1, "address": plan.address_width, "data": plan.code.k, "mask": plan.lanes}
+    if plan.inject:
+        request["inject"] = plan.code.n
+    members = {
+        "request": In(stream.Signature(data.StructLayout(request))),
+        "response": Out(stream.Signature(beat_layout(plan.code.k, corrected=1, uncorrectable=1))),
+        "clear": In(1),
+    }
+    for name in LOGGED:
+        members[name] = Out(len(getattr(log, name)))
+    if external:
+        members["array"] = Out(array_signature(plan))
+    return members
 
 
 class EccRam(wiring.Component):
@@ -112,54 +127,49 @@ class EccRam(wiring.Component):
         check_choice("flags", flags, FLAGS)
         if init is not None and not all(address in range(depth) for address in init):
             raise Refusal(f"init holds an address that is not among the {depth} words.")
-        fill = fill and init is None
         self._plan = plan = Plan(
-            code,
-            find_target(target),
-            depth,
-            pipeline,
-            fill,
-            scrub_every,
-            inject,
-            ports,
-            read_latency,
+            code=code,
+            target=find_target(target),
+            depth=depth,
+            pipeline=pipeline,
+            fill=fill and init is None,
+            scrub_every=scrub_every,
+            inject=inject,
+            ports=ports,
+            read_latency=read_latency,
         )
-        self.code, self.depth, self.latency = code, depth, plan.stages + 1
-        self.storage = Storage(code, plan.address_width * address_check)
+        self.code = code
+        self.depth = depth
+        self.latency = plan.stages + 1
+        self.storage = Storage(code, plan.address_width if address_check else 0)
         # Fast flags promise nothing for the syndromes of a wrong address.
         flags = "exact" if address_check else flags
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
         self._encoder = Encoder(code, target=target)
         self._log = ErrorLog(plan.address_width, code.r, counter_width)
-        self.memory = None
-        if not external:
-            contents = [] if init is None else self.storage.image(init, depth)
-            hints = block_ram_hints(plan.target)
-            hints |= {} if init is None else {"has_contents": 1}
-            self.memory = memory.Memory(shape=code.n, depth=depth, init=contents, attrs=hints)
-        request = {"write": 1, "address": plan.address_width, "data": code.k, "mask": plan.lanes}
-        request |= {"inject": code.n} if inject else {}
-        response = {"data": code.k, "corrected": 1, "uncorrectable": 1}
-        super().__init__(
-            {
-                "request": In(stream.Signature(data.StructLayout(request))),
-                "response": Out(stream.Signature(data.StructLayout(response))),
-                "clear": In(1),
-                **{name: Out(len(getattr(self._log, name))) for name in LOGGED},
-                **({"array": Out(array_signature(plan))} if external else {}),
-            }
-        )
+        self.memory = None if external else self._new_memory(init)
+        super().__init__(_members(plan, self._log, external))
+
+    def _new_memory(self, init: Mapping[int, int] | None) -> memory.Memory:
+        hints = block_ram_hints(self._plan.target)
+        contents = []
+        if init is not None:
+            contents = self.storage.image(init, self.depth)
+            hints["has_contents"] = 1
+        return memory.Memory(shape=self.code.n, depth=self.depth, init=contents, attrs=hints)
 
     def elaborate(self, platform: Any) -> Module:
-        m, plan = Module(), self._plan
+        m = Module()
+        plan = self._plan
         m.submodules.admission = admission = Admission(plan)
         m.submodules.stages = stages = Stages(plan)
         m.submodules.decoder = decoder = self._decoder
         m.submodules.result = result = Result(plan)
-        m.submodules.encoder, m.submodules.log = self._encoder, self._log
-        advance = documented(1, "advance", "All stages move together, unless a response waits.")
-        m.d.comb += advance.eq(~result.answers | self.response.ready)
-        m.d.comb += [part.advance.eq(advance) for part in (stages, result)]
+        m.submodules.encoder = self._encoder
+        m.submodules.log = self._log
+        doc = "All stages move together, unless a response waits."
+        advance = named_wire(m, "advance", doc, ~result.answers | self.response.ready)
+        m.d.comb += [stages.advance.eq(advance), result.advance.eq(advance)]
         if decoder.latency:
             m.d.comb += decoder.enable.eq(advance)
         wiring.connect(m, admission.new, stages.new)
@@ -172,29 +182,36 @@ class EccRam(wiring.Component):
                 stages.meets_write.eq(admission.is_stored_address),
                 result.kept.eq(stages.kept),
             ]
-        m.d.comb += [
-            getattr(result.found, n).eq(getattr(decoder, n)) for n in result.found.signature.members
-        ]
+        for name in result.found.signature.members:
+            m.d.comb += getattr(result.found, name).eq(getattr(decoder, name))
         self._admit(m, admission, result, advance)
         self._answer(m, result, advance)
-        writing, codeword = self._encode(m, admission, stages, result, advance)
-        word = self._connect_array(m, admission.new.address, stages, writing, codeword)
-        m.d.comb += decoder.received.eq(self._tagged(word, stages.landing_address))
+        writes = self._choose_write(m, admission, stages, result, advance)
+        codeword = self._encode(m, admission, stages, result)
+        word = self._connect_array(m, admission.new.address, stages, writes, codeword)
+        m.d.comb += decoder.received.eq(self._with_address(word, stages.landing_address))
         return m
 
     @property
-    def _resets_unseen(self) -> bool:
-        """An asynchronous reset empties the stages at once, and must not feed clocked logic."""
+    def _hides_reset(self) -> bool:
+        """Whether the reset must stay away from the array's enables.
+
+        An asynchronous reset must not feed clocked logic. It empties the stages at once anyway.
+        """
         return self.has_async_reset and self.memory is not None
 
     def _admit(self, m: Module, admission: Admission, result: Result, advance: Value) -> None:
-        plan, asked = self._plan, self.request.payload
-        m.d.comb += [
-            getattr(admission, n).eq(asked[n]) for n in ("write", "address", "data", "mask")
-        ]
-        is_open = advance & ~result.store if plan.has_stale else advance
-        if plan.ports == 1 and self._resets_unseen:
-            is_awake = documented(1, "is_awake", "Keeps writes from the array during a reset.")
+        plan = self._plan
+        asked = self.request.payload
+        for name in ("write", "address", "data", "mask"):
+            m.d.comb += getattr(admission, name).eq(asked[name])
+        is_open = advance
+        if plan.has_stale:
+            # A write-back takes the one port.
+            is_open &= ~result.store
+        if plan.ports == 1 and self._hides_reset:
+            doc = "The reset ended a clock ago or more. Until then no write may reach the array."
+            is_awake = documented(1, IS_AWAKE, doc)
             m.d.sync += is_awake.eq(1)
             is_open &= is_awake
         m.d.comb += [
@@ -208,89 +225,90 @@ class EccRam(wiring.Component):
             m.d.comb += admission.injects.eq(asked.inject.any())
 
     def _answer(self, m: Module, result: Result, advance: Value) -> None:
+        """The finished access goes to the response, and into the log as it leaves."""
         log = self._log
         m.d.comb += [
             self.response.valid.eq(unless_reset(result.answers)),
-            self.response.payload.eq(Cat(result.data, result.corrected, result.uncorrectable)),
+            self.response.payload.eq(
+                make_beat(
+                    data=result.data, corrected=result.corrected, uncorrectable=result.uncorrectable
+                )
+            ),
             log.clear.eq(self.clear),
             log.corrected.eq(advance & result.corrected),
             log.uncorrectable.eq(advance & result.uncorrectable),
             log.address.eq(result.address),
             log.syndrome.eq(result.syndrome),
-            *(getattr(self, name).eq(getattr(log, name)) for name in LOGGED),
         ]
+        m.d.comb += [getattr(self, name).eq(getattr(log, name)) for name in LOGGED]
 
-    def _encode(
+    def _choose_write(
         self, m: Module, admission: Admission, stages: Stages, result: Result, advance: Value
-    ) -> tuple[Value, Value]:
-        """Whether a word goes into the array on this clock, and that word."""
-        plan, new, write = self._plan, admission.new, stages.write
-        writing, address, message = advance & result.store, result.address, result.data
-        if plan.ports == 1:
-            is_full = new.valid & new.whole
-            writing |= is_full & ~new.outside if plan.has_outside else is_full
-            address = Mux(result.store, address, new.address)
-            message = Mux(result.store, message, new.data)
-            message = Mux(admission.filling, 0, message) if plan.fill else message
-        m.d.comb += [
-            write.valid.eq(writing if plan.ports == 1 else result.store),
-            write.address.eq(address),
-            write.data.eq(message),
-            self._encoder.message.eq(write.data),
-        ]
-        codeword = self._tagged(self._encoder.codeword, write.address)
-        if plan.inject:
-            given = self.request.payload.inject
-            pattern = Signal(self.code.n, name="inject_pattern", reset_less=True)
-            with m.If(new.exclusive):
-                m.d.sync += pattern.eq(given)
-            at_once = Mux(new.answers, given, 0) if plan.ports == 1 else 0
-            codeword ^= Mux(result.exclusive, pattern, at_once)
-        return write.valid if plan.ports == 1 else writing, codeword
+    ) -> Value:
+        """Drives `stages.write`, and returns whether it goes into the array on this clock.
 
-    def _tagged(self, word: Value, address: Value) -> Value:
-        """With the address folded into its check bits, or out again."""
+        It is the finished access's word. With one port, a full write goes in as it enters.
+        """
+        plan, new, write = self._plan, admission.new, stages.write
+        if plan.ports == 2:
+            m.d.comb += [
+                write.valid.eq(result.store),
+                write.address.eq(result.address),
+                write.data.eq(result.data),
+            ]
+            return advance & result.store
+        is_full_write = new.valid & new.whole
+        if plan.has_outside:
+            is_full_write &= ~new.outside
+        message = Mux(result.store, result.data, new.data)
+        if plan.fill:
+            message = Mux(admission.filling, 0, message)
+        m.d.comb += [
+            write.valid.eq((advance & result.store) | is_full_write),
+            write.address.eq(Mux(result.store, result.address, new.address)),
+            write.data.eq(message),
+        ]
+        return write.valid
+
+    def _encode(self, m: Module, admission: Admission, stages: Stages, result: Result) -> Value:
+        """The word that the array gets for `stages.write`, with any injected error."""
+        m.d.comb += self._encoder.message.eq(stages.write.data)
+        codeword = self._with_address(self._encoder.codeword, stages.write.address)
+        if not self._plan.inject:
+            return codeword
+        requested = self.request.payload.inject
+        doc = "The bits to flip in the word of the exclusive write that is on its way."
+        pattern = documented(self.code.n, INJECT_PATTERN, doc, reset_less=True)
+        with m.If(admission.new.exclusive):
+            m.d.sync += pattern.eq(requested)
+        at_once = Mux(admission.new.answers, requested, 0) if self._plan.ports == 1 else 0
+        return codeword ^ Mux(result.exclusive, pattern, at_once)
+
+    def _with_address(self, word: Value, address: Value) -> Value:
+        """The word with the address folded into its check bits. A second time takes it out."""
         if not self.storage.address_masks:
             return word
-        feeds = row_masks(self.storage.address_masks, self.code.n)
-        return word ^ Cat(
-            Cat(address[i] for i in ones(feed)).xor() if feed else 0 for feed in feeds
-        )
+        flips = []
+        for address_bits in row_masks(self.storage.address_masks, self.code.n):
+            feeding = Cat(address[bit] for bit in ones(address_bits))
+            flips.append(feeding.xor() if address_bits else 0)
+        return word ^ Cat(flips)
 
     def _connect_array(
         self, m: Module, new_address: Value, stages: Stages, writes: Value, codeword: Value
     ) -> Value:
         """Returns the word that was read for the access whose turn it is."""
-        plan, write_address = self._plan, stages.write.address
-        gated = Value.cast if self._resets_unseen else unless_reset
-        reading = Signal()
-        writing = Signal()
-        m.d.comb += [reading.eq(gated(stages.reads)), writing.eq(gated(writes))]
+        reads = stages.reads
+        if not self._hides_reset:
+            reads = unless_reset(reads)
+            writes = unless_reset(writes)
+        use = ArrayUse(
+            reading=named_wire(m, "reading", "The array is read on this clock.", reads),
+            read_address=new_address,
+            writing=named_wire(m, "writing", "The array is written on this clock.", writes),
+            write_address=stages.write.address,
+            write_data=codeword,
+        )
         if self.memory is not None:
-            m.submodules.array = self.memory
-            reader, writer = self.memory.read_port(), self.memory.write_port()
-            m.d.comb += [
-                writer.en.eq(writing),
-                writer.addr.eq(write_address),
-                writer.data.eq(codeword),
-            ]
-            # Spelt out, so that synthesis sees one port.
-            m.d.comb += reader.en.eq(reading & ~writing if plan.ports == 1 else reading)
-            m.d.comb += reader.addr.eq(write_address if plan.ports == 1 else new_address)
-            return reader.data
-        pins = {"read_enable": reading, "read_address": new_address, "write_enable": writing}
-        pins |= {"write_address": write_address, "write_data": codeword}
-        pins |= {"enable": reading | writing, "write": writing, "address": write_address}
-        members = self.array.signature.members
-        m.d.comb += [
-            getattr(self.array, pin).eq(value) for pin, value in pins.items() if pin in members
-        ]
-        if plan.ports == 2 and plan.read_latency == 1:
-            return self.array.read_data
-        m.submodules.landing = landing = Landing(self.code.n, plan.read_latency)
-        m.d.comb += [
-            landing.reading.eq(stages.reads),
-            landing.read_data.eq(self.array.read_data),
-            landing.taken.eq(stages.advance & stages.lands),
-        ]
-        return landing.word
+            return connect_own_array(m, self._plan, self.memory, use)
+        return connect_outside_array(m, self._plan, self.array, use, stages)

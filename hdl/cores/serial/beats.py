@@ -14,19 +14,19 @@ from blockcoder.model.code import Code
 from blockcoder.support.numbers import ceil_div
 
 
-def beats(bits: int, width: int) -> int:
+def count_beats(bits: int, width: int) -> int:
     """How many beats so many bits take."""
     return ceil_div(bits, width)
 
 
 def is_back_to_back(code: Code, width: int) -> bool:
     """Whether a codeword takes no more beats than its message, so that no clock is spare."""
-    return beats(code.n, width) == beats(code.k, width)
+    return count_beats(code.n, width) == count_beats(code.k, width)
 
 
 def filled(word: Value, width: int) -> Value:
     """The word with zeros after its last bit, up to a whole number of beats."""
-    missing = beats(len(word), width) * width - len(word)
+    missing = count_beats(len(word), width) * width - len(word)
     return Cat(Const(0, missing), word)
 
 

@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Signal
+from amaranth.hdl import Module, Signal, Value
 
+from blockcoder.hdl.cores.beat import make_beat, output_register
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
-    beats,
+    count_beats,
     filled,
     is_back_to_back,
     shifted,
 )
 from blockcoder.hdl.cores.serial.progress import last_beat
-from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 
@@ -23,6 +24,7 @@ class SerialDecoder(SerialComponent):
 
     A message starts two clocks after the last bit of its word. While the output is not stalled
     the input never is. Outputs depend combinationally on inputs only as in `SerialEncoder`.
+    The attribute `beats` is `o` with `last` and the flags in its payload.
 
     Parameters
     ----------
@@ -59,59 +61,60 @@ class SerialDecoder(SerialComponent):
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
 
     def elaborate(self, platform: Any) -> Module:
-        m, code, width = Module(), self.code, self.width
-        beats_in, beats_out = beats(code.n, width), beats(code.k, width)
+        m = self.new_module()
         m.submodules.decoder = decoder = self._decoder
-        received_register = documented(
-            beats_in * width,
-            "received_register",
-            "The received word. Bits enter at bit 0.",
-            reset_less=True,
-        )
-        full = documented(1, "full", "A whole word waits to be decoded.")
-        message_register = documented(
-            beats_out * width,
-            "message_register",
-            "The decoded message. Bits leave at the top.",
-            reset_less=True,
-        )
-        has_room = Signal()
-        receiving = Signal()
-        sending = Signal()
-        load = Signal()
-        advance = Signal()
-        word_ends = receiving & last_beat(m, "entered", beats_in, receiving)
+        full = documented(1, "full", "received_register holds a whole word, to be decoded.")
         decoded = decoder.out_valid if decoder.latency else full
-        free = ~self.o.valid
-        if is_back_to_back(code, width):
-            free |= self.o.ready & self.last
+        output_free = ~self.o.valid
+        if is_back_to_back(self.code, self.width):
+            output_free |= self.o.ready & self.last
+        doc = "message_register can take the next message."
+        output_free = named_wire(m, "output_free", doc, output_free)
+        doc = "The decoder can take a word: it has no message that must wait."
+        advance = named_wire(m, "advance", doc, ~decoded | output_free)
         if decoder.latency:
             m.d.comb += [decoder.enable.eq(advance), decoder.in_valid.eq(full)]
+        self._shift_in(m, full, advance)
+        doc = "message_register takes the decoder's message, and the outputs its flags."
+        self._shift_out(m, named_wire(m, "load", doc, decoded & output_free))
+        return m
+
+    def _shift_in(self, m: Module, full: Signal, advance: Value) -> None:
+        beats = count_beats(self.code.n, self.width)
+        doc = "The received word. Bits enter at bit 0."
+        register = documented(beats * self.width, "received_register", doc, reset_less=True)
+        has_room = named_wire(m, "has_room", "received_register can take a beat.", ~full | advance)
+        receiving = named_wire(m, "receiving", "A beat enters.", self.i.valid & has_room)
+        word_ends = receiving & last_beat(m, "received", "word", beats, receiving)
         m.d.comb += [
-            advance.eq(~decoded | free),
-            decoder.received.eq(self._ordered(received_register[-code.n :])),
-            has_room.eq(~full | advance),
             self.i.ready.eq(unless_reset(has_room)),
-            receiving.eq(self.i.valid & has_room),
-            sending.eq(self.o.valid & self.o.ready),
-            load.eq(decoded & free),
-            self.o.payload.eq(self._ordered(message_register[-width:])),
-            self.last.eq(last_beat(m, "sent", beats_out, sending)),
+            self._decoder.received.eq(self._ordered(register[-self.code.n :])),
         ]
-        m.d.sync += [
-            full.eq(word_ends | (full & ~advance)),
-            self.o.valid.eq(load | (self.o.valid & ~(self.o.ready & self.last))),
-        ]
+        m.d.sync += full.eq(word_ends | (full & ~advance))
         with m.If(receiving):
-            m.d.sync += received_register.eq(
-                shifted(received_register, self._ordered(self.i.payload))
-            )
+            m.d.sync += register.eq(shifted(register, self._ordered(self.i.payload)))
+
+    def _shift_out(self, m: Module, load: Value) -> None:
+        decoder, width = self._decoder, self.width
+        beats = count_beats(self.code.k, width)
+        doc = "The decoded message. Bits leave at the top."
+        register = documented(beats * width, "message_register", doc, reset_less=True)
+        corrected = output_register(1, "corrected", reset_less=False)
+        uncorrectable = output_register(1, "uncorrectable", reset_less=False)
+        sending = named_wire(m, "sending", "A beat leaves.", self.o.valid & self.o.ready)
+        beat = make_beat(
+            data=self._ordered(register[-width:]),
+            last=last_beat(m, "sent", "message", beats, sending),
+            corrected=corrected,
+            uncorrectable=uncorrectable,
+        )
+        m.d.comb += self.beats.payload.eq(beat)
+        m.d.sync += self.o.valid.eq(load | (self.o.valid & ~(self.o.ready & beat.last)))
         with m.If(load):
             m.d.sync += [
-                message_register.eq(filled(self._ordered(decoder.message), width)),
-                self.corrected.eq(decoder.corrected),
-                self.uncorrectable.eq(decoder.uncorrectable),
+                register.eq(filled(self._ordered(decoder.message), width)),
+                corrected.eq(decoder.corrected),
+                uncorrectable.eq(decoder.uncorrectable),
             ]
         with m.Elif(sending):
-            m.d.sync += message_register.eq(shifted(message_register, width))
-        return m
+            m.d.sync += register.eq(shifted(register, width))

@@ -2,32 +2,33 @@
 
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 
+from blockcoder.hdl.cores.beat import make_beat
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
-    beats,
+    count_beats,
     filled,
     is_back_to_back,
     shifted,
 )
 from blockcoder.hdl.cores.serial.progress import Progress, last_beat
-from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 
-FULL = "A whole message waits for its turn."
+FULL = "message_register holds a whole message, which waits for the codeword before it to leave."
 
 
 class _Flow(NamedTuple):
-    """What moves on this clock."""
+    """What moves on this clock. `_add_flow` says what each wire means."""
 
     has_room: Signal
     receiving: Signal
-    completes: Signal
+    message_completes: Signal
     sending: Signal
-    goes_on: Signal
+    codeword_remains: Signal
 
 
 def sends_message_first(code: Code, width: int) -> bool:
@@ -43,7 +44,7 @@ class SerialEncoder(SerialComponent):
     steady input gives no idle clock. A code that does not start with its message has a codeword
     shift register in place of the parity one, and one more clock of latency. No output depends
     combinationally on an input, except `i.ready` on `o.ready` where a codeword takes no more
-    beats than its message.
+    beats than its message. The attribute `beats` is `o` with `last` in its payload.
 
     Parameters
     ----------
@@ -70,139 +71,173 @@ class SerialEncoder(SerialComponent):
         self.parts: dict[str, Value] = {}
 
     def elaborate(self, platform: Any) -> Module:
-        m, code, width = Module(), self.code, self.width
+        m = self.new_module()
+        code, width = self.code, self.width
         m.submodules.parity_trees = parity_trees = self._parity_trees
         message_register = documented(
-            beats(code.k, width) * width,
+            count_beats(code.k, width) * width,
             "message_register",
             "The message shift register. Bits enter at bit 0.",
             reset_less=True,
         )
         self.parts = {"message_register": message_register}
-        flow = _Flow(
-            has_room=Signal(name="has_room"),
-            receiving=Signal(name="receiving"),
-            completes=documented(1, "completes", "The last beat of a message enters."),
-            sending=Signal(name="sending"),
-            goes_on=documented(1, "goes_on", "This codeword is still there on the next clock."),
-        )
-        is_last_in = last_beat(m, "entered", beats(code.k, width), flow.receiving)
-        m.d.comb += [
-            parity_trees.message.eq(self._ordered(message_register[-code.k :])),
-            self.i.ready.eq(unless_reset(flow.has_room)),
-            flow.receiving.eq(self.i.valid & flow.has_room),
-            flow.completes.eq(flow.receiving & is_last_in),
-            flow.sending.eq(self.o.valid & self.o.ready),
-            flow.goes_on.eq(self.o.valid & ~(self.o.ready & self.last)),
-        ]
-        codeword = filled(self._ordered(parity_trees.codeword), width)
+        m.d.comb += parity_trees.message.eq(self._ordered(message_register[-code.k :]))
+        doc = "The codeword of message_register, with one XOR tree for each parity bit."
+        codeword = named_wire(m, "codeword", doc, parity_trees.codeword)
+        codeword = filled(self._ordered(codeword), width)
+        flow = self._add_flow(m)
         if sends_message_first(code, width):
             self._send_message_then_parity(m, codeword, flow)
         else:
             self._send_whole_codeword(m, codeword, flow)
         return m
 
+    def _add_flow(self, m: Module) -> _Flow:
+        """The handshakes of both sides. `has_room` is left for the caller to drive."""
+        has_room = documented(1, "has_room", "message_register can take a beat.")
+        m.d.comb += self.i.ready.eq(unless_reset(has_room))
+        receiving = named_wire(m, "receiving", "A beat enters.", self.i.valid & has_room)
+        beats_in = count_beats(self.code.k, self.width)
+        is_last_in = last_beat(m, "received", "message", beats_in, receiving)
+        message_completes = named_wire(
+            m, "message_completes", "The last beat of a message enters.", receiving & is_last_in
+        )
+        sending = named_wire(m, "sending", "A beat leaves.", self.o.valid & self.o.ready)
+        codeword_remains = named_wire(
+            m,
+            "codeword_remains",
+            "Some of the codeword on the output is left after this clock.",
+            self.o.valid & ~(self.o.ready & self.last),
+        )
+        return _Flow(has_room, receiving, message_completes, sending, codeword_remains)
+
     def _send_message_then_parity(self, m: Module, codeword: Value, flow: _Flow) -> None:
-        width, message = self.width, self.parts["message_register"]
+        width = self.width
         # Message bits that do not fill a beat leave with the parity.
         message_beats = self.code.k // width
-        size = len(codeword) - message_beats * width
-        parity = documented(size, "parity_trees", "The XOR trees: one for each parity bit.")
-        parity_register = documented(
-            size,
-            "parity_register",
-            "The parity shift register. Bits leave at the top.",
-            reset_less=True,
+        parity_beats = len(codeword) // width - message_beats
+        parity = codeword[: parity_beats * width]
+        doc = (
+            "The parity shift register. It follows the XOR trees until the codeword's first beat "
+            "is sent. After the message, its bits leave at the top."
         )
+        parity_register = documented(len(parity), "parity_register", doc, reset_less=True)
         self.parts |= {"parity_trees": parity, "parity_register": parity_register}
-        sent = Progress(m, "sent", len(codeword) // width, flow.sending, stride=size // width)
-        in_message = documented(1, "in_message", "Message bits are on the output.")
-        leaving = Mux(in_message, message[-width:], parity_register[-width:])
-        m.d.comb += [
-            parity.eq(codeword[:size]),
-            self.o.payload.eq(self._ordered(leaving)),
-            self.last.eq(sent.last),
-        ]
+        sent = Progress(
+            m, "sent", "codeword", message_beats + parity_beats, flow.sending, stride=parity_beats
+        )
+        in_message = documented(1, "in_message", "The beat on the output is from message_register.")
+        leaving = Mux(in_message, self.parts["message_register"][-width:], parity_register[-width:])
+        m.d.comb += self.beats.payload.eq(make_beat(data=self._ordered(leaving), last=sent.last))
+
         has_message = self._admit_behind_output(m, sent, flow)
-        message_ends = self.o.ready & sent.past(message_beats - 1)
+        doc = "While in_message is 1: the last beat of message_register leaves."
+        message_ends = named_wire(
+            m, "message_ends", doc, self.o.ready & sent.past(message_beats - 1)
+        )
+        message_goes_on = flow.codeword_remains & in_message & ~message_ends
+        message_starts = ~flow.codeword_remains & has_message
         m.d.sync += [
-            self.o.valid.eq(flow.goes_on | has_message),
-            in_message.eq(flow.goes_on & in_message & ~message_ends | ~flow.goes_on & has_message),
+            self.o.valid.eq(flow.codeword_remains | has_message),
+            in_message.eq(message_goes_on | message_starts),
         ]
-        with m.If(~sent.past(1) | self.o.ready & ~in_message):
+        has_started = sent.past(1)
+        with m.If(~has_started | (self.o.ready & ~in_message)):
             m.d.sync += parity_register.eq(
-                Mux(sent.past(1), shifted(parity_register, width), parity)
+                Mux(has_started, shifted(parity_register, width), parity)
             )
-        self._shift_in_sections(m, size // width, sent, in_message, flow)
+        self._shift_in_sections(m, parity_beats, sent, in_message, flow)
 
     def _admit_behind_output(self, m: Module, sent: Progress, flow: _Flow) -> Value:
-        """Returns whether a whole message is there on the next clock.
+        """Drives `has_room`, and returns whether a whole message is there on the next clock.
 
         The input lags by the beats that it can spare, and then follows the output beat for beat.
         """
         code, width = self.code, self.width
         if is_back_to_back(code, width):
             m.d.comb += flow.has_room.eq(~self.o.valid | self.o.ready)
-            return flow.completes
-        lag = min(beats(code.n, width) - beats(code.k, width), code.k // width)
+            return flow.message_completes
+        spare_beats = count_beats(code.n, width) - count_beats(code.k, width)
+        lag = min(spare_beats, code.k // width)
         full = documented(1, "full", FULL)
-        must_wait = documented(1, "must_wait", "No beat has left to make room for the next.")
-        has_message = Signal()
-        makes_room = ~self.o.valid | self.o.ready & sent.past(lag - 1)
-        m.d.comb += [has_message.eq(full | flow.completes), flow.has_room.eq(~must_wait)]
+        doc = "The input must wait until the output has made room in message_register."
+        must_wait = documented(1, "must_wait", doc)
+        doc = "A whole message is in message_register on the next clock."
+        has_message = named_wire(m, "has_message", doc, full | flow.message_completes)
+        doc = f"The output is idle, or sends beat {lag} of its codeword or a later one."
+        makes_room = named_wire(
+            m, "makes_room", doc, ~self.o.valid | (self.o.ready & sent.past(lag - 1))
+        )
+        m.d.comb += flow.has_room.eq(~must_wait)
         m.d.sync += [
-            full.eq(has_message & flow.goes_on),
-            must_wait.eq(has_message | ~makes_room & (must_wait | self.i.valid)),
+            full.eq(has_message & flow.codeword_remains),
+            must_wait.eq(has_message | (~makes_room & (must_wait | self.i.valid))),
         ]
         return has_message
 
     def _shift_in_sections(
-        self, m: Module, length: int, sent: Progress, in_message: Value, flow: _Flow
+        self, m: Module, section_beats: int, sent: Progress, in_message: Value, flow: _Flow
     ) -> None:
         """One message leaves at the top while the next enters below, each at its own pace.
 
-        So the register is cut into sections of `length` beats. Each moves with the output until
-        the old message has left it, and from then on with the input.
+        So the register is cut into sections. Each moves with the output until the old message has
+        left it, and from then on with the input.
         """
-        width, message = self.width, self.parts["message_register"]
-        message_beats, beat = self.code.k // width, self._ordered(self.i.payload)
-        odd = len(message) - message_beats * width
-        if odd:
+        width = self.width
+        message = self.parts["message_register"]
+        message_beats = self.code.k // width
+        beat = self._ordered(self.i.payload)
+        # A last beat that is only partly filled leaves with the parity, so it is in no section.
+        partial_width = len(message) - message_beats * width
+        if partial_width:
             with m.If(flow.receiving):
-                m.d.sync += message[:odd].eq(beat)
-        # Zeros follow a message out, so that idle input data is never stored.
-        following = shifted(message, beat if odd else beat & flow.has_room.replicate(width))
-        for start in range(0, message_beats, length):
-            end = min(start + length, message_beats)
-            is_old = in_message if end == message_beats else in_message & ~sent.past(end)
-            moves = Mux(is_old, self.o.ready, flow.receiving)
-            if not odd and not start:
+                m.d.sync += message[:partial_width].eq(beat)
+        else:
+            # Zeros follow a message out, so that idle input data is never stored.
+            beat &= flow.has_room.replicate(width)
+        sections, conditions = [], []
+        for start in range(0, message_beats, section_beats):
+            end = min(start + section_beats, message_beats)
+            sections.append(slice(partial_width + start * width, partial_width + end * width))
+            if start == 0 and not partial_width:
                 # No beat enters before this section is free, which spares a level of logic.
-                moves = Mux(flow.has_room, self.i.valid, self.o.ready & ~sent.past(end))
-            section = slice(odd + start * width, odd + end * width)
-            with m.If(moves):
+                conditions.append(Mux(flow.has_room, self.i.valid, self.o.ready & ~sent.past(end)))
+            elif end == message_beats:
+                conditions.append(Mux(in_message, self.o.ready, flow.receiving))
+            else:
+                conditions.append(Mux(in_message & ~sent.past(end), self.o.ready, flow.receiving))
+        doc = (
+            "Which sections of message_register shift, the lowest in bit 0. Each shifts with the "
+            "output until the old message has left it, and from then on with the input."
+        )
+        section_shifts = named_wire(m, "section_shifts", doc, Cat(conditions))
+        following = shifted(message, beat)
+        for section, shifts in zip(sections, section_shifts, strict=True):
+            with m.If(shifts):
                 m.d.sync += message[section].eq(following[section])
 
     def _send_whole_codeword(self, m: Module, codeword: Value, flow: _Flow) -> None:
-        width, message = self.width, self.parts["message_register"]
-        codeword_register = documented(
-            len(codeword),
-            "codeword_register",
-            "The codeword shift register. Bits leave at the top.",
-            reset_less=True,
-        )
+        width = self.width
+        message = self.parts["message_register"]
+        doc = "The codeword shift register. Bits leave at the top."
+        codeword_register = documented(len(codeword), "codeword_register", doc, reset_less=True)
         self.parts |= {"parity_trees": codeword, "codeword_register": codeword_register}
         full = documented(1, "full", FULL)
-        stays_full = full & flow.goes_on
+        doc = "The whole message in message_register must wait for another clock."
+        stays_full = named_wire(m, "stays_full", doc, full & flow.codeword_remains)
+        is_last = last_beat(m, "sent", "codeword", len(codeword) // width, flow.sending)
+        leaving = self._ordered(codeword_register[-width:])
         m.d.comb += [
             flow.has_room.eq(~stays_full if is_back_to_back(self.code, width) else ~full),
-            self.o.payload.eq(self._ordered(codeword_register[-width:])),
-            self.last.eq(last_beat(m, "sent", len(codeword) // width, flow.sending)),
+            self.beats.payload.eq(make_beat(data=leaving, last=is_last)),
         ]
-        m.d.sync += [full.eq(flow.completes | stays_full), self.o.valid.eq(full | flow.goes_on)]
+        m.d.sync += [
+            full.eq(flow.message_completes | stays_full),
+            self.o.valid.eq(full | flow.codeword_remains),
+        ]
         with m.If(flow.receiving):
             m.d.sync += message.eq(shifted(message, self._ordered(self.i.payload)))
         with m.If(Mux(self.o.valid, self.o.ready, full)):
             m.d.sync += codeword_register.eq(
-                Mux(self.o.valid & ~self.last, shifted(codeword_register, width), codeword)
+                Mux(self.o.valid & ~is_last, shifted(codeword_register, width), codeword)
             )

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Value
 
-from blockcoder.hdl.cores.counter import Counter
+from blockcoder.hdl.cores.beat import make_beat
+from blockcoder.hdl.cores.counter import Counter, load_on_step
 from blockcoder.hdl.cores.networks import wire_network
-from blockcoder.hdl.cores.serial.beats import SerialComponent, beats, filled, shifted
-from blockcoder.hdl.cores.signals import documented, unless_reset
+from blockcoder.hdl.cores.serial.beats import SerialComponent, count_beats, filled, shifted
+from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.hdl.planning.running_parity import (
     feedback,
@@ -41,71 +42,91 @@ class LeanEncoder(SerialComponent):
         self._target = find_target(target)
 
     def elaborate(self, platform: Any) -> Module:
-        m, code, width = Module(), self.code, self.width
-        sending = Signal()
+        m = self.new_module()
+        code, width = self.code, self.width
         in_parity = documented(1, "in_parity", "The message is out, and parity bits follow.")
-        message_beats = beats(code.k, width)
-        column = Counter(m, "column", beats(code.n, width), sending, binary=not feedback(code))
-        is_last, message_ends = column.last, column.at(message_beats - 1)
+        doc = "There is a beat to send: of the parity, or of the message on the input."
+        has_beat = named_wire(m, "has_beat", doc, in_parity | self.i.valid)
+        sending = named_wire(m, "sending", "A beat leaves.", has_beat & self.o.ready)
+        # Without an LFSR's feedback, the count chooses a row of G, so it is binary.
+        beats_sent = Counter(
+            m,
+            "beats_sent",
+            count_beats(code.n, width),
+            sending,
+            binary=not feedback(code),
+            doc="How many beats of the codeword have been sent.",
+        )
+        is_last = beats_sent.last
+        message_ends = beats_sent.at(count_beats(code.k, width) - 1)
         if is_lfsr(code, width):
-            sent = self._by_lfsr(m, sending, in_parity, is_last)
+            leaving = self._by_lfsr(m, sending, in_parity, is_last)
         else:
-            sent = self._by_running_sum(m, sending, in_parity, column)
+            leaving = self._by_running_sum(m, sending, in_parity, beats_sent)
         m.d.comb += [
-            self.o.payload.eq(self._ordered(sent)),
-            self.o.valid.eq(unless_reset(in_parity | self.i.valid)),
+            self.beats.payload.eq(make_beat(data=self._ordered(leaving), last=is_last)),
+            self.o.valid.eq(unless_reset(has_beat)),
             self.i.ready.eq(unless_reset(~in_parity & self.o.ready)),
-            sending.eq((in_parity | self.i.valid) & self.o.ready),
-            self.last.eq(is_last),
         ]
         with m.If(sending):
             m.d.sync += in_parity.eq((in_parity | message_ends) & ~is_last)
         return m
 
     def _by_lfsr(self, m: Module, sending: Value, in_parity: Value, is_last: Value) -> Value:
-        code, width, beat = self.code, self.width, self._ordered(self.i.payload)
-        start = lfsr_start(code, width)
-        doc = "The last beat, plus the parity bits that it pushed out."
-        fed_back = Signal(width, init=start[0], attrs={"doc": doc})
-        doc = "The parity so far, without its lowest beat and what fed_back still adds."
-        parity_register = Signal(code.r - width, init=start[1], attrs={"doc": doc})
-        parity = documented(
-            code.r, "parity", "The parity so far. After the message it leaves at the top."
+        """Divides the message by the generator polynomial. Returns the beat that leaves."""
+        code, width = self.code, self.width
+        beat = self._ordered(self.i.payload)
+        feedback_start, shifted_start = lfsr_start(code, width)
+        doc = (
+            "The LFSR's feedback, a beat late: the message beat that was sent last, XOR the parity "
+            "bits that it pushed out at the top."
         )
-        ports = {"feedback": fed_back, "shifted": parity_register, "parity": parity}
+        fed_back = documented(width, "fed_back", doc, init=feedback_start)
+        doc = "The rest of the LFSR: the parity bits that only moved up on the last beat sent."
+        register = documented(code.r - width, "parity_register", doc, init=shifted_start)
+        doc = (
+            "The parity so far: parity_register, with fed_back added at the taps. After the "
+            "message it leaves at the top."
+        )
+        parity = documented(code.r, "parity", doc)
+        ports = {"feedback": fed_back, "shifted": register, "parity": parity}
         wire_network(m, plan_lfsr(code, self._target, width), ports)
-        following = [
-            fed_back.eq(Mux(in_parity, 0, parity[-width:] ^ beat)),
-            parity_register.eq(parity[:-width]),
-        ]
         # Without an offset, sending the parity has already emptied the registers.
-        if any(start):
-            with m.If(sending & is_last):
-                m.d.sync += [fed_back.eq(start[0]), parity_register.eq(start[1])]
-        with (m.Elif if any(start) else m.If)(sending):
-            m.d.sync += following
+        restart = sending & is_last if feedback_start or shifted_start else None
+        load_on_step(m, fed_back, Mux(in_parity, 0, parity[-width:] ^ beat), sending, restart)
+        load_on_step(m, register, parity[:-width], sending, restart)
         return Mux(in_parity, parity[-width:], beat)
 
     def _by_running_sum(
-        self, m: Module, sending: Value, in_parity: Value, column: Counter
+        self, m: Module, sending: Value, in_parity: Value, beats_sent: Counter
     ) -> Value:
-        code, width, beat = self.code, self.width, self._ordered(self.i.payload)
-        parity_register = documented(
-            code.r, "parity_register", "The parity so far. After the message it leaves at the top."
-        )
-        made = {name: Signal(code.r, name=f"parity_{name}") for name in ("sum", "final")}
-        ports = {"parity": parity_register, "beat": beat, "column": column.state}
-        wire_network(m, plan_running_parity(code, self._target, width), ports | made)
-        following = made["sum"]
-        if odd_bits := code.k % width:
-            message_ends = column.at(code.k // width)
-            joined = filled(Cat(made["final"], beat[-odd_bits:]), width)
+        """Adds each beat's share to the parity so far. Returns the beat that leaves."""
+        code, width = self.code, self.width
+        beat = self._ordered(self.i.payload)
+        doc = "The parity so far. After the message it leaves at the top."
+        register = documented(code.r, "parity_register", doc)
+        following = documented(code.r, "parity_sum", "The parity with the input's beat added.")
+        doc = "The parity with the message's last beat added, which is only partly filled."
+        final = documented(code.r, "parity_final", doc)
+        ports = {
+            "parity": register,
+            "beat": beat,
+            "column": beats_sent.state,
+            "sum": following,
+            "final": final,
+        }
+        wire_network(m, plan_running_parity(code, self._target, width), ports)
+        odd_bits = code.k % width
+        if odd_bits:
+            # The first parity bits fill up the message's last beat.
+            message_ends = beats_sent.at(code.k // width)
+            joined = filled(Cat(final, beat[-odd_bits:]), width)
             beat = Mux(message_ends, joined[-width:], beat)
-            following = Mux(message_ends, shifted(made["final"], width - odd_bits), following)
+            following = Mux(message_ends, shifted(final, width - odd_bits), following)
         with m.If(sending):
-            m.d.sync += parity_register.eq(
-                Mux(in_parity, shifted(parity_register, width), following)
-            )
-        sent = Mux(in_parity, filled(parity_register, width)[-width:], beat)
-        offset = column.beat_of("offset", list(map(int, code.offset)), width, self._target)
-        return sent ^ offset if "1" in code.offset else sent
+            m.d.sync += register.eq(Mux(in_parity, shifted(register, width), following))
+        leaving = Mux(in_parity, filled(register, width)[-width:], beat)
+        if "1" not in code.offset:
+            return leaving
+        offset_bits = [int(bit) for bit in code.offset]
+        return leaving ^ beats_sent.beat_of("offset", offset_bits, width, self._target)

@@ -1,8 +1,8 @@
 """How far a word has come, as flags that rise one after another."""
 
-from amaranth.hdl import Cat, Const, Module, ResetInserter, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 
-from blockcoder.hdl.cores.counter import Counter
+from blockcoder.hdl.cores.counter import Counter, load_on_step
 from blockcoder.hdl.cores.signals import documented
 
 # Up to this many beats, a flip-flop for each takes no more room than a counter with its logic.
@@ -12,43 +12,68 @@ FEW_BEATS = 8
 class Progress:
     """Follows words of `count` beats, one on each `step`. Its methods add logic to `m`.
 
-    Ones move up a shift register, which takes no logic. In a long word they move only once in
-    `stride` beats, and a counter tells the beats between.
+    Ones move up a shift register, the marks, which takes no logic. In a long word they move only
+    once in `stride` beats, and a counter, the phase, tells the beats between.
+
+    The comments in the emitted files read "N beats of the `word` have been `name`".
     """
 
-    def __init__(self, m: Module, name: str, count: int, step: Value, stride: int = 1) -> None:
-        self._m, self._name, self._step = Module(), name, step
-        self._stride = stride = stride if count > FEW_BEATS else 1
-        self._phase = Counter(self._m, f"{name}_phase", stride, step)
-        self._flags: dict[int, Value] = {}
-        doc = f"A one enters with every {f'{stride} beats' if stride > 1 else 'beat'} of a word."
-        self._marks = documented((count - 1) // stride, name, doc)
-        moves = step & self._phase.last if stride > 1 else step
-        with self._m.If(moves):
-            self._m.d.sync += self._marks.eq(Cat(1, self._marks[:-1]))
+    def __init__(
+        self, m: Module, name: str, word: str, count: int, step: Value, stride: int = 1
+    ) -> None:
+        self._m = m
+        self._name = name
+        self._step = step
+        self._moved = f"of the {word} have been {name}"
+        self._stride = stride if count > FEW_BEATS else 1
+        self._flags: dict[int, Signal] = {}
+        self._restart = documented(
+            1, f"{word}_{name}", f"The last beat of the {word} is {name} on this clock."
+        )
+        doc = f"How many beats {self._moved}, modulo {self._stride}."
+        self._phase = Counter(
+            m, f"{name}_phase", self._stride, step, restart=self._restart, doc=doc
+        )
+        amount = "i + 1" if self._stride == 1 else f"{self._stride} * (i + 1)"
+        doc = f"Bit i is 1 once {amount} beats {self._moved}."
+        self._marks = documented((count - 1) // self._stride, f"{name}_marks", doc)
+        marks_move = step if self._stride == 1 else step & self._phase.last
+        load_on_step(m, self._marks, Cat(1, self._marks[:-1]), marks_move, self._restart)
         self.last = self.past(count - 1)
-        restarts = Signal(name=f"{name}_restarts")
-        m.d.comb += restarts.eq(step & self.last)
-        m.submodules += ResetInserter(restarts)(self._m)
+        m.d.comb += self._restart.eq(step & self.last)
 
-    def past(self, place: int) -> Value:
+    def past(self, beats: int) -> Value:
         """Whether at least so many beats of this word have moved."""
-        marks, rest = divmod(place, self._stride)
-        if not rest:
-            return self._marks[marks - 1] if marks else Const(1)
-        if place not in self._flags:
-            self._flags[place] = flag = Signal(name=f"{self._name}_past_{place}")
-            following = self.past(place - rest)
-            if rest > 1:
-                is_due = self._phase.at(rest - 1)
-                following = flag | (following & is_due if marks else is_due)
-            with self._m.If(self._step):
-                self._m.d.sync += flag.eq(following)
-        return self._flags[place]
+        if beats == 0:
+            return Const(1)
+        strides, rest = divmod(beats, self._stride)
+        if rest == 0:
+            return self._marks[strides - 1]
+        if beats not in self._flags:
+            self._flags[beats] = self._flag_between_marks(beats)
+        return self._flags[beats]
+
+    def _flag_between_marks(self, beats: int) -> Signal:
+        """A flip-flop that rises on the step that completes so many beats."""
+        strides, rest = divmod(beats, self._stride)
+        doc = f"{beats} or more beats {self._moved}."
+        flag = documented(1, f"{self._name}_{beats}_or_more", doc)
+        mark_before = self.past(beats - rest)
+        if rest == 1:
+            following = mark_before
+        elif strides == 0:
+            following = flag | self._phase.at(rest - 1)
+        else:
+            following = flag | (mark_before & self._phase.at(rest - 1))
+        load_on_step(self._m, flag, following, self._step, self._restart)
+        return flag
 
 
-def last_beat(m: Module, name: str, count: int, step: Value) -> Value:
-    """Whether the next `step` ends a word of `count` beats."""
+def last_beat(m: Module, name: str, word: str, count: int, step: Value) -> Value:
+    """Whether the next `step` ends a word of `count` beats. The rest is as for `Progress`."""
     if count == 1:
         return Const(1)
-    return (Counter if count > FEW_BEATS else Progress)(m, name, count, step).last
+    if count <= FEW_BEATS:
+        return Progress(m, name, word, count, step).last
+    doc = f"How many beats of the {word} have been {name}."
+    return Counter(m, f"beats_{name}", count, step, doc=doc).last
