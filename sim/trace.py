@@ -32,11 +32,14 @@ class Clock(NamedTuple):
 
 
 def _one_word(frame: Frame) -> Bench:
-    entering, leaving = list(frame.inputs), list(frame.outputs)
+    """A bench that resets the coder and sends it one word, with no stall."""
+    entering = list(frame.inputs)
+    leaving = list(frame.outputs)
     idle: Inputs = {"in_data": 0, "in_valid": 0, "out_ready": 1}
     yield {"rst": 1, **idle}
     while leaving:
-        outputs = yield {"rst": 0, **idle, **({**entering[0], "in_valid": 1} if entering else {})}
+        offer = {**entering[0], "in_valid": 1} if entering else {}
+        outputs = yield {"rst": 0, **idle, **offer}
         if entering and outputs["in_ready"]:
             entering.pop(0)
         if outputs["out_valid"]:
@@ -47,15 +50,32 @@ def _one_word(frame: Frame) -> Bench:
 
 def recorded(code: Code, options: Options, message: int) -> list[dict[str, int]]:
     """The ports and the named parts on each clock, from the reset to one after the codeword."""
-    sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
+    sent = code.to_text(message, code.k)
+    wanted = code.to_text(code.encode(message), code.n)
     frame = serial_frame(Setting(code, options, Random(1)), sent, wanted, {})
-    block, clocks = serial.ENCODER.build(code, options), list[dict[str, int]]()
+    block = serial.ENCODER.build(code, options)
+    clocks: list[dict[str, int]] = []
 
     def watch(inputs: Inputs, outputs: Outputs) -> None:
         clocks.append({name: int(value) for name, value in {**inputs, **outputs}.items()})
 
     run_bench(block, options, _one_word(frame), watch)
     return clocks
+
+
+def _table_row(code: Code, values: dict[str, int]) -> Clock:
+    if "parity_register" in values:
+        register, width = values["parity_register"], code.r
+    else:
+        register, width = values["codeword_register"], code.n
+    enters = values["in_valid"] and values["in_ready"]
+    return Clock(
+        entering=str(values["in_data"]) if enters else "",
+        message_register=to_bits(values["message_register"], code.k),
+        parity_trees=to_bits(values["parity_trees"], width),
+        parity_register=to_bits(register, width),
+        leaving=str(values["out_data"]) if values["out_valid"] else "",
+    )
 
 
 @checked
@@ -72,16 +92,5 @@ def trace(code: Code, message: Bits) -> list[Clock]:
             f"A trace of {code.n} bits is too large to print; the limit is n = {LONGEST}. "
             "`blockcoder verify --waves` records a waveform of any size."
         )
-
-    def row(values: dict[str, int]) -> Clock:
-        register = values.get("parity_register", values.get("codeword_register", 0))
-        width = code.r if "parity_register" in values else code.n
-        return Clock(
-            str(values["in_data"]) * (values["in_valid"] & values["in_ready"]),
-            to_bits(values["message_register"], code.k),
-            to_bits(values["parity_trees"], width),
-            to_bits(register, width),
-            str(values["out_data"]) * values["out_valid"],
-        )
-
-    return list(map(row, recorded(code, Options(), message)[1:-1]))
+    # The first clock is the reset, and the last one comes after the codeword.
+    return [_table_row(code, values) for values in recorded(code, Options(), message)[1:-1]]

@@ -48,9 +48,10 @@ def make_beat(**fields: Value) -> data.View:
 def output_register(width: int, field: str, *, reset_less: bool = True) -> Signal:
     """A register for one field of the beat on an output.
 
-    It has no comment of its own, so that it is printed as the output port itself.
+    It is printed as the output port itself where it can be, and otherwise with its `port_doc`.
     """
-    return Signal(width, name=f"held_{field}", reset_less=reset_less)
+    attrs = {"port_doc": f'The field "{field}" of the beat on the output.'}
+    return Signal(width, name=f"held_{field}", reset_less=reset_less, attrs=attrs)
 
 
 class BeatSource(wiring.Component):

@@ -20,9 +20,9 @@ ACCESS_FIELDS = {
     "address": "The address of {}.",
     "mask": "Which bytes {} writes.",
     "data": "The data that {} brings.",
-    "whole": "Whether {} needs no word from the array.",
+    "whole": "Whether {} has a whole word.",
     "outside": "Whether {} is past the last word.",
-    "exclusive": "Whether requests wait until {} is stored.",
+    "exclusive": "Whether requests wait for {}.",
     "stale": "Whether a write came after {} read.",
     "has_read": "Whether {} has read the array.",
 }

@@ -1,6 +1,7 @@
 """The emitted Verilog of the clocked modules explains itself."""
 
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -24,7 +25,7 @@ ONE_PORT = {"ram_depth": 5, "ram_ports": 1, "ram_scrub": 3, "ram_inject": True}
         (CYCLIC, "serial_encoder", {"serial": "lean"}),
         (HSIAO, "serial_encoder", {"serial": "lean", "serial_width": 5}),
         (HSIAO, "serial_decoder", {"serial_width": 3}),
-        (HSIAO, "stream_decoder", {"stream": "axi", "pipeline": 1}),
+        (HSIAO, "stream_decoder", {"stream": "plain", "pipeline": 1}),
         (HSIAO, "fifo", {"fifo_depth": 5}),
         (HSIAO, "ram", {"ram_depth": 5, "ram_scrub": 3, "pipeline": 1, "ram_inject": True}),
         (HSIAO, "ram", ONE_PORT | {"target": "lut4", "reset": "async"}),
@@ -43,7 +44,7 @@ def test_every_register_and_port_has_a_comment_of_its_own(code, kind, options):
         assert not re.findall(r"(?m)^ *(?:input|output) [^/]*$", ports)
         lines = [line.strip() for line in body.splitlines() if "localparam" not in line]
         comments = []
-        for before, line in zip(lines, lines[1:], strict=False):
+        for before, line in pairwise(lines):
             is_array = re.search(r"\w \[0:\d+\];", line)
             if line.startswith("reg ") and not is_array:
                 assert before.startswith("//"), line
