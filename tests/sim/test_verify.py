@@ -64,7 +64,7 @@ def test_a_simulation_that_hangs_or_ends_early_fails(tmp_path, edit, cause):
 @pytest.mark.parametrize(
     ("kind", "pattern", "replacement"),
     [
-        ("serial_encoder", r"if \(rst\) sent <= 6'd0;\s*else", ""),
+        ("serial_encoder", r"if \(rst\) sent_marks <= 6'd0;\s*else", ""),
         ("serial_decoder", r" & out_ready", ""),
         ("decoder", r" \^ ", " | "),
         ("decoder", "endmodule", ""),
