@@ -24,14 +24,14 @@ def multiply(a: int, b: int) -> int:
 
 def remainder(poly: int, modulus: int) -> int:
     length = modulus.bit_length()
-    while (shift := poly.bit_length() - length) >= 0:
-        poly ^= modulus << shift
+    while poly.bit_length() >= length:
+        poly ^= modulus << (poly.bit_length() - length)
     return poly
 
 
 def power_remainders(poly: int, length: int) -> list[int]:
     """The remainders of x^r … x^(length−1), where r is the degree of `poly`."""
-    remainders = [poly ^ 1 << degree(poly)]
+    remainders = [poly ^ (1 << degree(poly))]
     for _ in range(length - degree(poly) - 1):
         remainders.append(remainder(remainders[-1] << 1, poly))
     return remainders
@@ -44,7 +44,8 @@ def gcd(a: int, b: int) -> int:
 
 
 def format_polynomial(poly: int) -> str:
-    """
+    """As a sum of powers of x, the highest first.
+
     >>> format_polynomial(0b1011)
     'x^3 + x + 1'
     """
@@ -55,6 +56,8 @@ def format_polynomial(poly: int) -> str:
 def parse_polynomial(text: str) -> int:
     """A polynomial written as `x^3+x+1`, `0b1011`, `0o13` or `0xB`, leading term included.
 
+    Bare digits are taken as decimal if an 8 or a 9 among them rules out binary and octal.
+
     >>> parse_polynomial("1 + x + x^3"), parse_polynomial("0xB")
     (11, 11)
     """
@@ -63,6 +66,8 @@ def parse_polynomial(text: str) -> int:
     number = written.replace("_", "")
     if re.fullmatch("0b[01]+|0o[0-7]+|0x[0-9a-f]+", number):
         return int(number, 0)
+    if re.fullmatch("[1-9][0-9]{0,3999}", number) and re.search("[89]", number):
+        return int(number)
     if re.fullmatch("[0-9]+", number):
         raise Refusal(
             f"The polynomial {shown} could be binary, octal or decimal. "
@@ -76,7 +81,7 @@ def parse_polynomial(text: str) -> int:
         exponent = 0 if match[0] == "1" else int(match[1] or match[2] or 1)
         if exponent >= MAX_LENGTH:
             raise Refusal(f"The degree of {shown} is past the limit of {MAX_LENGTH} bits a word.")
-        if poly >> exponent & 1:
+        if (poly >> exponent) & 1:
             raise Refusal(
                 f"The polynomial {shown} has the term {format_polynomial(1 << exponent)} twice. "
                 "Write each term once."

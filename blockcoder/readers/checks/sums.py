@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.limits import MAX_LENGTH
-from blockcoder.readers.checks.statements import RTL
+from blockcoder.readers.checks.statements import for_rtl
 from blockcoder.readers.shared.numbers import LITERAL, number
 from blockcoder.readers.shared.results import quote
 from blockcoder.support.errors import Refusal
 
-Bit = tuple[str, int]
+Bit = tuple[str, int]  # a name and a number
 UNNUMBERED = -1
-DEEPEST, MOST_BITS, MOST_STEPS = 60, 3 * MAX_LENGTH, 3_000_000
+DEEPEST = 60
+MOST_BITS = 3 * MAX_LENGTH
+MOST_STEPS = 3_000_000
 _INDEX = r" *[\[(] *(\d{1,9}) *(?:(?::|downto|to) *(\d{1,9}) *)?[\])]"
 _NAME = re.compile(rf"([a-z_]\w*)(?:{_INDEX})?")
 _WORDS = {"xor": "^", "xnor": "~^", "^~": "~^", "and": "and", ".": "*", "or": "|", "not": "~"}
@@ -28,8 +30,22 @@ _TOKEN = re.compile(
 _RANKS = {"|": 1, "^": 2, "~^": 2, "&": 3, "and": 3, "<<": 4, ">>": 4, "+": 5, "*": 6, "%": 6}
 _CLOSERS = {"(": ")", "{": "}", "[": "]"}
 PARITY = r"(?:__builtin_)?parity(?:ll?|_?\d+)?|xor_reduce"
-_NOT_LINEAR = f"an AND, OR or product of bits is not linear. Write each check as an XOR. {RTL}"
-_NO_WIDTH = f"a vector's width is unclear. Name its bits, as in d[7:0] or (d >> 3) & 1. {RTL}"
+_VERILOG = re.compile(
+    r"\b(?:assign|always\w*|module)\b.*[;(]|\b(?:wire|reg|logic|input|output) *\["
+    r"|\d'[bh]|[=({] *~?\^"
+)
+
+
+def _not_linear() -> Refusal:
+    return Refusal(
+        f"an AND, OR or product of bits is not linear. Write each check as an XOR. {for_rtl()}"
+    )
+
+
+def _no_width() -> Refusal:
+    return Refusal(
+        f"a vector's width is unclear. Name its bits, as in d[7:0] or (d >> 3) & 1. {for_rtl()}"
+    )
 
 
 class Vector(NamedTuple):
@@ -40,17 +56,21 @@ class Vector(NamedTuple):
 
 
 def bit_named(name: str) -> Bit:
-    """
+    """The vector and the number in a name.
+
     >>> bit_named("d_3"), bit_named("p0_next"), bit_named("shared")
     (('d', 3), ('p_next', 0), ('shared', -1))
     """
     found = re.fullmatch(r"(\w*?[^\W_])_?(?<!\d)(\d{1,9})(_\D+)?|(\w+)_(\d{1,9})", name[:99])
     if not found:
         return name, UNNUMBERED
-    return (found[1] + (found[3] or ""), int(found[2])) if found[1] else (found[4], int(found[5]))
+    if found[1]:
+        return found[1] + (found[3] or ""), int(found[2])
+    return found[4], int(found[5])
 
 
 def mentioned(text: str) -> list[Bit]:
+    """The bits and other names in a text. A slice counts as its first bit."""
     found = re.findall(rf"(?<![\w']){_NAME.pattern}", re.sub(LITERAL, " ", text.lower()))
     bits = [(name, int(at)) if at else bit_named(name) for name, at, _ in found]
     return [bit for bit in bits if bit[0] not in _WORDS]
@@ -69,14 +89,16 @@ class Sums:
 
     def __init__(self, text: str, targets: list[str], k: int | None) -> None:
         text = text.lower()
-        self.k, self.steps = k, 0
+        self.k = k
+        self.steps = 0
+        self.is_verilog = bool(_VERILOG.search(text))
         self.is_vhdl = bool(re.search(r"std_u?logic|downto|\(\d+\) *<=", text))
         self.scalars = {target.lower() for target in targets}
         self.written = {name for target in targets for name, _ in mentioned(target)[:1]}
         self.bits: list[Bit] = [("", UNNUMBERED)]
         self.places: dict[Bit, int] = {}
         self.tokens: list[str] = []
-        self.from_zero: set[str] = set()
+        self.whole_vectors: set[str] = set()  # used without an index, so counted from 0
         self.ranges: dict[str, range] = {}
         names = r"(\w{1,80}(?:, *(?!input|output|logic|wire)\w{1,80}){0,20})"
         verilog = rf"\b(?:input|output|wire|reg|logic|bit){_INDEX} *{names}"
@@ -86,12 +108,14 @@ class Sums:
             self.ranges |= dict.fromkeys(re.findall(r"\w+", names), _span(left, right or left))
 
     def named(self, total: int) -> list[Bit]:
+        """The bits that a sum adds up."""
         return [self.bits[place] for place in ones(total & ~1)]
 
     def _sum(self, bit: Bit) -> int:
+        """The sum of this bit alone."""
         if bit not in self.places:
             if len(self.bits) > MOST_BITS:
-                raise Refusal(f"over {MOST_BITS} named bits is past the size limit. {RTL}")
+                raise Refusal(f"over {MOST_BITS} named bits is past the size limit. {for_rtl()}")
             self.places[bit] = len(self.bits)
             self.bits.append(bit)
         return 1 << self.places[bit]
@@ -99,14 +123,21 @@ class Sums:
     def select(self, text: str) -> list[Bit]:
         """The bits that a name, an element or a slice stands for, from the right."""
         if not (found := _NAME.fullmatch(text.lower())):
-            raise Refusal(f"an index is not a plain number. Write each equation out. {RTL}")
+            raise Refusal(f"an index is not a plain number. Write each equation out. {for_rtl()}")
         name, left, right = found.groups()
+        may_exclude_end = right and "[" in text and int(left) <= int(right)
+        if may_exclude_end and not self.is_verilog:
+            raise Refusal(
+                f"the slice {quote(text)} leaves out its end in Python, but not in Verilog. "
+                "Write its bits one by one."
+            )
         numbers = _span(left, right or left) if left else self.ranges.get(name)
         return [(name, at) for at in numbers] if numbers else [bit_named(name)]
 
     def read(self, body: str) -> Vector:
         if ".." in body:
             raise Refusal("dots stand for terms that were left out. Write the sum in full.")
+        # A stack, with the next token on top and "" for the end.
         self.tokens = ["", *reversed([found[0] for found in _TOKEN.finditer(body.lower())])]
         value = self._expression(0, 0)
         self._expect("")
@@ -118,18 +149,21 @@ class Sums:
     def _expect(self, token: str) -> None:
         found = self.tokens.pop()
         if found in ("?", "when", "if", "for"):
-            raise Refusal(f"the value depends on a condition or a loop. Write one XOR. {RTL}")
-        if found != token:
-            raise Refusal(
-                f"{quote(found)} stands where an XOR or the end should. Correct it, or put remarks "
-                "in a comment."
-                if found
-                else f"'{token}' is missing. Add it."
-            )
+            raise Refusal(f"the value depends on a condition or a loop. Write one XOR. {for_rtl()}")
+        if found == token:
+            return
+        if not found:
+            raise Refusal(f"'{token}' is missing. Add it.")
+        raise Refusal(
+            f"{quote(found)} stands where an XOR or the end should. Correct it, or put remarks "
+            "in a comment."
+        )
 
     def _expression(self, rank: int, depth: int) -> Vector:
+        """Terms, joined by operators that bind more tightly than `rank`."""
         value = self._term(depth + 1)
-        while _RANKS.get(sign := self._next(), 0) > rank:
+        while _RANKS.get(self._next(), 0) > rank:
+            sign = self._next()
             self.tokens.pop()
             value = self._apply(sign, value, self._expression(_RANKS[sign], depth + 1))
         return value
@@ -155,12 +189,7 @@ class Sums:
                 raise Refusal("a list stands where a sum should. Join the terms with ^.")
             return self._joined(items)
         if token in ("~", "!"):
-            sums, is_open = self._term(depth + 1)
-            if token == "!":
-                if is_open or sum(map(bool, sums)) > 1:
-                    raise Refusal(_NOT_LINEAR)
-                sums = [max(sums)]
-            return Vector([total ^ 1 for total in sums], is_open or len(sums) > 1)
+            return _negated(self._term(depth + 1), is_logical=token == "!")
         if token == "^" and self._next() == "(":
             self.tokens.pop()
             return self._reduced(self._list("(", depth), 0)
@@ -168,7 +197,7 @@ class Sums:
             operand = self._term(depth + 1)
             if len(operand.sums) == 1 and token == "^":
                 raise Refusal("a term is missing before an XOR. Complete the sum.")
-            return self._reduced([operand], token == "~^")
+            return self._reduced([operand], 1 if token == "~^" else 0)
         if re.fullmatch(r"(?:get_?)?bit|mod", token) and self._next() == "(":
             first, *others = self._list(self.tokens.pop(), depth)
             if len(others) != 1:
@@ -177,65 +206,93 @@ class Sums:
             return Vector(value.sums[:1])
         if token[0].isdigit() or re.fullmatch(f"'[01]'|{LITERAL}", token):
             constant, width = number(token)
-            return Vector([constant >> place & 1 for place in range(width)])
+            return Vector([(constant >> place) & 1 for place in range(width)])
+        return self._variable(token)
+
+    def _variable(self, token: str) -> Vector:
         if not _NAME.fullmatch(token) or not token.isascii():
             raise Refusal(f"{quote(token)} stands where a bit should. Write bits as d3 or d[3].")
         if self._next() in ("(", "["):
-            raise Refusal(f"{quote(token)} is a call, or its index is no plain number. {RTL}")
+            raise Refusal(f"{quote(token)} is a call, or its index is no plain number. {for_rtl()}")
         bits = self.select(token)
         is_open = bits[0][1] == UNNUMBERED and token not in self.scalars
         if is_open:
             bits = [(token, at) for at in range(max(2 * (self.k or 0), 256))]
-            self.from_zero.add(token)
+            self.whole_vectors.add(token)
         return self._counted([self._sum(bit) for bit in bits], is_open)
 
     def _counted(self, sums: list[int], is_open: bool = False) -> Vector:
+        """The vector, whose bits count towards the limit on work."""
         self.steps += len(sums)
         if self.steps > MOST_STEPS:
-            raise Refusal(f"the vectors are past the size limit. {RTL}")
+            raise Refusal(f"the vectors are past the size limit. {for_rtl()}")
         return Vector(sums, is_open)
 
     def _joined(self, items: list[Vector]) -> Vector:
+        """The concatenation, with the first item on top."""
         if len(items) == 1:
             return items[0]
         return self._counted([total for item in items[::-1] for total in self._closed(item)])
 
     def _closed(self, value: Vector) -> list[int]:
-        """The sums of a vector whose width is known: --k is that of an input, taken whole."""
+        """The sums of a vector whose width is known: k is that of an input, taken whole."""
         if not value.is_open:
             return value.sums
         name = self.bits[max(value.sums[0].bit_length() - 1, 0)][0]
         sums = [self._sum((name, at)) for at in range(self.k or 0)]
         if not sums or name in self.written or value.sums[: self.k] != sums:
-            raise Refusal(_NO_WIDTH)
+            raise _no_width()
         return sums
 
     def _reduced(self, items: list[Vector], constant: int) -> Vector:
-        return Vector([reduce(xor, self._joined([*items, Vector([])]).sums, int(constant))])
+        """The XOR of the constant and every bit of the items."""
+        totals = [total for item in items for total in self._closed(item)]
+        return Vector([reduce(xor, self._counted(totals).sums, constant)])
 
     def _apply(self, sign: str, left: Vector, right: Vector) -> Vector:
         if sign == "&" and self.is_vhdl:
             return self._joined([left, right])
         if sign in ("<<", ">>", "%"):
-            amount = sum(total << at for at, total in enumerate(right.sums[:20]))
-            if max(right.sums) > 1 or any(right.sums[20:]) or (sign == "%" and amount != 2):
-                raise Refusal("only % 2 and a shift by a plain number are read. Write an XOR.")
-            if sign == "%":
-                return Vector(left.sums[:1])
-            if amount >= (len(left.sums) if sign == ">>" else MAX_LENGTH):
-                raise Refusal(_NO_WIDTH)
-            shifted = left.sums[amount:] if sign == ">>" else [0] * amount + left.sums
-            return self._counted(shifted, left.is_open)
-        known = [len(side.sums) for side in (left, right) if side.is_open]
-        pairs = list(zip_longest(left.sums, right.sums, fillvalue=0))[: min(known, default=None)]
+            return self._shifted(sign, left, right)
+        # Past the known bits of an open vector, nothing is known of the result.
+        open_widths = [len(side.sums) for side in (left, right) if side.is_open]
+        pairs = list(zip_longest(left.sums, right.sums, fillvalue=0))
+        pairs = pairs[: min(open_widths, default=None)]
         if sign in ("&", "and", "*"):
+            # In each pair one side must be the constant 0 or 1, which makes a × b their AND.
             if any(min(pair) > 1 for pair in pairs) or (sign == "*" and len(pairs) > 1):
-                raise Refusal(_NOT_LINEAR)
-            width = min((len(s.sums) for s in (left, right) if not s.is_open), default=MOST_BITS)
+                raise _not_linear()
+            widths = [len(side.sums) for side in (left, right) if not side.is_open]
+            width = min(widths, default=MOST_BITS)
             return self._counted([a * b for a, b in pairs[:width]], width > len(pairs))
-        if sign == "|" and any(min(pair) for pair in pairs):
-            raise Refusal(_NOT_LINEAR)
-        sums = [a ^ b ^ (sign == "~^") for a, b in pairs]
+        if sign == "|" and any(a and b for a, b in pairs):
+            raise _not_linear()
+        constant = 1 if sign == "~^" else 0
+        sums = [a ^ b ^ constant for a, b in pairs]
         if sign in ("+", "~^") and len(sums) > 1:  # Carries spoil all but the lowest bit.
-            return Vector(sums[:1], True)
-        return self._counted(sums, bool(known))
+            return Vector(sums[:1], is_open=True)
+        return self._counted(sums, bool(open_widths))
+
+    def _shifted(self, sign: str, left: Vector, right: Vector) -> Vector:
+        """A shift by a plain number, or `% 2`."""
+        is_number = max(right.sums) <= 1 and not any(right.sums[20:])
+        amount = sum(bit << place for place, bit in enumerate(right.sums[:20]))
+        if not is_number or (sign == "%" and amount != 2):
+            raise Refusal("only % 2 and a shift by a plain number are read. Write an XOR.")
+        if sign == "%":
+            return Vector(left.sums[:1])
+        if sign == ">>" and amount < len(left.sums):
+            return self._counted(left.sums[amount:], left.is_open)
+        if sign == "<<" and amount < MAX_LENGTH:
+            return self._counted([0] * amount + left.sums, left.is_open)
+        raise _no_width()
+
+
+def _negated(value: Vector, is_logical: bool) -> Vector:
+    """`~` turns every bit. The logical `!` is linear only where one bit alone may be set."""
+    sums = value.sums
+    if is_logical:
+        if value.is_open or len(sums) - sums.count(0) > 1:
+            raise _not_linear()
+        sums = [max(sums)]
+    return Vector([total ^ 1 for total in sums], value.is_open or len(sums) > 1)

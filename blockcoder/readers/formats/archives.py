@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable
 from xml.etree import ElementTree
 
-from blockcoder.readers.formats.arrays import read_npy
+from blockcoder.readers.formats.npy import read_npy
 from blockcoder.readers.rows.titles import check_upright, kind_of_name, kind_of_title
 from blockcoder.readers.shared.charsets import normalise
 from blockcoder.readers.shared.results import (
@@ -47,6 +47,7 @@ def read_archive(data: bytes, request: Request, read_text: TextReader) -> Matrix
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
+    """One file of the archive, unless it unpacks to more than `limit` bytes."""
     if archive.getinfo(name).file_size > limit:
         raise Refusal(f"{quote(name)} in it is past the size limit. Save the matrix as CSV.")
     with archive.open(name) as file:
@@ -80,7 +81,8 @@ def _read_workbook(archive: zipfile.ZipFile, request: Request, read_text: TextRe
         strings = [_text_of(item) for item in _xml(archive, "xl/sharedStrings.xml")]
     sheets = []
     for sheet in _xml(archive, "xl/workbook.xml").iterfind(".//{*}sheet"):
-        path = paths[next((value for key, value in sheet.items() if key.endswith("}id")), "")]
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+        path = paths[link]
         root = _xml(archive, path[1:] if path.startswith("/") else f"xl/{path}")
         if root.find(".//{*}v") is not None or root.find(".//{*}is") is not None:
             name = sheet.get("name", "")
@@ -88,7 +90,7 @@ def _read_workbook(archive: zipfile.ZipFile, request: Request, read_text: TextRe
             sheets.append(Candidate((root, kind, name), name, kind))
     if not sheets:
         raise Refusal("the workbook is empty.")
-    # --matrix names a sheet, or else a matrix on the only one.
+    # The request names a sheet, or else a matrix on the only one.
     is_sheet = len(sheets) > 1 or request.name == sheets[0].name
     unnamed = request._replace(name=None)
     (root, kind, name), _ = choose(sheets, request if is_sheet else unnamed)
@@ -119,7 +121,8 @@ def _sheet_text(root: ElementTree.Element, strings: list[str]) -> str:
                 cells += [""] * (column - 1 - len(cells))
                 text = strings[int(value)] if cell.get("t") == "s" else value
                 cells.append(" ".join(text.split()))
-        if (total := total + len(cells)) > _MOST_CELLS:
+        total += len(cells)
+        if total > _MOST_CELLS:
             raise Refusal("the sheet is past the size limit. Save it as CSV.")
         if cells:
             lines += [""] * (number - 1 - len(lines))
@@ -128,6 +131,7 @@ def _sheet_text(root: ElementTree.Element, strings: list[str]) -> str:
 
 
 def _column_of(reference: str) -> int:
+    """The column of a cell such as `AB7`, from 1."""
     column = 0
     for letter in re.findall("[A-Z]", reference[:4]):
         column = 26 * column + ord(letter) - ord("A") + 1

@@ -1,1 +1,6 @@
-"""Text with no grammar: tables and bracketed rows among titles and prose."""
+"""Text with no grammar: a matrix among titles and prose.
+
+markup.py takes out comments, prompts, LaTeX and HTML. tables.py finds rows without brackets, and
+bracketed.py rows in them; each gives the blocks of blocks.py. page.py chooses one, and accounts for
+the rest of the text.
+"""

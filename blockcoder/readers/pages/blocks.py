@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from blockcoder.readers.rows.cells import Row
+from blockcoder.readers.shared.results import Request
 
 
 @dataclass
 class Block:
-    """`problem` is raised, and `arrange` is called, only if this block is the one to be read.
+    """Rows from line `first` to line `last`.
 
-    `arrange` is told whether --transpose was given.
+    `problem` is raised only if this block is the one to be read. A block in brackets gets its rows
+    only then, from `read_rows`.
     """
 
     rows: list[Row]
@@ -18,6 +20,7 @@ class Block:
     last: int
     name: str = ""
     problem: Exception | None = None
-    arrange: Callable[[bool], list[Row]] | None = None
+    read_rows: Callable[[Request], list[Row]] | None = None
     notes: list[str] = field(default_factory=list)
     is_vector: bool = False
+    is_beside_identity: bool = False

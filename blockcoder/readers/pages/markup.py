@@ -18,12 +18,15 @@ _COMMENT = re.compile(
       "[^"\n]{0,200}"
     | /\*(?s:.*?)(?:\*/|\Z) | \(\*\s(?s:.*?)(?:\*\)|\Z) | <!--(?s:.*?)(?:-->|\Z)
     | %\{[ \t]*\n(?s:.*?)(?:%\}|\Z)
-    | \#(?<!&\#)(?!define\b|N/A|[A-Z/0]{3,6}[!?]|[,;\t]).* | %(?<!\\%).* | //.*
+    | \#(?<!&\#)(?!define\b|N/A|[A-Z/0]{3,6}[!?]|[,;\t]).* | //.*
+    | %(?<!\\%)(?<!%[*x>]%)(?![*x>]%).*
     | --(?<![-|+:<]--)(?=[ ]*\w).*
     """,
     re.VERBOSE,
 )
 _PROMPT = re.compile(r"(?m)^(?:>>>|>>|sage:|gap>|julia>|(?:In |Out)\[\d+\]:|\.\.\.(?= )| *\.{3,}:)")
+_PROMPT_SIGNS = ("> ", "sage: ", "In [", "Out[")
+_MAGMA_CODE = re.compile(r"LinearCode<([^<>|,]{1,40}),\s*(\d+)\s*\|([^<>]*)>")
 
 
 def strip_markup(text: str) -> tuple[str, dict[int, str]]:
@@ -33,29 +36,33 @@ def strip_markup(text: str) -> tuple[str, dict[int, str]]:
             text = text.replace(element, bit)
     if "<" in text and re.search(r"(?i)<t[dh][ >]", text):
         text = _from_html(text)
-    has_comments = any(mark[-1] in text and mark in text for mark in _COMMENT_MARKS)
-    text, comments = split_comments(text, _COMMENT) if has_comments else (text, {})
-    if any(sign in text and sign + tail in text for sign, tail in _PROMPT_SIGNS):
+    comments: dict[int, str] = {}
+    if any(mark in text for mark in _COMMENT_MARKS):
+        text, comments = split_comments(text, _COMMENT)
+    if any(sign in text for sign in _PROMPT_SIGNS):
         text = _PROMPT.sub(" ", text)
+    if "LinearCode<" in text:
+        text = _MAGMA_CODE.sub(r"matrix(\1, ncol=\2, [\3])", text)
     if "\\" in text:
         is_latex = "\\\\" in text or "\\begin" in text or "\\cr" in text
         text = as_brackets(text) if is_latex else text.replace("\\\n", SOFT_BREAK)
-    if "[" in text and "[,1]" in text:  # R's row and column labels
+    if "[,1]" in text:  # R's row and column labels
         text = re.sub(r"\[,(\d+)\]", r"c\1", re.sub(r"\[(\d+),\]", r"r\1", text))
     return text, comments
 
 
-_PROMPT_SIGNS = ((">", "> "), ("s", "age: "), ("I", "n ["), ("O", "ut["))
-
-
 def _from_html(text: str) -> str:
+    """Each table as a matrix in brackets, with `&` between cells and `;` between rows."""
     check_pieces(text.count("<") // 10, "HTML tags")
 
     def table(match: re.Match[str]) -> str:
         body = re.sub(r"(?i)</caption>|</tr>", ";", match[0].replace(";", " "))
         return "[" + re.sub(r"(?i)</t[dh]>", "&", body).replace("\n", SOFT_BREAK) + "]"
 
-    text = re.sub(r"&#?\w{1,10};", lambda m: re.sub(r"[\s<>&]", " ", html.unescape(m[0])), text)
+    def character(entity: re.Match[str]) -> str:
+        return re.sub(r"[\s<>&]", " ", html.unescape(entity[0]))
+
+    text = re.sub(r"&#?\w{1,10};", character, text)
     if len(re.findall(r"(?i)<table\b", text)) != len(re.findall(r"(?i)</table>", text)):
         line = text.rstrip().count("\n") + 1
         raise refusal_at(line, "<table> and </table> do not pair up. Is the file cut short?")

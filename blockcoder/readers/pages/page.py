@@ -4,46 +4,55 @@ import re
 from bisect import bisect_left, bisect_right
 
 from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.readers.literals.arrays import WAY_OUT
+from blockcoder.readers.literals.statements import changes_variable, name_of
 from blockcoder.readers.pages.blocks import Block
-from blockcoder.readers.pages.literals import LiteralFinder
+from blockcoder.readers.pages.bracketed import find_bracketed
 from blockcoder.readers.pages.tables import find_tables
 from blockcoder.readers.rows import titles
 from blockcoder.readers.rows.cells import NUMBER, Row, is_count, split_cells
-from blockcoder.readers.rows.expressions import may_be_flat, name_of
 from blockcoder.readers.rows.grid import bad_entry, check_neighbour, read_grid
+from blockcoder.readers.rows.identity import check_layout, layout_of
+from blockcoder.readers.rows.lone import ONE_ROW_WARNING, may_be_flattened, shapes_of
+from blockcoder.readers.shared.hints import Hint, Unclear
 from blockcoder.readers.shared.results import (
     ELIDED,
     Candidate,
     MatrixFile,
     Request,
-    changed,
     check_shape,
     choose,
     quote,
     refusal_at,
+    refuse_change,
 )
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import setting
 
 _COLUMNS = re.compile(r"\s*Columns? (\d{1,6})(?: (?:through|to|and) (\d{1,6}))?:?\s*")
 _LIST_ITEM = re.compile(r"""(?m)^ *- (?=[\["'])""")
 _DOTS = re.compile(r"\s*\.{3}[\s,;]*")
+# A later step of a recipe, as the tables of best codes print them.
 _STEP = re.compile(
     r"\s*\[\d*\]:\s*\[\d+, ?\d+|\W*(?i:(?:now |then )?(?:puncture|shorten|extend)(?:ing)? )"
 )
+_JOIN = r"\b(?:[hv]stack|[hv]cat|horzcat|concat\w*|augment|block\w*|cbind|eye|HorizontalJoin)\("
+_OTHER_VECTOR = re.compile(r"(?i)\b(?:data|words?|vectors?|bits|pattern|sent|seed|key|output)\b")
 _CODE_TITLE = re.compile(r"(?i)\bcode\b(?! ?word)|matrix")
 _LONGEST_TITLE = 300
 _MOST_NOTES = 20
+_MOST_HEADING_LINES = 3
 
 
 def read_page(text: str, comments: dict[int, str], request: Request) -> MatrixFile:
-    literals = LiteralFinder(_LIST_ITEM.sub("", text))
-    tables, prose = find_tables(literals.rest, comments)
-    blocks = sorted(literals.blocks + tables, key=lambda block: block.first)
+    bracketed, rest = find_bracketed(_LIST_ITEM.sub("", text))
+    tables, prose = find_tables(rest, comments)
+    blocks = sorted(bracketed + tables, key=lambda block: block.first)
     return _Page(prose, comments).read(blocks, request)
 
 
 class _Page:
-    """The text that is no matrix, by line."""
+    """The text that is no matrix: `prose` and `comments`, each by its line."""
 
     def __init__(self, prose: dict[int, str], comments: dict[int, str]) -> None:
         self._prose = prose
@@ -60,23 +69,28 @@ class _Page:
             if blocks[0].last < line < blocks[-1].first and _DOTS.fullmatch(text):
                 raise refusal_at(line, ELIDED)
         blocks, notes = self._candidates(self._join_column_blocks(blocks), request)
-        starts = [0, *(block.last for block in blocks)]
-        found = []
-        for block, start in zip(blocks, starts, strict=False):
-            above = self._between(start + 1, block.first)
-            title = next((text for _, text in reversed(above) if re.search(r"\w", text)), "")
-            name = block.name or (name_of(title) if title.rstrip().endswith(("=", ":")) else "")
-            name = name if block.name or len(title.split()) < 3 or "=" in title else ""
-            kind = self._kind(block, above)
-            found.append(Candidate((block, above, title, name, kind), name, kind, block.first))
-        (block, above, title, name, kind), choice = choose(found, request)
-        titles.check_upright(block.first, name, title, request)
+        found: list[Candidate[int]] = []
+        texts_above = []
+        previous_end = 0
+        for block in blocks:
+            above = self._between(previous_end + 1, block.first)
+            name = block.name or _name_in_title(_nearest_title(above))
+            found.append(Candidate(len(found), name, self._kind(block, above), block.first))
+            texts_above.append(above)
+            previous_end = block.last
+        place, choice = choose(found, request)
+        block, above = blocks[place], texts_above[place]
+        name, kind = found[place].name, found[place].kind
+        titles.check_upright(block.first, name, _nearest_title(above), request)
         choice += self._check_unchanged(block, name, request)
+        choice += self._check_use(block, name, request)
         rows, bits = self._bits(block, request)
-        is_word = name.islower() and not kind and "mat" not in name and "0" in bits[0]
-        if len(bits) == 1 and (block.is_vector or is_word):
+        if block.is_beside_identity:
+            kind = "P"
+        is_plain_word = name.islower() and not kind and "mat" not in name and "0" in bits[0]
+        if len(bits) == 1 and (block.is_vector or is_plain_word):
             self._check_lone_row(block, rows[0], bits[0], kind, request)
-        matrix = Matrix(tuple(int(row, 2) for row in bits), len(bits[0]))
+        matrix = Matrix.of(bits)
         around = self._texts if len(blocks) == 1 else above + self._between(block.last, block.last)
         titles.check_binary(above)
         claim = titles.check_sizes(matrix, kind, around[:200], block.notes, request)
@@ -88,6 +102,7 @@ class _Page:
         return self._texts[start : bisect_left(self._texts, (last + 1, ""))]
 
     def _line_above(self, line: int) -> int:
+        """The nearest line of prose above, or zero."""
         index = bisect_left(self._prose_lines, line)
         return self._prose_lines[index - 1] if index else 0
 
@@ -104,11 +119,15 @@ class _Page:
         """Without lone vectors that have a name of their own, or that sit in a title."""
         if all(block.is_vector for block in blocks):
             return blocks, []
+        matrix_names = {block.name for block in blocks if not block.is_vector}
         kept, notes = [], []
         for block in blocks:
             in_title = not block.rows and re.search(r"\w\w", self._prose.get(block.first, ""))
             is_other = (block.name or in_title) and not titles.kind_of_name(block.name)
-            if block.is_vector and is_other and request.name not in (block.name, str(block.first)):
+            is_answer = len(block.rows) == 1 and block.rows[0].width == 1  # in a session's log
+            is_asked_for = request.name in (block.name, str(block.first))
+            sets_a_matrix = bool(block.name) and block.name in matrix_names
+            if block.is_vector and (is_other or is_answer) and not (is_asked_for or sets_a_matrix):
                 notes.append(f"line {block.first}: dropped the single row {quote(block.name)}")
             else:
                 kept.append(block)
@@ -118,27 +137,51 @@ class _Page:
         self, block: Block, row: Row, bits: str, kind: str | None, request: Request
     ) -> None:
         """One row is more often a count, a message or a flat list than a code."""
-        name, others = block.name, [line for line in self._prose if line != block.first]
-        is_named = name in ("G", "H") or (
-            kind in ("G", "H") and (not name or "mat" in name.lower())
-        )
-        title = self._prose[others[0]] if len(others) == 1 and others[0] < block.first else ""
-        is_header = len(split_cells(title)) == len(bits) > 2 and bool(re.search(r"[\d,]", title))
-        is_titled = is_header or (title and is_named) or _CODE_TITLE.search(title)
-        is_alone = not others or (is_titled and not titles.NO_CODE.search(title))
-        is_flat = block.arrange and "&" not in row.text and may_be_flat(bits)
-        is_clear = is_alone and (is_named or name in ("", "A")) and not is_flat
-        is_repetition = "0" not in bits and (titles.kind_of_name(name) in ("G", "H") or not name)
-        is_stated = request.k == (len(bits) - 1 if request.kind == "H" else 1) or request.name
-        if not (is_stated or is_repetition or is_clear):
+        name = block.name
+        stated_k = len(bits) - 1 if request.kind == "H" else 1
+        has_matrix_name = not name or titles.kind_of_name(name) in ("G", "H")
+        if request.name or request.k == stated_k or ("0" not in bits and has_matrix_name):
+            return
+        is_list = block.read_rows is not None and "&" not in row.text
+        if is_list and may_be_flattened(bits):
             raise refusal_at(
                 block.first,
-                f"no matrix was found, only the single row {quote(block.name or bits, 30)}. Put "
-                f"each row on a line, or add --matrix {block.first} if one row is meant.",
+                f"no matrix was found, only one row of {len(bits)} bits, which may be several end "
+                f"to end. Put each row on a line; if one row is meant, give {setting(k=stated_k)}.",
             )
+        if not self._is_called_a_matrix(block, row, kind):
+            raise Unclear(
+                f"line {block.first}: no matrix was found, only the single row "
+                f"{quote(name or bits, 30)}.",
+                [Hint("If one row is meant", request._replace(name=str(block.first)))],
+                "Put each row on a line.",
+            )
+        if is_list and shapes_of(bits):
+            block.notes.append(ONE_ROW_WARNING)
+
+    def _is_called_a_matrix(self, block: Block, row: Row, kind: str | None) -> bool:
+        """Whether the name of a lone row, and the text around it, leave it a matrix."""
+        name = block.name
+        others = {line: text for line, text in self._prose.items() if line != block.first}
+        text = " ".join(others.values())
+        if name in ("G", "H"):
+            return name == "H" or not titles.POLYNOMIAL.search(text)
+        is_named = kind in ("G", "H") and (not name or "mat" in name.lower())
+        if not is_named and name not in ("", "A"):
+            return False
+        if not others:
+            return True
+        is_heading = len(others) <= _MOST_HEADING_LINES and max(others) < block.first
+        if not is_heading or titles.NO_CODE.search(text):
+            return False
+        is_header = len(split_cells(text)) == row.width and bool(re.search(r"[\d,]", text))
+        if is_named or is_header or _CODE_TITLE.search(text):
+            return True
+        return not row.packed and not _OTHER_VECTOR.search(text)
 
     @staticmethod
     def _kind(block: Block, above: list[tuple[int, str]]) -> str | None:
+        """From the block's own name, or else from the nearest title that names a kind."""
         if kind := titles.kind_of_name(block.name):
             return kind
         for line, text in reversed(above[-20:]):
@@ -150,56 +193,61 @@ class _Page:
         return None
 
     def _check_unchanged(self, block: Block, name: str, request: Request) -> list[str]:
-        """Refuse a script that goes on to build or alter the matrix, or a step of a recipe."""
+        """Refuse a matrix that a later statement, or a later step of a recipe, alters."""
         for line, text in self._prose.items():
-            if line > block.last and _STEP.match(text):
-                return [changed(line, text, name, block.first, request)]
-        if not name:
+            if line < block.last and line != block.first:
+                continue
+            later = text[:_LONGEST_TITLE]
+            if line == block.first:
+                later = later.partition("[]")[2]
+            is_step = line > block.last and _STEP.match(text)
+            # A new literal under the same name is a block, and the choice has weighed it.
+            is_block = re.search(rf"{re.escape(name)}(?:\s|\[\w+\])*(?::?=|<-).*\[\]", later)
+            if is_step or (name and not is_block and changes_variable(later, name)):
+                return [refuse_change(line, text, name, block.first, request)]
+        return []
+
+    def _check_use(self, block: Block, name: str, request: Request) -> list[str]:
+        """Judge a matrix by any G or H that the text builds from it."""
+        if not name or name in ("G", "H") or (request.name and request.kind != "P"):
             return []
-        own = re.escape(name)
-        changes = rf"(?<![\w.]){own}(?:\s*(?:[(\[](?:[=<>~!]=|[^=])*[])])?"
-        changes += r"\s*(?:[-+*^|&:]?=(?!=)|<-)"
-        changes += r"|\.(?:swap|set|add|resc|permute|echelonize|append|insert|pop|reverse|sort))"
-        joins = r"\b(?:[hv]stack|[hv]cat|horzcat|concat\w*|augment|block\w*|cbind|eye)\("
-        builds = rf"(?:(?<![\w.])[GH]\s*(?::?=|<-)|{joins}).*(?<![\w.]){own}\b"
+        own = rf"(?<![\w.]){re.escape(name)}\b"
         for line, text in self._texts:
-            is_code = text == self._prose.get(line, "")[:_LONGEST_TITLE]
-            later = text.partition("[]")[2] if line == block.first else text * (line >= block.last)
-            is_changed = is_code and re.search(changes, later) and "[]" not in later
-            is_whole = (
-                titles.kind_of_name(name) in ("G", "H") or request.kind == "P" or request.name
-            )
-            is_part = not is_whole and re.search(builds, text)
-            if is_part and line == block.first and "[]" in text:
-                is_part = re.search(builds, later)
-            if is_changed:
-                return [changed(line, text, name, block.first, request)]
-            if is_part:
-                raise refusal_at(
-                    line,
-                    f"{quote(text)} builds on {quote(name)}. Pass the file with -P if that is the "
-                    f"P of [I | P], or add --matrix {name} to take it as it stands.",
-                )
+            if line == block.first and "[]" in text:
+                text = text.partition("[]")[2]
+            built = re.search(rf"(?:(?<![\w.])([GH])\s*(?::?=|<-)|(?={_JOIN}))(.*{own}.*)", text)
+            if not built:
+                continue
+            cause = f"line {line}: {quote(text)} builds on {quote(name)}"
+            if layout := layout_of(built[2], name, built[1]):
+                block.is_beside_identity = True
+                return check_layout(layout, request, cause, request.name or name)
+            if request.kind != "P" and titles.kind_of_name(name) not in ("G", "H"):
+                raise Refusal(f"{cause}. {WAY_OUT}")
         return []
 
     def _bits(self, block: Block, request: Request) -> tuple[list[Row], list[str]]:
+        """The block's rows, and the bits of each."""
         if block.problem:
             raise block.problem
-        if block.arrange:
-            rows, header = block.arrange(request.transpose), ""
+        if block.read_rows:
+            rows = block.read_rows(request)
+            header = ""
             while len(rows) > 1 and rows[0].words and _is_heading(rows[0]):
                 header = rows.pop(0).text
                 block.notes.append(f"dropped the header {quote(header)}")
             if not rows:
                 raise refusal_at(block.first, "the brackets hold no rows.")
         else:
-            rows, header = block.rows, self._header(block)
+            rows = block.rows
+            header = self._header(block)
         bits = read_grid(rows, header, block.notes)
         above = self._line_above(block.first)
-        below = self._prose_lines[bisect_right(self._prose_lines, block.last) :][:1]
-        for line, edge in [(above, rows[0]), *((line, rows[-1]) for line in below)]:
-            if line and block.first - 2 <= line <= block.last + 2:
-                check_neighbour(line, self._prose[line], edge, len(bits[0]))
+        if above and block.first - above <= 2:
+            check_neighbour(above, self._prose[above], rows[0], len(bits[0]))
+        following = self._prose_lines[bisect_right(self._prose_lines, block.last) :]
+        if following and following[0] - block.last <= 2:
+            check_neighbour(following[0], self._prose[following[0]], rows[-1], len(bits[0]))
         return rows, bits
 
     def _header(self, block: Block) -> str:
@@ -222,10 +270,11 @@ class _Page:
             headings.remove(line)
             first, last = int(match[1]), int(match[2] or match[1])
             bits = read_grid(block.rows, "", block.notes)
-            is_next = first == width + 1 > 1 and len(bits) == len(joined[-1].rows)
+            is_next = width > 0 and first == width + 1 and len(bits) == len(joined[-1].rows)
             if len(bits[0]) != last - first + 1 or not (first == 1 or is_next):
                 raise refusal_at(line, "this block of columns is incomplete or out of place.")
-            check_shape(len(bits), width := last)
+            width = last
+            check_shape(len(bits), width)
             if first == 1:
                 rows = [Row(row.line, "", [""]) for row in block.rows]
                 joined.append(Block(rows, block.first, block.last))
@@ -241,6 +290,7 @@ class _Page:
         return joined
 
     def _dropped(self) -> list[str]:
+        """A note on each line of text that is no part of the matrix."""
         wordy = [
             (line, text.replace("[]", "[…]").strip(" ,;\t"))
             for line, text in self._texts
@@ -252,10 +302,21 @@ class _Page:
         return notes
 
 
+def _nearest_title(texts: list[tuple[int, str]]) -> str:
+    return next((text for _, text in reversed(texts) if re.search(r"\w", text)), "")
+
+
+def _name_in_title(title: str) -> str:
+    """The name in `G =` or `our G:`, but none from a sentence that ends in a colon."""
+    is_name = "=" in title or len(title.split()) < 3
+    return name_of(title) if is_name and title.rstrip().endswith(("=", ":")) else ""
+
+
 def _is_heading(row: Row) -> bool:
     """A first row in brackets that is all labels, or column numbers."""
     if row.is_data or any(".." in word for word in row.words):
         return False
     words = [word for word in row.words if not NUMBER.fullmatch(word)]
     is_labels = not row.bit_cells and len(set(words)) == len(row.words)
-    return is_count(row.text) or (is_labels and all(w.count("0") + w.count("1") < 4 for w in words))
+    has_smudged_bits = any(word.count("0") + word.count("1") >= 4 for word in words)
+    return is_count(row.text) or (is_labels and not has_smudged_bits)

@@ -3,15 +3,16 @@
 import re
 from itertools import pairwise
 
+from blockcoder.readers.literals.statements import name_of
 from blockcoder.readers.pages.blocks import Block
 from blockcoder.readers.rows.cells import Row, has_decimal_commas, read_row
-from blockcoder.readers.rows.expressions import name_of
 from blockcoder.readers.rows.titles import is_title
 from blockcoder.readers.shared.latex import SOFT_BREAK
-from blockcoder.readers.shared.results import check_pieces, refusal_at
+from blockcoder.readers.shared.results import check_pieces, quote, refusal_at
 
 _RULER = re.compile(r"[\s|+]*+(?::?[-=_~]++:?[\s|+]*+)+")
 _FILLER = re.compile(r"[\s,;|\"'`]*")
+_ANSWER = re.compile(r"(?i)\s*(?:true|false);?\s*")  # what a session prints, alone on a line
 _DATED = re.compile(r"\b(?:19|20)\d\d-\d\d-\d\d\b")
 _SIZE_LINE = re.compile(r"\s*[1-9]\d{0,3}[\s,;]+[1-9]\d{0,3}[\s,;]*")
 
@@ -23,19 +24,20 @@ def find_tables(text: str, comments: dict[int, str]) -> tuple[list[Block], dict[
     prose: dict[int, str] = {}
     runs: list[list[Row]] = []
     joined: list[bool] = []  # whether only blank lines part a run from the one before
-    gap = "text"
+    gap = "text"  # what has come since the last row: "text", "blank" lines, or nothing
     for number, line in enumerate(text.split("\n"), 1):
         if _FILLER.fullmatch(line):
-            if number not in comments:
-                gap = gap or "blank"
-            elif is_title(comments[number]):
+            if number not in comments and not gap:
+                gap = "blank"
+            elif is_title(comments.get(number, "")):
                 gap = "text"
             continue
         if _RULER.fullmatch(line):
             continue
         rows = _rows_of(number, line)
-        if not rows[0].is_data or _DATED.search(line[:300]):
-            prose[number], gap = line, "text"
+        if not rows[0].is_data or _DATED.search(line[:300]) or _ANSWER.fullmatch(line):
+            prose[number] = line
+            gap = "text"
             continue
         if gap or _is_aside(runs[-1], rows[0]):
             runs.append([])
@@ -52,17 +54,18 @@ def find_tables(text: str, comments: dict[int, str]) -> tuple[list[Block], dict[
 def _rows_of(number: int, line: str) -> list[Row]:
     """One row, unless the line is `1 0 1; 0 1 1` or `101, 011`."""
     row = read_row(number, line)
+    # A semicolon parts rows, and not cells, only where something else parts the cells.
+    has_other_separator = row.words and not has_decimal_commas(row.text)
     if row.packed and not row.words and row.bit_cells > 1:
         parts = [part for part in re.split(r"[,;/]", row.text) if part.strip()]
-    elif (row.words and ";" in row.text and not has_decimal_commas(row.text)) or (
-        ";" in row.text and re.search(r"[01] +[01]", row.text)
-    ):
+    elif ";" in row.text and (has_other_separator or re.search(r"[01] +[01]", row.text)):
         parts = [part for part in row.text.split(";") if part.strip()]
     else:
         return [row]
     check_pieces(len(parts), "rows")
     rows = [read_row(number, part) for part in parts]
-    if all(part.width == rows[0].width > 2 and not part.words for part in rows):
+    width = rows[0].width
+    if width > 2 and all(part.width == width and not part.words for part in rows):
         rows[0].label = row.label
         return rows
     return [row]
@@ -96,31 +99,37 @@ def _gather(runs: list[list[Row]], joined: list[bool]) -> list[list[list[Row]]]:
             stretches.append([run])
     groups = []
     for stretch in stretches:
-        is_one = sum(len(run) > 1 for run in stretch) <= 1 or _is_numbered(stretch)
-        groups += [stretch] if is_one else [[run] for run in stretch]
+        long_runs = [run for run in stretch if len(run) > 1]
+        if len(long_runs) <= 1 or _is_numbered(stretch):
+            groups.append(stretch)
+        else:
+            groups += [[run] for run in stretch]
     return groups
 
 
 def _is_numbered(stretch: list[list[Row]]) -> bool:
     """Whether row labels count on across the blank lines."""
     firsts = [row.label or row.cells[0] for run in stretch for row in run]
-    numbers = [re.fullmatch(r"\D*(\d{1,5})\D*", first) for first in firsts]
-    return all(a and b and int(b[1]) == int(a[1]) + 1 for a, b in pairwise(numbers))
+    matches = [re.fullmatch(r"\D*(\d{1,5})\D*", first) for first in firsts]
+    numbers = [int(match[1]) for match in matches if match]
+    is_counting = all(below == above + 1 for above, below in pairwise(numbers))
+    return len(numbers) == len(firsts) and is_counting
 
 
 def _block(runs: list[list[Row]]) -> Block:
+    """One matrix from runs of rows that only blank lines part."""
     rows = [row for run in runs for row in run]
     block = Block(rows, rows[0].line, rows[-1].line, is_vector=len(rows) == 1)
-    if len({below[0].line - above[-1].line for above, below in pairwise(runs)}) > 1 or (
-        1 < len(runs) < len(rows)
-    ):
+    gaps = {below[0].line - above[-1].line for above, below in pairwise(runs)}
+    is_evenly_spaced = len(gaps) == 1 and len(runs) == len(rows)
+    if len(runs) > 1 and not is_evenly_spaced:
         block.notes.append(f"read across the blank line above line {runs[1][0].line}")
     labelled = [row for row in rows if row.label]
     if len(labelled) == 1:
         row = labelled[0]
         block.name = name_of(row.label)
         if row is rows[0] or (block.name in ("G", "H") and "=" in row.label):
-            block.notes.append(f"dropped the name {block.name or row.label!r}")
+            block.notes.append(f"dropped the name {quote(block.name or row.label)}")
             row.label = ""
     widths = {len(cell) for cell in rows[0].cells if cell}
     is_listed = len(widths) == 1 or re.search("[,;]", rows[0].text.strip(" ,;"))

@@ -4,27 +4,32 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from blockcoder.readers.programs.syntax import Program, string_of_bits
-from blockcoder.readers.programs.values import Key
-from blockcoder.readers.shared.comments import split_comments
+from blockcoder.readers.programs.program import Program, Scope, Variable
+from blockcoder.readers.shared.comments import split_comments, string_of_bits
+from blockcoder.readers.shared.preprocessor import Branch, truth
 from blockcoder.readers.shared.results import MAX_PIECES
 
 _ASIDES = re.compile(
-    r"[%#]\{[ \t]*\n(?s:.*?)(?:[%#]\}|\Z)|[%#].*|(?<=\.\.\.).+"
-    r"""|"[^"\n]*"|'(?<![\w)\]}.']')(?:[^'\n]|'')*'"""
+    r"""
+      [%\#]\{[ \t]*\n(?s:.*?)(?:[%\#]\}|\Z) | [%\#].* | (?<=\.\.\.).+   # comments
+    | "[^"\n]*" | '(?<![\w)\]}.']')(?:[^'\n]|'')*'                     # strings, but no transpose
+    """,
+    re.VERBOSE,
 )
-_OTHER_LANGUAGE = re.compile(r":=|<-|\\[a-z]{3}|\[\s*\[[^][;]*\]\s*,[ \t]*\[")
+_OTHER_LANGUAGE = re.compile(r":=|<-|\bnp\.|\bvector\(\[|\\[a-z]{3}|\[\s*\[[^][;]*\]\s*,[ \t]*\[")
+_ELIDED_ROWS = re.compile(r"\n[ \t]*\.\.\.[ \t]*\n[^][]*\]")
 _KEYWORD = re.compile(
     r"(?:function|for|parfor|while|if|else|elseif|switch|case|otherwise|end\w*|try|catch|return"
     r"|break|continue|global|persistent|classdef|properties|methods|clc|clear\w*|close|hold|grid"
     r"|format|pkg|figure|tic|toc|load|save|axis|warning|syms)\b"
 )
+_INDEX = r"[({](?:[=<>~!]=|[^=])*[)}]"
 _ASSIGNMENT = re.compile(
-    r"(?s)(\[[\w\s,~.]*\]|[A-Za-z][\w.]*)\s*([({](?:[=<>~!]=|[^=])*[)}])?"
-    r"\s*([-+*^|&]?)=(?!=)[ \t]*(.*)"
+    rf"(?s)(?P<name>\[[\w\s,~.]*\]|[A-Za-z][\w.]*)\s*(?P<index>{_INDEX})?"
+    r"\s*(?P<operator>\.?[-+*/^|&]?)=(?!=)[ \t]*(?P<value>.*)"
 )
-_BITS = r"[01](?:[ \t]*+,?[ \t]*+(?<=[ \t,])[01](?![\w.']))*+(?![\w.'])"
-_TOKEN = re.compile(rf"""{_BITS}|"[^"]*"|\d[\w.]*|[A-Za-z_][\w.]*(?<!\.)|\.'|[ \t\v]+|[\s\S]""")
+_CALL = re.compile(r"(?s)[A-Za-z][\w.]*(?:\s?\(.*\))?'?")
+_INNER_TARGET = re.compile(r"([A-Za-z][\w.]*)\s*(?:\((?:[^()]|\([^()]*\))*\))?\s*[-+*/^|&]?=(?!=)")
 
 
 def read_matlab(text: str) -> Program | None:
@@ -32,87 +37,106 @@ def read_matlab(text: str) -> Program | None:
     if "=" not in text or text.count("\n") + text.count(";") + text.count("[") > MAX_PIECES:
         return None
     code, comments = split_comments(text, _ASIDES, string_of_bits)
-    if _OTHER_LANGUAGE.search(code) or re.search(r"\n[ \t]*\.\.\.[ \t]*\n[^][]*\]", code):
+    if _OTHER_LANGUAGE.search(code) or _ELIDED_ROWS.search(code):
         return None
+    # "\v" counts as a line of the file, but ends no row.
     statements = list(_statements(re.sub(r"\.\.\.[ \t]*\n", "\v", code)))
-    odd = [s for _, s in statements if not (_KEYWORD.match(s) or _ASSIGNMENT.match(s))]
-    prose = [s for s in odd if not re.fullmatch(r"(?s)[A-Za-z][\w.]*(?:\s?\(.*\))?'?", s)]
-    if 5 * len(prose) >= len(statements) or any(re.match(r"[-\d\[|]", s) for s in prose):
+    prose = [statement for _, statement in statements if not _is_code(statement)]
+    has_bare_rows = any(re.match(r"[-\d\[|]", statement) for statement in prose)
+    if has_bare_rows or 5 * len(prose) >= len(statements):
         return None
-    program = Program(text, comments)
-    program.fills_by_column = True
+    program = Program(text, comments, "matlab")
     program.is_certain = bool(re.search(r"=.*[A-Za-z]\w*\(|\n\s*end\b", code))
-    function = 0
+    scope = partial(_variable, 0)
+    blocks: list[tuple[int, bool | None]] = []
     for line, statement in statements:
-        function = line if re.match(r"function\b", statement) else function
-        scope = partial(_key, function)
-        if not (match := _ASSIGNMENT.match(statement)):
-            continue
-        name, index, operator, value = match.groups()
-        row = re.fullmatch(r"\(\s*(\d{1,5})\s*,\s*:\s*\)", index or "")
-        if name[0] == "[":
-            for output in re.findall(r"[\w.]+", name):
-                program.assign(output, line, None, scope, value)
-        elif row and not operator:
-            node = program.expression(_respelled(value), line)
-            program.assign_row(name, line, int(row[1]) - 1, node, scope)
-        elif index or operator:
-            program.change(scope(name), line)
+        if re.match(r"function\b", statement):
+            scope = partial(_variable, line)
+        if assignment := _ASSIGNMENT.match(statement):
+            _assign(program, assignment, line, scope)
         else:
-            program.assign(name, line, program.expression(_respelled(value), line), scope, value)
+            _follow_blocks(program, blocks, statement, line, scope)
+            for name in _changed_names(statement, program.lines[line - 1]):
+                program.change(scope(name), line)
     return program
 
 
-def _key(function: int, name: str) -> Key:
-    return function, name
+def _is_code(statement: str) -> bool:
+    return bool(
+        _KEYWORD.match(statement) or _ASSIGNMENT.match(statement) or _CALL.fullmatch(statement)
+    )
+
+
+def _variable(function_line: int, name: str) -> Variable:
+    return function_line, name
+
+
+def _assign(program: Program, assignment: re.Match[str], line: int, scope: Scope) -> None:
+    name, index, operator, value = assignment.groups()
+    row = re.fullmatch(r"\(\s*(\d{1,5})\s*,\s*:\s*\)", index or "")
+    if name.startswith("["):
+        for output in re.findall(r"[\w.]+", name):
+            # A function gives these, whatever it is handed.
+            program.assign(output, line, f"[~] = {value}", scope)
+    elif row and not operator:
+        program.assign_row(name, line, int(row[1]) - 1, value, scope)
+    elif index or operator:
+        program.change(scope(name.rstrip(".")), line)
+    else:
+        program.assign(name, line, value, scope)
+
+
+def _changed_names(statement: str, written: str) -> list[str]:
+    """What a statement that is no plain assignment sets, as in `if x G(1) = 0` or `load f G`."""
+    if re.match(r"(?:eval\w*|assignin|load)\b", statement):
+        return re.findall(r"(?<![\w.])[A-Za-z]\w*(?![\w.])", written)
+    if re.match(r"function\b", statement) or _CALL.fullmatch(statement):
+        return []
+    if _KEYWORD.match(statement):
+        return _INNER_TARGET.findall(statement)
+    return re.findall(r"^(\w+)(?:\(.*\))?(?:\+\+|--)", statement)
+
+
+def _follow_blocks(
+    program: Program, blocks: list[tuple[int, bool | None]], statement: str, line: int, scope: Scope
+) -> None:
+    """Note the branches of each `if`. `blocks` has the line and the truth of those still open."""
+    keyword, condition = re.split(r"(?!\w)", statement, maxsplit=1)
+    holds = None
+    if keyword in ("if", "elseif"):
+        holds = truth(condition, partial(program.number, scope=scope))
+    if blocks and keyword in ("else", "elseif", "end", "endif", "endfor", "endwhile", "endswitch"):
+        first, held = blocks.pop()
+        if held is not True:
+            program.branches.append(Branch(first, line, held is False, is_default=held is None))
+        if held is True:
+            holds = False
+    if keyword in ("if", "elseif", "else", "for", "parfor", "while", "switch", "try"):
+        blocks.append((line, holds))
 
 
 def _statements(code: str) -> Iterator[tuple[int, str]]:
-    start, line, position, depth = 0, 1, 0, 0
-    outside, inside = re.compile(r"[][(){};,\n]|\Z"), re.compile(r"[][(){}]|\Z")
-    while position <= len(code) and (mark := (inside if depth else outside).search(code, position)):
+    """Each statement with its line. Outside brackets, a comma, semicolon or line end ends one."""
+    outside = re.compile(r"[][(){};,\n]|\Z")
+    inside = re.compile(r"[][(){}]|\Z")
+    start = 0
+    position = 0
+    line = 1
+    depth = 0
+    while position <= len(code):
+        mark = (inside if depth else outside).search(code, position)
+        assert mark is not None
         position = mark.start() + 1
-        if mark[0] and mark[0] in "([{)]}":
-            depth = max(depth + (1 if mark[0] in "([{" else -1), 0)
-            continue
-        statement = code[start : mark.start()]
-        if statement.strip():
-            yield (
-                line,
-                "[" * bool(depth) + statement.strip(),
-            )  # what is never closed is no statement
-        line += statement.count("\n") + statement.count("\v") + (mark[0] == "\n")
-        start = position
-
-
-def _respelled(text: str) -> str:
-    """The expression as Python has it: `[1 0; 0 1]'` is `_stacked([1, 0], [0, 1]).T`."""
-    pieces, opened = [], [""]
-    ended = spaced = False  # whether an operand has just ended, and a space follows it
-    for token in _TOKEN.findall(text):
-        in_rows, piece = opened[-1] == "[", token
-        if token[0] in " \t\v":
-            pieces.append("\n" * token.count("\v"))
-            spaced = True
-            continue
-        starts = token[0].isalnum() or token[0] in '"[(-~'
-        if in_rows and ended and spaced and starts:
-            pieces.append(",")
-        if token in ("[", "("):
-            opened.append(token)
-            piece = "_stacked([" if token == "[" else token
-        elif token in ("]", ")") and opened[1:]:
-            piece = "])" if opened.pop() == "[" else token
-        elif token in (";", "\n") and in_rows:
-            piece = f"],{token.strip(';')}["
-        elif token in ("'", ".'"):
-            piece = ".T"
-        elif token == "^":
-            piece = "**"
-        elif re.fullmatch(r"0\d+", token):
-            piece = f'"{token}"'
-        elif token[0] in "01" and not token.strip("01, \t"):
-            piece = ",".join(token.replace(",", " ").split())
-        pieces.append(piece if token != "|" or not in_rows else ",")  # a drawn partition
-        ended, spaced = token[-1].isalnum() or token[-1] in "\"]).'_", False
-    return "".join(pieces)
+        if mark[0] in ("(", "[", "{"):
+            depth += 1
+        elif mark[0] in (")", "]", "}"):
+            depth = max(depth - 1, 0)
+        else:
+            statement = code[start : mark.start()]
+            if depth:
+                yield line, "["  # what is never closed is no statement
+            elif statement.strip():
+                yield line, statement.strip()
+            passed = code[start:position]
+            line += passed.count("\n") + passed.count("\v")
+            start = position

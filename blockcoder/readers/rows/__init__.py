@@ -1,1 +1,1 @@
-"""From a matrix that was found to its bits: cells, labels, titles, and the calls that wrap it."""
+"""From a matrix that was found to its bits: cells, labels, titles, and an identity beside it."""

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from blockcoder.model.limits import MAX_LENGTH
 from blockcoder.readers.shared.numbers import sized
@@ -38,7 +39,11 @@ class Text(str):
 
 @dataclass
 class Row:
-    """Cells are bit strings, `DOT`, empty, or `Text`. A long run of bits is kept as one cell."""
+    """One row of a table.
+
+    Cells are bit strings, `DOT`, empty, or `Text`; a long run of bits is kept as one cell. `packed`
+    says that the file has several bits in a cell. `words` are the cells that are `Text`.
+    """
 
     line: int
     text: str
@@ -56,7 +61,7 @@ class Row:
     def is_data(self) -> bool:
         """Whether this is mostly bits, and so is a row of a matrix or a damaged one."""
         if not self.words:
-            return self.width > (1 if self.label else 0)
+            return self.width >= (2 if self.label else 1)
         if self.packed and self.bit_cells <= 2:
             return self.width >= 3 and len(self.words) <= (2 if self.width < 5 else 6)
         return self.bit_cells >= max(2, len(self.words)) and not is_count(self.text)
@@ -77,9 +82,8 @@ def counts(cells: list[str]) -> bool:
     if not all(re.fullmatch(r"[0-9]{1,5}(?:\.0*)?", cell) for cell in cells):
         return False
     numbers = [int(float(cell)) for cell in cells]
-    return len({number - place for place, number in enumerate(numbers)}) == 1 or (
-        len(cells) > 2 and len({number + place for place, number in enumerate(numbers)}) == 1
-    )
+    steps = {after - before for before, after in pairwise(numbers)}
+    return len(numbers) == 1 or steps == {1} or (steps == {-1} and len(numbers) > 2)
 
 
 @lru_cache(maxsize=256)
@@ -99,9 +103,10 @@ def read_cell(text: str) -> str:
         return match[1].replace("_", "")
     if match := _BIT.fullmatch(lower) or _TYPED_BIT.fullmatch(lower):
         return match[match.lastindex or 0]
-    value, width = ("'" in lower and sized(lower)) or (0, 0)
-    if 0 < width < LONGEST_ROW and not value >> width:
-        return format(value, f"0{width}b")
+    if "'" in lower and (number := sized(lower)):
+        value, width = number
+        if 0 < width < LONGEST_ROW and value.bit_length() <= width:
+            return format(value, f"0{width}b")
     return Text(text)
 
 
@@ -114,20 +119,22 @@ def read_row(line: int, text: str) -> Row:
         check_shape(1, len(bits))
         return Row(line, text, _shorten(bits), bit_cells=len(bits))
     label = ""
-    if (":" in text or "=" in text or ")" in text) and (match := _LABEL.match(text)):
-        label, text = match[1], text[match.end() :]
+    if match := _LABEL.match(text):
+        label = match[1]
+        text = text[match.end() :]
     cells = split_cells(text)
     distinct = set(cells)
     has_words = any(isinstance(cell, Text) for cell in distinct)
     words = [cell for cell in cells if type(cell) is Text] if has_words else []
     packed = any(len(cell) > 1 and not isinstance(cell, Text) for cell in distinct)
-    bit_cells = len(cells) - len(words) - (cells.count("") if "" in distinct else 0)
+    bit_cells = len(cells) - len(words) - cells.count("")
     if len(cells) > 16 and set(cells[4:-4]) <= {"0", "1"}:
         cells[4:-4] = ["".join(cells[4:-4])]
     return Row(line, text, cells, label, packed, bit_cells, list(words))
 
 
 def _shorten(bits: str) -> list[str]:
+    """As cells. Only those near the ends can be labels, so the middle of a long row is one."""
     return [*bits[:4], bits[4:-4], *bits[-4:]] if len(bits) > 16 else list(bits)
 
 
@@ -135,11 +142,12 @@ def evenly_spaced(text: str) -> str:
     """The bits of a plain row such as `1, 0, 1`, or nothing. Large files are mostly such rows."""
     text = text.strip(" \n\v")
     gap = re.match(r"[01](\s*[,;&]\s*|\t|[ \n]+)[01]", text)
-    if not gap or (len(text) - 1) % (step := len(gap[1]) + 1):
+    if not gap:
         return ""
-    bits = text[::step]
-    even = all(text[at::step] == sign * (len(bits) - 1) for at, sign in enumerate(gap[1], 1))
-    return bits if even and not bits.encode(errors="replace").translate(None, b"01") else ""
+    separator = gap[1]
+    bits = text[:: len(separator) + 1]
+    is_binary = bits.count("0") + bits.count("1") == len(bits)
+    return bits if is_binary and separator.join(bits) == text else ""
 
 
 def has_decimal_commas(text: str) -> bool:
@@ -147,6 +155,7 @@ def has_decimal_commas(text: str) -> bool:
 
 
 def split_cells(text: str) -> list[str]:
+    """At the first kind of delimiter that the row holds, or else at its spaces."""
     if has_decimal_commas(text):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     core = text.rstrip().rstrip(",;")
@@ -154,8 +163,9 @@ def split_cells(text: str) -> list[str]:
     if delimiter is None:
         return list(map(read_cell, core.replace(":", " ").split()))
     cells = list(map(read_cell, core.split(delimiter)))
-    mixed: dict[str, list[str]]
-    mixed = {cell: _split_field(cell) for cell in set(cells) if isinstance(cell, Text)}
+    mixed: dict[str, list[str]] = {
+        cell: _split_field(cell) for cell in set(cells) if isinstance(cell, Text)
+    }
     if any(len(parts) > 1 for parts in mixed.values()):
         return [part for cell in cells for part in mixed.get(cell, [cell])]
     return cells
@@ -164,6 +174,6 @@ def split_cells(text: str) -> list[str]:
 def _split_field(text: str) -> list[str]:
     """`1 0 0 | 1 1` has several entries in a field, but `row 1` is one label."""
     parts = [read_cell(part) for part in re.findall(r"[^\s|:]+", text)]
-    bits = sum(not isinstance(part, Text) for part in parts)
+    bits = [part for part in parts if not isinstance(part, Text)]
     starts_with_bit = bool(parts) and not isinstance(parts[0], Text)
-    return parts if bits > 1 or starts_with_bit else [text]
+    return parts if len(bits) > 1 or starts_with_bit else [text]

@@ -14,6 +14,7 @@ from blockcoder.readers.rows.cells import (
     split_cells,
 )
 from blockcoder.readers.shared.results import ELIDED, check_shape, quote, refusal_at
+from blockcoder.support.spelling import option
 
 _NO_LABEL = re.compile(
     r"(?i)nan|na|n/a|null|none|inf|0x[\da-f]+|\W.*|\d.*|[01OoIl]{3,}|(?:eye|ones|zeros)\(.*"
@@ -38,15 +39,20 @@ def read_grid(rows: list[Row], above: str, notes: list[str]) -> list[str]:
         margin += 1
     order = _drop_labels(rows, notes)
     dropped = _drop_leading(rows, grid, header[margin:], notes)
-    dropped += _drop_trailing(rows, grid, notes)
+    if _drop_remarks(rows, grid, notes):
+        dropped += 1
     bits = _join(rows, grid, notes)
     labels = [cell for cell in header if cell]
-    width = len(bits[0])
-    is_packed = any(row.packed for row in rows[:2])
-    has_corner = header[margin : margin + 1] == [""]
-    spare = max(dropped + bool(rows[0].label) - has_corner, 0)
     notes += order_note(labels, "columns") or order_note(labels[1:], "columns")
-    if _counts_columns(labels) and not is_packed and not width <= len(labels) <= width + 2 * spare:
+    # Each column that is no bit may have up to two words in the header, but an empty corner none.
+    if rows[0].label:
+        dropped += 1
+    if dropped and header[margin : margin + 1] == [""]:
+        dropped -= 1
+    width = len(bits[0])
+    header_fits = width <= len(labels) <= width + 2 * dropped
+    is_packed = any(row.packed for row in rows[:2])
+    if _counts_columns(labels) and not is_packed and not header_fits:
         raise refusal_at(
             rows[0].line,
             f"the rows have {width} entries, but the header {quote(above, 30)} has {len(labels)}. "
@@ -56,7 +62,9 @@ def read_grid(rows: list[Row], above: str, notes: list[str]) -> list[str]:
 
 
 def _is_header(above: str, rows: list[Row]) -> bool:
-    return len([cell for cell in split_cells(above) if cell]) >= min(rows[0].width, 3) - 1 > 0
+    """Whether the line has cells enough to head the columns."""
+    fewest = min(rows[0].width, 3) - 1
+    return fewest > 0 and len([cell for cell in split_cells(above) if cell]) >= fewest
 
 
 def _counts_columns(labels: list[str]) -> bool:
@@ -125,6 +133,7 @@ def _check_sequence(rows: list[Row], labels: list[str]) -> None:
 def _drop_leading(
     rows: list[Row], grid: list[list[str]], header: list[str], notes: list[str]
 ) -> int:
+    """Take row numbers and labels off the front of each row. Gives how many columns went."""
     dropped = 0
     repeated = False  # a word such as `row`, whose number follows
     while all(len(cells) > 1 for cells in grid):
@@ -153,7 +162,8 @@ def _drop_leading(
 
 
 def _is_index(column: list[str], rows: list[Row], header: list[str], is_expected: bool) -> bool:
-    if len(column) > 1 and all(re.fullmatch(r"\d+[.)]", cell) for cell in column[2:] or ["-"]):
+    """Whether a column numbers the rows. `is_expected`: a word such as `row` stands before it."""
+    if len(column) > 2 and all(re.fullmatch(r"\d+[.)]", cell) for cell in column[2:]):
         column = [cell.rstrip(".)") for cell in column]
     if not counts(column) or any(len(cell) > 1 and cell.startswith("0") for cell in column):
         return False
@@ -173,25 +183,29 @@ def _is_index(column: list[str], rows: list[Row], header: list[str], is_expected
     return len(labels) == cell_count and not _COLUMN_LABEL.fullmatch(labels[0])
 
 
-def _drop_trailing(rows: list[Row], grid: list[list[str]], notes: list[str]) -> int:
-    """Remarks after the bits, such as `<- row 1`."""
+def _is_remark(cells: list[str]) -> bool:
+    """Whether the cells after a row's bits are a remark, and no damaged entries."""
+    word = cells[0]
+    bits = sum(len(cell) for cell in cells if not isinstance(cell, Text))
+    is_symbol = len(word) == 1 and word.isalpha() and (bits > 0 or len(cells) == 1)
+    is_value = word[0].isalnum() and _NO_LABEL.fullmatch(word)
+    if bits > 2 or is_symbol or is_value:
+        return False
+    if word == "=":
+        return len(cells) > 1 and cells[1][0].isalpha()
+    return word in ("<-", "←", "!") or bool(re.match(r"\(?[^\W\d]|= ?[^\W\d]", word))
+
+
+def _drop_remarks(rows: list[Row], grid: list[list[str]], notes: list[str]) -> bool:
+    """Take remarks such as `<- row 1` off the end of the rows. Gives whether there were any."""
     remarks = []
     for row, cells in zip(rows, grid, strict=True):
         start = next((at for at, cell in enumerate(cells) if isinstance(cell, Text)), None)
         if start is not None:
             remark = [cell for cell in cells[start:] if cell]
-            word = remark[0]
-            bits = sum(len(cell) for cell in remark if not isinstance(cell, Text))
-            is_pointer = (
-                word in ("<-", "←", "!")
-                or re.match(r"\(?[^\W\d]|= ?[^\W\d]", word)
-                or (word == "=" and remark[1:2] and remark[1][0].isalpha())
-            )
-            is_entry = len(word) == 1 and word.isalpha() and (bits or remark == [word])
-            is_bad = bits > 2 or is_entry or (_NO_LABEL.fullmatch(word) and word[0].isalnum())
-            if not start or not is_pointer or is_bad:
-                raise bad_entry(row.line, word)
-            remarks.append((row, word, " ".join(remark)))
+            if start == 0 or not _is_remark(remark):
+                raise bad_entry(row.line, remark[0])
+            remarks += remark
             del cells[start:]
         while cells and not cells[-1]:
             cells.pop()
@@ -200,20 +214,19 @@ def _drop_trailing(rows: list[Row], grid: list[list[str]], notes: list[str]) -> 
         for row, cells in zip(rows, grid, strict=True):
             if len("".join(cells)) < widest and row.words:
                 raise bad_entry(row.line, row.words[-1])
-        notes.append(f"dropped {quote(' '.join(text for *_, text in remarks))} after the rows")
-    return int(bool(remarks))
+        notes.append(f"dropped {quote(' '.join(remarks))} after the rows")
+    return bool(remarks)
 
 
 def bad_entry(line: int, word: str) -> Exception:
-    hint = (
-        " For rows that are one integer each, list them alone and add --n."
-        if word[:2] == "0x"
-        else ""
-    )
-    return refusal_at(line, f"{quote(word, 30)} is no bit; entries must be 0 or 1.{hint}")
+    cause = f"{quote(word, 30)} is no bit; entries must be 0 or 1."
+    if word.startswith("0x"):
+        cause += f" For rows that are one integer each, list them alone and add {option('n')}."
+    return refusal_at(line, cause)
 
 
 def _join(rows: list[Row], grid: list[list[str]], notes: list[str]) -> list[str]:
+    """The cells of each row as one string. Rows must agree in length, gaps and grouping."""
     gaps = [_gaps(cells) for cells in grid]
     shared = set.intersection(*gaps)
     for row, own in zip(rows, gaps, strict=True):
@@ -253,8 +266,11 @@ def _join(rows: list[Row], grid: list[list[str]], notes: list[str]) -> list[str]
 
 def _gaps(cells: list[str]) -> set[int]:
     """After how many entries each empty cell comes."""
-    gaps, seen = set(), 0
-    for cell in cells if "" in cells else ():
+    gaps: set[int] = set()
+    if "" not in cells:
+        return gaps
+    seen = 0
+    for cell in cells:
         seen += len(cell)
         if not cell:
             gaps.add(seen)
@@ -274,17 +290,23 @@ def check_neighbour(line: int, text: str, edge: Row, width: int) -> None:
     bit_signs = signs.count("0") + signs.count("1")
     is_smudged = abs(len(signs) - width) <= 2 and 2 * bit_signs > len(signs) and len(signs) > 2
     for typed in (signs, *cells, "".join(cells[1:])):
-        if abs(len(typed) - width) <= 1 < len(typed) - 1 and re.fullmatch(
-            "[01]*[OoIl][01OoIl]*", typed
-        ):
+        is_row_long = len(typed) > 2 and abs(len(typed) - width) <= 1
+        if is_row_long and re.fullmatch("[01]*[OoIl][01OoIl]*", typed):
             cause = "is a row typed with the letter O, I or l. Write the digits 0 and 1."
             raise refusal_at(line, f"{quote(text, 30)} {cause}")
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
-    is_numeric = len(numbers) == len(cells) and row.bit_cells + len(row.words) >= width > 2
-    is_heading = is_count(text) or (not is_below and len(set(cells)) == len(cells) > 2)
+    is_long_enough = width > 2 and row.bit_cells + len(row.words) >= width
+    is_numeric = is_long_enough and len(numbers) == len(cells)
+    are_distinct = len(cells) > 2 and len(set(cells)) == len(cells)
+    is_heading = is_count(text) or (are_distinct and not is_below)
     if row.words and (is_smudged or is_numeric) and not is_heading and not _DATE.search(text):
         raise bad_entry(line, row.words[0])
-    own, theirs = (r.label or next(iter(filter(None, r.cells)), "") for r in (row, edge))
     is_labelled = bool(edge.label or edge.words)
-    if is_below and is_labelled and re.sub(r"\d+", "0", own) == re.sub(r"\d+", "0", theirs):
+    if is_below and is_labelled and _label_pattern(row) == _label_pattern(edge):
         raise refusal_at(line, f"{quote(text, 30)} starts like a row, but is not a whole one.")
+
+
+def _label_pattern(row: Row) -> str:
+    """How the row begins, with every number in that as 0."""
+    start = row.label or next((cell for cell in row.cells if cell), "")
+    return re.sub(r"\d+", "0", start)

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.readers.shared.hints import Hint, Unclear, as_kind, transposed
 from blockcoder.readers.shared.results import CodeClaim, Request, last_name, quote, refusal_at
 
 _KINDS = {
@@ -31,7 +33,18 @@ _SHAPE = re.compile(
 )
 _SIZE_LINE = re.compile(r"[#%\s]*(\d{1,6})[\s,;]+(\d{1,6})[\s,;]*")
 NO_CODE = re.compile(r"(?i)msg|message|receiv|codeword|error|syndrome|coset|test|input|poly")
+POLYNOMIAL = re.compile(r"(?i)poly|conv|cycl|crc|lfsr|divis|g\(x\)")
 _DERIVED = re.compile(r"(?i)extend|shorten|punctur|dual|\bfrom\b|\bblock|identity|circulant|\bP\b")
+
+
+class _StatedSize(NamedTuple):
+    """Two numbers in a title. `claim` is set if they are a code's n and k, and not a shape."""
+
+    line: int
+    text: str
+    first: int
+    second: int
+    claim: CodeClaim | None = None
 
 
 def kind_of_name(name: str) -> str | None:
@@ -45,6 +58,7 @@ def kind_of_name(name: str) -> str | None:
 
 
 def kind_of_title(text: str) -> str | None:
+    """G or H, if a title or a comment speaks of just one of them."""
     if len(re.findall(r"\b[A-F]\b", text)) > 3:  # spreadsheet columns
         return None
     kinds = [kind for kind, pattern in _KINDS.items() if pattern.search(text)]
@@ -59,12 +73,15 @@ def is_title(comment: str) -> bool:
 
 
 def check_upright(line: int, name: str, title: str, request: Request) -> None:
+    """Refuse a matrix whose name or title calls it a transpose, unless the user has chosen."""
     is_named = _TRANSPOSED_NAME.fullmatch(name)
     if (is_named or _TRANSPOSED_TITLE.search(title)) and not (request.transpose or request.name):
-        raise refusal_at(
-            line,
-            f"{quote(name if is_named else title)} says that the matrix is transposed. Add "
-            f"--transpose, or --matrix {name if name.isidentifier() else line} to take it as is.",
+        as_it_stands = request._replace(name=name if name.isidentifier() else str(line))
+        shown = quote(name if is_named else title)
+        raise Unclear(
+            f"line {line}: {shown} says that the matrix is transposed.",
+            [transposed(request, "To turn it back"), Hint("If it is upright", as_it_stands)],
+            "Save the matrix upright, under a title that says what it is.",
         )
 
 
@@ -82,73 +99,94 @@ def check_sizes(
     notes: list[str],
     request: Request,
 ) -> CodeClaim | None:
-    """Compare the sizes in the text with the matrix, and return its word on the code.
+    """Compare the sizes in the text with the matrix, and return what it says of n, k and d.
 
     A size that half fits points to lost rows or columns, and is refused. One that does not fit at
     all may be about something else, and earns a warning.
     """
     written = (len(matrix), matrix.width)
-    matrix = matrix.transpose() if request.transpose else matrix
+    if request.transpose:
+        matrix = matrix.transpose()
     rows, width = len(matrix), matrix.width
     if request.kind == "P":
-        kind, width = "G", rows + width
+        kind = "G"
+        width += rows
     elif request.kind and rows >= width:
         return None  # its shape is the first thing to explain
-    agreed, fitting, doubts = False, [], []
-    for line, text, (a, b), claim in _sizes(texts):
-        if claim:
-            as_g = kind != "H" and rows == claim.k
-            is_long_enough = kind != "G" and claim.n == width and rows >= claim.n - claim.k
-            as_h = is_long_enough and len(matrix.independent_rows()) == claim.n - claim.k
-            fits = claim.n == width and (as_g or as_h)
-            half_fits = claim.n in (width, rows) or rows in (claim.k, claim.n - claim.k)
-            fitting += [claim] * fits
-        elif _SIZE_LINE.fullmatch(text):
-            fits = max(a, b) == width and rows in (min(a, b), abs(a - b) if a > b else a)
-            fits, half_fits = fits or (a, b) == written, True
-        else:
-            fits, half_fits = (a, b) in (written, (rows, width)), bool({a, b} & {rows, width})
-        agreed |= fits
-        if not fits:
-            doubts.append((half_fits and not _DERIVED.search(text), line, text))
-    if doubts and not agreed:
-        is_grave, line, text = max(doubts, key=lambda doubt: doubt[0])
+    sizes = list(_stated_sizes(texts))
+    fitting = [size for size in sizes if _fits(size, matrix, width, kind, written)]
+    if sizes and not fitting:
+        grave = [size for size in sizes if _half_fits(size, rows, width)]
+        size = (grave or sizes)[0]
         cause = (
-            f"{quote(text)} does not fit the matrix, which has {written[0]} rows of {written[1]}"
+            f"line {size.line}: {quote(size.text)} does not fit the matrix, which has "
+            f"{written[0]} rows of {written[1]}"
         )
-        if request.kind != "P" and re.search(rf"\b{rows + width}\b", text):
-            cause += ". If it is the P of [I | P], pass it with -P"
-        if is_grave:
-            raise refusal_at(line, f"{cause}. Complete the matrix, or correct that line.")
-        notes.append(f"warning: line {line}: {cause}")
-    return fitting[0] if len({claim[1:3] for claim in fitting}) == 1 else None
+        if grave:
+            hints = []
+            if request.kind != "P":
+                hints.append(as_kind(request, "P", "If it is the P of [I | P]"))
+            raise Unclear(f"{cause}.", hints, "Complete the matrix, or correct that line.")
+        notes.append(f"warning: {cause}")
+    claims = [size.claim for size in fitting if size.claim]
+    return claims[0] if len({(claim.n, claim.k) for claim in claims}) == 1 else None
 
 
-def _sizes(
-    texts: list[tuple[int, str]],
-) -> Iterator[tuple[int, str, tuple[int, int], CodeClaim | None]]:
+def _fits(
+    size: _StatedSize, matrix: Matrix, width: int, kind: str | None, written: tuple[int, int]
+) -> bool:
+    """`width` is the code's length, and `written` the shape of the matrix in the file."""
+    rows = len(matrix)
+    if size.claim:
+        n, k = size.first, size.second
+        if n != width:
+            return False
+        if kind != "H" and rows == k:
+            return True
+        return kind != "G" and rows >= n - k and len(matrix.independent_rows()) == n - k
+    if (size.first, size.second) in (written, (rows, width)):
+        return True
+    # A bare line of two numbers may also be n and k, or n and n − k.
+    is_bare = _SIZE_LINE.fullmatch(size.text) is not None
+    return is_bare and size.first == width and rows in (size.second, width - size.second)
+
+
+def _half_fits(size: _StatedSize, rows: int, width: int) -> bool:
+    """Whether a size that does not fit still seems to be about this matrix."""
+    if _DERIVED.search(size.text):
+        return False
+    numbers = {size.first, size.second}
+    if size.claim:
+        return size.first == width or rows in (*numbers, size.first - size.second)
+    return bool(_SIZE_LINE.fullmatch(size.text) or numbers & {rows, width})
+
+
+def _stated_sizes(texts: list[tuple[int, str]]) -> Iterator[_StatedSize]:
     for line, text in texts:
         for match in _CODE.finditer(text):
             n, k = int(match[1]), int(match[2])
-            is_call = re.search(r"(?:[a-z]\.\w+|zeros|ones|rand\w*|size)$", text[: match.start()])
+            before = text[: match.start()]
+            is_call = re.search(r"(?:[a-z]\.\w+|zeros|ones|rand\w*|size)$", before)
             if n > k > 0 and not is_call:
-                d = int(match[3]) if match[3] and not match[4] else None
-                yield line, text, (n, k), CodeClaim(line, n, k, d)
-            elif re.search(r"(?i)shape\W*$", text[: match.start()]):
-                yield line, text, (n, k), None
+                is_range = match[4] is not None  # as GAP's [15,5,3..7]
+                d = int(match[3]) if match[3] and not is_range else None
+                yield _StatedSize(line, text, n, k, CodeClaim(line, n, k, d))
+            elif re.search(r"(?i)shape\W*$", before):
+                yield _StatedSize(line, text, n, k)
         for match in _SHAPE.finditer(text):
-            a, b = (int(side) for side in match.groups() if side)
-            yield line, text, (a, b), None
+            rows, columns = (int(side) for side in match.groups() if side)
+            yield _StatedSize(line, text, rows, columns)
         if size := _SIZE_LINE.fullmatch(text):
-            yield line, text, (int(size[1]), int(size[2])), None
-    lengths, dimensions = (
-        [
-            (line, int(value))
-            for line, text in texts
-            for value in re.findall(rf"\b{letter}\"? ?[=:] ?(\d{{1,6}})\b", text)
-        ]
-        for letter in "nk"
-    )
-    if len(lengths) == len(dimensions) == 1:
-        (line, n), (_, k) = lengths[0], dimensions[0]
-        yield line, f"n = {n}, k = {k}", (n, k), CodeClaim(line, n, k, None)
+            yield _StatedSize(line, text, int(size[1]), int(size[2]))
+    lengths = _settings_of("n", texts)
+    dimensions = _settings_of("k", texts)
+    if len(lengths) == 1 and len(dimensions) == 1:
+        line, n = lengths[0]
+        _, k = dimensions[0]
+        yield _StatedSize(line, f"n = {n}, k = {k}", n, k, CodeClaim(line, n, k, None))
+
+
+def _settings_of(letter: str, texts: list[tuple[int, str]]) -> list[tuple[int, int]]:
+    """The line and the value of each `n = 7`."""
+    pattern = rf"\b{letter}\"? ?[=:] ?(\d{{1,6}})\b"
+    return [(line, int(value)) for line, text in texts for value in re.findall(pattern, text)]

@@ -30,6 +30,7 @@ _SIGNS = {
 
 
 def decode(data: bytes) -> str:
+    """By the byte order mark, or else the places of zero bytes, or else as UTF-8 or Windows'."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _by_zeros(data))
     try:
         return data.decode(encoding)
@@ -43,8 +44,9 @@ def decode(data: bytes) -> str:
 
 
 def _by_zeros(data: bytes) -> str:
-    """Digits in a wide encoding leave zero bytes in fixed places."""
+    """The encoding, told from the zero bytes that digits leave in UTF-16 and UTF-32."""
     sample = data[:4096]
+    # For each place in four bytes, whether most bytes there are zero.
     zeros = [2 * sample[place::4].count(0) > len(sample[place::4]) for place in range(4)]
     if zeros[1] and zeros[2]:
         return "utf-32-be" if zeros[0] else "utf-32-le"
@@ -61,8 +63,7 @@ def normalise(text: str) -> str:
     """
     text = text.rstrip("\x1a")
     for end in ("\r\r\n", "\r\n", "\r", "\f", "\v"):
-        if end[0] in text:
-            text = text.replace(end, "\n")
+        text = text.replace(end, "\n")
     for control in _CONTROLS:
         if control in text:
             line = text.count("\n", 0, text.index(control)) + 1
@@ -71,8 +72,9 @@ def normalise(text: str) -> str:
         text = re.sub(r"\x1b\[[\d;]*m", "", text)
     if text.isascii():
         return text
-    signs = set(text.encode(errors="replace").translate(None, bytes(range(128))).decode())
-    twins = {sign: twin for sign in sorted(signs) if (twin := _twin(sign)) != sign}
+    ascii_bytes = bytes(range(128))
+    signs = set(text.encode(errors="replace").translate(None, ascii_bytes).decode())
+    twins = {sign: _twin(sign) for sign in sorted(signs) if _twin(sign) != sign}
     if len(twins) > _MAX_DISTINCT_SIGNS:
         raise Refusal(_NO_TEXT)
     for sign, twin in twins.items():
@@ -81,6 +83,7 @@ def normalise(text: str) -> str:
 
 
 def _twin(sign: str) -> str:
+    """The ASCII that a sign stands for, or the sign itself."""
     if sign in _SIGNS:
         return _SIGNS[sign]
     if "─" <= sign <= "╿":

@@ -53,49 +53,67 @@ def undecorated(text: str) -> str:
     return text
 
 
-def split_paper(text: str) -> list[str]:
-    """A LaTeX paper as the formulas that hold a matrix, else as its listings, else as a whole.
+def split_paper(text: str) -> tuple[str, str]:
+    """The listings of a LaTeX paper, and the rest. Lines keep their numbers in both.
 
-    The sentence that leads to a formula stays with it, as a comment.
+    Where formulas hold a matrix, the rest is those formulas alone, and there are no listings.
     """
-    listings, done = "", 0
+    listings = ""
+    done = 0
     for match in _LISTING.finditer(text):
         if match["code"]:
             listings += line_ends(text[done : match.start("code")]) + match["code"]
             done = match.end("code")
     text = _LISTING.sub(lambda match: line_ends(match[0]), text)
     text = re.sub(r"%(?<!\\%).*", "", text)
-    formulas, done, depth, start = "", 0, 0, 0
+    formulas = ""
+    done = 0
+    start = 0
+    depth = 0
     for match in _LATEX_MATRIX.finditer(text):
-        start = start if depth else match.start()
+        if depth == 0:
+            start = match.start()
         depth += 1 if match[0].startswith("\\begin") else -1
-        if depth or start < done or not _LATEX_ROW.search(text, start, match.end()):
-            continue
-        edges = [edge.end() for edge in _FORMULA_EDGE.finditer(text, done, start)]
-        start = edges[-1] if edges else done
-        edge = _FORMULA_EDGE.search(text, match.end())
-        while edge and text.count("\\begin", start, edge.start()) > text.count(
-            "\\end", start, edge.start()
-        ):
-            edge = _FORMULA_EDGE.search(text, edge.end())
-        lead = re.split(r"\.\s|\n\s*\n", text[done:start])[-1]
-        gap = line_ends(text[done:start])
-        title = f"% {' '.join(lead.split())}\n" if gap else " ; "
-        done = edge.start() if edge else len(text)
-        formulas += gap[1:] + title + text[start:done]
-    if depth:
-        return [text]
-    return [formulas] if formulas else [listings, text]
+        if depth == 0 and start >= done and _LATEX_ROW.search(text, start, match.end()):
+            start, end = _formula_around(text, done, start, match.end())
+            formulas += _lead_as_comment(text[done:start]) + text[start:end]
+            done = end
+    if depth != 0:
+        return "", text
+    return ("", formulas) if formulas else (listings, text)
+
+
+def _formula_around(text: str, earliest: int, start: int, end: int) -> tuple[int, int]:
+    """The span of the formula that holds the matrix from `start` to `end`."""
+    edges = [edge.end() for edge in _FORMULA_EDGE.finditer(text, earliest, start)]
+    start = edges[-1] if edges else earliest
+    for edge in _FORMULA_EDGE.finditer(text, end):
+        formula = text[start : edge.start()]
+        if formula.count("\\begin") <= formula.count("\\end"):
+            return start, edge.start()
+    return start, len(text)
+
+
+def _lead_as_comment(prose: str) -> str:
+    """In the place of the prose before a formula: its line ends, and its last sentence."""
+    gap = line_ends(prose)
+    if not gap:
+        return " ; "
+    sentence = re.split(r"\.\s|\n\s*\n", prose)[-1]
+    return f"{gap[1:]}% {' '.join(sentence.split())}\n"
 
 
 def as_brackets(text: str) -> str:
+    """Each matrix environment as a pair of brackets, with a semicolon after each row."""
     check_pieces(text.count("\\") // 3, "LaTeX commands")
     pieces: list[str] = []
-    depth = done = 0
+    depth = 0
+    done = 0
     for match in _LATEX_MATRIX.finditer(text):
         opens = match[0].startswith("\\begin")
         pieces.append(_latex_piece(text[done : match.start()], depth > 0))
-        pieces.append(("[" if opens else "]") + SOFT_BREAK * match[0].count("\n"))
+        pieces.append("[" if opens else "]")
+        pieces.append(SOFT_BREAK * match[0].count("\n"))
         depth += 1 if opens else -1
         done = match.end()
     if not pieces:  # bare rows, copied out of their environment
@@ -104,6 +122,7 @@ def as_brackets(text: str) -> str:
 
 
 def _latex_piece(text: str, inside: bool) -> str:
+    """Text between the marks of matrix environments. `inside` one, a line end ends no row."""
     for pattern, plain in _MATRIX_SIGNS:
         text = re.sub(pattern, plain, text)
     text = undecorated(text)

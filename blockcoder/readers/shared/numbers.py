@@ -25,22 +25,27 @@ _SPELLINGS = [
 
 def sized(word: str) -> tuple[int, int] | None:
     """The value, and the stated width or else zero. `015` may be octal, so it is no number."""
-    for base, pattern in _SPELLINGS if len(word) < 2 * MAX_LENGTH else ():
+    if len(word) >= 2 * MAX_LENGTH:
+        return None
+    for base, pattern in _SPELLINGS:
         if found := pattern.fullmatch(word.lower()):
             *size, digits = (re.sub("[_']", "", part) for part in found.groups() if part)
             try:
                 return int(digits, base), int(size[0]) if size else 0
             except ValueError:
-                break
+                return None
     return None
 
 
 def integer(word: str) -> int | None:
-    """
+    """The value, or None if the word is no number. Plain digits are decimal.
+
     >>> [integer(word) for word in ("0x1Fu", "7'h43", "12", "0b11", "x")]
     [31, 67, 12, 3, None]
     """
-    found = sized(word.lstrip("0") or "0") if word.isdigit() else sized(word)
+    if word.isdigit():
+        word = word.lstrip("0") or "0"
+    found = sized(word)
     return found[0] if found else None
 
 
@@ -50,9 +55,12 @@ def number(literal: str) -> tuple[int, int]:
     >>> number("8'b0000_1011"), number('x"0B"'), number("0x0BUL")
     ((11, 8), (11, 4), (11, 4))
     """
-    if not (found := sized(literal)):
+    found = sized(literal)
+    if not found:
         raise Refusal(f"{quote(literal)} is not a clear number. Write it as in 0x1B.")
-    value, width = found[0], found[1] or max(found[0].bit_length(), 1)
-    if value >> width or width > MAX_LENGTH:
+    value, width = found
+    if width == 0:
+        width = max(value.bit_length(), 1)
+    if value.bit_length() > width or width > MAX_LENGTH:
         raise Refusal(f"{quote(literal)} does not fit its width. Correct it.")
     return value, width

@@ -7,6 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.limits import MAX_LENGTH
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import either, option, setting
 
 MAX_BYTES = 80_000_000
 MAX_ROWS = 2 * MAX_LENGTH
@@ -21,7 +22,10 @@ T = TypeVar("T")
 
 
 class Request(NamedTuple):
-    """What the user asked for: "G", "H" or "P", and the options that bear on reading it."""
+    """What the user asked for: "G", "H" or "P", and the options that bear on reading it.
+
+    `name` is the name or the line of the matrix to take.
+    """
 
     kind: str | None = None
     transpose: bool = False
@@ -40,6 +44,7 @@ class Candidate(NamedTuple, Generic[T]):
     line: int = 0
 
     def answers_to(self, name: str | None) -> bool:
+        """Whether the user means this matrix by `name`, which may be a line number."""
         return bool(name) and name in (self.name, last_name(self.name), str(self.line))
 
     def __str__(self) -> str:
@@ -48,7 +53,7 @@ class Candidate(NamedTuple, Generic[T]):
 
 
 class CodeClaim(NamedTuple):
-    """A title's word on the code, such as `[15,5,7]`."""
+    """What a title says of the code's size, such as `[15,5,7]`."""
 
     line: int
     n: int
@@ -58,7 +63,10 @@ class CodeClaim(NamedTuple):
 
 @dataclass(frozen=True)
 class MatrixFile:
-    """A matrix, whether its file calls it "G", "H" or "P", and notes: first, which it is."""
+    """A matrix, whether its file calls it "G", "H" or "P", and notes on how it was read.
+
+    The first note says which of the file's matrices it is.
+    """
 
     matrix: Matrix
     calls_itself: str | None = None
@@ -80,7 +88,9 @@ def quote(text: str, length: int = 60) -> str:
     """A short, printable excerpt of the user's text."""
     text = " ".join(text[: 4 * length].split())
     text = "".join(letter if letter.isprintable() else "?" for letter in text)
-    return f"'{text if len(text) <= length else text[: length - 1] + '…'}'"
+    if len(text) > length:
+        text = text[: length - 1] + "…"
+    return f"'{text}'"
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -92,6 +102,7 @@ def check_shape(rows: int, columns: int) -> None:
 
 
 def check_pieces(count: int, what: str) -> None:
+    """Refuse a file with so many lines, comments or brackets that reading it would take long."""
     if count > MAX_PIECES:
         raise Refusal(
             f"more than {MAX_PIECES} {what} is past the size limit. "
@@ -99,37 +110,56 @@ def check_pieces(count: int, what: str) -> None:
         )
 
 
+def listed(items: Sequence[object], most: int) -> str:
+    """The first few items, with commas between.
+
+    >>> listed([1, 2, 3], 2)
+    '1, 2, …'
+    """
+    text = ", ".join(map(str, items[:most]))
+    return f"{text}, …" if len(items) > most else text
+
+
+def kind_option(kind: str) -> str:
+    """How the user says that a file holds a "G", an "H" or a "P"."""
+    return either(command=f"-{kind}", python=f"kind={kind!r}")
+
+
 def choose(found: Sequence[Candidate[T]], request: Request) -> tuple[T, list[str]]:
     """The one matrix that is meant, and the note that says which it is."""
     kinds = [candidate.kind for candidate in found]
     wanted = request.kind or ("G" if "G" in kinds else "H")
     if request.name:
-        meant = [c for c in found if c.answers_to(request.name)]
-    elif wanted == "P" and "P" not in kinds and len(found) > 1:
+        meant = [candidate for candidate in found if candidate.answers_to(request.name)]
+    elif len(found) == 1:
+        meant = list(found)
+    elif wanted == "P" and "P" not in kinds:
         meant = [candidate for candidate in found if not candidate.kind]
     else:
-        meant = [candidate for candidate in found if candidate.kind == wanted or len(found) == 1]
+        meant = [candidate for candidate in found if candidate.kind == wanted]
     if len(meant) == 1:
-        others = f", out of {len(found)} matrices" * (len(found) > 1)
-        return meant[0].matrix, [f"took {meant[0]}{others}"]
-    listed = meant or found
-    places = ", ".join(map(str, listed[:12])) + ", …" * (len(listed) > 12)
+        note = f"took {meant[0]}"
+        if len(found) > 1:
+            note += f", out of {len(found)} matrices"
+        return meant[0].matrix, [note]
+    choices = meant or found
     if request.name and not meant:
-        raise Refusal(f"--matrix {quote(request.name)} names no matrix. There is {places}.")
+        raise Refusal(
+            f"{option('matrix')} {quote(request.name)} names no matrix. "
+            f"There is {listed(choices, 12)}."
+        )
     raise Refusal(
-        f"there are {len(listed)} matrices ({places}), and it is unclear which is {wanted}. "
-        "Choose one with --matrix NAME or --matrix LINE. If they are one matrix, remove what "
-        "stands between its rows."
+        f"there are {len(choices)} matrices ({listed(choices, 12)}), and it is unclear which is "
+        f"{wanted}. Choose one with {setting(matrix='NAME')} or {setting(matrix='LINE')}. If they "
+        "are one matrix, remove what stands between its rows."
     )
 
 
-def changed(line: int, text: str, name: str, first: int, request: Request) -> str:
-    """Refuses a matrix that its file goes on to change, unless it was asked for by its line."""
+def refuse_change(line: int, text: str, name: str, first_line: int, request: Request) -> str:
+    """Refuse a matrix that `line` changes. If it was asked for by its own line, give a warning."""
     cause = f"{quote(text)} changes or builds on {quote(name) if name else 'the matrix'}"
-    if request.name == str(first):
+    if request.name == str(first_line):
         return f"warning: line {line}: {cause}; it is taken as first written"
     raise refusal_at(
-        line,
-        f"{cause}, and nothing in a file is evaluated. Save the finished matrix, or add "
-        f"--matrix {first} to take it as line {first} has it.",
+        line, f"{cause}, and nothing in a file is evaluated. Save the finished matrix."
     )

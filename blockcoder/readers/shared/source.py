@@ -30,6 +30,7 @@ def contents(source: AnyPath, most: int = MAX_BYTES) -> tuple[bytes | str, str]:
 
 @contextmanager
 def refusals_of(name: str) -> Iterator[None]:
+    """Put the file's name before any refusal that is raised inside."""
     try:
         yield
     except Refusal as refusal:
@@ -38,5 +39,11 @@ def refusals_of(name: str) -> Iterator[None]:
 
 
 def notes_of(name: str, notes: Iterable[str]) -> list[str]:
-    mark = "warning: "
-    return [f"{mark * note.startswith(mark)}{name}: {note.removeprefix(mark)}" for note in notes]
+    """The notes with the file's name on each. The word "warning" stays in front."""
+    named = []
+    for note in notes:
+        if note.startswith("warning: "):
+            named.append(f"warning: {name}: {note.removeprefix('warning: ')}")
+        else:
+            named.append(f"{name}: {note}")
+    return named

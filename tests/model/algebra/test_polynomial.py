@@ -48,3 +48,8 @@ def test_the_factors_of_x7_plus_1():
     assert multiply(multiply(0b1011, 0b1101), 0b11) == 0b10000001
     assert remainder(0b10000000, 0b1011) == 1
     assert gcd(0b10000001, 0b1001) == 0b11
+
+
+def test_digits_that_can_only_be_decimal_are_read_so():
+    assert parse_polynomial("285") == 0x11D
+    assert parse_polynomial("19") == 0b10011

@@ -3,10 +3,11 @@
 import re
 
 from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.readers.literals.arrays import Shape
 from blockcoder.readers.rows.cells import read_cell
-from blockcoder.readers.rows.expressions import Shape
 from blockcoder.readers.rows.grid import bad_entry
 from blockcoder.readers.rows.titles import check_upright, kind_of_name
+from blockcoder.readers.shared.comments import line_at
 from blockcoder.readers.shared.results import (
     Candidate,
     MatrixFile,
@@ -24,7 +25,7 @@ _MOST_TEXT = 10_000_000
 _MOST_ENTRIES = 300_000
 
 
-def read_declared(text: str, request: Request) -> MatrixFile | None:
+def read_octave_or_market(text: str, request: Request) -> MatrixFile | None:
     """The matrix, or None if the text is in neither format."""
     if market := _MARKET.match(text):
         return _read_market(text, market, request)
@@ -37,21 +38,18 @@ def _read_octave(text: str, request: Request) -> MatrixFile:
     _check_length(text)
     variables = list(_OCTAVE_VARIABLE.finditer(text))
     ends = [variable.start() for variable in variables[1:]] + [len(text)]
-    found = [
-        Candidate(
-            (variable, end),
-            variable[1],
-            kind_of_name(variable[1]),
-            text.count("\n", 0, variable.start()) + 1,
-        )
-        for variable, end in zip(variables, ends, strict=True)
-        if "matrix" in variable[2] or (variable[2] == "bool" and "ndims" in variable[3])
-    ]
+    found = []
+    for variable, end in zip(variables, ends, strict=True):
+        name, type_name, header = variable.groups()
+        if "matrix" in type_name or (type_name == "bool" and "ndims" in header):
+            line = line_at(text, variable.start())
+            found.append(Candidate((variable, end), name, kind_of_name(name), line))
     if not found or any(re.search("struct|cell", variable[2]) for variable in variables):
         raise Refusal("this Octave file holds no plain matrix. Use save -ascii FILE G.")
     (variable, end), notes = choose(found, request)
-    name, body = variable[1], text[variable.end() : end]
-    line = text.count("\n", 0, variable.end()) + 1
+    name = variable[1]
+    body = text[variable.end() : end]
+    line = line_at(text, variable.end())
     check_upright(line, name, "", request)
     stated = dict(re.findall(r"# (\w+): (\d{1,9})\n", variable[3]))
     if "ndims" in stated:
@@ -68,7 +66,8 @@ def _read_octave(text: str, request: Request) -> MatrixFile:
 
 def _read_market(text: str, header: re.Match[str], request: Request) -> MatrixFile:
     _check_length(text)
-    words, line = header[1].lower().split(), header[0].count("\n") + 1
+    words = header[1].lower().split()
+    line = line_at(text, header.end())
     if "general" not in words or "complex" in words:
         raise refusal_at(1, "only general, real Matrix Market files are read. Save it as one.")
     if "coordinate" in words:
@@ -87,6 +86,7 @@ def _check_length(text: str) -> None:
 
 
 def _sizes(text: str, count: int, line: int) -> tuple[list[int], str]:
+    """The `count` numbers on the first line, and the text after it."""
     first, _, rest = text.partition("\n")
     if not re.fullmatch(rf"(?:\s*\b\d{{1,9}}\b){{{count}}}\s*", first):
         raise refusal_at(line, f"{quote(first)} is not the size of a matrix with two dimensions.")
@@ -110,8 +110,9 @@ def _dense(body: str, rows: int, columns: int, line: int, *, by_column: bool) ->
     check_shape(rows, columns)
     words = body.split()
     _check_count(len(words), rows * columns, line)
+    words_per_line = 1 if by_column else columns
     for word in dict.fromkeys(words):
-        _bit(word, line + (words.index(word) // (1 if by_column else columns)))
+        _bit(word, line + words.index(word) // words_per_line)
     bits = "".join(map(read_cell, words))
     return Matrix.of(Shape(rows, columns, by_column).fold(bits, line))
 
@@ -128,8 +129,9 @@ def _sparse(body: str, rows: int, columns: int, count: int, line: int) -> Matrix
         match = re.fullmatch(r"\s*(\d{1,9})\s+(\d{1,9})(?:\s+(\S+))?\s*", entry)
         if not match or not (0 < int(match[1]) <= rows and 0 < int(match[2]) <= columns):
             raise refusal_at(number, f"{quote(entry)} is no place in {rows} rows of {columns}.")
-        row, place = int(match[1]) - 1, columns - int(match[2])
-        if vectors[row] >> place & 1:
+        row = int(match[1]) - 1
+        place = columns - int(match[2])
+        if (vectors[row] >> place) & 1:
             raise refusal_at(number, "this entry is listed twice. Remove one.")
         vectors[row] |= int(_bit(match[3] or "1", number)) << place
     return Matrix(tuple(vectors), columns)

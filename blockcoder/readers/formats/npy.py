@@ -28,16 +28,17 @@ def read_npy(data: bytes) -> Matrix:
         )
     if len(shape) not in (1, 2) or min(shape) < 1:
         raise Refusal(f"the array has shape {shape}, but a matrix has rows and columns.")
-    rows, columns = (1, *shape)[-2:]
+    rows, columns = shape if len(shape) == 2 else (1, shape[0])
     check_shape(rows, columns)
     if len(data) - stream.tell() != rows * columns * dtype.itemsize:
         raise Refusal(f"the data is not one array of shape {shape}. Is the file cut short?")
     flat = numpy.frombuffer(data, dtype, offset=stream.tell())
     array = flat.reshape((rows, columns), order="F" if by_column else "C")
+    padding = -columns % 8  # the zeros with which packbits fills the last byte
     packed = []
     for number, row in enumerate(array, 1):
         wrong = row[(row != 0) & (row != 1)]
         if wrong.size:
             raise Refusal(f"row {number} holds {wrong[0]}; entries must be 0 or 1.")
-        packed.append(int.from_bytes(numpy.packbits(row != 0).tobytes()) >> -columns % 8)
+        packed.append(int.from_bytes(numpy.packbits(row != 0).tobytes()) >> padding)
     return Matrix(tuple(packed), columns)

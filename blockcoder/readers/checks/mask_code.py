@@ -1,0 +1,211 @@
+"""Masks in statements such as `ecc[0] = ^(data & 8'h5B)`, and the other code in a file of masks."""
+
+import re
+
+from blockcoder.readers.checks.mask_lines import Mask, stem
+from blockcoder.readers.checks.statements import (
+    NEGATION,
+    REDUCTION,
+    XOR,
+    Statement,
+    check_unconditional,
+    for_rtl,
+    plain,
+    statements,
+)
+from blockcoder.readers.checks.sums import PARITY, UNNUMBERED, Bit, Sums, mentioned
+from blockcoder.readers.shared.numbers import LITERAL, integer
+from blockcoder.support.errors import Refusal
+
+_ONE_BIT = re.compile(r"(?:\d|[\[(][^:]*[])])$")  # a target such as p0 or p[0]
+_AND = re.compile(r"(?i)&|\band\b")
+_MASKED = re.compile(rf"(?i)(?:&|\band) *\(?{LITERAL}|{LITERAL}\)? *(?:&|and\b)")
+_ASSIGNS = ("=", "<=", ":=", "|=")
+_RETURNED = "result"
+_NO_MASK = "a check bit seems to be defined without a mask. Write it with a mask, like the others."
+# The head of a function that takes the parity of whatever it is given.
+_HELPER = re.compile(r"(?im)^ *(?:\w+ +)+\w*(?:parity|popcount)\w* *\(([^()]*)\)")
+_DECODER_FLAG = re.compile(r"(?i)err|flag|single|double|weight|count")
+
+
+class MaskCode:
+    """The assignments of a file of masks."""
+
+    def __init__(self, text: str, k: int) -> None:
+        self._text = plain(text)
+        self._k = k
+        self._statements, _ = statements(re.sub(r"\breturn\b", f"{_RETURNED} =", self._text))
+        self._sums = Sums(self._text, [], k)
+        self._message_name: str | None = None
+        self._checks: dict[Bit, Mask] = {}
+        stems = {
+            stem(statement.target)
+            for statement in self._statements
+            if _is_parity(statement) and _MASKED.search(statement.body)
+        }
+        # Every assignment to a vector that gets a masked parity somewhere.
+        self._own = [
+            statement
+            for statement in self._statements
+            if stem(statement.target) in stems and statement.operator != "^="
+        ]
+        self.lines = {line for own in self._own for line in range(own.line, own.last_line + 1)}
+
+    def masks(self) -> list[Mask]:
+        """One for each check bit that a statement defines."""
+        copies = set(filter(_is_copy, self._own))
+        bit_copies = {statement for statement in copies if _ONE_BIT.search(statement.target)}
+        if len(bit_copies) < self._k:  # too few for the message in a codeword: they are check bits
+            copies -= bit_copies
+        masks = []
+        for statement in self._own:
+            try:
+                if statement not in copies:
+                    masks += self._masks_of(statement)
+                elif _has_constant_bits(statement):
+                    raise Refusal("a constant is put into the word. Write each bit as a parity.")
+            except Refusal as refusal:
+                raise statement.refusal(refusal) from None
+        if masks:
+            check_unconditional(self._text, masks[0].line, masks[-1].line)
+        return _without_message(masks, self._k)
+
+    def _masks_of(self, statement: Statement) -> list[Mask]:
+        totals, is_open = self._sums.read(statement.body)
+        is_one_bit = _ONE_BIT.search(statement.target)
+        if statement.operator not in _ASSIGNS or is_open or (is_one_bit and len(totals) > 1):
+            raise _not_one_parity()
+        bits = self._sums.select(statement.target)
+        if is_one_bit:
+            mask = self._mask(totals[0], statement.line, statement.target)
+            self._checks[bits[0]] = mask
+            return [mask]
+        places = [place for _, place in bits if place != UNNUMBERED] or range(len(totals))
+        return [
+            self._mask(total, statement.line, f"{stem(statement.target)}[{place}]")
+            for place, total in zip(places, totals, strict=False)
+            if total
+        ]
+
+    def _mask(self, total: int, line: int, label: str) -> Mask:
+        """A sum of message bits and earlier check bits, as a mask over the message."""
+        value = 0
+        negated = total & 1
+        for bit in self._sums.named(total):
+            name, place = bit
+            if bit in self._checks:
+                value ^= self._checks[bit].value
+                negated ^= self._checks[bit].negated
+            elif self._message_name in (None, name) and place != UNNUMBERED:
+                self._message_name = name
+                value ^= 1 << min(place, 2 * self._k)  # any place past k is refused later
+            else:
+                raise _not_one_parity()
+        return Mask(line, label, hex(value), negated=negated)
+
+    def check_others(self) -> None:
+        """Refuse any other statement that may define a check bit, or set their order."""
+        own = set(self._own)
+        others = [statement for statement in self._statements if statement not in own]
+        if self._own:
+            self._check_beside_parities(others)
+        else:
+            self._check_beside_list(others)
+
+    def _check_beside_parities(self, others: list[Statement]) -> None:
+        """Any sum of message and check bits alone is one more check bit."""
+        ours = {name for own in self._own for name in _names(f"{own.target} {own.body}")}
+        for _ in range(3):  # and so are their copies
+            for statement in others:
+                if _names(statement.body) and _names(statement.body) <= ours:
+                    ours |= _names(statement.target)
+        single_copies = []
+        for statement in others:
+            names = _names(statement.body)
+            if not names or not names <= ours:
+                continue
+            if re.search(rf"{REDUCTION}|\^|\b(?i:xn?or)\b|\] *\+", statement.body):
+                raise statement.refusal(_NO_MASK)
+            if re.fullmatch(r"\w+ ?[\[(]\d+[])]", statement.body) and self._message_name in names:
+                single_copies.append(statement)
+        if 0 < len(single_copies) < self._k:
+            raise single_copies[0].refusal(_NO_MASK)
+        for name in {name for name, _ in self._checks} - {self._message_name}:
+            declared = self._sums.ranges.get(name, range(0))
+            assigned = {bit for own in self._own for bit in self._sums.select(own.target)}
+            for place in declared:
+                if (name, place) not in assigned:
+                    raise self._own[0].refusal(
+                        f"bit {place} of the vector is declared, but gets no mask. Give it one."
+                    )
+
+    def _check_beside_list(self, others: list[Statement]) -> None:
+        """Code may apply the list, but it may take no other parity, nor turn the order round."""
+        helper_parameters = _names(" ".join(_HELPER.findall(self._text)))
+        masked: set[str] = set()  # the variables that hold `data & mask`
+        for statement in others:
+            if _AND.search(statement.body) and not re.search(REDUCTION, statement.body):
+                masked |= _names(statement.target)
+        for statement in others:
+            body = statement.body
+            reductions = re.findall(REDUCTION, body)
+            # A sum around another reduction only gathers the check bits.
+            parities = max(len(reductions) - reductions.count("sum("), min(len(reductions), 1))
+            if parities == 0 or _DECODER_FLAG.search(statement.target):
+                continue
+            own = re.escape(statement.target)
+            if re.search(rf"\b{own} *(?:<< *1|\* *2)\b|<< *\([^()]*- *[A-Za-z]\w* *\)", body):
+                raise statement.refusal(
+                    "the first mask gives the top check bit. List the masks from check bit 0 up, "
+                    "and leave out the code."
+                )
+            ands = len(_AND.findall(re.sub(r"& *(?:0x0*)?1[uU]?\b", "", body)))
+            is_general = statement.target == _RETURNED or _names(body) <= helper_parameters
+            is_helper = is_general and not re.search(r"<<|\||\{", body)
+            uses_masked = bool(_names(body) & masked)
+            if ands < parities and not is_helper and not (uses_masked and _has_one_name(body)):
+                raise statement.refusal(_NO_MASK)
+
+
+def _has_one_name(body: str) -> bool:
+    """Whether the parity is taken of a single variable."""
+    return not re.search(r"\w\W* *[\^,] *\W*\w", body)
+
+
+def _not_one_parity() -> Refusal:
+    return Refusal(f"this is not one parity of the message. Write it with a mask. {for_rtl()}")
+
+
+def _names(text: str) -> set[str]:
+    """The variables in an expression, without the functions."""
+    without_functions = re.sub(rf"{REDUCTION}|\bbin\(|\bu?int\w*|['\"]1['\"]", " ", text)
+    return {name for name, _ in mentioned(without_functions)}
+
+
+def _is_parity(statement: Statement) -> bool:
+    if re.search(rf"(?:^|[,{{(~|] ?)\^|\b(?:{PARITY}) ?\(", statement.body):
+        return True
+    return bool(_ONE_BIT.search(statement.target) and _AND.search(statement.body))
+
+
+def _is_copy(statement: Statement) -> bool:
+    own = re.escape(statement.target)
+    computes = re.search(rf"{XOR}|{NEGATION}|{REDUCTION}|<<|\b{own}\b", statement.body)
+    return statement.operator in _ASSIGNS and not computes and not _is_parity(statement)
+
+
+def _has_constant_bits(copy: Statement) -> bool:
+    """Whether a copy sets bits to 1, as in `ecc |= 0x10`."""
+    is_number = copy.body[:1].isdigit() and integer(copy.body) != 0
+    return copy.operator == "|=" and is_number
+
+
+def _without_message(masks: list[Mask], k: int) -> list[Mask]:
+    """A codeword repeats each message bit, and those are no check bits."""
+    message = []
+    for place in range(k):
+        copies = [mask for mask in masks if mask.text == hex(1 << place) and not mask.negated]
+        if not copies:
+            return masks
+        message.append(copies[0])
+    return [mask for mask in masks if mask not in message]
