@@ -20,12 +20,19 @@ class Received(NamedTuple):
 
 
 class _Side:
+    """One end of a ready/valid link."""
+
     def __init__(self, dut: Any, code: Code, prefix: str, stall: float, seed: int) -> None:
         if not 0 <= stall < 1:
             raise Refusal(f"stall is a chance from 0 to below 1, not {stall}.")
-        self._dut, self._code, self._prefix = dut, code, prefix
-        self._stall, self._random = stall, Random(seed)
-        self._data, self._valid, self._ready = map(self._port, ("data", "valid", "ready"))
+        self._dut = dut
+        self._code = code
+        self._prefix = prefix
+        self._stall = stall
+        self._random = Random(seed)
+        self._data = self._port("data")
+        self._valid = self._port("valid")
+        self._ready = self._port("ready")
         self._width = len(self._data)
 
     def _port(self, name: str) -> Any:
@@ -47,7 +54,8 @@ class SerialSource(_Side):
 
     async def send(self, word: int, bits: int) -> None:
         """Send a word of this many bits, and return when its last beat is taken."""
-        text = self._code.to_text(word, bits) + "0" * (-bits % self._width)
+        filling = "0" * (-bits % self._width)
+        text = self._code.to_text(word, bits) + filling
         for start in range(0, bits, self._width):
             while self._stalls():
                 await RisingEdge(self._dut.clk)
@@ -73,17 +81,21 @@ class SerialSink(_Side):
         """Wait for a word of this many bits."""
         text = ""
         while len(text) < bits:
-            self._ready.value = ready = not self._stalls()
+            ready = not self._stalls()
+            self._ready.value = ready
             await RisingEdge(self._dut.clk)
             if ready and self._valid.value:
                 text += self._code.to_text(int(self._data.value), self._width)
-                assert bool(self._port("last").value) == (len(text) >= bits), "last is misplaced"
+                if bool(self._port("last").value) != (len(text) >= bits):
+                    raise AssertionError("last is misplaced")
         self._ready.value = 0
-        corrected, uncorrectable = (
-            int(self._port(flag).value) if hasattr(self._dut, f"{self._prefix}_{flag}") else None
-            for flag in ("corrected", "uncorrectable")
-        )
-        return Received(self._code.from_text(text[:bits]), corrected, uncorrectable)
+        word = self._code.from_text(text[:bits])
+        return Received(word, self._flag("corrected"), self._flag("uncorrectable"))
+
+    def _flag(self, name: str) -> int | None:
+        if not hasattr(self._dut, f"{self._prefix}_{name}"):
+            return None
+        return int(self._port(name).value)
 
 
 class Scoreboard:
@@ -107,5 +119,6 @@ class Scoreboard:
         """Raise AssertionError unless this is what is due next."""
         if not self.expected:
             raise AssertionError(f"{found} came out, and nothing was due")
-        if found != (wanted := self.expected.popleft()):
+        wanted = self.expected.popleft()
+        if found != wanted:
             raise AssertionError(f"{found} came out, and the model gives {wanted}")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import serial
 
@@ -20,6 +20,7 @@ from blockcoder.model.channel.stimulus import MOST_EFFORT, Stimulus
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import AnyPath, check_range, checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
 
 try:
     from termios import error as TerminalError
@@ -27,7 +28,14 @@ except ImportError:
     TerminalError = OSError  # type: ignore[assignment,misc]
 
 ATTEMPTS = 3
-Question = tuple[str, int, dict[str, int]]
+
+
+class Question(NamedTuple):
+    """A command to the board with its argument, and the fields that the reply must hold."""
+
+    command: str
+    word: int
+    wanted: dict[str, int]
 
 
 class BoardFault(Exception):
@@ -35,8 +43,11 @@ class BoardFault(Exception):
 
 
 class BoardLink:
+    """Requests to a board. `repeats` counts those that had to be sent again."""
+
     def __init__(self, code: Code, port: serial.Serial) -> None:
-        self._commands, self._port = commands(code), port
+        self._commands = commands(code)
+        self._port = port
         self.repeats = 0
 
     def ask(self, name: str, argument: int = 0) -> dict[str, int]:
@@ -50,11 +61,12 @@ class BoardLink:
             self._port.reset_input_buffer()
             self._port.write(f"{request}\n".encode())
             line = self._port.read_until(b"\n", longest)
-            if reply := re.search(f"{pattern}\n".encode(), line):
-                return {
-                    field: int(text, 16) for field, text in zip(gives, reply.groups(), strict=True)
-                }
-            heard = line or heard
+            reply = re.search(f"{pattern}\n".encode(), line)
+            if reply:
+                numbers = [int(text, 16) for text in reply.groups()]
+                return dict(zip(gives, numbers, strict=True))
+            if line:
+                heard = line
             self.repeats += 1
         if not heard:
             raise BoardFault(
@@ -62,33 +74,37 @@ class BoardLink:
                 "UART: a board with an FTDI chip often has it on the second port."
             )
         raise BoardFault(
-            f"The reply to {request[:20]} makes no sense: {heard[:40]!r}. Check --baud, and that "
-            "the board holds a bitstream from `blockcoder board`."
+            f"The reply to {request[:20]} makes no sense: {heard[:40]!r}. Check "
+            f"{option('baud')}, and that the board holds a bitstream from `blockcoder board`."
         )
 
 
 def _questions(code: Code, seed: int, effort: float) -> list[Question]:
     stimulus = Stimulus(code, Random(seed), effort)
-    questions = [("encode", m, {"codeword": code.encode(m)}) for m in stimulus.messages()]
-    for word, _ in stimulus.received_words():
-        result = code.decode(word)
-        flags = result.corrected + 2 * result.uncorrectable
-        wanted = {"message": result.message, "syndrome": result.syndrome, "flags": flags}
-        questions.append(("decode", word, wanted))
+    questions = []
+    for message in stimulus.messages():
+        questions.append(Question("encode", message, {"codeword": code.encode(message)}))
+    for word, expected, _ in stimulus.trials():
+        flags = (int(expected.uncorrectable) << 1) | int(expected.corrected)
+        wanted = {"message": expected.message, "syndrome": expected.syndrome, "flags": flags}
+        questions.append(Question("decode", word, wanted))
     return questions
 
 
 def _check_identity(link: BoardLink, code: Code) -> None:
-    wanted, found = identification(code), link.ask("identify")
+    wanted = identification(code)
+    found = link.ask("identify")
     if found != wanted:
+        # A digit may have changed on the line.
         found = link.ask("identify")
     if found["version"] != VERSION:
         raise BoardFault(
             f"The board speaks protocol {found['version']}. Build its bitstream again."
         )
     if found != wanted:
-        same_size = (found["n"], found["k"]) == (code.n, code.k)
-        detail = ", but its matrix, offset, bit order or t differs" * same_size
+        detail = ""
+        if (found["n"], found["k"]) == (code.n, code.k):
+            detail = ", but its matrix, offset, bit order or t differs"
         raise BoardFault(
             f"The board holds another code: it is ({found['n']},{found['k']}){detail}. "
             "Give `probe` the same code options as `board`."
@@ -98,7 +114,9 @@ def _check_identity(link: BoardLink, code: Code) -> None:
 def _check_self_test(link: BoardLink, code: Code) -> None:
     """Step once through every number of injected errors."""
     for _ in range(most_errors(code) + 1):
-        before, after = link.ask("status"), link.ask("status")
+        before = link.ask("status")
+        after = link.ask("status")
+        # As with any answer, a fault must show twice.
         if after["failed"] and link.ask("status")["failed"]:
             raise BoardFault("The board's self-test has failed, and its fail LED is lit.")
         if before["words"] == after["words"] == link.ask("status")["words"]:
@@ -136,7 +154,8 @@ def probe(
     check_range("The baud rate", baud, FASTEST_BAUD)
     check_range("The timeout", timeout, 3600)
     check_range("The effort", effort, MOST_EFFORT)
-    wait = timeout + 20 * digits(code.n) / baud
+    # A request and its reply each hold a word, at ten bits on the line for each digit.
+    wait = timeout + 2 * 10 * digits(code.n) / baud
     try:
         opened = serial.Serial(str(port), baud, timeout=wait, write_timeout=wait)
     except (OSError, ValueError) as error:

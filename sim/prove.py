@@ -5,8 +5,12 @@ from collections.abc import Sequence
 from blockcoder.hdl.kinds import KINDS
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import require_extra, warm_up
+from blockcoder.sim import crosscheck
+from blockcoder.sim.crosscheck import WrongModel, check_model
+from blockcoder.sim.proof import resets
 from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, Finding
-from blockcoder.sim.proof.netlist import Unfit, Unreadable, deep_recursion
+from blockcoder.sim.proof.gates import Unfit, Unreadable
+from blockcoder.sim.proof.machine import deep_recursion
 from blockcoder.sim.proof.proof import Proof
 from blockcoder.sim.proof.reference import TooLarge
 from blockcoder.sim.proof.registry import PROOFS
@@ -47,17 +51,38 @@ def _chosen_modules(design: Design, kinds: Sequence[str]) -> list[ModuleInfo]:
 def _prove_module(design: Design, module: ModuleInfo, timeout: float) -> list[Finding]:
     try:
         return _proof(module).run(design, module, timeout)
+    except WrongModel as cause:
+        return [Finding(module.name, crosscheck.PROPERTY, FAILED, str(cause))]
+    except resets.WrongReset as cause:
+        return [Finding(module.name, resets.PROPERTY, FAILED, str(cause))]
     except Unfit as cause:
         return [Finding(module.name, "it is plain synchronous logic", FAILED, str(cause))]
     except (TooLarge, Unreadable) as cause:
         return [Finding(module.name, UNREAD, NOT_PROVED, str(cause))]
 
 
+def _prove_modules(
+    design: Design, modules: Sequence[ModuleInfo], timeout: float, progress: Progress
+) -> list[Finding]:
+    try:
+        check_model(design)
+    except WrongModel as cause:
+        return [Finding(module.name, crosscheck.PROPERTY, FAILED, str(cause)) for module in modules]
+    warm_up("yosys", progress)
+    findings = []
+    with deep_recursion():
+        for module in modules:
+            progress(f"Proving {module.name} ...")
+            findings += _prove_module(design, module, timeout)
+    return findings
+
+
 def _not_covered(design: Design, tried: Sequence[ModuleInfo]) -> list[str]:
     """The modules, and the parts of modules, that only `verify` checks."""
     gaps = [module.name for module in design.modules if module not in tried]
     for module in tried:
-        if part := left_to_simulation(design, module):
+        part = left_to_simulation(design, module)
+        if part:
             gaps.append(f"in {module.name}, {part}")
     return gaps
 
@@ -79,12 +104,7 @@ def prove(
                 f"with {verify}, or generate it again."
             )
     digest = design.digest()
-    warm_up("yosys", progress)
-    findings = []
-    with deep_recursion():
-        for module in chosen:
-            progress(f"Proving {module.name} ...")
-            findings += _prove_module(design, module, timeout)
+    findings = _prove_modules(design, chosen, timeout, progress)
     if not modules:
         properties = [finding._replace(inputs=None)._asdict() for finding in findings]
         result = {"properties": properties, "not_covered": _not_covered(design, chosen)}

@@ -12,6 +12,8 @@ from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import check_memory
 from blockcoder.model.channel.stimulus import MOST_EFFORT
+from blockcoder.sim.crosscheck import WrongModel, check_model
+from blockcoder.sim.other_files import wrong_vectors
 from blockcoder.sim.runners.side_by_side import TOP, verilog_files, vhdl_files
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator, run_cocotb
 from blockcoder.support.arguments import AnyPath, check_range, checked
@@ -118,7 +120,8 @@ def verify(
 ) -> list[Verdict]:
     """Run the cocotb benches on all modules, or on the kinds named. `waves` is a folder.
 
-    The simulator `ghdl` takes the VHDL files, and the others the Verilog.
+    The simulator `ghdl` takes the VHDL files, and the others the Verilog. A run on all modules also
+    checks the kit's vectors, and gives one more verdict for each such file that is wrong.
     """
     check_range("The effort", effort, MOST_EFFORT)
     check_range("The timeout", timeout, 1_000_000)
@@ -126,7 +129,14 @@ def verify(
     chosen = [design.module(kind) for kind in modules] if modules else design.modules
     digest = design.digest()
     sources = {module: _source(design, module, simulator) for module in chosen}
-    verdicts = simulate(design, sources, simulator, seed, effort, waves, timeout)
+    try:
+        check_model(design)
+    except WrongModel as cause:
+        verdicts = [Verdict(module.name, 0, str(cause)) for module in sources]
+    else:
+        verdicts = simulate(design, sources, simulator, seed, effort, waves, timeout)
+        if not modules:
+            verdicts += [Verdict(file, 0, fault) for file, fault in wrong_vectors(design).items()]
     # The datasheet describes the Verilog.
     if not modules and simulator != "ghdl":
         results = [verdict._asdict() for verdict in verdicts]

@@ -8,9 +8,12 @@ from blockcoder.hdl.output.folder import ModuleInfo
 from blockcoder.hdl.tools.toolchain import run_yosys
 
 SAME, DIFFERENT, UNDECIDED = "same", "different", "undecided"
-# ABC's commands. Random runs find most differences. Then come induction over two clocks, and two
-# seconds of property-directed reachability; the other engines of dprove are turned off.
-SEARCHES = ("sim3 -F 200 -W 8 -R 10", "dprove -b -r -m -j -V 0 -F 2 -C 200 -T 2")
+# ABC's commands. Random runs find most differences. Then induction merges the signals that are
+# provably equal, and dprove, with its other engines off, tries reachability for a second.
+SEARCHES = (
+    "sim3 -F 200 -W 8 -R 10",
+    "&get; &scorr -C 50; &put; dprove -c -b -r -m -f -i -j -V 0 -T 1",
+)
 
 
 def _with_upsets(text: str, name: str, n: int) -> str:

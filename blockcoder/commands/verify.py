@@ -1,7 +1,8 @@
 """Simulate a generated folder's Verilog or VHDL against the golden model, under cocotb.
 
 Small codes get every word. Large ones get corner cases and seeded random words, with stalls
-and resets. The status is 1 if any module disagrees with the model.
+and resets. The status is 1 if any module disagrees with the model. Files that were not checked
+are named.
 """
 
 import argparse
@@ -11,6 +12,7 @@ from blockcoder.commands.shared.folders import add_folder_argument, chosen_desig
 from blockcoder.commands.shared.heartbeat import announce
 from blockcoder.commands.shared.shell import CHECK_FAILED, DONE
 from blockcoder.hdl.output.files import check_writable, write_files
+from blockcoder.sim.other_files import left_unchecked
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator
 from blockcoder.sim.verify import TIMEOUT, junit_xml, verify
 from blockcoder.support.terminal import printable, say
@@ -51,6 +53,8 @@ def run(args: argparse.Namespace) -> int:
         for module, words, failure in results:
             line = f"FAIL  {module}: {failure}" if failure else f"pass  {module}: {words} words"
             print(printable(line))
+        for note in left_unchecked(design, kinds, simulator):
+            print(printable(f"Not checked: {note}"))
         if waves:
             say(f"The waveform is in {waves}.")
         verdicts += results

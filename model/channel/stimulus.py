@@ -1,11 +1,13 @@
 """Words to try: all of them for small codes, corner cases and seeded random ones for large."""
 
 from collections.abc import Iterator, Sequence
-from itertools import cycle, islice
+from itertools import chain, combinations, cycle, islice, product
 from random import Random
 from typing import NamedTuple
 
+from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.code import Code
+from blockcoder.model.decoders.decoder import Decoded, Outcome
 from blockcoder.model.forms import Matrices
 from blockcoder.model.text.tables import coset_leaders
 
@@ -13,6 +15,9 @@ EXHAUSTIVE_WORDS = 4096
 RANDOM_WORDS = 400
 # Longer codes that only a sequential decoder reaches get a few chosen words, not every bit's.
 LONGEST_IN_FULL = 1024
+WORDS_OF_A_LONG_CODE = 24
+# Up to this length, a code with few syndromes gets a word for each.
+LONGEST_WITH_EVERY_SYNDROME = 128
 MOST_EFFORT = 10_000
 
 
@@ -21,6 +26,44 @@ class Received(NamedTuple):
 
     word: int
     promised: bool
+
+
+class Trial(NamedTuple):
+    """A received word, and what a decoder must make of it. `promised` is as in `Received`."""
+
+    word: int
+    expected: Decoded
+    promised: bool
+
+
+def expected_decoding(code: Code, message: int, error: int) -> Decoded:
+    """What a decoder must give for the codeword of this message, with this error on it.
+
+    Wherever the code's distance settles the answer, it follows from what was sent, and no decoder
+    is asked. The model's decoder answers only for heavier errors.
+    """
+    codeword = code.encode(message)
+    word = codeword ^ error
+    weight = code.weight(error)
+    if weight == 0:
+        return Decoded(message, 0, Outcome.CLEAN, 0, codeword)
+    if weight <= code.t or error in code.wiring.patterns:
+        return Decoded(message, code.syndrome(word), Outcome.CORRECTED, error, codeword)
+    if weight + code.t < code.d_at_least and not code.patterns:
+        as_it_stands = code.wiring.message_in(word ^ code.wiring.offset)
+        return Decoded(as_it_stands, code.syndrome(word), Outcome.UNCORRECTABLE, 0, word)
+    return code.decode(word)
+
+
+def _errors_within_t(code: Code) -> Iterator[int]:
+    """Every error of 1 to t symbols. The hardware is built from another such list, not this one."""
+    size = code.symbol_bits
+    errors_in_each_symbol = [
+        [value << start for value in range(1, 1 << size)] for start in range(0, code.n, size)
+    ]
+    for weight in range(1, code.t + 1):
+        for symbols in combinations(errors_in_each_symbol, weight):
+            yield from map(sum, product(*symbols))
 
 
 class Stimulus(NamedTuple):
@@ -32,89 +75,127 @@ class Stimulus(NamedTuple):
     fast_flags: bool = False
 
     def scaled(self, count: int) -> int:
+        """The count times the effort, and at least 1."""
         return max(1, int(count * self.effort))
 
     @property
     def is_long(self) -> bool:
+        """Whether the code gets only a few chosen words."""
         code = self.code
         return code.n > LONGEST_IN_FULL and (code.t > 3 or not isinstance(code.form, Matrices))
 
+    def _random_words(self, width: int, count: int) -> list[int]:
+        return [self.random.getrandbits(width) for _ in range(self.scaled(count))]
+
     def messages(self) -> list[int]:
-        k, random = self.code.k, self.random
+        """For an encoder: all messages, or the corner cases followed by random ones."""
+        k = self.code.k
         if self.is_long:
-            return [
-                0,
-                (1 << k) - 1,
-                1,
-                1 << k - 1,
-                *(random.getrandbits(k) for _ in range(self.scaled(24))),
-            ]
-        if 1 << k <= max(self.scaled(EXHAUSTIVE_WORDS), 16):
-            return random.sample(range(1 << k), 1 << k)
-        corners = [0, (1 << k) - 1, *(1 << bit for bit in range(k))]
-        return corners + [random.getrandbits(k) for _ in range(self.scaled(RANDOM_WORDS))]
+            return [0, all_ones(k), 1, 1 << (k - 1), *self._random_words(k, WORDS_OF_A_LONG_CODE)]
+        if 2**k <= max(self.scaled(EXHAUSTIVE_WORDS), 16):
+            return self.random.sample(range(2**k), 2**k)
+        single_bits = [1 << bit for bit in range(k)]
+        return [0, all_ones(k), *single_bits, *self._random_words(k, RANDOM_WORDS)]
 
     def random_error(self, weight: int) -> int:
+        """An error in this many symbols."""
         return self._error_among(range(self.code.n // self.code.symbol_bits), weight)
 
     def _error_among(self, symbols: Sequence[int], weight: int) -> int:
-        """In `weight` of these symbols, which count from the vector's lowest."""
-        size, random = self.code.symbol_bits, self.random
-        chosen = random.sample(symbols, min(weight, len(symbols)))
-        return sum((random.randrange(1, 1 << size) if size > 1 else 1) << size * s for s in chosen)
+        """An error in `weight` of these symbols, which count from the vector's lowest."""
+        size = self.code.symbol_bits
+        error = 0
+        for symbol in self.random.sample(symbols, min(weight, len(symbols))):
+            value = self.random.randrange(1, 1 << size) if size > 1 else 1
+            error |= value << (size * symbol)
+        return error
 
     def telling_errors(self, count: int) -> list[int]:
         """Errors at the edges of the code's power and of the word, then random ones to `count`."""
-        code, t, size = self.code, self.code.t, self.code.symbol_bits
-        places = [code.wiring.bit(j, code.n // size) for j in range(code.n // size)]
-        last, checks = code.k // size - 1, places[code.k // size :]
-        ends = [places[0], places[-1], places[last], checks[0]]
+        code, t = self.code, self.code.t
+        length = code.n // code.symbol_bits
+        message_length = code.k // code.symbol_bits
+        # The symbols in the order in which they are sent.
+        symbols = [code.wiring.bit(column, length) for column in range(length)]
+        checks = symbols[message_length:]
+        ends = list(
+            dict.fromkeys([symbols[0], symbols[-1], symbols[message_length - 1], checks[0]])
+        )
+        start = max(message_length - 1 - t // 2, 0)
+        around_end_of_message = symbols[start : start + t]
         errors = [
             self.random_error(t),
             0,
             self.random_error(t + 1),
-            self._error_among(ends[:1], 1),
-            self._error_among(ends[1:2], 1),
+            self._error_among(symbols[:1], 1),
+            self._error_among(symbols[-1:], 1),
             self._error_among(checks, max(t, 1)),
             self.random_error(max(t - 1, 0)),
-            self._error_among(list(dict.fromkeys(ends))[: max(t, 1)], 4),
-            self._error_among(places[max(last - t // 2, 0) :][:t], t),
-            self._error_among(places[-t - 1 :], t + 1),
+            self._error_among(ends[: max(t, 1)], len(ends)),
+            self._error_among(around_end_of_message, t),
+            self._error_among(symbols[-(t + 1) :], t + 1),
             self.random.getrandbits(code.n),
         ]
         weights = cycle([t, t + 1, t, *range(1, t), t + 2, 2 * t + 1])
-        return errors + [self.random_error(w) for w in islice(weights, max(count - len(errors), 0))]
+        missing = max(count - len(errors), 0)
+        return errors + [self.random_error(weight) for weight in islice(weights, missing)]
 
     def _errors(self) -> Iterator[int]:
         """No error, each single one and listed pattern, then the rest in full or by sample."""
         code, budget = self.code, self.scaled(EXHAUSTIVE_WORDS)
-        yield from (0, *(1 << bit for bit in range(code.n)), *code.wiring.patterns)
-        if code.correctable_count <= budget * (1 if code.symbol_bits == 1 else 3):
-            yield from (error for _, error in code.syndrome_table() if error.bit_count() > 1)
-        if (
-            1 << code.r <= min(budget, EXHAUSTIVE_WORDS) // 2
-            and code.n <= 128
-            and code.symbol_bits == 1
-        ):
+        is_binary = code.symbol_bits == 1
+        yield 0
+        yield from (1 << bit for bit in range(code.n))
+        yield from code.wiring.patterns
+        if code.correctable_count <= (budget if is_binary else 3 * budget):
+            yield from (error for error in _errors_within_t(code) if error.bit_count() > 1)
+        has_few_syndromes = 2**code.r <= min(budget, EXHAUSTIVE_WORDS) // 2
+        if is_binary and has_few_syndromes and code.n <= LONGEST_WITH_EVERY_SYNDROME:
             yield from coset_leaders(code)
-        weights = [0, *range(2, code.t + 4), code.t, code.t + 1, code.d_at_least - 1 - code.t]
-        for turn in range(self.scaled(RANDOM_WORDS) * min(max(code.t, 1), 8)):
-            yield self.random_error(weights[turn % len(weights)])
-        yield from (self.random.getrandbits(code.n) for _ in range(self.scaled(40)))
+        most_detected = code.d_at_least - 1 - code.t
+        weights = cycle([0, *range(2, code.t + 4), code.t, code.t + 1, most_detected])
+        count = self.scaled(RANDOM_WORDS) * min(max(code.t, 1), 8)
+        for weight in islice(weights, count):
+            yield self.random_error(weight)
+        yield from self._random_words(code.n, 40)
+
+    def _every_word(self) -> list[tuple[int, int]]:
+        """Each word once, as a message and an error: the one to be corrected, or a lightest."""
+        code = self.code
+        all_errors = sorted(range(2**code.n), key=code.weight)
+        leaders: dict[int, int] = {}
+        for error in chain([0], _errors_within_t(code), code.wiring.patterns, all_errors):
+            leaders.setdefault(code.wiring.syndrome_of(error), error)
+        pairs = [(message, error) for error in leaders.values() for message in range(2**code.k)]
+        self.random.shuffle(pairs)
+        return pairs
+
+    def _messages_and_errors(self) -> list[tuple[int, int]]:
+        code = self.code
+        if 2**code.n <= max(self.scaled(EXHAUSTIVE_WORDS), 128):
+            return self._every_word()
+        if self.is_long:
+            errors = self.telling_errors(self.scaled(WORDS_OF_A_LONG_CODE))
+            return [(self.random.getrandbits(code.k), error) for error in errors]
+        return [(self.random.getrandbits(code.k), error) for error in self._errors()]
+
+    def trials(self) -> list[Trial]:
+        """For a decoder: words with errors, the corner cases first, then all zeros and all ones."""
+        code = self.code
+        most_detected = code.d_at_least - 1 - code.t
+        trials = []
+        for message, error in self._messages_and_errors():
+            promised = (
+                not self.fast_flags
+                or code.weight(error) <= most_detected
+                or error in code.wiring.patterns
+            )
+            word = code.encode(message) ^ error
+            trials.append(Trial(word, expected_decoding(code, message, error), promised))
+        for word in (0, all_ones(code.n)):
+            trials.append(Trial(word, code.decode(word), not self.fast_flags))
+        return trials
 
     def received_words(self) -> list[Received]:
-        code, random, fast = self.code, self.random, self.fast_flags
-        promise = code.d_at_least - 1 - code.t if fast else code.n
-        listed = set(code.wiring.patterns)
-        if self.is_long:
-            pairs = [(random.getrandbits(code.k), e) for e in self.telling_errors(self.scaled(24))]
-        elif 1 << code.n <= max(self.scaled(EXHAUSTIVE_WORDS), 128):
-            pairs = [(m, error) for error in coset_leaders(code) for m in range(1 << code.k)]
-            random.shuffle(pairs)
-        else:
-            pairs = [(random.getrandbits(code.k), error) for error in self._errors()]
-        words = [
-            Received(code.encode(message) ^ error, code.weight(error) <= promise or error in listed)
-            for message, error in pairs
-        ]
-        return [*words, Received(0, not fast), Received((1 << code.n) - 1, not fast)]
+        """The words of `trials`."""
+        return [Received(word, promised) for word, _, promised in self.trials()]

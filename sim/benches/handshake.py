@@ -7,11 +7,18 @@ from typing import NamedTuple
 
 from blockcoder.sim.benches.protocol import Bench, Inputs, Mismatch, Outputs, Setting, expect, level
 
-# The chances that the source offers a beat and that the sink takes one. A sink with the chance
-# 0 waits until it has seen out_valid, as the handshake allows.
-TRAFFIC = ((0.5, 1.0), (1.0, 0.5), (0.6, 0.6), (1.0, 0.0))
-NEVER = 1e-30
-PATIENCE, LONG_WORD = 200, 2000
+# In place of a sink's chance: it waits until it has seen out_valid, as the handshake allows.
+AFTER_VALID = None
+# The chances that the source offers a beat and that the sink takes one.
+TRAFFIC = ((0.5, 1.0), (1.0, 0.5), (0.6, 0.6), (1.0, AFTER_VALID))
+# A block has hung if nothing moves for this many clocks more than its latency.
+PATIENCE = 200
+# About this many clocks go to each kind of traffic, and as many to resets.
+CLOCKS_IN_A_PHASE = 600
+# A word that takes this many clocks meets every kind of stall by itself.
+LONG_WORD = 2000
+
+Steps = Generator[Inputs, Outputs, None]
 
 
 class Frame(NamedTuple):
@@ -22,76 +29,12 @@ class Frame(NamedTuple):
     description: str
 
 
-class _Link:
-    """A source and a sink around the block, with the scoreboard between them."""
-
-    def __init__(self, setting: Setting, frames: Sequence[Frame], early: bool) -> None:
-        self.setting, self.random = setting, setting.random
-        self.early = early
-        self.to_send = deque((frame, i) for frame in frames for i in range(len(frame.inputs)))
-        self.expected: deque[tuple[Frame, int]] = deque()
-        self.idle_data = dict(frames[0].inputs[0])
-        self.noise = {
-            p: max(f.inputs[0][p] for f in frames).bit_length() or 1 for p in self.idle_data
-        }
-        self.offering = self.output_waits = False
-        self.moved_in = self.moved_out = False
-
-    @property
-    def done(self) -> bool:
-        return not self.to_send and not self.expected
-
-    def clock(self, offer: float, take: float) -> Generator[Inputs, Outputs, None]:
-        random = self.random
-        is_new = not self.offering
-        self.offering = bool(self.to_send) and (self.offering or random.random() < offer)
-        ready = random.random() < take if take else self.output_waits
-        # Noise while nothing is offered shows a block that looks at its data too soon.
-        data = {port: random.getrandbits(width) for port, width in self.noise.items()}
-        if self.offering:
-            frame, beat = self.to_send[0]
-            data = dict(frame.inputs[beat])
-            if self.early and is_new and not beat:
-                self._expect(frame)
-        outputs = yield {"rst": 0, **data, "in_valid": self.offering, "out_ready": ready}
-
-        self.moved_in = bool(level(outputs, "in_ready")) and self.offering
-        if self.moved_in:
-            self.to_send.popleft()
-            self.offering = False
-            if not self.early and beat == len(frame.inputs) - 1:
-                self._expect(frame)
-        self._check_output(outputs, ready)
-
-    def _expect(self, frame: Frame) -> None:
-        self.expected.extend((frame, i) for i in range(len(frame.outputs)))
-
-    def _check_output(self, outputs: Outputs, ready: bool) -> None:
-        valid = bool(level(outputs, "out_valid"))
-        if self.output_waits and not valid:
-            raise Mismatch("out_valid fell before out_ready took the data")
-        if valid and not self.expected:
-            raise Mismatch("out_valid is 1 although no output is due")
-        if valid:
-            frame, beat = self.expected[0]
-            place = f"at beat {beat + 1} of {len(frame.outputs)} {frame.description}"
-            expect(outputs, frame.outputs[beat], place)
-        self.moved_out, self.output_waits = valid and ready, valid and not ready
-        if self.moved_out:
-            self.expected.popleft()
-
-
-def _reset(link: _Link) -> Generator[Inputs, Outputs, None]:
-    chance = link.random.getrandbits
-    outputs = yield {"rst": 1, **link.idle_data, "in_valid": chance(1), "out_ready": chance(1)}
-    link.setting.idle_in_reset(outputs, "in_ready")
-
-
 class Pace(NamedTuple):
     """What a block promises about time.
 
     If nothing stalls, the `steady` side ("in" or "out") moves on every clock once it has begun,
     but for `idle` clocks a word. With `early`, output may begin before a frame has fully entered.
+    `latency` is the clocks that a word may spend inside, if those are many.
     """
 
     steady: str
@@ -100,50 +43,142 @@ class Pace(NamedTuple):
     latency: int = 0
 
 
-def _run(link: _Link, pace: Pace, offer: float, take: float) -> Generator[Inputs, Outputs, None]:
-    """Until all has drained."""
-    still = idle = 0
-    begun, is_steady, patience = False, offer == take == 1, PATIENCE + pace.latency
-    while not link.done:
-        due = bool(link.to_send) if pace.steady == "in" else True
-        is_new_word = due and pace.steady == "in" and link.to_send[0][1] == 0
-        yield from link.clock(offer, take)
-        moved = link.moved_in if pace.steady == "in" else link.moved_out
-        idle = 0 if moved else idle + (begun and due)
-        if is_steady and idle > pace.idle * is_new_word:
-            raise Mismatch(f"the {pace.steady}put has an idle clock although neither side stalls")
-        begun |= moved
-        still = 0 if link.moved_in or link.moved_out else still + 1
-        if still > patience:
-            raise Mismatch(f"nothing has moved for {patience} clocks, and output is still due")
-    for _ in range(3):
-        yield from link.clock(offer, take)
+class _Link:
+    """A source and a sink around the block, with the scoreboard between them."""
+
+    def __init__(self, setting: Setting, frames: Sequence[Frame], pace: Pace) -> None:
+        self._setting = setting
+        self._random = setting.random
+        self._pace = pace
+        # Each beat as its frame and its number there.
+        self._to_send = deque((frame, i) for frame in frames for i in range(len(frame.inputs)))
+        self._expected: deque[tuple[Frame, int]] = deque()
+        self._first_beat = frames[0].inputs[0]
+        self._noise_widths = {}
+        for port in self._first_beat:
+            greatest = max(frame.inputs[0][port] for frame in frames)
+            self._noise_widths[port] = max(greatest.bit_length(), 1)
+        # Whether a beat was offered on the last clock and not taken.
+        self._input_waits = False
+        self._output_waits = False
+        # Whether a beat moved on the last clock, for the sides "in" and "out".
+        self._moved = {"in": False, "out": False}
+
+    def reset(self) -> Steps:
+        chance = self._random.getrandbits
+        outputs = yield {
+            "rst": 1,
+            **self._first_beat,
+            "in_valid": chance(1),
+            "out_ready": chance(1),
+        }
+        self._setting.idle_in_reset(outputs, "in_ready")
+
+    def clock(self, offer: float, take: float | None) -> Steps:
+        """One clock, on which a beat is offered and one is taken with these chances."""
+        random = self._random
+        offers = self._input_waits or (bool(self._to_send) and random.random() < offer)
+        ready = self._output_waits if take is AFTER_VALID else random.random() < take
+        # Noise while nothing is offered shows a block that looks at its data too soon.
+        data: Inputs = {port: random.getrandbits(n) for port, n in self._noise_widths.items()}
+        if offers:
+            frame, beat = self._to_send[0]
+            data = frame.inputs[beat]
+            if self._pace.early and beat == 0 and not self._input_waits:
+                self._expect(frame)
+        outputs = yield {"rst": 0, **data, "in_valid": offers, "out_ready": ready}
+
+        in_ready = bool(level(outputs, "in_ready"))
+        self._moved["in"] = offers and in_ready
+        self._input_waits = offers and not in_ready
+        if self._moved["in"]:
+            frame, beat = self._to_send.popleft()
+            if not self._pace.early and beat == len(frame.inputs) - 1:
+                self._expect(frame)
+        self._check_output(outputs, ready)
+
+    def _expect(self, frame: Frame) -> None:
+        self._expected.extend((frame, i) for i in range(len(frame.outputs)))
+
+    def _check_output(self, outputs: Outputs, ready: bool) -> None:
+        valid = bool(level(outputs, "out_valid"))
+        if self._output_waits and not valid:
+            raise Mismatch("out_valid fell before out_ready took the data")
+        if valid and not self._expected:
+            raise Mismatch("out_valid is 1 although no output is due")
+        if valid:
+            frame, beat = self._expected[0]
+            place = f"at beat {beat + 1} of {len(frame.outputs)} {frame.description}"
+            expect(outputs, frame.outputs[beat], place)
+        self._moved["out"] = valid and ready
+        self._output_waits = valid and not ready
+        if self._moved["out"]:
+            self._expected.popleft()
+
+    def _idle_clocks_allowed(self) -> float:
+        """Before the steady side's next beat, if nothing stalls."""
+        if self._pace.steady == "out":
+            return 0
+        if not self._to_send:
+            return float("inf")
+        _, beat = self._to_send[0]
+        return self._pace.idle if beat == 0 else 0
+
+    def drain(self, offer: float, take: float | None, checks_pace: bool = False) -> Steps:
+        """Runs until every frame has come out, and a little longer to see that no more does."""
+        steady = self._pace.steady
+        patience = PATIENCE + self._pace.latency
+        has_begun = False
+        # Clocks since a beat moved: on the steady side, and on either.
+        idle = 0
+        still = 0
+        while self._to_send or self._expected:
+            allowed = self._idle_clocks_allowed()
+            yield from self.clock(offer, take)
+            if self._moved[steady]:
+                has_begun = True
+                idle = 0
+            elif has_begun:
+                idle += 1
+            if checks_pace and idle > allowed:
+                raise Mismatch(f"the {steady}put has an idle clock although neither side stalls")
+            still = 0 if any(self._moved.values()) else still + 1
+            if still > patience:
+                raise Mismatch(f"nothing has moved for {patience} clocks, and output is still due")
+        for _ in range(3):
+            yield from self.clock(offer, take)
 
 
 def check_stream(frames: Sequence[Frame], setting: Setting, pace: Pace) -> Bench:
     """Send all frames without pause, then some with stalls, then some cut short by a reset."""
     supply = cycle(frames)
-    beats = len(frames[0].inputs) + len(frames[0].outputs) + pace.latency
+    clocks_a_word = len(frames[0].inputs) + len(frames[0].outputs) + pace.latency
+    words_in_a_phase = setting.scaled(CLOCKS_IN_A_PHASE) // clocks_a_word
 
     def link(count: int) -> _Link:
-        return _Link(setting, list(islice(supply, count)), pace.early)
+        return _Link(setting, list(islice(supply, count)), pace)
 
-    yield from _reset(link(len(frames)))
-    yield from _run(link(len(frames)), pace, 1, 1)
-    stalled = max(3 if beats < LONG_WORD else 1, setting.scaled(600) // beats)
+    everything = link(len(frames))
+    yield from everything.reset()
+    yield from everything.drain(1, 1, checks_pace=True)
+
+    stalled = max(words_in_a_phase, 3 if clocks_a_word < LONG_WORD else 1)
     for offer, take in TRAFFIC:
-        yield from _run(link(stalled), pace, offer, take)
-    # The output waits until every stage is full, and the input has had to stop.
-    backed_up = link(4 if pace.latency else 1)
-    for _ in range(3 * beats if pace.latency else 0):
-        yield from backed_up.clock(1, NEVER)
-    yield from _run(backed_up, pace, 1, 0.999)
-    moments = range(1, 2 * beats + setting.options.pipeline)
-    resets = setting.random.sample(moments, min(len(moments), max(2, setting.scaled(600) // beats)))
+        yield from link(stalled).drain(offer, take)
+
+    if pace.latency:
+        # The output waits until every stage is full, and the input has had to stop.
+        backed_up = link(4)
+        for _ in range(3 * clocks_a_word):
+            yield from backed_up.clock(1, 0)
+        yield from backed_up.drain(1, 1)
+
+    moments = range(1, 2 * clocks_a_word + setting.options.pipeline)
+    resets = setting.random.sample(moments, min(len(moments), max(words_in_a_phase, 2)))
     for moment in resets:
         cut_short = link(3)
         for _ in range(moment):
             yield from cut_short.clock(1, 0.9)
-        yield from _reset(cut_short)
-        yield from _run(link(1), pace, 1, 1)
+        yield from cut_short.reset()
+        yield from link(1).drain(1, 1, checks_pace=True)
     return len(frames) + len(TRAFFIC) * stalled + len(resets)

@@ -5,10 +5,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
-from blockcoder.sim.benches.protocol import Bench, Inputs, Setting, bits, expect
+from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting, bits, expect
+
+# For each clock of the second half of a pipeline's bench.
+CHANCE_OF_ENABLE = 0.7
+CHANCE_OF_A_WORD = 0.8
+CHANCE_OF_RESET = 0.04
 
 
 class Case(NamedTuple):
+    """A word for the input port, and the outputs that it must give."""
+
     port: str
     word: int
     wanted: Inputs
@@ -18,61 +25,68 @@ def _widths(code: Code) -> Inputs:
     return {"message": code.k, "codeword": code.n, "received": code.n, "syndrome": code.r}
 
 
-def _context(case: Case, widths: Inputs) -> str:
-    return f"for {case.port} = {bits(case.word, widths[case.port])}"
+def _check(outputs: Outputs, case: Case, widths: Inputs) -> None:
+    expect(outputs, case.wanted, f"for {case.port} = {bits(case.word, widths[case.port])}", widths)
 
 
 def _pipelined(cases: Sequence[Case], setting: Setting) -> Bench:
-    """A new word on every clock; in the second half also gaps, held clocks and resets."""
-    random, widths, stages = setting.random, _widths(setting.code), setting.options.pipeline
+    """Each case, one on every clock. Then some again, with gaps, held clocks and resets."""
+    random, stages = setting.random, setting.options.pipeline
+    widths = _widths(setting.code)
     port = cases[0].port
+    # What each stage holds, the last stage first.
     in_flight: deque[Case | None] = deque([None] * stages)
     waiting = deque([*cases, *random.choices(cases, k=setting.scaled(200) + 20)])
     yield {"rst": 1, "enable": 0, "in_valid": 0, port: 0}
     checked = 0
     while waiting or any(in_flight):
-        disturbed = checked >= len(cases)
-        enable = not disturbed or random.random() < 0.7
-        case = waiting[0] if waiting and (not disturbed or random.random() < 0.8) else None
-        word = case.word if case else random.getrandbits(widths[port])
-        if disturbed and random.random() < 0.04:
-            yield {"rst": 1, "enable": enable, "in_valid": case is not None, port: word}
+        is_steady = checked < len(cases)
+        enable = is_steady or random.random() < CHANCE_OF_ENABLE
+        has_word = bool(waiting) and (is_steady or random.random() < CHANCE_OF_A_WORD)
+        word = waiting[0].word if has_word else random.getrandbits(widths[port])
+        resets = not is_steady and random.random() < CHANCE_OF_RESET
+        outputs = yield {"rst": resets, "enable": enable, "in_valid": has_word, port: word}
+        if resets:
             in_flight = deque([None] * stages)
             continue
-        outputs = yield {"rst": 0, "enable": enable, "in_valid": case is not None, port: word}
         leaving = in_flight[0]
         expect(outputs, {"out_valid": leaving is not None}, f"{stages} enabled clocks after entry")
-        if leaving:
-            expect(outputs, leaving.wanted, _context(leaving, widths), widths)
+        if leaving is not None:
+            _check(outputs, leaving, widths)
         if enable:
-            checked += in_flight.popleft() is not None
-            in_flight.append(waiting.popleft() if case else None)
+            if in_flight.popleft() is not None:
+                checked += 1
+            in_flight.append(waiting.popleft() if has_word else None)
     return checked
 
 
 def check_cases(cases: Sequence[Case], setting: Setting) -> Bench:
+    """The bench that puts these cases to a parallel coder."""
     if setting.options.pipeline:
         return (yield from _pipelined(cases, setting))
     widths = _widths(setting.code)
     for case in cases:
         outputs = yield {case.port: case.word}
-        expect(outputs, case.wanted, _context(case, widths), widths)
+        _check(outputs, case, widths)
     return len(cases)
 
 
 def encoder_bench(setting: Setting) -> Bench:
-    code = setting.code
-    cases = [Case("message", m, {"codeword": code.encode(m)}) for m in setting.stimulus.messages()]
+    cases = []
+    for message in setting.stimulus.messages():
+        cases.append(Case("message", message, {"codeword": setting.code.encode(message)}))
     return check_cases(cases, setting)
 
 
 def decoder_bench(setting: Setting) -> Bench:
     cases = []
-    for word, promised in setting.stimulus.received_words():
-        result = setting.code.decode(word)
-        ports = ["syndrome"]
+    for word, expected, promised in setting.stimulus.trials():
+        wanted = {"syndrome": expected.syndrome}
         if promised:
-            ports += ["message", "corrected", "uncorrectable"]
-            ports += ["codeword"] * setting.options.codeword_output
-        cases.append(Case("received", word, {port: int(getattr(result, port)) for port in ports}))
+            wanted["message"] = expected.message
+            wanted["corrected"] = expected.corrected
+            wanted["uncorrectable"] = expected.uncorrectable
+            if setting.options.codeword_output:
+                wanted["codeword"] = expected.codeword
+        cases.append(Case("received", word, wanted))
     return check_cases(cases, setting)

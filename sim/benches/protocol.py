@@ -21,14 +21,38 @@ UPSET_ADDRESS, UPSET_MASK = "upset_address", "upset_mask"
 
 
 def unknown(noise: int) -> int:
-    """An input that is X. A simulator without X drives the noise, which is `~` of the result."""
+    """An input that is X, as a negative number. A simulator without X drives the noise."""
     return ~noise
+
+
+def without_x(value: int) -> int:
+    """The value of an input, or the noise that stands in for it if it is `unknown`."""
+    return ~value if value < 0 else value
+
+
+class ResetStyle(NamedTuple):
+    port: str
+    active_level: int
+    is_async: bool
+
+
+# Spelled out apart from the generator's reading of the option, which they are to check.
+_RESET_STYLES = {
+    "sync": ResetStyle("rst", 1, is_async=False),
+    "sync-low": ResetStyle("rst_n", 0, is_async=False),
+    "async": ResetStyle("rst", 1, is_async=True),
+    "async-low": ResetStyle("rst_n", 0, is_async=True),
+}
+
+
+def reset_style(options: Options) -> ResetStyle:
+    return _RESET_STYLES[options.reset]
 
 
 def port_and_level(options: Options, name: str, value: int) -> tuple[str, int]:
     """The port and its value for a bench's input. To a bench, every reset is active high."""
     is_reset = name.split("_")[-1] == "rst"
-    if is_reset and options.reset_is_low:
+    if is_reset and reset_style(options).active_level == 0:
         return f"{name}_n", int(not value)
     return name, int(value)
 
@@ -47,10 +71,12 @@ class Setting(NamedTuple):
         return Stimulus(self.code, self.random, self.effort, self.options.flags == "fast")
 
     def idle_in_reset(self, outputs: Outputs, *ports: str) -> None:
+        """Expects these outputs to be 0. Modules of revision 1 did not promise that."""
         if self.revision > 1:
             expect(outputs, dict.fromkeys(ports, 0), "while the reset is held")
 
     def scaled(self, count: int) -> int:
+        """A number of words or clocks, times the effort."""
         return self.stimulus.scaled(count)
 
 
@@ -59,13 +85,19 @@ class Mismatch(AssertionError):
 
 
 def bits(value: int | str, width: int = 1) -> str:
-    return f"{width}'b{value:0{width}b}" if isinstance(value, int) else f"{width}'b{value}"
+    """As a binary number of Verilog."""
+    if isinstance(value, str):
+        return f"{width}'b{value}"
+    return f"{width}'b{value:0{width}b}"
 
 
 def expect(outputs: Outputs, wanted: Inputs, context: str, widths: Inputs | None = None) -> None:
+    """Raises `Mismatch` for the first wrong output. `context` and `widths` are for its text."""
     for port, value in wanted.items():
         if outputs[port] != value:
-            width = (widths or {}).get(port, max(value.bit_length(), 1))
+            width = max(value.bit_length(), 1)
+            if widths is not None:
+                width = widths.get(port, width)
             raise Mismatch(
                 f"{port} is {bits(outputs[port], width)} but should be {bits(value, width)}, "
                 f"{context}"

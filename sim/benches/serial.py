@@ -5,61 +5,84 @@ from typing import TypeVar
 
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
+from blockcoder.support.numbers import ceil_div
 
 CLOCKS = 12_000
 # A wrong XOR term shows on half of all random words, so this many leave it one chance in 2^24.
 FEWEST_WORDS = 24
+# Each word of a long code turns every gate thousands of times.
+FEWEST_LONG_WORDS = 6
+# The words of a textbook's code are all sent, however low the effort.
+LONGEST_TEXTBOOK_CODE, MOST_TEXTBOOK_WORDS = 8, 128
+MOST_BITS_SHOWN = 200
 
 Word = TypeVar("Word")
 
 
 def affordable(words: Sequence[Word], setting: Setting) -> list[Word]:
-    """All the words if time allows. Else the corner cases that fit, and a sample of the rest."""
-    clocks = -(-setting.code.n // setting.options.serial_width)
-    count = max(setting.scaled(CLOCKS) // clocks, setting.scaled(FEWEST_WORDS), 2)
+    """All the words if time allows. Else the corner cases that fit, and a sample of the rest.
+
+    The corner cases are the first n + 1 words.
+    """
+    n = setting.code.n
+    in_time = setting.scaled(CLOCKS) // ceil_div(n, setting.options.serial_width)
     if setting.stimulus.is_long:
-        # Each such word turns every gate thousands of times.
-        return list(words[: max(setting.scaled(CLOCKS) // clocks, 6)])
-    if len(words) <= max(count, 128 if setting.code.n <= 8 else 0):
+        return list(words[: max(in_time, FEWEST_LONG_WORDS)])
+    count = max(in_time, setting.scaled(FEWEST_WORDS), 2)
+    is_textbook = n <= LONGEST_TEXTBOOK_CODE and len(words) <= MOST_TEXTBOOK_WORDS
+    if len(words) <= count or is_textbook:
         return list(words)
-    corners = max(0, min(setting.code.n + 1, count - FEWEST_WORDS))
-    rest = words[min(setting.code.n + 1, len(words) - count + corners) :]
-    return [*words[:corners], *setting.random.sample(rest, count - corners)]
+    corners = max(0, min(n + 1, count - FEWEST_WORDS))
+    sampled = count - corners
+    rest = words[min(n + 1, len(words) - sampled) :]
+    return [*words[:corners], *setting.random.sample(rest, sampled)]
 
 
-def _beats(bits: str, filler: str, setting: Setting) -> list[int]:
+def _beats(text: str, filling: str, setting: Setting) -> list[int]:
+    """The beats of a word that is given as text. `filling` completes the last."""
     width = setting.options.serial_width
-    bits += filler[: -len(bits) % width]
-    return [setting.code.from_text(bits[i : i + width]) for i in range(0, len(bits), width)]
+    filled = text + filling
+    starts = range(0, len(text), width)
+    return [setting.code.from_text(filled[start : start + width]) for start in starts]
 
 
 def serial_frame(setting: Setting, sent: str, wanted: str | None, flags: Inputs) -> Frame:
-    """One word in and one out; `wanted` is None where a message is unspecified."""
+    """One word in and one out, both as text; `wanted` is None where a message is unspecified."""
     width = setting.options.serial_width
     noise = format(setting.random.getrandbits(width), f"0{width}b")
-    beats = _beats(wanted or "0" * setting.code.k, "0" * width, setting)
-    outputs = [
-        {"out_last": int(i == len(beats) - 1), **flags, **({"out_data": beat} if wanted else {})}
-        for i, beat in enumerate(beats)
-    ]
     inputs = [{"in_data": beat} for beat in _beats(sent, noise, setting)]
-    return Frame(inputs, outputs, f"for the input {sent[:200]}{'...' * (len(sent) > 200)}")
+    beats = _beats(wanted or "0" * setting.code.k, "0" * width, setting)
+    outputs = []
+    for number, beat in enumerate(beats, 1):
+        output = {"out_last": int(number == len(beats)), **flags}
+        if wanted is not None:
+            output["out_data"] = beat
+        outputs.append(output)
+    shown = sent if len(sent) <= MOST_BITS_SHOWN else sent[:MOST_BITS_SHOWN] + "..."
+    return Frame(inputs, outputs, f"for the input {shown}")
 
 
 def encoder_bench(setting: Setting) -> Bench:
-    code, frames = setting.code, []
+    code = setting.code
+    frames = []
     for message in affordable(setting.stimulus.messages(), setting):
-        sent, wanted = code.to_text(message, code.k), code.to_text(code.encode(message), code.n)
-        frames.append(serial_frame(setting, sent, wanted, {}))
+        codeword = code.to_text(code.encode(message), code.n)
+        frames.append(serial_frame(setting, code.to_text(message, code.k), codeword, {}))
     return check_stream(frames, setting, Pace("out", early=setting.options.serial == "lean"))
 
 
 def decoder_bench(setting: Setting) -> Bench:
-    code, frames = setting.code, []
-    for word, promised in affordable(setting.stimulus.received_words(), setting):
-        result = code.decode(word)
-        flags = {"out_corrected": result.corrected, "out_uncorrectable": result.uncorrectable}
-        wanted = code.to_text(result.message, code.k) if promised else None
+    code = setting.code
+    frames = []
+    for word, expected, promised in affordable(setting.stimulus.trials(), setting):
         sent = code.to_text(word, code.n)
-        frames.append(serial_frame(setting, sent, wanted, flags if promised else {}))
+        if promised:
+            flags = {
+                "out_corrected": expected.corrected,
+                "out_uncorrectable": expected.uncorrectable,
+            }
+            message = code.to_text(expected.message, code.k)
+            frames.append(serial_frame(setting, sent, message, flags))
+        else:
+            frames.append(serial_frame(setting, sent, None, {}))
     return check_stream(frames, setting, Pace("in"))

@@ -8,17 +8,25 @@ from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
 
 
 def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:
+    """One word of `width` bits. On AXI it gets noise above it, up to a whole byte."""
     last = setting.random.getrandbits(1)
     noise = setting.random.getrandbits(-width % 8) if setting.options.stream == "axi" else 0
-    inputs = {"in_data": noise << width | word, "in_last": last}
+    inputs = {"in_data": (noise << width) | word, "in_last": last}
     return Frame([inputs], [{**wanted, "out_last": last}], f"for the input {width}'h{word:x}")
 
 
-def _plain_names(outputs: Outputs) -> Outputs:
-    plain = {p: outputs[axi_name(p)] for p in ("in_ready", "out_valid", "out_data", "out_last")}
+def _with_axi_names(inputs: Inputs) -> Inputs:
+    return {port if port == "rst" else axi_name(port): value for port, value in inputs.items()}
+
+
+def _with_plain_names(outputs: Outputs) -> Outputs:
+    ports = ("in_ready", "out_valid", "out_data", "out_last")
+    plain = {port: outputs[axi_name(port)] for port in ports}
     user = outputs.get("m_axis_tuser", 0)
-    flags = divmod(user, 2) if isinstance(user, int) else (user, user)
-    return plain | dict(zip(("out_uncorrectable", "out_corrected"), flags, strict=True))
+    if isinstance(user, str):
+        # It holds an X, and so equals no flag.
+        return plain | {"out_uncorrectable": user, "out_corrected": user}
+    return plain | {"out_uncorrectable": user >> 1, "out_corrected": user & 1}
 
 
 def _check(frames: Sequence[Frame], setting: Setting) -> Bench:
@@ -28,27 +36,27 @@ def _check(frames: Sequence[Frame], setting: Setting) -> Bench:
     try:
         inputs = next(bench)
         while True:
-            outputs = yield {p if p == "rst" else axi_name(p): value for p, value in inputs.items()}
-            inputs = bench.send(_plain_names(outputs))
+            outputs = yield _with_axi_names(inputs)
+            inputs = bench.send(_with_plain_names(outputs))
     except StopIteration as finished:
         return int(finished.value)
 
 
 def encoder_bench(setting: Setting) -> Bench:
-    code, messages = setting.code, setting.stimulus.messages()
-    return _check(
-        [_frame(setting, m, code.k, {"out_data": code.encode(m)}) for m in messages], setting
-    )
+    code = setting.code
+    frames = []
+    for message in setting.stimulus.messages():
+        frames.append(_frame(setting, message, code.k, {"out_data": code.encode(message)}))
+    return _check(frames, setting)
 
 
 def decoder_bench(setting: Setting) -> Bench:
-    code, frames = setting.code, []
-    for word, promised in setting.stimulus.received_words():
-        result = code.decode(word)
+    frames = []
+    for word, expected, promised in setting.stimulus.trials():
         wanted = {
-            "out_data": result.message,
-            "out_corrected": result.corrected,
-            "out_uncorrectable": result.uncorrectable,
+            "out_data": expected.message,
+            "out_corrected": expected.corrected,
+            "out_uncorrectable": expected.uncorrectable,
         }
-        frames.append(_frame(setting, word, code.n, wanted if promised else {}))
+        frames.append(_frame(setting, word, setting.code.n, wanted if promised else {}))
     return _check(frames, setting)

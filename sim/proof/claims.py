@@ -1,4 +1,4 @@
-"""Deciding claims: by algebra where it suffices, then by exhaustion, then by SAT."""
+"""Deciding claims: by algebra where it suffices, then by trying every syndrome, then by SAT."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -10,11 +10,13 @@ from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.sim.proof.algebra import ZERO, Algebra, Value
 from blockcoder.sim.proof.exhaustion import OutOfTime, exhaust, seconds_to_exhaust
 from blockcoder.sim.proof.rarity import split
+from blockcoder.support.spelling import option
 
 PROVED, FAILED, NOT_PROVED = "proved", "failed", "not proved"
-SECONDS_BEFORE_SAT_IS_TRIED = 3
+# If trying every syndrome takes longer than this, shortcuts are tried first.
+QUICK_SECONDS = 3
 # With fewer, searching the spaces of single gates costs as much as trying every syndrome.
-MANY_CHECKS = 28
+MANY_CHECK_BITS = 28
 
 
 class Counterexample(NamedTuple):
@@ -24,10 +26,15 @@ class Counterexample(NamedTuple):
     inputs: list[dict[str, int]]
 
 
-class Claim(NamedTuple):
-    """It holds if `broken` is never 1. `explain` describes a setting that makes it 1.
+class Unconfirmed(Exception):
+    """A claim is broken in a state that the module may never reach. The text says how."""
 
-    A `doubt` says why `broken` covers only part of the claim, which can then fail but not pass.
+
+class Claim(NamedTuple):
+    """It holds if no setting makes `broken` 1.
+
+    `explain` describes a setting that does, or raises `Unconfirmed`. A `doubt` says why `broken`
+    covers only part of the claim, which can then fail but not pass.
     """
 
     name: str
@@ -46,73 +53,112 @@ class Finding(NamedTuple):
     inputs: list[dict[str, int]] | None = None
 
 
-def decide(
-    algebra: Algebra, module: str, claims: Sequence[Claim], syndrome: int, seconds: float
-) -> list[Finding]:
-    """`syndrome` is the mask of the variables on which non-linear logic is meant to depend."""
-    deadline = time.monotonic() + seconds
-    methods = {claim.name: "by linear algebra" for claim in claims if claim.broken == ZERO}
-    witnesses: dict[str, int] = {}
+def no_answer(seconds: float) -> str:
+    """The reason for giving up when the time is over."""
+    return f"no answer in {seconds:g} s ({option('timeout')})"
 
-    def still_open() -> dict[str, Value]:
-        return {
-            c.name: c.broken for c in claims if c.name not in methods and c.name not in witnesses
-        }
 
-    def by_sat(until: float) -> None:
-        for name, broken in still_open().items():
-            require_extra("prove", "pysat")
-            from blockcoder.sim.proof.sat import satisfy
+class _Decision:
+    """Each `by_` method is one way to decide, and works on the claims that are still open."""
 
-            with suppress(OutOfTime):
-                if (setting := satisfy(algebra, broken, until)) is None:
-                    methods[name] = "by SAT"
-                else:
-                    witnesses[name] = setting
+    def __init__(self, algebra: Algebra, claims: Sequence[Claim], syndrome: int) -> None:
+        self._algebra = algebra
+        self._syndrome = syndrome
+        self._open = {claim.name: claim.broken for claim in claims}
+        # By the name of a claim: how it was proved, or the setting that breaks it.
+        self.methods: dict[str, str] = {}
+        self.witnesses: dict[str, int] = {}
 
-    def by_rarity(search_until: float = 0) -> None:
+    def _proved(self, name: str, method: str) -> None:
+        self.methods[name] = method
+        del self._open[name]
+
+    def _broken(self, name: str, setting: int) -> None:
+        self.witnesses[name] = setting
+        del self._open[name]
+
+    def _satisfy(self, value: Value, deadline: float) -> int | None:
         require_extra("prove", "pysat")
         from blockcoder.sim.proof.sat import satisfy
 
-        for name, broken in still_open().items():
-            setting, rest = split(algebra, broken, syndrome, search_until)
+        return satisfy(self._algebra, value, deadline)
+
+    def seconds_to_exhaust(self) -> float:
+        return seconds_to_exhaust(self._algebra, list(self._open.values()), self._syndrome)
+
+    def by_algebra(self) -> None:
+        for name, broken in list(self._open.items()):
+            if broken == ZERO:
+                self._proved(name, "by linear algebra")
+
+    def by_sat(self, deadline: float) -> None:
+        for name, broken in list(self._open.items()):
+            with suppress(OutOfTime):
+                setting = self._satisfy(broken, deadline)
+                if setting is None:
+                    self._proved(name, "by SAT")
+                else:
+                    self._broken(name, setting)
+
+    def by_rarity(self, deadline: float, search_until: float = 0) -> None:
+        for name, broken in list(self._open.items()):
+            setting, rest = split(self._algebra, broken, self._syndrome, search_until)
             if setting is not None:
-                witnesses[name] = setting
+                self._broken(name, setting)
             elif rest != broken:
                 with suppress(OutOfTime):
-                    until = min(deadline, time.monotonic() + SECONDS_BEFORE_SAT_IS_TRIED)
-                    if satisfy(algebra, rest, until) is None:
-                        methods[name] = "by trying the rare syndromes, and SAT for the rest"
+                    if self._satisfy(rest, min(deadline, time.monotonic() + QUICK_SECONDS)) is None:
+                        self._proved(name, "by trying the rare syndromes, and SAT for the rest")
 
-    def cost_to_exhaust() -> float:
-        return seconds_to_exhaust(algebra, list(still_open().values()), syndrome)
-
-    cost = cost_to_exhaust()
-    if cost > SECONDS_BEFORE_SAT_IS_TRIED:
-        by_rarity()
-        cost = cost_to_exhaust()
-    if cost > SECONDS_BEFORE_SAT_IS_TRIED and syndrome.bit_count() > MANY_CHECKS:
-        by_rarity(search_until=time.monotonic() + min(cost, seconds) / 3)
-        cost = cost_to_exhaust()
-    if SECONDS_BEFORE_SAT_IS_TRIED < cost < seconds:
-        by_sat(time.monotonic() + cost / 10)
-    if cost < seconds and (wanted := still_open()):
+    def by_exhaustion(self, deadline: float) -> None:
+        if not self._open:
+            return
+        algebra, syndrome = self._algebra, self._syndrome
         others = Random(1).getrandbits(algebra.variable_count) << 1
         with suppress(OutOfTime):
-            witnesses.update(exhaust(algebra, wanted, syndrome, others, deadline))
-            # With other variables held still, that was a search and no proof.
-            for name, broken in still_open().items():
+            for name, setting in exhaust(algebra, dict(self._open), syndrome, others, deadline):
+                self._broken(name, setting)
+            method = f"by linear algebra and all 2^{syndrome.bit_count()} syndromes"
+            for name, broken in list(self._open.items()):
+                # For a claim on other variables too, that was a search and no proof.
                 if not algebra.support(broken) & ~syndrome:
-                    methods[name] = f"by linear algebra and all 2^{syndrome.bit_count()} syndromes"
-    by_sat(deadline)
+                    self._proved(name, method)
+
+
+def decide(
+    algebra: Algebra, module: str, claims: Sequence[Claim], syndrome: int, seconds: float
+) -> list[Finding]:
+    """A finding for each claim.
+
+    `syndrome` is the mask of the variables on which non-linear logic is meant to depend.
+    """
+    deadline = time.monotonic() + seconds
+    decision = _Decision(algebra, claims, syndrome)
+    decision.by_algebra()
+    cost = decision.seconds_to_exhaust()
+    if cost > QUICK_SECONDS:
+        decision.by_rarity(deadline)
+        cost = decision.seconds_to_exhaust()
+    if cost > QUICK_SECONDS and syndrome.bit_count() > MANY_CHECK_BITS:
+        decision.by_rarity(deadline, search_until=time.monotonic() + min(cost, seconds) / 3)
+        cost = decision.seconds_to_exhaust()
+    if QUICK_SECONDS < cost < seconds:
+        decision.by_sat(time.monotonic() + cost / 10)
+    if cost < seconds:
+        decision.by_exhaustion(deadline)
+    decision.by_sat(deadline)
 
     def finding(claim: Claim) -> Finding:
-        if claim.name in witnesses:
-            return Finding(module, claim.name, FAILED, *claim.explain(witnesses[claim.name]))
+        if claim.name in decision.witnesses:
+            try:
+                counterexample = claim.explain(decision.witnesses[claim.name])
+            except Unconfirmed as reason:
+                return Finding(module, claim.name, NOT_PROVED, str(reason))
+            return Finding(module, claim.name, FAILED, *counterexample)
         if claim.doubt:
             return Finding(module, claim.name, NOT_PROVED, claim.doubt)
-        if claim.name in methods:
-            return Finding(module, claim.name, PROVED, methods[claim.name])
-        return Finding(module, claim.name, NOT_PROVED, f"no answer in {seconds:g} s (--timeout)")
+        if claim.name in decision.methods:
+            return Finding(module, claim.name, PROVED, decision.methods[claim.name])
+        return Finding(module, claim.name, NOT_PROVED, no_answer(seconds))
 
-    return list(map(finding, claims))
+    return [finding(claim) for claim in claims]

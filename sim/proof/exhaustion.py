@@ -1,4 +1,4 @@
-"""Trying every setting of a few variables, many thousands at a time."""
+"""Evaluating values: for one setting of the variables, or for all settings of a few of them."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy
 
-from blockcoder.model.algebra.gf2 import ones, parity
-from blockcoder.sim.proof.algebra import Algebra, Value
+from blockcoder.model.algebra.gf2 import all_ones, low_bits, ones, parity
+from blockcoder.sim.proof.algebra import Algebra, Node, Value
+from blockcoder.sim.proof.cone import Cone
 
-BITS_AT_ONCE = 18
-BITS_A_SECOND = 5e10
+# All settings of this many variables are tried at once, one in each bit of an array.
+VARIABLES_AT_ONCE = 18
+GATES_A_SECOND = 5e10
 
 
 class OutOfTime(Exception):
@@ -18,127 +20,136 @@ class OutOfTime(Exception):
 
 
 def evaluate(algebra: Algebra, values: Sequence[Value], setting: int) -> int:
-    """The values, lowest first, as a number, where bit i of `setting` is variable i."""
-    results = {0: 0}
+    """The number that the values spell, lowest first, where bit i of `setting` is variable i."""
 
-    def read(value: Value) -> int:
-        return parity(value[0] & (setting | 1)) ^ results[value[1]]
+    def add_linear(bit: int, mask: int) -> int:
+        return bit ^ parity(mask & (setting | 1))
 
-    for index in algebra.cone(values):
-        kind, left, right, support = algebra.nodes[index]
-        if kind == "in":
-            results[index] = int((setting & support) >> left in right)
-        else:
-            results[index] = (
-                read(left) & read(right) if kind == "&" else results[left] ^ results[right]
-            )
-    return sum(read(value) << place for place, value in enumerate(values))
+    def member(node: Node) -> int:
+        number = (setting & node.support) >> node.left
+        return int(number in node.right)
+
+    bits = Cone(algebra, values).compute(0, add_linear, member)
+    return sum(bit << place for place, bit in enumerate(bits))
 
 
 def changes(algebra: Algebra, values: Sequence[Value], setting: int) -> list[int]:
     """For each value, the mask of the variables that flip it when they alone leave `setting`.
 
-    Bit 0 is the value at `setting` itself. It works on all the variables at once, one a bit.
+    Bit 0 of the mask is the value at `setting` itself. The values must hold no table.
     """
-    everything, results = (2 << algebra.variable_count) - 1, {0: 0}
+    # Bit i of a result is the value when variable i alone is flipped, and bit 0 when none is.
+    everywhere = all_ones(algebra.variable_count + 1)
 
-    def read(value: Value) -> int:
-        return value[0] & ~1 ^ everything * parity(value[0] & (setting | 1)) ^ results[value[1]]
+    def add_linear(result: int, mask: int) -> int:
+        result ^= mask & ~1
+        if parity(mask & (setting | 1)):
+            result ^= everywhere
+        return result
 
-    for index in algebra.cone(values):
-        kind, left, right, _ = algebra.nodes[index]
-        results[index] = read(left) & read(right) if kind == "&" else results[left] ^ results[right]
-    return [lanes ^ (everything & ~1) * (lanes & 1) for lanes in map(read, values)]
+    def member(node: Node) -> int:
+        raise ValueError("A table's changes are not computed.")
+
+    masks = []
+    for result in Cone(algebra, values).compute(0, add_linear, member):
+        is_one_at_setting = result & 1
+        masks.append(result ^ (everywhere & ~1) if is_one_at_setting else result)
+    return masks
 
 
 def seconds_to_exhaust(algebra: Algebra, values: Sequence[Value], varied: int) -> float:
-    work = len(algebra.cone(values)) + 1 << max(varied.bit_count(), BITS_AT_ONCE)
-    return min(work, 1 << 200) / BITS_A_SECOND
+    """An estimate of the time that `exhaust` takes, for the variables in the mask `varied`."""
+    gates = len(algebra.cone(values)) + 1
+    # Past 200 variables the answer is "for ever", and would not fit a float.
+    variables = min(max(varied.bit_count(), VARIABLES_AT_ONCE), 200)
+    return gates * 2.0**variables / GATES_A_SECOND
+
+
+def _packed(bits: Any) -> Any:
+    return numpy.packbits(bits.astype(bool), bitorder="little").view(numpy.uint64)
+
+
+def _setting_of(number: int, variables: Sequence[int]) -> int:
+    """The setting in which these variables, lowest first, spell the number. The others are 0."""
+    return sum(1 << variables[place] for place in ones(number))
 
 
 class _Sweep:
-    """One chunk of settings: the lowest varied variables count through it, the others are fixed."""
+    """Evaluates values for all settings of the `counted` variables, while the others are fixed.
+
+    A result is an array of bits. Its bit i is for the setting in which those variables spell i.
+    """
 
     def __init__(self, algebra: Algebra, values: Sequence[Value], counted: Sequence[int]) -> None:
-        self.algebra, self.values, self.counted = algebra, values, counted
-        self.size = max(1 << len(counted), 64)
-        counts = numpy.arange(self.size)
-        self.columns = {v: self._packed(counts >> place & 1) for place, v in enumerate(counted)}
-        self.counted_mask = sum(1 << variable for variable in counted)
-        self.sums = {0: self._packed(counts & 0)}
-        self.cone = algebra.cone(values)
-        last_use = {read: index for index in self.cone for read in algebra.reads(index)}
-        self.done_after: dict[int, list[int]] = {}
-        for read in last_use.keys() - {0, *(node for _, node in values)}:
-            self.done_after.setdefault(last_use[read], []).append(read)
+        self._cone = Cone(algebra, values)
+        self._counted = counted
+        self._counted_mask = sum(1 << variable for variable in counted)
+        self._size = max(1 << len(counted), 64)
+        counts = numpy.arange(self._size)
+        # The XOR of the counted variables in each mask that has been asked for.
+        self._sums = {0: _packed(numpy.zeros(self._size))}
+        for place, variable in enumerate(counted):
+            self._sums[1 << variable] = _packed((counts >> place) & 1)
 
-    @staticmethod
-    def _packed(bits: Any) -> Any:
-        return numpy.packbits(bits.astype(bool), bitorder="little").view(numpy.uint64)
-
-    def _linear(self, mask: int) -> Any:
-        if mask not in self.sums:
+    def _sum(self, mask: int) -> Any:
+        if mask not in self._sums:
             lowest = mask & -mask
-            self.sums[mask] = self._linear(mask ^ lowest) ^ self.columns[lowest.bit_length() - 1]
-        return self.sums[mask]
+            self._sums[mask] = self._sum(mask ^ lowest) ^ self._sums[lowest]
+        return self._sums[mask]
 
-    def _members(self, first: int, numbers: Any, support: int, fixed: int) -> Any:
-        """The counted variables of a set are its lowest, and lie side by side in the count."""
-        width = (support & self.counted_mask).bit_count()
+    def _members(self, node: Node, fixed: int) -> Any:
+        """The result of an `in` node. Those of its variables that are counted are its lowest."""
+        _, first, numbers, support = node
+        width = (support & self._counted_mask).bit_count()
         start = (fixed & support) >> first
         low, high = numpy.searchsorted(numbers, [start, start + (1 << width)])
         present = numpy.zeros(1 << width, bool)
         present[(numbers[low:high] - start).astype(numpy.int64)] = True
-        below = (self.counted_mask & (1 << first) - 1).bit_count()
-        return self._packed(numpy.tile(present.repeat(1 << below), self.size >> width + below))
+        # It depends on no counted variable below its own, or above them.
+        below = low_bits(self._counted_mask, first).bit_count()
+        one_period = present.repeat(1 << below)
+        return _packed(numpy.tile(one_period, self._size // len(one_period)))
 
     def run(self, fixed: int) -> list[int | None]:
-        """For each value, a setting in this chunk that makes it 1."""
-        results = {0: self.sums[0]}
+        """For each value, a setting that makes it 1, if there is one. `fixed` sets the others."""
 
-        def read(value: Value) -> Any:
-            mask, node = value
-            counted = mask & self.counted_mask
-            bits = results[node] ^ self._linear(counted) if counted else results[node]
+        def add_linear(bits: Any, mask: int) -> Any:
+            counted = mask & self._counted_mask
+            if counted:
+                bits = bits ^ self._sum(counted)
             return ~bits if parity(mask & (fixed | 1)) else bits
 
-        for index in self.cone:
-            kind, left, right, support = self.algebra.nodes[index]
-            if kind == "&":
-                results[index] = read(left) & read(right)
-            elif kind == "^":
-                results[index] = results[left] ^ results[right]
-            else:
-                results[index] = self._members(left, right, support, fixed)
-            for finished in self.done_after.get(index, ()):
-                del results[finished]
-        return [self._first_setting(read(value), fixed) for value in self.values]
+        results = self._cone.compute(
+            self._sums[0], add_linear, lambda node: self._members(node, fixed)
+        )
+        return [self._first_setting(bits, fixed) for bits in results]
 
     def _first_setting(self, bits: Any, fixed: int) -> int | None:
         if not bits.any():
             return None
         count = next(ones(int.from_bytes(bits.tobytes(), "little")))
-        return fixed | _spread(count, self.counted)
-
-
-def _spread(number: int, variables: Sequence[int]) -> int:
-    return sum((number >> place & 1) << variable for place, variable in enumerate(variables))
+        return fixed | _setting_of(count, self._counted)
 
 
 def exhaust(
     algebra: Algebra, wanted: Mapping[str, Value], varied: int, others: int, deadline: float
 ) -> Iterator[tuple[str, int]]:
-    """For each value that some setting of the `varied` variables makes 1, such a setting."""
+    """For each value that some setting of the `varied` variables makes 1: its name and the setting.
+
+    `varied` is a mask, and the setting `others` fixes the remaining variables.
+    """
     variables = list(ones(varied))
-    counted, stepped = variables[:BITS_AT_ONCE], variables[BITS_AT_ONCE:]
-    sweep, unseen = _Sweep(algebra, list(wanted.values()), counted), set(wanted)
+    counted = variables[:VARIABLES_AT_ONCE]
+    stepped = variables[VARIABLES_AT_ONCE:]
+    sweep = _Sweep(algebra, list(wanted.values()), counted)
+    never_one = set(wanted)
     for step in range(1 << len(stepped)):
         if time.monotonic() > deadline:
             raise OutOfTime
-        settings = sweep.run(others & ~varied | _spread(step, stepped))
+        settings = sweep.run((others & ~varied) | _setting_of(step, stepped))
         for name, setting in zip(wanted, settings, strict=True):
-            if setting is not None and name in unseen:
-                unseen.remove(name)
+            if setting is not None and name in never_one:
+                never_one.remove(name)
                 yield name, setting
-        if not unseen:
-            break
+        if not never_one:
+            return

@@ -1,127 +1,143 @@
 """The claims about the parallel encoder and decoder, combinational or pipelined."""
 
-from collections.abc import Callable, Sequence
+from typing import Any
 
 from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.benches.protocol import bits, port_and_level
-from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
+from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, constant
 from blockcoder.sim.proof.claims import Claim, Counterexample
 from blockcoder.sim.proof.exhaustion import evaluate
-from blockcoder.sim.proof.netlist import Machine, Netlist, Ports
-from blockcoder.sim.proof.proof import Proof, by_claims
+from blockcoder.sim.proof.machine import Machine, Ports
+from blockcoder.sim.proof.netlist import Netlist
+from blockcoder.sim.proof.proof import Claims, Proof, by_claims
 from blockcoder.sim.proof.reference import decoding, encoded
 
 
 def reset_inputs(design: Design, active: bool) -> Ports:
+    """The reset port, at the level that holds the reset or at the one that releases it."""
     port, level = port_and_level(design.options, "rst", active)
-    return {port: [ONE if level else ZERO]}
+    return {port: [constant(level)]}
 
 
 def trace(machine: Machine, setting: int) -> list[dict[str, int]]:
+    """The inputs of each of the machine's clocks, under a setting of the variables."""
     return [
         {name: evaluate(machine.algebra, values, setting) for name, values in ports.items()}
         for ports in machine.history
     ]
 
 
-def _claim(name: str, machine: Machine, port: str, wanted: Ports, given: Value = ONE) -> Claim:
-    """That the outputs, as the machine now stands, are as wanted wherever `given` holds."""
-    algebra, actual = machine.algebra, {output: machine.read(output) for output in wanted}
+def _outputs_claim(
+    name: str, machine: Machine, input_port: str, wanted: Ports, given: Value = ONE
+) -> Claim:
+    """That the outputs, as the machine now stands, are as wanted wherever `given` holds.
+
+    A counterexample shows what `input_port` held on the first clock.
+    """
+    algebra = machine.algebra
+    actual = {output: machine.read(output) for output in wanted}
 
     def explain(setting: int) -> Counterexample:
         inputs = trace(machine, setting)
-        cause = f"{port} = {bits(inputs[0][port], len(machine.history[0][port]))}"
+        cause = bits(inputs[0][input_port], len(machine.history[0][input_port]))
         for output, values in wanted.items():
-            got, right = (evaluate(algebra, side, setting) for side in (actual[output], values))
+            got = bits(evaluate(algebra, actual[output], setting), len(values))
+            right = bits(evaluate(algebra, values, setting), len(values))
             if got != right:
-                effect = (
-                    f"{output} is {bits(got, len(values))} but should be {bits(right, len(values))}"
-                )
-                return Counterexample(f"for {cause}, {effect}", inputs)
+                text = f"for {input_port} = {cause}, {output} is {got} but should be {right}"
+                return Counterexample(text, inputs)
         raise AssertionError("The counterexample does not break the claim.")
 
-    wrong = algebra.any(algebra.differ(actual[output], wanted[output]) for output in wanted)
-    return Claim(name, algebra.both(given, wrong), explain)
+    is_wrong = algebra.any(algebra.differ(actual[output], wanted[output]) for output in wanted)
+    return Claim(name, algebra.both(given, is_wrong), explain)
 
 
-def _run(design: Design, netlist: Netlist, algebra: Algebra, first: Ports) -> Machine:
-    """From any state, one word followed by any others, until it leaves."""
+def _pass_one_word(design: Design, netlist: Netlist, algebra: Algebra, word: Ports) -> Machine:
+    """From any state, these inputs enter, followed by any others, until they reach the outputs."""
     machine = Machine(netlist, algebra)
-    moving = {**reset_inputs(design, False), "enable": [ONE]}
+    running = reset_inputs(design, False)
+    inputs = word
     for _ in range(design.options.pipeline):
-        machine.apply({**moving, **first})
+        machine.apply({**running, "enable": [ONE], **inputs})
         machine.clock()
-        first = {}
-    machine.apply({**reset_inputs(design, False), **first})
+        inputs = {}
+    machine.apply({**running, **inputs})
     return machine
 
 
-def _control_claims(design: Design, netlist: Netlist, algebra: Algebra) -> list[Claim]:
+def _valid_travels(design: Design, netlist: Netlist, algebra: Algebra) -> Claim:
+    machine = _pass_one_word(design, netlist, algebra, {})
+    wanted = {"out_valid": machine.history[0]["in_valid"]}
+    return _outputs_claim("the valid bit leaves with its word", machine, "in_valid", wanted)
+
+
+def _enable_holds(design: Design, netlist: Netlist, algebra: Algebra) -> Claim:
+    machine = Machine(netlist, algebra)
+    before = list(machine.state.values())
+    machine.apply({**reset_inputs(design, False), "enable": [ZERO]})
+    machine.clock()
+    return Claim(
+        "nothing moves while enable is 0",
+        algebra.differ(before, list(machine.state.values())),
+        lambda setting: Counterexample("a register changes", trace(machine, setting)),
+    )
+
+
+def _reset_empties(design: Design, netlist: Netlist, algebra: Algebra) -> Claim:
+    machine = Machine(netlist, algebra)
+    machine.apply(reset_inputs(design, True))
+    valid_bits = machine.read("out_valid") if design.options.reset_is_async else []
+    for _ in range(design.options.pipeline):
+        machine.clock()
+        # out_valid is read under any `enable`. Then the same clock is run with the stages moving.
+        machine.apply(reset_inputs(design, False))
+        valid_bits += machine.read("out_valid")
+        machine.apply({**machine.history.pop(), "enable": [ONE]})
+    return Claim(
+        "reset empties the pipeline",
+        algebra.any(valid_bits),
+        lambda setting: Counterexample("out_valid is 1", trace(machine, setting)),
+    )
+
+
+def _pipeline_claims(design: Design, netlist: Netlist, algebra: Algebra) -> list[Claim]:
     if not design.options.pipeline:
         return []
-    carrier, idle = _run(design, netlist, algebra, {}), reset_inputs(design, False)
-
-    def told(machine: Machine, text: str) -> Callable[[int], Counterexample]:
-        return lambda setting: Counterexample(text, trace(machine, setting))
-
-    held = Machine(netlist, algebra)
-    before = list(held.state.values())
-    held.apply({**idle, "enable": [ZERO]})
-    held.clock()
-    emptied = Machine(netlist, algebra)
-    emptied.apply(reset_inputs(design, True))
-    valids = emptied.read("out_valid") * design.options.reset_is_async
-    for _ in range(design.options.pipeline):
-        emptied.clock()
-        emptied.apply(idle)
-        valids += emptied.read("out_valid")
-        emptied.apply({**emptied.history.pop(), "enable": [ONE]})
-    travelled = {"out_valid": carrier.history[0]["in_valid"]}
-    moved = algebra.differ(before, list(held.state.values()))
-    return [
-        _claim("the valid bit leaves with its word", carrier, "in_valid", travelled),
-        Claim("nothing moves while enable is 0", moved, told(held, "a register changes")),
-        Claim("reset empties the pipeline", algebra.any(valids), told(emptied, "out_valid is 1")),
-    ]
+    makers = (_valid_travels, _enable_holds, _reset_empties)
+    return [make_claim(design, netlist, algebra) for make_claim in makers]
 
 
-def _encoder(
-    design: Design, netlist: Netlist, algebra: Algebra, valid: Ports
-) -> tuple[list[Claim], Sequence[Value]]:
+def _encoder_claims(design: Design, netlist: Netlist, algebra: Algebra, valid: Ports) -> Claims:
     message = algebra.variables(design.code.k, linear=True)
-    machine = _run(design, netlist, algebra, {"message": message, **valid})
+    machine = _pass_one_word(design, netlist, algebra, {"message": message, **valid})
     wanted = {"codeword": encoded(algebra, design.code, message)}
-    claim = _claim("codeword = message * G + offset", machine, "message", wanted)
-    return [claim, *_control_claims(design, netlist, algebra)], []
+    claim = _outputs_claim("codeword = message * G + offset", machine, "message", wanted)
+    return [claim, *_pipeline_claims(design, netlist, algebra)], []
 
 
-def _decoder(
-    design: Design, netlist: Netlist, algebra: Algebra, valid: Ports
-) -> tuple[list[Claim], Sequence[Value]]:
+def _decoder_claims(design: Design, netlist: Netlist, algebra: Algebra, valid: Ports) -> Claims:
     received, outputs, cases = decoding(algebra, design.code, design.options.flags == "fast")
-    machine = _run(design, netlist, algebra, {"received": received, **valid})
+    machine = _pass_one_word(design, netlist, algebra, {"received": received, **valid})
     syndrome = outputs.pop("syndrome")
+    name = "syndrome = (received - offset) * H^T"
+    made = [_outputs_claim(name, machine, "received", {"syndrome": syndrome})]
     wanted = {port: values for port, values in outputs.items() if port in netlist.ports}
-    return [
-        _claim("syndrome = (received - offset) * H^T", machine, "received", {"syndrome": syndrome}),
-        *(_claim(name, machine, "received", wanted, given) for name, given in cases.items()),
-        *_control_claims(design, netlist, algebra),
-    ], syndrome
+    for name, given in cases.items():
+        made.append(_outputs_claim(name, machine, "received", wanted, given))
+    return made + _pipeline_claims(design, netlist, algebra), syndrome
 
 
-def claims(
-    kind: Kind, design: Design, netlist: Netlist, algebra: Algebra
-) -> tuple[list[Claim], Sequence[Value]]:
-    """The claims, and the variables that non-linear logic is meant to depend on."""
-    return (_decoder if kind.decodes else _encoder)(design, netlist, algebra, {"in_valid": [ONE]})
+def claims(kind: Kind[Any], design: Design, netlist: Netlist, algebra: Algebra) -> Claims:
+    """The claims about a coder that is a module of its own."""
+    make_claims = _decoder_claims if kind.decodes else _encoder_claims
+    return make_claims(design, netlist, algebra, {"in_valid": [ONE]})
 
 
-def lemma(
-    decodes: bool, design: Design, netlist: Netlist, algebra: Algebra
-) -> tuple[list[Claim], Sequence[Value]]:
-    """As `claims`, for a coder inside another module, which may leave `in_valid` at 0."""
-    return (_decoder if decodes else _encoder)(design, netlist, algebra, {})
+def lemma(decodes: bool, design: Design, netlist: Netlist, algebra: Algebra) -> Claims:
+    """The claims about a coder inside another module, which may leave `in_valid` at 0."""
+    make_claims = _decoder_claims if decodes else _encoder_claims
+    return make_claims(design, netlist, algebra, {})
 
 
 PROOF = Proof(by_claims(claims))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.sim.proof.algebra import Algebra, Value
+from blockcoder.sim.proof.algebra import Algebra, Value, mask_of
 from blockcoder.sim.proof.claims import Claim, Finding, decide
 from blockcoder.sim.proof.netlist import Netlist
 
@@ -41,8 +41,7 @@ def decide_claims(
     algebra = Algebra()
     claims, syndrome = make_claims(netlist, algebra)
     claims = [claim._replace(doubt=claim.doubt or netlist.doubt) for claim in claims]
-    syndrome_variables = sum(mask for mask, _ in syndrome)
-    return decide(algebra, module, claims, syndrome_variables, seconds)
+    return decide(algebra, module, claims, mask_of(syndrome), seconds)
 
 
 def by_claims(
@@ -51,7 +50,7 @@ def by_claims(
     """A prover that flattens the module, and decides these claims about it."""
 
     def run(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
-        netlist = Netlist.read(design.source(module), module, has_arrays=has_arrays)
+        netlist = Netlist.of(design, module, has_arrays=has_arrays)
         about_module = partial(make_claims, KINDS[module.kind], design)
         return decide_claims(about_module, module.name, netlist, seconds)
 

@@ -4,167 +4,199 @@ Every received word is a codeword plus one fixed representative of its syndrome.
 and the syndrome as the variables, the message drops out of every sound decoder.
 """
 
-from array import array
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
-import numpy
-
-from blockcoder.model.algebra.gf2 import Span, combine, ones, row_masks
+from blockcoder.model.algebra.gf2 import Span, all_ones, all_sums, ones, row_masks
 from blockcoder.model.code import Code
-from blockcoder.model.decoders.decoding import errors_of_weight
 from blockcoder.model.forms import Matrices
+from blockcoder.sim.crosscheck import WrongModel
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value, negate
+from blockcoder.sim.proof.table import checked_table, promised_errors, sorted_syndromes
 
-MOST_PATTERNS, MOST_SUMS = 12_000_000, 80_000_000
+MOST_PATTERNS = 12_000_000
+MOST_SUMS = 80_000_000
 # With too many syndromes to try them all, the table has to go to the SAT solver.
-MOST_CHECK_BITS_TRIED, MOST_PATTERNS_FOR_SAT = 36, 20_000
+MOST_CHECK_BITS_TRIED = 36
+MOST_PATTERNS_FOR_SAT = 20_000
+# Without a table, a word is compared with every codeword. Each bit of that costs about 64 rows.
+LARGEST_K_COMPARED = 12
+ROWS_FOR_A_COMPARED_BIT = 64
 
 
 class TooLarge(Exception):
-    pass
+    """The reference for this code cannot be written down. The text says why."""
 
 
 class Decoding(NamedTuple):
-    """`cases` splits the words for which the outputs are promised, and names what each claims."""
+    """Any received word, and the outputs that it must give.
+
+    `cases` has a condition on the word for each claim, by the claim's name. Where none of them
+    holds, only the syndrome is promised.
+    """
 
     received: list[Value]
     outputs: dict[str, list[Value]]
     cases: dict[str, Value]
 
 
+def plus_constant(word: Sequence[Value], number: int) -> list[Value]:
+    """The word with those bits inverted that are 1 in the number."""
+    inverted = list(word)
+    for bit in ones(number):
+        inverted[bit] = negate(word[bit])
+    return inverted
+
+
 def multiplied(
     algebra: Algebra, values: Sequence[Value], masks: Iterable[int], plus: int = 0
 ) -> list[Value]:
-    sums = (algebra.sum(values[j] for j in ones(mask)) for mask in masks)
-    return [(mask ^ plus >> bit & 1, node) for bit, (mask, node) in enumerate(sums)]
+    """A matrix times a vector, plus a constant. Each mask selects the values of one sum."""
+    sums = [algebra.sum(values[place] for place in ones(mask)) for mask in masks]
+    return plus_constant(sums, plus)
 
 
 def encoded(algebra: Algebra, code: Code, message: Sequence[Value]) -> list[Value]:
-    form, offset = code.form, code.wiring.offset
-    if isinstance(form, Matrices):
-        return multiplied(algebra, message, code.wiring.codeword_masks, offset)
-    order = 1 if code.bit_order == "lsb" else -1
-    # The message is variables in a row, so a mask over it is a mask over those.
-    first = message[0][0].bit_length() - 1
-    checks = [(mask << first, 0) for mask in row_masks(form.parity_rows[::order], code.r)]
-    word = [*message[::order], *checks[::-1]][::order]
-    return [
-        negate(value) if flip == "1" else value
-        for value, flip in zip(word, f"{offset:0{code.n}b}"[::-1], strict=True)
-    ]
-
-
-def _sorted(code: Code, numbers: Any) -> Any:
-    return numpy.unique(numpy.array(numbers, numpy.int64 if code.r < 63 else object))
-
-
-@lru_cache(maxsize=1)
-def _tables(code: Code) -> list[Any]:
-    """For each bit, the syndromes that flip it; and last, all that are corrected."""
-    lists: list[Any] = [array("q") if code.r < 63 else [] for _ in range(code.n + 1)]
-    for syndrome, error in code.syndrome_table():
-        lists[-1].append(syndrome)
-        for bit in ones(error):
-            lists[bit].append(syndrome)
-    return [_sorted(code, numbers) for numbers in lists]
+    """The codeword of a message whose bits are variables that lie side by side."""
+    wiring = code.wiring
+    if isinstance(code.form, Matrices):
+        return multiplied(algebra, message, wiring.codeword_masks, wiring.offset)
+    # A long code has no G. A mask over the message, shifted, is a mask over the variables.
+    first_variable = message[0][0].bit_length() - 1
+    checks = [(mask << first_variable, 0) for mask in wiring.check_masks]
+    word = [*message, *checks] if code.bit_order == "lsb" else [*checks, *message]
+    return plus_constant(word, wiring.offset)
 
 
 def _at_most(algebra: Algebra, bits: Sequence[Value], limit: int) -> Value:
-    fits, column = ONE, list(bits)
+    """Whether at most `limit` of the bits are 1.
+
+    Full adders count them, one binary digit of the count after another, lowest first.
+    """
+    fits = ONE
+    column = list(bits)
     for place in range(len(bits).bit_length()):
-        total, carries = ZERO, []
+        digit = ZERO
+        carries = []
         for a, b in zip(column[::2], [*column[1::2], ZERO], strict=False):
-            carries.append(algebra.choose(algebra.xor(a, b), total, a))
-            total = algebra.sum((total, a, b))
-        fits = (algebra.either if limit >> place & 1 else algebra.both)(negate(total), fits)
+            carries.append(algebra.choose(algebra.xor(a, b), digit, a))
+            digit = algebra.sum((digit, a, b))
+        if (limit >> place) & 1:
+            fits = algebra.either(negate(digit), fits)
+        else:
+            fits = algebra.both(negate(digit), fits)
         column = carries
     return fits
 
 
-def _by_nearest_codeword(algebra: Algebra, code: Code, word: Sequence[Value]) -> list[Value]:
-    """As `_tables` gives it, but as logic, and with the clean word among the last."""
-    near = {}
-    for message in range(1 << code.k):
-        codeword = combine(message, code.wiring.generator_rows)
-        error = [(mask ^ codeword >> bit & 1, 0) for bit, (mask, _) in enumerate(word)]
-        near[codeword] = _at_most(algebra, error, code.t)
-    found = algebra.sum(near.values())
-    flips = (algebra.sum(hit for c, hit in near.items() if c >> bit & 1) for bit in range(code.n))
-    return [
-        *(algebra.xor(algebra.both(found, w), f) for w, f in zip(word, flips, strict=True)),
-        found,
-    ]
+def _by_nearest_codeword(
+    algebra: Algebra, code: Code, word: Sequence[Value]
+) -> tuple[list[Value], Value]:
+    """The bits to flip, and whether a codeword lies within t bits of the word."""
+    is_near = {}
+    for codeword in all_sums(code.wiring.generator_rows):
+        if 0 < codeword.bit_count() <= 2 * code.t:
+            raise WrongModel(f"the codeword {codeword:#x} is too light for t = {code.t}")
+        is_near[codeword] = _at_most(algebra, plus_constant(word, codeword), code.t)
+    # At most one codeword is near, so an XOR serves as an OR.
+    found = algebra.sum(is_near.values())
+    flips = []
+    for bit in range(code.n):
+        right = algebra.sum(near for codeword, near in is_near.items() if (codeword >> bit) & 1)
+        flips.append(algebra.xor(algebra.both(found, word[bit]), right))
+    return flips, found
+
+
+def _by_table(algebra: Algebra, code: Code, syndrome: Sequence[Value]) -> tuple[list[Value], Value]:
+    """The bits to flip, and whether the syndrome is that of a correctable error."""
+    most = MOST_PATTERNS if code.r <= MOST_CHECK_BITS_TRIED else MOST_PATTERNS_FOR_SAT
+    if promised_errors(code) > most:
+        raise TooLarge(f"the code corrects more than {most:,} patterns")
+    table = checked_table(code)
+    flips = [algebra.member(syndrome, syndromes) for syndromes in table.flipping]
+    return flips, algebra.member(syndrome, table.corrected)
+
+
+def _has_few_codewords(code: Code) -> bool:
+    """Whether comparing a word with every codeword costs less than the table."""
+    if code.symbol_bits > 1 or code.patterns or code.k > LARGEST_K_COMPARED:
+        return False
+    return ROWS_FOR_A_COMPARED_BIT * code.n * 2**code.k < promised_errors(code)
 
 
 def _heavier_syndromes(code: Code, most: int) -> list[int]:
-    """Those of the errors of more than t bits, up to `most`."""
-    singles = errors_of_weight(range(0, code.n, code.symbol_bits), 1, code.symbol_bits)
-    columns, lighter, found = [combine(e, code.wiring.error_syndromes) for e in singles], {0}, {0}
+    """The syndromes of the errors of more than t symbols, and of at most `most`."""
+    columns = code.wiring.error_syndromes
+    of_one_symbol = set[int]()
+    for start in range(0, code.n, code.symbol_bits):
+        of_one_symbol.update(all_sums(columns[start : start + code.symbol_bits]))
+    correctable = {0}
+    found = {0}
     for weight in range(1, most + 1):
-        if len(found) * len(columns) > MOST_SUMS:
+        if len(found) * len(of_one_symbol) > MOST_SUMS:
             raise TooLarge("there are too many such errors to list")
-        found = {syndrome ^ column for syndrome in found for column in (0, *columns)}
-        lighter = found if weight == code.t else lighter
-    return list(found - lighter)
+        found = {syndrome ^ more for syndrome in found for more in of_one_symbol}
+        if weight == code.t:
+            correctable = found
+    return list(found - correctable)
 
 
 def with_errors(algebra: Algebra, code: Code, syndrome: Sequence[Value], most: int) -> Value:
     """Whether the word has more than t errors, and at most `most`."""
-    return algebra.member(syndrome, _sorted(code, _heavier_syndromes(code, most)))
+    return algebra.member(syndrome, sorted_syndromes(code, _heavier_syndromes(code, most)))
 
 
 @cache
-def _promised_beyond_t(code: Code) -> Any:
-    """The syndromes that fast flags must call uncorrectable, or None if that is all the rest."""
+def _flagged_by_fast_flags(code: Code) -> Any:
+    """The syndromes that fast flags must call uncorrectable, or None if that is all the rest.
+
+    They are those of the detectable errors and, under an offset, of all zeros and all ones.
+    """
     if code.t != 1 or code.symbol_bits > 1 or code.patterns or code.d_at_least > 4:
         return None
-    doubles = _heavier_syndromes(code, code.d_at_least - 2)
-    stuck = map(code.decode, (0, (1 << code.n) - 1) if code.wiring.offset else ())
-    return _sorted(code, [*doubles, *(result.syndrome for result in stuck if result.uncorrectable)])
+    syndromes = _heavier_syndromes(code, code.d_at_least - 2)
+    if code.wiring.offset:
+        stuck = {code.syndrome(0), code.syndrome(all_ones(code.n))}
+        syndromes += stuck - {0, *code.wiring.error_syndromes}
+    return sorted_syndromes(code, syndromes)
 
 
 def decoding(algebra: Algebra, code: Code, fast_flags: bool) -> Decoding:
+    """Makes r variables for the syndrome, and then k for the message."""
     wiring = code.wiring
-    syndrome, message = algebra.variables(code.r), algebra.variables(code.k, linear=True)
+    syndrome = algebra.variables(code.r)
+    message = algebra.variables(code.k, linear=True)
     columns = Span(wiring.error_syndromes)
-    errors = [columns.express(1 << row) or 0 for row in range(code.r)]
+    # For each bit of the syndrome, an error that sets just that bit.
+    errors = [columns.coordinates(1 << bit) for bit in range(code.r)]
     representative = multiplied(algebra, syndrome, row_masks(errors, code.n))
     received = list(map(algebra.xor, encoded(algebra, code, message), representative))
 
-    nonzero = algebra.any(syndrome)
-    most = MOST_PATTERNS if code.r <= MOST_CHECK_BITS_TRIED else MOST_PATTERNS_FOR_SAT
-    if (
-        code.symbol_bits == 1
-        and not code.patterns
-        and code.k <= 12
-        and code.n << code.k + 6 < code.correctable_count
-    ):
-        *flips, found = _by_nearest_codeword(algebra, code, representative)
-    elif code.correctable_count <= most:
-        *flips, found = (algebra.member(syndrome, numbers) for numbers in _tables(code))
+    if _has_few_codewords(code):
+        flips, found = _by_nearest_codeword(algebra, code, representative)
     else:
-        raise TooLarge(f"the code corrects more than {most:,} patterns")
-    corrected = algebra.both(found, nonzero)
-    uncorrectable = algebra.both(negate(found), nonzero)
+        flips, found = _by_table(algebra, code, syndrome)
+    has_error = algebra.any(syndrome)
+    corrected = algebra.both(found, has_error)
+    uncorrectable = algebra.both(negate(found), has_error)
     codeword = list(map(algebra.xor, received, flips))
-    plain = [(mask ^ wiring.offset >> bit & 1, node) for bit, (mask, node) in enumerate(codeword)]
+    without_offset = plus_constant(codeword, wiring.offset)
     outputs = {
         "syndrome": syndrome,
-        "message": multiplied(algebra, plain, wiring.message_masks),
+        "message": multiplied(algebra, without_offset, wiring.message_masks),
         "codeword": codeword,
         "corrected": [corrected],
         "uncorrectable": [uncorrectable],
     }
-    cases = {"a codeword gives its message and no flag": negate(nonzero)}
-    if code.correctable_count:
+
+    cases = {"a codeword gives its message and no flag": negate(has_error)}
+    if promised_errors(code):
         cases["every correctable error is corrected and flagged"] = corrected
-    promised = _promised_beyond_t(code) if fast_flags else None
-    if promised is None:
+    flagged = _flagged_by_fast_flags(code) if fast_flags else None
+    if flagged is None:
         cases["every other word is uncorrectable, with no bit flipped"] = uncorrectable
-    elif len(promised):
-        cases["every detectable error is flagged, with no bit flipped"] = algebra.member(
-            syndrome, promised
-        )
+    elif len(flagged):
+        is_detectable = algebra.member(syndrome, flagged)
+        cases["every detectable error is flagged, with no bit flipped"] = is_detectable
     return Decoding(received, outputs, cases)

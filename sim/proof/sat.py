@@ -5,83 +5,100 @@ from functools import cache
 
 from pysat.solvers import Cadical195
 
-from blockcoder.model.algebra.gf2 import aligned_halves
-from blockcoder.sim.proof.algebra import Algebra, Value
+from blockcoder.model.algebra.gf2 import aligned_halves, low_bits
+from blockcoder.sim.proof.algebra import Algebra, Node, Value
+from blockcoder.sim.proof.cone import Cone
 from blockcoder.sim.proof.exhaustion import OutOfTime
 
 CONFLICTS_BETWEEN_LOOKS_AT_THE_CLOCK = 10_000
+# A literal is the number of one of the solver's variables, or its negative for the inverse.
+TRUE, FALSE = 1, -1
 
 
 class _Encoding:
-    """Solver variable i + 1 is the algebra's variable i, so 1 is the constant."""
+    """Tseitin's encoding: each method adds the clauses of a gate, and returns its literal.
 
-    def __init__(self, algebra: Algebra, solver: Cadical195) -> None:
-        self.add, self.count = solver.add_clause, algebra.variable_count + 1
-        self.add([1])
-        self.linear, self.equals = cache(self._linear), cache(self._equals)
+    The algebra's variable i is the solver's variable i + 1, so the constant is 1.
+    """
+
+    def __init__(self, algebra: Algebra, solver: Cadical195, deadline: float) -> None:
+        self._add_clause = solver.add_clause
+        self._last_variable = algebra.variable_count + 1
+        self._deadline = deadline
+        self._add_clause([TRUE])
+        # These gates recur, and each is encoded once.
         self.xor = cache(self._xor)
+        self.sum = cache(self._sum)
+        self.equals = cache(self._equals)
 
-    def _fresh(self) -> int:
-        self.count += 1
-        return self.count
+    def _new_variable(self) -> int:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+        self._last_variable += 1
+        return self._last_variable
 
     def all(self, *literals: int) -> int:
-        result = self._fresh()
+        result = self._new_variable()
         for literal in literals:
-            self.add([-result, literal])
-        self.add([result, *(-literal for literal in literals)])
+            self._add_clause([-result, literal])
+        self._add_clause([result, *(-literal for literal in literals)])
         return result
 
     def _xor(self, a: int, b: int) -> int:
-        if abs(a) == 1 or abs(b) == 1:
-            return -a * b
-        result = self._fresh()
-        for x, y in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
-            self.add([x * a, y * b, -x * y * result])
+        if a in (TRUE, FALSE):
+            return -b if a == TRUE else b
+        if b in (TRUE, FALSE):
+            return -a if b == TRUE else a
+        result = self._new_variable()
+        self._add_clause([a, b, -result])
+        self._add_clause([a, -b, result])
+        self._add_clause([-a, b, result])
+        self._add_clause([-a, -b, -result])
         return result
 
-    def _linear(self, mask: int) -> int:
-        if mask.bit_count() < 2:
-            return mask.bit_length() or -1
-        return self.xor(*map(self.linear, aligned_halves(mask)))
+    def _sum(self, mask: int) -> int:
+        """The XOR of the algebra's variables in a mask."""
+        if mask == 0:
+            return FALSE
+        if mask.bit_count() == 1:
+            return mask.bit_length()
+        low, high = aligned_halves(mask)
+        return self.xor(self.sum(low), self.sum(high))
+
+    def add_linear(self, literal: int, mask: int) -> int:
+        result = self.xor(self.sum(mask & ~1), literal)
+        return -result if mask & 1 else result
 
     def _equals(self, first: int, width: int, number: int) -> int:
+        """Whether `width` of the algebra's variables, from `first` up, spell the number."""
         if width == 1:
-            return first + 1 if number else -first - 1
+            return first + 1 if number else -(first + 1)
         half = width // 2
-        high, low = divmod(number, 1 << half)
-        return self.all(
-            self.equals(first, half, low), self.equals(first + half, width - half, high)
-        )
+        low = self.equals(first, half, low_bits(number, half))
+        high = self.equals(first + half, width - half, number >> half)
+        return self.all(low, high)
+
+    def member(self, node: Node) -> int:
+        _, first, numbers, support = node
+        misses = [-self.equals(first, support.bit_count(), int(number)) for number in numbers]
+        return -self.all(*misses)
 
 
 def satisfy(algebra: Algebra, value: Value, deadline: float) -> int | None:
+    """A setting that makes the value 1, or None if there is none. Raises `OutOfTime`."""
     with Cadical195() as solver:
-        encoding, literals = _Encoding(algebra, solver), {0: -1}
-
-        def literal(of: Value) -> int:
-            plain = encoding.xor(encoding.linear(of[0] & ~1), literals[of[1]])
-            return -plain if of[0] & 1 else plain
-
-        for index in algebra.cone([value]):
-            kind, left, right, support = algebra.nodes[index]
-            if kind == "&":
-                literals[index] = encoding.all(literal(left), literal(right))
-            elif kind == "^":
-                literals[index] = encoding.xor(literals[left], literals[right])
-            else:
-                matches = []
-                for number in right:
-                    matches.append(encoding.equals(left, support.bit_count(), int(number)))
-                    if time.monotonic() > deadline:
-                        raise OutOfTime
-                literals[index] = -encoding.all(*(-match for match in matches))
-            if time.monotonic() > deadline:
-                raise OutOfTime
-        solver.add_clause([literal(value)])
+        encoding = _Encoding(algebra, solver, deadline)
+        (literal,) = Cone(algebra, [value]).compute(
+            FALSE, encoding.add_linear, encoding.member, encoding.all, encoding.xor
+        )
+        solver.add_clause([literal])
         while time.monotonic() < deadline:
             solver.conf_budget(CONFLICTS_BETWEEN_LOOKS_AT_THE_CLOCK)
-            if (answer := solver.solve_limited()) is not None:
-                model = solver.get_model()[1 : algebra.variable_count + 1] if answer else None
-                return None if model is None else sum(1 << v - 1 for v in model if v > 0)
+            is_satisfiable = solver.solve_limited()
+            if is_satisfiable is None:
+                continue
+            if not is_satisfiable:
+                return None
+            literals = solver.get_model()[1 : algebra.variable_count + 1]
+            return sum(1 << (literal - 1) for literal in literals if literal > 0)
     raise OutOfTime

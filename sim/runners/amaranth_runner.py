@@ -10,6 +10,7 @@ from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.options import Options
+from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.code import Code
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
@@ -18,6 +19,7 @@ from blockcoder.sim.benches.protocol import (
     Inputs,
     Outputs,
     port_and_level,
+    without_x,
 )
 from blockcoder.sim.benches.registry import make_bench
 
@@ -33,6 +35,7 @@ def run_bench(
     `watch` sees the values on each clock: of the ports, and of the component's named parts.
     """
     top = Top(block)
+    # Whether each clock runs.
     clocks = {f"{clock.prefix}clk": True for clock in block.clocks}
     readable = {name: port.signal for name, port in top.ports.items() if not port.is_input}
     checked = 0
@@ -52,14 +55,15 @@ def run_bench(
                     elif name != UPSET_ADDRESS and held.get(name) != value:
                         held[name] = int(value)
                         port, value = port_and_level(options, name, value)
-                        context.set(top.ports[port].signal, max(value, ~value))
+                        context.set(top.ports[port].signal, without_x(value))
                 outputs = {name: context.get(signal) for name, signal in readable.items()}
                 if watch:
-                    parts = getattr(block.component.inner, "parts", {}).items()
-                    watch(dict(held), outputs | {name: context.get(v) for name, v in parts})
+                    parts = getattr(block.component.inner, "parts", {})
+                    inside = {name: context.get(signal) for name, signal in parts.items()}
+                    watch(dict(held), outputs | inside)
                 running = Cat(top.ports[name].signal for name, runs in clocks.items() if runs)
                 if len(running):
-                    context.set(running, (1 << len(running)) - 1)
+                    context.set(running, all_ones(len(running)))
                     context.set(running, 0)
                 inputs = bench.send(outputs)
         except StopIteration as finished:

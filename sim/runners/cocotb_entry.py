@@ -9,11 +9,13 @@ import cocotb
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.benches.protocol import Mismatch
 from blockcoder.sim.benches.registry import make_bench
+from blockcoder.sim.benches.resets import with_reset_checks
 from blockcoder.sim.runners.cocotb_runner import check_widths, run_bench
 from blockcoder.sim.runners.side_by_side import prefix
 
 JOB = json.loads(Path("job.json").read_text())
 DESIGN = Design.load(JOB["manifest"])
+# Verilator's first run only looks for an X that matters, which takes few words.
 EFFORT = min(JOB["effort"], 0.05) if "brief" in cocotb.plusargs else JOB["effort"]
 
 
@@ -23,6 +25,8 @@ def _test_for(name: str, kind: str) -> Any:
 
     async def test(dut: Any) -> None:
         bench = make_bench(kind, DESIGN.code, DESIGN.options, JOB["seed"], EFFORT, DESIGN.revision)
+        if module.clocks == ["clk"]:
+            bench = with_reset_checks(bench, DESIGN.options)
         outcome = Path(f"{name}.outcome")
         # Verilator runs the tests twice, and a failure of the first run stands.
         if outcome.exists() and json.loads(outcome.read_text())["failure"]:

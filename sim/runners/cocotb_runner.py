@@ -14,25 +14,37 @@ from blockcoder.sim.benches.protocol import (
     Bench,
     Mismatch,
     port_and_level,
+    without_x,
 )
 from blockcoder.sim.runners.side_by_side import UPSET_TOGGLE
 
 
 def _read(handle: Any) -> int | str:
+    """A number, or the text if a bit is neither 0 nor 1."""
     text = str(handle.value)
     return text if text.strip("01") else int(text, 2)
+
+
+def _drive(handle: Any, value: int) -> None:
+    if value < 0 and "verilator" not in cocotb.SIM_NAME.lower():
+        handle.value = "X" * len(handle)
+    else:
+        handle.value = without_x(value)
 
 
 def check_widths(instance: Any, ports: Sequence[PortInfo]) -> None:
     """A simulator pads or cuts a port to fit, and may not even warn."""
     for port in ports:
-        if (width := len(getattr(instance, port.name))) != port.width:
+        width = len(getattr(instance, port.name))
+        if width != port.width:
             raise Mismatch(f"the port {port.name} has the wrong width: {width}, not {port.width}")
 
 
 def _upset(dut: Any, prefix: str, address: int, mask: int) -> None:
+    """Flips bits of one word of the module's array."""
     if cocotb.SIM_NAME != "GHDL":
-        word = (getattr(dut, f"{prefix}dut") if prefix else dut).array[address]
+        instance = getattr(dut, f"{prefix}dut") if prefix else dut
+        word = instance.array[address]
         word.value = int(word.value) ^ mask
         return
     if not hasattr(dut, prefix + UPSET_TOGGLE):
@@ -49,6 +61,7 @@ async def run_bench(
     """Drive the ports, `clk` too, which `dut` has under `prefix`. Returns the words checked."""
     handles = {port.name: getattr(dut, prefix + port.name) for port in ports}
     readable = {port.name: handles[port.name] for port in ports if not port.is_input}
+    # Whether each clock runs.
     clocks = {port.name: True for port in ports if port.is_clock}
     held: dict[str, int] = {}
     half_period = Timer(5, "ns")
@@ -64,8 +77,7 @@ async def run_bench(
                 elif name != UPSET_ADDRESS and held.get(name) != value:
                     held[name] = value
                     port, value = port_and_level(options, name, value)
-                    is_x = value < 0 and "verilator" not in cocotb.SIM_NAME.lower()
-                    handles[port].value = "X" * len(handles[port]) if is_x else max(value, ~value)
+                    _drive(handles[port], value)
             for name in clocks:
                 handles[name].value = 0
             await half_period
@@ -74,7 +86,8 @@ async def run_bench(
                 for name, runs in clocks.items():
                     handles[name].value = int(runs)
                 await half_period
-            steps += 1
+            if not clocks or any(clocks.values()):
+                steps += 1
             inputs = bench.send(outputs)
     except StopIteration as finished:
         return int(finished.value)

@@ -92,7 +92,7 @@ def test_a_fault_for_one_message_in_2_to_the_64(tmp_path):
         (SECDED, {}, "decoder", r"received\[9\]", "1'bx", "should be"),
         (SECDED, {}, "decoder", "endmodule", "assign corrected = 1'b0; endmodule", "two drivers"),
         (SECDED, {}, "encoder", r"\[21:0\] codeword", "[22:0] codeword", "port"),
-        (SECDED, {"pipeline": 1, "reset": "async"}, "encoder", " or posedge rst", "", "out_valid"),
+        (SECDED, {"pipeline": 1, "reset": "async"}, "encoder", " or posedge rst", "", "synchr"),
         (
             TEXTBOOK,
             {},

@@ -140,3 +140,17 @@ def test_every_simulator_gives_the_same_verdicts(tmp_path, simulator):
         plant(design.source(design.module(kind)), *edit)
     failed = failures(verify(design, simulator=simulator, effort=0.1))
     assert {verdict.module for verdict in failed} == {f"ecc_7_4_{kind}" for kind in edits}
+
+
+def test_files_that_no_bench_runs_are_checked_or_named(tmp_path, capsys):
+    generate(TEXTBOOK, tmp_path, options=Options(only=["encoder"], vhdl=True, kit=True))
+    vectors = tmp_path / "kit/ecc_7_4_encode.hex"
+    vectors.write_text(vectors.read_text().replace("e 70", "e 71"))
+    with (tmp_path / "kit/ecc_7_4.h").open("a") as header:
+        header.write("#define EDITED\n")
+    assert cli("verify", tmp_path) == 1
+    lines = capsys.readouterr().out.splitlines()
+    (failed,) = (line for line in lines if line.startswith("FAIL"))
+    assert "kit/ecc_7_4_encode.hex: line" in failed and failed.endswith("should be e 70")
+    assert "Not checked: the VHDL twins. Check them with --simulator ghdl." in lines
+    assert any(line.startswith("Not checked: the edits in kit/ecc_7_4.h,") for line in lines)

@@ -120,7 +120,7 @@ def by_induction(
     """A prover for the instances `coders`, and then for the rest, which may rely on them."""
 
     def run(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
-        netlist = Netlist.read(design.source(module), module, has_arrays=has_arrays, kept=coders)
+        netlist = Netlist.of(design, module, has_arrays=has_arrays, kept=coders)
         findings = _prove_coders(design, module, netlist, seconds)
         doubt = netlist.doubt
         if any(finding.verdict != PROVED for finding in findings):

@@ -1,0 +1,60 @@
+"""The proof of a serial encoder or decoder: for all time, after a reset in any state."""
+
+from typing import Any
+
+from blockcoder.hdl.kinds import KINDS, Kind
+from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.sim.proof.algebra import Algebra
+from blockcoder.sim.proof.claims import Claim
+from blockcoder.sim.proof.netlist import Netlist
+from blockcoder.sim.proof.proof import Claims, Proof, by_claims
+from blockcoder.sim.proof.serial import lean
+from blockcoder.sim.proof.serial.explorer import Explorer, Undecided
+from blockcoder.sim.proof.serial.words import reset_claim
+from blockcoder.support.numbers import ceil_div
+
+# The textbook coders that are proved although the user did not name them.
+LONGEST = 300
+MOST_CHECK_BITS = 24
+# Under stalls, there is a state for each count of beats in and each count of beats out.
+MOST_BEATS_WITH_STALLS = 24
+
+WITH_STALLS = "every word after a reset comes out right, under any stalls"
+WITHOUT_STALLS = "every word after a reset comes out right, while neither side stalls"
+
+
+def _is_lean(kind: Kind[Any], design: Design) -> bool:
+    return kind.encodes and design.options.serial == "lean"
+
+
+def _covers_stalls(kind: Kind[Any], design: Design) -> bool:
+    beats = ceil_div(design.code.n, design.options.serial_width)
+    return _is_lean(kind, design) or beats <= MOST_BEATS_WITH_STALLS
+
+
+def claims(kind: Kind[Any], design: Design, netlist: Netlist, algebra: Algebra) -> Claims:
+    in_reset = reset_claim(design, netlist, algebra)
+    if _is_lean(kind, design):
+        return [lean.claim(WITH_STALLS, design, netlist, algebra), in_reset], []
+    stalls = _covers_stalls(kind, design)
+    explorer = Explorer(design, netlist, algebra, kind.decodes, stalls)
+    doubt = ""
+    try:
+        explorer.explore()
+    except Undecided as cause:
+        doubt = str(cause)
+    name = WITH_STALLS if stalls else WITHOUT_STALLS
+    claim = Claim(name, algebra.any(explorer.faults), explorer.explain, doubt)
+    return [claim, in_reset], explorer.word.syndrome
+
+
+def _is_tried_unasked(design: Design, module: ModuleInfo) -> bool:
+    is_short = design.code.n <= LONGEST and design.code.r <= MOST_CHECK_BITS
+    return is_short or _is_lean(KINDS[module.kind], design)
+
+
+def _left_to_verify(design: Design, module: ModuleInfo) -> str:
+    return "" if _covers_stalls(KINDS[module.kind], design) else "stalls on either side"
+
+
+PROOF = Proof(by_claims(claims), _is_tried_unasked, _left_to_verify)

@@ -1,0 +1,318 @@
+"""Visiting every state that a textbook serial coder can reach, with symbols for the data.
+
+The handshake never depends on the data, so each clock is run for each of its few cases. Two rules
+keep the states finite, however many words pass:
+
+- The oldest word inside always has the same variables. When it has left, those of the words behind
+  it are renamed, and each moves up one place.
+- A register that depends on anything but the words inside is *stale*, and gets a variable of its
+  own. That stands for any value, so what is proved of it holds for the real one.
+
+When no new state turns up, the outputs have been checked on every clock that there can ever be.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+from blockcoder.hdl.output.folder import Design
+from blockcoder.model.algebra.gf2 import all_ones
+from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Node, Value, constant, mask_of
+from blockcoder.sim.proof.claims import Counterexample, Unconfirmed
+from blockcoder.sim.proof.cone import Cone
+from blockcoder.sim.proof.exhaustion import evaluate
+from blockcoder.sim.proof.machine import Machine
+from blockcoder.sim.proof.netlist import Netlist
+from blockcoder.sim.proof.parallel import reset_inputs, trace
+from blockcoder.sim.proof.serial.words import any_word, handshake
+
+MOST_STATES = 40_000
+MOST_WORDS_INSIDE = 4
+REPLAYS = 20
+
+
+class Undecided(Exception):
+    """The module does something that the exploration cannot follow. The text says what."""
+
+
+class _Traffic(NamedTuple):
+    """Whether the source offers a beat on one clock, and whether the sink takes one."""
+
+    offers: bool
+    takes: bool
+
+
+_BOTH = _Traffic(True, True)
+_SINK_ALONE = _Traffic(False, True)
+_STALLS = [_Traffic(True, False), _Traffic(False, False)]
+
+
+class _Contents(NamedTuple):
+    """The registers, and the beats that went in and came out since the oldest word began."""
+
+    registers: tuple[Value, ...]
+    beats_in: int
+    beats_out: int
+
+
+class _State(NamedTuple):
+    """A beat that was offered and not taken *waits*, and must be offered again."""
+
+    contents: _Contents
+    input_waits: bool = False
+    output_waits: bool = False
+    source_has_stopped: bool = False
+
+
+class _Clock(NamedTuple):
+    """The handshake outputs of one clock, and the contents after it."""
+
+    in_ready: bool
+    out_valid: bool
+    following: _Contents
+
+
+class _Fault(NamedTuple):
+    """What is wrong in a state under some traffic. If it is an output: which, and its due value."""
+
+    text: str
+    state: _State
+    traffic: _Traffic
+    port: str = ""
+    wanted: Sequence[Value] = ()
+
+
+class Explorer:
+    """Without `stalls`, the sink takes every beat, and the source may only stop between words."""
+
+    def __init__(
+        self, design: Design, netlist: Netlist, algebra: Algebra, decodes: bool, stalls: bool
+    ) -> None:
+        self._design = design
+        self._algebra = algebra
+        self._stalls = stalls
+        first_variable = algebra.variable_count + 1
+        self.word = any_word(design, algebra, decodes)
+        self._word_size = algebra.variable_count + 1 - first_variable
+        for _ in range(MOST_WORDS_INSIDE - 1):
+            algebra.variables(len(self.word.syndrome))
+            algebra.variables(self._word_size - len(self.word.syndrome), linear=True)
+        self._oldest_word = all_ones(self._word_size) << first_variable
+        self._all_words = all_ones(MOST_WORDS_INSIDE * self._word_size) << first_variable
+        self._idle_data = algebra.variables(design.options.serial_width)
+        self._clock_level = algebra.variables(1)
+        self._machine = Machine(netlist, algebra)
+        self._stale = algebra.variables(len(netlist.flip_flops))
+        self._clocks: dict[tuple[_Contents, _Traffic], _Clock] = {}
+        # How each state was first reached. The state after the reset has no entry.
+        self._parents: dict[_State, tuple[_State, _Traffic]] = {}
+        # By the condition under which it shows.
+        self.faults: dict[Value, _Fault] = {}
+
+    def explore(self) -> None:
+        """Fills `faults`. Raises `Undecided`."""
+        self._machine.apply(reset_inputs(self._design, True))
+        self._machine.clock()
+        start = _State(_Contents(self._registers(self._all_words), 0, 0))
+        pending = deque([start])
+        # Where each state leads while the sink is ready, an output is owed, and none comes.
+        silent: dict[_Traffic, dict[_State, _State]] = {_BOTH: {}, _SINK_ALONE: {}}
+        while pending and ONE not in self.faults:
+            if len(self._parents) > MOST_STATES:
+                raise Undecided(f"it has more than {MOST_STATES} states")
+            state = pending.popleft()
+            has_whole_word = state.contents.beats_in >= len(self.word.inputs)
+            for choice in self._choices(state):
+                traffic = _Traffic(choice.offers or state.input_waits, choice.takes)
+                following, out_valid = self._step(state, traffic)
+                if choice.takes and (choice.offers or has_whole_word) and not out_valid:
+                    silent[choice][state] = following
+                if following != start and following not in self._parents:
+                    self._parents[following] = (state, traffic)
+                    pending.append(following)
+        for traffic, successors in silent.items():
+            stuck = _state_on_a_cycle(successors)
+            if stuck is not None:
+                self._note(ONE, _Fault("the output never comes", stuck, traffic))
+
+    def _choices(self, state: _State) -> list[_Traffic]:
+        if self._stalls:
+            return [_BOTH, _SINK_ALONE, *_STALLS]
+        if state.source_has_stopped:
+            return [_SINK_ALONE]
+        is_between_words = state.contents.beats_in % len(self.word.inputs) == 0
+        if is_between_words and not state.input_waits:
+            return [_BOTH, _SINK_ALONE]
+        return [_BOTH]
+
+    def _note(self, condition: Value, fault: _Fault) -> None:
+        self.faults.setdefault(condition, fault)
+
+    def _step(self, state: _State, traffic: _Traffic) -> tuple[_State, bool]:
+        """Checks the handshake of one clock. Returns the next state, and out_valid."""
+        if (state.contents, traffic) not in self._clocks:
+            self._clocks[state.contents, traffic] = self._run_clock(state, traffic)
+        in_ready, out_valid, contents = self._clocks[state.contents, traffic]
+        if state.output_waits and not out_valid:
+            self._note(ONE, _Fault("out_valid falls before its beat is taken", state, traffic))
+        with_ready_sink = self._clocks.get((state.contents, traffic._replace(takes=True)))
+        if with_ready_sink is not None and with_ready_sink.out_valid != out_valid:
+            self._note(ONE, _Fault("out_valid depends on out_ready", state, traffic))
+        following = _State(
+            contents,
+            input_waits=traffic.offers and not in_ready,
+            output_waits=out_valid and not traffic.takes,
+            source_has_stopped=not self._stalls and not traffic.offers,
+        )
+        return following, out_valid
+
+    def _run_clock(self, state: _State, traffic: _Traffic) -> _Clock:
+        machine = self._machine
+        registers, beats_in, beats_out = state.contents
+        place, beat = divmod(beats_in, len(self.word.inputs))
+        if place == MOST_WORDS_INSIDE:
+            raise Undecided(f"it holds {MOST_WORDS_INSIDE} words at once")
+        data = self._idle_data
+        if traffic.offers:
+            data = [(self._moved(mask, place), 0) for mask, _ in self.word.inputs[beat]]
+        machine.state = dict(zip(machine.state, registers, strict=True))
+        machine.apply({**handshake(self._design, data, *traffic), "clk": self._clock_level})
+        machine.history.clear()
+        in_ready = self._level("in_ready")
+        out_valid = self._level("out_valid")
+        if out_valid:
+            self._check_beat(state, traffic)
+        machine.clock()
+        if traffic.offers and in_ready:
+            beats_in += 1
+        if traffic.takes and out_valid:
+            beats_out += 1
+        if beats_out < len(self.word.outputs):
+            following = _Contents(self._registers(self._all_words), beats_in, beats_out)
+        else:
+            registers = self._moved_up(self._registers(self._all_words & ~self._oldest_word))
+            following = _Contents(registers, beats_in - len(self.word.inputs), 0)
+        return _Clock(in_ready, out_valid, following)
+
+    def _level(self, port: str) -> bool:
+        (value,) = self._machine.read(port)
+        if value not in (ZERO, ONE):
+            raise Undecided(f"{port} depends on the data, or on the state before the reset")
+        return value == ONE
+
+    def _check_beat(self, state: _State, traffic: _Traffic) -> None:
+        """Notes when the beat that is on offer is not the next one of the oldest word."""
+        algebra, word = self._algebra, self.word
+        _, beats_in, beats_out = state.contents
+        if beats_in < len(word.inputs):
+            self._note(ONE, _Fault("out_valid is 1 although no output is due", state, traffic))
+            return
+        is_last = constant(beats_out == len(word.outputs) - 1)
+        for port, wanted in {"out_last": [is_last], **word.outputs[beats_out]}.items():
+            is_wrong = algebra.differ(self._machine.read(port), wanted)
+            if port != "out_last":
+                is_wrong = algebra.both(word.promised, is_wrong)
+            self._note(is_wrong, _Fault(f"{port} is wrong", state, traffic, port, wanted))
+
+    def _registers(self, live_variables: int) -> tuple[Value, ...]:
+        """The machine's state, in which whatever depends on other variables is stale."""
+        registers = []
+        for value, stale in zip(self._machine.state.values(), self._stale, strict=True):
+            others = self._algebra.support(value) & ~live_variables
+            if others & mask_of(self._clock_level):
+                raise Undecided("it stores the level of clk")
+            registers.append(stale if others else value)
+        return tuple(registers)
+
+    def _moved(self, mask: int, places: int) -> int:
+        """A mask, with the variables of each word replaced by those of the one `places` behind."""
+        of_words = mask & self._all_words
+        shift = places * self._word_size
+        moved = of_words << shift if shift >= 0 else of_words >> -shift
+        return moved | (mask & ~self._all_words)
+
+    def _moved_up(self, registers: Sequence[Value]) -> tuple[Value, ...]:
+        """With the variables of each word renamed to those of the word before it."""
+        algebra = self._algebra
+
+        def add_linear(value: Value, mask: int) -> Value:
+            return algebra.xor(value, (self._moved(mask, -1), 0))
+
+        def member(node: Node) -> Value:
+            raise AssertionError("A register holds no table.")
+
+        cone = Cone(algebra, registers)
+        return tuple(cone.compute(ZERO, add_linear, member, algebra.both, algebra.xor))
+
+    def _path_to(self, fault: _Fault) -> list[tuple[_State, _Traffic]]:
+        path = [(fault.state, fault.traffic)]
+        while path[-1][0] in self._parents:
+            path.append(self._parents[path[-1][0]])
+        return path[::-1]
+
+    def _replay(self, fault: _Fault, setting: int, random: Random) -> Machine:
+        """Runs up to the fault on real bits: the words inside as set, and all else at random."""
+        algebra, word = self._algebra, self.word
+
+        def constants(number: int, width: int) -> list[Value]:
+            return [constant((number >> bit) & 1) for bit in range(width)]
+
+        def noise(width: int) -> list[Value]:
+            return constants(random.getrandbits(width), width)
+
+        path = self._path_to(fault)
+        taken = [t.offers and self._clocks[s.contents, t].in_ready for s, t in path[:-1]]
+        words_gone = (sum(taken) - fault.state.contents.beats_in) // len(word.inputs)
+        settings = [random.getrandbits(algebra.variable_count) for _ in range(words_gone)]
+        settings += [setting >> (place * self._word_size) for place in range(MOST_WORDS_INSIDE)]
+
+        machine = Machine(self._machine.netlist, algebra)
+        machine.state = dict(zip(machine.state, noise(len(machine.state)), strict=True))
+        inputs = {name: noise(width) for name, width in machine.netlist.inputs.items()}
+        machine.apply({**inputs, **reset_inputs(self._design, True)})
+        width = self._design.options.serial_width
+        for clock, (_, traffic) in enumerate(path):
+            machine.clock()
+            data = noise(width)
+            if traffic.offers:
+                number, beat = divmod(sum(taken[:clock]), len(word.inputs))
+                data = constants(evaluate(algebra, word.inputs[beat], settings[number]), width)
+            machine.apply({**handshake(self._design, data, *traffic), "clk": noise(1)})
+        return machine
+
+    def explain(self, setting: int) -> Counterexample:
+        """A run from a reset that shows the fault. A stale register may never allow one."""
+        algebra, random = self._algebra, Random(1)
+        fault = next(f for when, f in self.faults.items() if evaluate(algebra, [when], setting))
+        wanted = evaluate(algebra, fault.wanted, setting)
+        for _ in range(REPLAYS):
+            machine = self._replay(fault, setting, random)
+            got = machine.read(fault.port) if fault.port else []
+            # Any X that the run has met is a new variable.
+            any_x = random.getrandbits(algebra.variable_count + 1)
+            if not fault.port or evaluate(algebra, got, any_x) != wanted:
+                inputs = trace(machine, any_x)
+                text = f"{fault.text} after a reset and these clocks: {_as_text(inputs[1:])}"
+                return Counterexample(text, inputs)
+        raise Unconfirmed(f"{fault.port} depends on earlier words, or on idle data")
+
+
+def _as_text(clocks: Sequence[dict[str, int]]) -> str:
+    lines = []
+    for port in ("in_data", "in_valid", "out_ready"):
+        lines.append(f"{port} = " + " ".join(f"{inputs[port]:x}" for inputs in clocks))
+    return "; ".join(lines)
+
+
+def _state_on_a_cycle(successors: dict[_State, _State]) -> _State | None:
+    leads_out = set[_State]()
+    for state in successors:
+        path = set()
+        while state in successors and state not in leads_out:
+            if state in path:
+                return state
+            path.add(state)
+            state = successors[state]
+        leads_out |= path
+    return None
