@@ -20,7 +20,7 @@ __all__ = ["Gates", "Machine", "Netlist", "Ports", "Unfit", "Unreadable", "deep_
 _SCRIPT = (
     "read_verilog -sv design.v; hierarchy -check -top {top}; setattr -unset keep_hierarchy; "
     "setattr -mod -unset keep_hierarchy; proc -noopt -norom; {keep}flatten; "
-    "delete t:$print t:$check; write_json words.json; insbuf; memory_collect; {map_arrays}"
+    "delete t:$print t:$check; write_json words.json; memory_collect; insbuf; {map_arrays}"
     "dffunmap; simplemap; techmap; write_json gates.json"
 )
 # Yosys's flip-flops with an asynchronous reset: whether that is active low, and its value.

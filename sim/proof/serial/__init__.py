@@ -17,7 +17,7 @@ from blockcoder.support.numbers import ceil_div
 LONGEST = 300
 MOST_CHECK_BITS = 24
 # Under stalls, there is a state for each count of beats in and each count of beats out.
-MOST_BEATS_WITH_STALLS = 24
+MOST_BEATS_WITH_STALLS = 32
 
 WITH_STALLS = "every word after a reset comes out right, under any stalls"
 WITHOUT_STALLS = "every word after a reset comes out right, while neither side stalls"
