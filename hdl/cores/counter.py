@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 
 from blockcoder.hdl.cores.networks import wire_network
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.signals import documented, name_constants
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.sets import Recogniser
 from blockcoder.hdl.planning.logic.target import Target
@@ -68,9 +68,9 @@ class Counter:
             doc = f"{self._doc} It counts from 0 to {self._count - 1}"
             if self._is_lfsr:
                 doc += " in the states of an LFSR, not in binary"
-            attrs = {"doc": f"{doc}.".strip(), "constants": self._constants}
             start = self._named_state(0)
-            self._state = Signal(self._width, name=self._name, init=start, attrs=attrs)
+            self._state = documented(self._width, self._name, f"{doc}.".strip(), init=start)
+            name_constants(self._state, self._constants)
             self._add_counting(self._state)
         return self._state
 

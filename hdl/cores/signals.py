@@ -23,6 +23,20 @@ def named_wire(m: Module, name: str, doc: str, value: Value) -> Signal:
     return wire
 
 
+def name_constants(signal: Signal, constants: Mapping[str, int]) -> None:
+    """Has the emitted files show these names where the signal is compared with or set to a value.
+
+    The mapping may still grow. It is not among the signal's `attrs`, since Amaranth's own back
+    ends take only numbers and text there.
+    """
+    signal.named_constants = constants
+
+
+def named_constants(signal: Signal) -> Mapping[str, int]:
+    """What `name_constants` gave the signal."""
+    return getattr(signal, "named_constants", {})
+
+
 def comment_ports(component: wiring.Component, comments: Mapping[str, str]) -> None:
     """Gives each port its comment. The keys are names as printed, such as `i_valid`."""
     for path, _, value in component.signature.flatten(component):

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.signals import comment_ports, named_wire
+from blockcoder.hdl.cores.signals import comment_ports, documented, name_constants, named_wire
 
 PORTS = {
     "taken": "The access that is due enters the RAM.",
@@ -34,7 +34,7 @@ class Sweeper(wiring.Component):
             }
         )
         comment_ports(self, PORTS)
-        self.address.attrs["constants"] = {"LAST_ADDRESS": depth - 1}
+        name_constants(self.address, {"LAST_ADDRESS": depth - 1})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -57,11 +57,10 @@ class Sweeper(wiring.Component):
     def _add_timer(self, m: Module) -> None:
         """A scrub is due `scrub_every` clocks after the last one was taken."""
         pause = self._scrub_every - 1
-        attrs = {
-            "doc": "Clocks until the next scrub is due. It stays at 0 until that is taken.",
-            "constants": {"CLOCKS_BETWEEN_SCRUBS": pause} if pause else {},
-        }
-        timer = Signal(max(pause.bit_length(), 1), name=CLOCKS_TO_SCRUB, init=pause, attrs=attrs)
+        doc = "Clocks until the next scrub is due. It stays at 0 until that is taken."
+        timer = documented(max(pause.bit_length(), 1), CLOCKS_TO_SCRUB, doc, init=pause)
+        if pause:
+            name_constants(timer, {"CLOCKS_BETWEEN_SCRUBS": pause})
         m.d.comb += self.due.eq(self.filling | (timer == 0))
         with m.If(self.taken):
             m.d.sync += timer.eq(pause)

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Signal
+from amaranth.hdl import Module
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.sequential.explanations import explain_buffer
 from blockcoder.hdl.cores.sequential.payloads import document_stream
 from blockcoder.hdl.cores.sequential.registers import Count, control_bit, wire
-from blockcoder.hdl.cores.signals import block_ram_hints
+from blockcoder.hdl.cores.signals import block_ram_hints, documented, name_constants
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
 
@@ -28,8 +28,8 @@ class BufferRegisters:
             f"How many beats are stored, plus {MARGIN}, so that its top bit rises just before the "
             "array is full. A read is counted a clock late."
         )
-        attrs = {"doc": level_doc, "constants": {"LEVEL_EMPTY": MARGIN}}
-        self.level = Signal(self.address_bits + 1, name="level", init=MARGIN, attrs=attrs)
+        self.level = documented(self.address_bits + 1, "level", level_doc, init=MARGIN)
+        name_constants(self.level, {"LEVEL_EMPTY": MARGIN})
         self.was_read = control_bit("was_read", "A beat was read on the last clock.")
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,7 +13,7 @@ from blockcoder.hdl.cores.sequential.explanations import explain_detector
 from blockcoder.hdl.cores.sequential.intake import without_offset
 from blockcoder.hdl.cores.sequential.payloads import document_stream, result_layout
 from blockcoder.hdl.cores.sequential.registers import Count, control_bit, data_register, wire
-from blockcoder.hdl.cores.signals import documented, masked
+from blockcoder.hdl.cores.signals import documented, masked, name_constants
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.running_parity import divided, plan_division
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -27,11 +27,10 @@ class DetectorRegisters:
         # The zeros that fill a word's last beat are divided too.
         filling = shape.beats * shape.width - code.n
         self.codeword_remainder = divided(code, int(code.offset, 2) << filling)
-        attrs = {
-            "doc": "The remainder of the latest whole word.",
-            "constants": {"CODEWORD_REMAINDER": self.codeword_remainder},
-        }
-        self.final_remainder = Signal(code.r, name="final_remainder", reset_less=True, attrs=attrs)
+        self.final_remainder = data_register(
+            code.r, "final_remainder", "The remainder of the latest whole word."
+        )
+        name_constants(self.final_remainder, {"CODEWORD_REMAINDER": self.codeword_remainder})
         self.message = data_register(shape.width, "message", "The latest beat of the message.")
         self.message_valid = control_bit("message_valid", "The register message is on offer.")
         self.word_ends = control_bit(

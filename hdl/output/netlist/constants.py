@@ -1,7 +1,6 @@
 """Names in place of the numbers that a signal is compared with, assigned or reset to.
 
-A core asks for them with `Signal(attrs={"constants": {"NAME": value}})`. It may fill that
-dictionary at any time before the design is printed.
+A core asks for them with `name_constants` from hdl/cores/signals.py.
 """
 
 from collections.abc import Mapping, Sequence

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from amaranth.hdl import Signal
 
+from blockcoder.hdl.cores.signals import named_constants
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.namespace import Namespace
 from blockcoder.hdl.output.netlist.private import nir
@@ -116,11 +117,11 @@ class Wires:
         """For each wire, the names of values that any signal with just its nets asks for."""
         wishes: dict[str, dict[int, str]] = {}
         for signal, nets in self.netlist.signals.items():
-            if not signal.attrs.get("constants") or not nets or nets[0] not in self.home:
+            if not named_constants(signal) or not nets or nets[0] not in self.home:
                 continue
             wire, _ = self.home[nets[0]]
             if tuple(wire.nets) == tuple(nets):
-                for name, value in signal.attrs["constants"].items():
+                for name, value in named_constants(signal).items():
                     wishes.setdefault(wire.name, {}).setdefault(value, name)
         return wishes
 

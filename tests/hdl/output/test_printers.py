@@ -11,6 +11,7 @@ from amaranth.lib import cdc, memory, wiring
 from amaranth.sim import Simulator
 
 from blockcoder.hdl.cores.decoder import Decoder
+from blockcoder.hdl.cores.signals import name_constants
 from blockcoder.hdl.kinds.kind import Clock
 from blockcoder.hdl.kinds.top import Port, clock_domain
 from blockcoder.hdl.output.netlist.traversal import circuits_of
@@ -195,7 +196,8 @@ class Stepper(wiring.Component):
 
     def elaborate(self, platform):
         m, names = Module(), {"FIRST": 1}
-        place = Signal(3, init=1, attrs={"doc": "The place.", "constants": names})
+        place = Signal(3, init=1, attrs={"doc": "The place."})
+        name_constants(place, names)
         self.at_end.attrs["doc"] = "1 at the last place."
         m.d.comb += self.at_end.eq(place == 5)
         m.d.sync += place.eq(Mux(self.at_end, 1, place + 1))

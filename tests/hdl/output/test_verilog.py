@@ -6,7 +6,9 @@ import sys
 from dataclasses import replace
 
 import pytest
+from amaranth.back import rtlil
 
+from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.code import Code
@@ -132,6 +134,12 @@ def test_no_name_is_made_up_and_no_module_name_stutters(design):
     for module in design.modules:
         text = design.source(module).read_text()
         assert not re.search(r"\bterm\b|~~|coder_(en|de)coder_unit", re.sub("//.*", "", text))
+
+
+@pytest.mark.parametrize("name", ["everything", "bch", "crc"])
+def test_amaranths_own_back_end_takes_every_core(name):
+    for block in blocks(*DESIGNS[name]):
+        assert "module \\top" in rtlil.convert(block.component)
 
 
 def test_each_register_of_a_pipeline_has_a_name_and_a_comment(tmp_path):
