@@ -80,7 +80,7 @@ def tables() -> dict[str, str]:
         rows.append([subject.title, len(outcomes), *counts(outcomes)])
         for fault, fate, judgement in outcomes:
             if fate == SURVIVES:
-                # The table goes into the docs as the replacement of a pattern: no backslashes.
+                # A bar would end the table's cell.
                 survivors.append([fault.replace("|", "&#124;").replace("`", '"'), judgement])
     return {
         "mutation": markdown(["module", "mutants", *FATES], rows),

@@ -38,6 +38,9 @@ _STATEMENT = re.compile(rf"\bif\s+\(|{_SIGNAL}(?:\[\w+\])?\s+(?P<sign><=|=)\s+")
 _CONSTANT = re.compile(r"\b(\d+)'([bdh])([0-9a-fA-F_]+)")
 _OPERATOR = re.compile(r"(?<=[\w\])}] )(==|!=|<=|>=|[&|^+<>-])(?=\s)")
 _ASYNCHRONOUS_RESET = re.compile(r" or (?:pos|neg)edge \w+")
+_BEFORE_ASYNCHRONOUS_RESET = re.compile(r" or \w+edge \w+\)\s*(begin\s*)?if \($")
+# Of the common faults in a module with an asynchronous reset, this share make one synchronous.
+SHARE_OF_RESET_FAULTS = 0.03
 
 
 class Fault(NamedTuple):
@@ -120,8 +123,7 @@ def _expressions(text: str, start: int, end: int) -> Iterator[_Expression]:
         if statement["sign"] is None:
             start = _closing_bracket(text, first)
             # Synthesis knows an asynchronous reset by its form, so that condition must stay.
-            is_reset = re.search(r" or \w+edge \w+\)\s*(begin\s*)?if \($", text[first - 80 : first])
-            if not is_reset:
+            if not _BEFORE_ASYNCHRONOUS_RESET.search(text, first - 80, first):
                 yield _Expression(module, "condition", first, text[first:start], 1)
         else:
             start = text.index(";", first)
@@ -211,13 +213,12 @@ def choose_faults(text: str, count: int, seed: int) -> list[Fault]:
     )
     faults: list[Fault] = []
     for _ in range(1000 * count):
-        group = next(turns)
         if has_wide_register and len(faults) % RARE_EVERY == RARE_EVERY - 1:
             fault = _rare_fault(random.choice(random.choice(groups)), random)
-        elif resets and random.random() < 0.03:
+        elif resets and random.random() < SHARE_OF_RESET_FAULTS:
             fault = Fault(*random.choice(resets).span(), "")
         else:
-            fault = random.choice(_COMMON)(random.choice(group), random)
+            fault = random.choice(_COMMON)(random.choice(next(turns)), random)
         if fault is not None and fault not in faults:
             faults.append(fault)
         if len(faults) == count:

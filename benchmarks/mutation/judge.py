@@ -14,6 +14,9 @@ SEARCHES = (
     "sim3 -F 200 -W 8 -R 10",
     "&get; &scorr -C 50; &put; dprove -c -b -r -m -f -i -j -V 0 -T 1",
 )
+# A memory's logic is small enough for deeper searches too.
+MEMORY_SEARCHES = (*SEARCHES, "dprove -r -m -j -V 0 -C 200 -T 3")
+MEMORIES = ("ram", "fifo")
 
 
 def _with_upsets(text: str, name: str, n: int) -> str:
@@ -28,7 +31,7 @@ def _with_upsets(text: str, name: str, n: int) -> str:
 def _as_a_user_sees_it(text: str, module: ModuleInfo, n: int) -> str:
     """With a top module `seen`, in which a stream's data shows only while it is valid."""
     ports, body, pins = [], [], []
-    if module.kind in ("ram", "fifo"):
+    if module.kind in MEMORIES:
         text = _with_upsets(text, module.name, n)
         ports.append(f"input [{n - 1}:0] upset")
         pins.append(".upset(upset)")
@@ -72,6 +75,12 @@ def _ask_abc(folder: Path, search: str) -> str:
     return {"snl_SAT": DIFFERENT, "snl_UNSAT": SAME}.get(status, UNDECIDED)
 
 
+def _searches(module: ModuleInfo) -> tuple[str, ...]:
+    if not module.clocked:
+        return ("dprove",)
+    return MEMORY_SEARCHES if module.kind in MEMORIES else SEARCHES
+
+
 def compare(sound: str, mutant: str, module: ModuleInfo, n: int) -> str:
     """Compares the ports of two texts of a module on every clock, for any inputs."""
     # ABC sees only clock edges, and so misses a reset that comes and goes between two of them.
@@ -82,7 +91,7 @@ def compare(sound: str, mutant: str, module: ModuleInfo, n: int) -> str:
         (folder / "sound.v").write_text(_as_a_user_sees_it(sound, module, n))
         (folder / "mutant.v").write_text(_as_a_user_sees_it(mutant, module, n))
         _write_miter(folder)
-        for search in SEARCHES if module.clocked else ("dprove",):
+        for search in _searches(module):
             answer = _ask_abc(folder, search)
             if answer != UNDECIDED:
                 return answer

@@ -73,11 +73,13 @@ class _Trial:
             renamed = self.module._replace(name=prefix + self.module.name)
             sources[renamed] = text.replace(self.design.name, prefix + self.design.name).encode()
         verdicts = simulate(self.design, sources)
-        for text, verdict in zip(texts, verdicts, strict=True):
-            if verdict.failure and verdict.failure.startswith(UNFINISHED):
-                raise RuntimeError(f"A mutant of {self.module.name} is unfit: {verdict.failure}")
-            answer = VERIFY_FAILS if verdict.failure else _PASSES
-            self._answer_file("verify", text).write_text(answer)
+        failures = [verdict.failure or "" for verdict in verdicts]
+        if all(failure.startswith(UNFINISHED) for failure in failures) and len(texts) > 1:
+            raise RuntimeError(f"The mutants of {self.module.name} do not run: {failures[0]}")
+        for text, failure in zip(texts, failures, strict=True):
+            # A simulation that breaks down has not caught the fault.
+            is_caught = bool(failure) and not failure.startswith(UNFINISHED)
+            self._answer_file("verify", text).write_text(VERIFY_FAILS if is_caught else _PASSES)
 
     def verify(self, texts: Sequence[str]) -> dict[str, str]:
         new = [text for text in texts if not self._answer_file("verify", text).exists()]

@@ -16,12 +16,13 @@ from blockcoder.sim.proof.resets import check_resets, initial_values
 
 __all__ = ["Gates", "Machine", "Netlist", "Ports", "Unfit", "Unreadable", "deep_recursion"]
 
-# No optimisation: it could settle an X, or hide a second driver.
+# No optimisation: it could settle an X, or hide a second driver. The one opt_expr only turns the
+# enables of an array's initial values into the constants that memory_collect needs.
 _SCRIPT = (
     "read_verilog -sv design.v; hierarchy -check -top {top}; setattr -unset keep_hierarchy; "
     "setattr -mod -unset keep_hierarchy; proc -noopt -norom; {keep}flatten; "
-    "delete t:$print t:$check; write_json words.json; memory_collect; insbuf; {map_arrays}"
-    "dffunmap; simplemap; techmap; write_json gates.json"
+    "delete t:$print t:$check; write_json words.json; opt_expr -keepdc t:$meminit_v2; "
+    "insbuf; memory_collect; {map_arrays}dffunmap; simplemap; techmap; write_json gates.json"
 )
 # Yosys's flip-flops with an asynchronous reset: whether that is active low, and its value.
 _ASYNCHRONOUS = {

@@ -45,7 +45,10 @@ def _upset(dut: Any, prefix: str, address: int, mask: int) -> None:
     if cocotb.SIM_NAME != "GHDL":
         instance = getattr(dut, f"{prefix}dut") if prefix else dut
         word = instance.array[address]
-        word.value = int(word.value) ^ mask
+        stored = _read(word)
+        if isinstance(stored, str):
+            raise Mismatch(f"word {address} of the array is {stored}, although it was written")
+        word.value = stored ^ mask
         return
     if not hasattr(dut, prefix + UPSET_TOGGLE):
         raise Mismatch("the bench flips bits in array_i, and finds no process that writes it")

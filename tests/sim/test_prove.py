@@ -254,3 +254,48 @@ def test_a_decoder_that_multiplies_power_sums(tmp_path):
     (failed,) = (found for found in prove(design) if found.verdict != "proved")
     assert failed.verdict == "failed"
     assert code.syndrome(failed.inputs[0]["received"]) & 0xFFFF == 0xBEEF
+
+
+def _after_words(count):
+    """An edit that inverts out_last once this many words have left."""
+    counter = (
+        "reg [3:0] gone = 0; always @(posedge clk) if (rst) gone <= 0; "
+        "else if (out_valid & out_ready & out_last) gone <= gone + 1;"
+    )
+    return r"assign out_last = ([^;]*);", rf"{counter} assign out_last = (\1) ^ (gone == {count});"
+
+
+def _after_stalls(count):
+    """An edit that inverts out_last once the sink has stalled for this many clocks in a row."""
+    counter = (
+        "reg [3:0] waited = 0; always @(posedge clk) if (rst) waited <= 0; "
+        "else waited <= out_ready ? 0 : waited + 1;"
+    )
+    wrong = rf"{counter} assign out_last = (\1) ^ (waited == {count});"
+    return r"assign out_last = ([^;]*);", wrong
+
+
+@pytest.mark.parametrize("serial", ["textbook", "lean"])
+@pytest.mark.parametrize("edit", [_after_words(11), _after_stalls(13)], ids=["words", "stalls"])
+def test_a_serial_proof_has_no_bound(tmp_path, serial, edit):
+    design = generate(TEXTBOOK, tmp_path, options=Options(serial=serial, only=["serial_encoder"]))
+    plant(design.source(design.modules[0]), *edit)
+    assert [finding.verdict for finding in unproved(design)] == ["failed"]
+
+
+def test_a_decoder_that_keeps_part_of_the_word_before_is_refuted(tmp_path):
+    design = generate(TEXTBOOK, tmp_path, options=Options(only=["serial_decoder"]))
+    stale = (
+        "reg last_bit = 0; always @(posedge clk) if (rst) last_bit <= 0; "
+        "else if (out_valid & out_ready & out_last) last_bit <= out_data; "
+        r"assign out_last = (\1) ^ last_bit;"
+    )
+    plant(design.source(design.modules[0]), r"assign out_last = ([^;]*);", stale)
+    (finding,) = unproved(design)
+    assert finding.verdict == "failed" and len(finding.inputs) > 14
+
+
+def test_a_long_serial_coder_leaves_its_stalls_to_verify(tmp_path, capsys):
+    generate(choose(n=39, k=32), tmp_path, options=Options(only=["serial_encoder"]))
+    assert cli("prove", tmp_path) == 0
+    assert "verify` in ecc_39_32_serial_encoder: stalls" in capsys.readouterr().out
