@@ -58,6 +58,9 @@ RIGHT_MASKS = [
     f"localparam int R = 4;\ntypedef bit [R-1:0][7:0] t;\nparameter t M = '{{{DOWN}}};",
     f"localparam logic [7:4][7:0] M = {{{DOWN}}};",
     f"localparam logic [3:0]\n  [7:0] M =\n  '{{{DOWN}}};",
+    "localparam logic [3:0][7:0] M = '{'hF0, 'h8E, 'h6D, 'h5B};",
+    '"bit","mask"\n' + "".join(f'"{i}","{mask:#x}"\n' for i, mask in enumerate(MASKS)),
+    f"m = [{HEX}]\nMASKS = np.array(m)\nn_masks = len(m)",
     f"logic [3:0][7:0] m;\nassign m = '{{{DOWN}}};",
     "localparam logic [3:0][7:0] M = '{0: 8'h5B, 1: 8'h6D, 3: 8'hF0, 2: 8'h8E};",
     f"type t is array (natural range <>) of byte;\nconstant M : t(3 downto 0) := ({VHDL_DOWN});",
@@ -79,6 +82,9 @@ RIGHT_MASKS = [
     "masks = [0x5B 0x6D 0x8E 0xF0];",
     "masks = uint8([91 109 142 240]);",
     f"{C_MASKS}{LOOP}",
+    f"#define MASKS {{ \\\n {HEX} \\\n}}",
+    "int parity(int d) {\n  return __builtin_parity(d);\n}\n"
+    + "".join(f"p{i} = parity(d & {mask:#x});\n" for i, mask in enumerate(MASKS)),
     f"{C_MASKS}t = d & m[i];\necc |= __builtin_parity(t) << i;",
     f"#if 0\n#define MASK_4 0x33\n#endif\n{DEFINES}",
     f"#define OLD 0\n{DEFINES}#if OLD\n#define MASK_4 0x33\n#endif\n",
@@ -109,6 +115,19 @@ UNCLEAR_MASKS = [
     (f"m = [{HEX}] + [255]", "expression"),
     (f"m = [{HEX}] * 2", "expression"),
     (f"m = [{HEX}, *extra]", "line 1"),
+    (f"m = [{HEX}] if short else other", "expression"),
+    ("m = [\n0x5B,\n0x6D,\nALL,\n]", "ALL"),
+    ("m = [\nrev(0x5B),\nrev(0x6D),\n]", "rev"),
+    (f"m = [{HEX}]\nMASKS = m + [255]", "changed"),
+    (f"m = [{HEX}]\nMASKS = [rev8(x) for x in m]", "changed"),
+    (DEFINES + "#undef MASK_3", "removes a mask"),
+    (DEFINES + "int m[] = {MASK_3, MASK_2, MASK_1, MASK_0};", "another order"),
+    (DEFINES + "#define OVERALL 255", "line 5"),
+    (TABLE + "P = XOR of D0..D7 and ECC0..ECC3", "line 5"),
+    ("PAR  all data bits\n" + TABLE, "line 1"),
+    ("0,0x5B\n1,0x6D\n2,unknown", "line 3"),
+    ("#REF!,0x5B\n1,0x6D\n2,0x8E", "line 1"),
+    ("bit,weight\n0,5\n1,5\n2,4", "counts bits"),
     ("m = fliplr([0x5B 0x6D 0x8E 0xF0]);", "fliplr"),
     (f"m <- rev(c({HEX}))", "rev"),
     (f"m = reversed({HEX})", "reversed"),
@@ -129,6 +148,7 @@ UNCLEAR_MASKS = [
     (C_MASKS + LOOP + "ecc |= (parity(d) ^ parity(ecc)) << 4;", "without a mask"),
     (C_MASKS + LOOP + "ecc |= parity(d ^ ecc) << 4;", "without a mask"),
     (C_MASKS + LOOP + "return ecc | parity(d) << 4;", "without a mask"),
+    (f"{C_MASKS}int parity(int d) {{\n{LOOP}return ecc | popcount(d) % 2 << 4;\n}}", "without a"),
     (f"int m[] = {{{HEX},", "never closed"),
     (f"{DEFINES}#ifdef SECDED\n#define MASK_4 0x33\n#endif\n", "line 5.*condition"),
     (f"{DEFINES}#ifndef SHORT\n#define MASK_4 0x33\n#endif\n", "line 5.*condition"),
@@ -144,6 +164,8 @@ UNCLEAR_MASKS = [
             "wire all = ^d;",
             "assign q = d[0] ^ d[1] ^ ecc[2];",
             "assign q = d[7];",
+            "assign q = calc(d);",
+            "assign q[i] = ^d[i +: 4];",
             "assign code = {^{ecc, d}, ecc, d};",
             "assign q = $countones({ecc, d}) % 2;",
             "xor g(q, d[0], d[1]);",
@@ -200,6 +222,16 @@ def test_a_mask_in_groups_of_digits_is_refused(file, row):
     lines = [row.format(i=i, high=high, low=low) for i, (high, low) in enumerate(WIDE)]
     with pytest.raises(Refusal, match=r"groups|several|flat|not a plain"):
         load_masks(file("\n".join(lines)), 32)
+
+
+def test_copies_of_a_few_message_bits_are_check_bits(file):
+    code, _ = load_masks(file(ASSIGNS + "assign ecc[5:4] = d[1:0];"), 8)
+    assert masks_of(code) == [*MASKS, 1, 2]
+
+
+def test_a_layout_of_the_check_bits_gets_a_warning(file):
+    _, notes = load_masks(file(ASSIGNS + "assign w = {ecc[0], ecc[1], ecc[2], ecc[3], d};"), 8)
+    assert any(note.startswith("warning") and "line 5" in note for note in notes)
 
 
 def test_a_mask_may_cover_earlier_check_bits(file):
@@ -286,6 +318,9 @@ UNCLEAR_MATRICES = [
     (f"if true\n  load new\nelse\n  G = {MATLAB};\nend", {}, "branch"),
     (f"G = {MATLAB};\nif odd G(1,2) = 1; end", {}, "changes"),
     (f"G = {MATLAB};\neval('G(1,2) = 1');", {}, "changes"),
+    (f"import os\nG_full = {LISTS}\nG = G_full[1:]", {}, "built from"),
+    (f"G := {LISTS}{{[1..2]}};", {}, "expression"),
+    ("row,c1,c2,c3,c4\nm1,1,0,1,\nm2,0,1,1,", {}, "header"),
     (f"G0 = {MATLAB};\nG = fliplr(G0);", {}, "fliplr"),
     (f"P = 1 - {MATLAB};", {"kind": "P"}, "expression"),
     (f"import numpy as np\nP = np.flip({LISTS})", {"kind": "P"}, "expression"),
@@ -296,6 +331,7 @@ UNCLEAR_MATRICES = [
             "np.logical_not(G, G)",
             "G.ravel()[1] = 1",
             "G.partition(1)",
+            "B = np.asarray(G)\nB[0, 0] = 0",
             "from other import G",
             "def f(m):\n  for r in m:\n    r.reverse()\nf(G)",
         )

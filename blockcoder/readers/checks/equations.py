@@ -24,6 +24,7 @@ from blockcoder.readers.checks.statements import (
     Statement,
     check_unconditional,
     for_rtl,
+    has_unknown_call,
     load,
     plain,
     spans,
@@ -46,7 +47,6 @@ _DECLARATION = re.compile(
     r"(?i)\b(?:input|output|wire|reg|logic|signal|u?int(?:\d+_t)?|char|bool)\b"
 )
 _REARRANGING = re.compile(r"(?i)::|:-1|\{ *<<|\b(?:revers|flip|roll|rot|sort|perm)\w* ?\(")
-_HARMLESS_CALL = re.compile(r"(?i)cod|list|tuple|array|bits|len|int|str|map|range|cat|stack|join")
 _LAYOUT = "the code puts the message first, then the check bits, each in the order of their numbers"
 
 
@@ -140,8 +140,7 @@ def _only_lists_bits(statement: Statement) -> bool:
     if _has_numbered_bit(statement.target) or statement.operator not in ("=", "<=", "|="):
         return False
     computes = re.search(rf"{XOR}|{NEGATION}|{REDUCTION}|[?%]", body) or _REARRANGING.search(body)
-    callees = re.findall(r"(\w+)\( *[A-Za-z_]\w* *[,)]", body)
-    if not all(map(_HARMLESS_CALL.search, callees)):
+    if has_unknown_call(body):
         return False
     uses_itself = re.search(rf"\b{re.escape(statement.target)}\b", body)
     changes_itself = uses_itself and statement.operator != "|="

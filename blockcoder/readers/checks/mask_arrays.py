@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from blockcoder.readers.checks.mask_lines import Mask
-from blockcoder.readers.literals.arrays import Array, Quoted
+from blockcoder.readers.literals.arrays import WAY_OUT, Array, Quoted
 from blockcoder.readers.literals.brackets import Brackets, Group
 from blockcoder.readers.literals.declarations import Side, declared_sides, typedefs, vhdl_side
 from blockcoder.readers.literals.parser import Expression
@@ -18,7 +18,11 @@ from blockcoder.support.errors import Refusal
 
 _MOST_ARRAYS = 200
 _ENTRY = re.compile(rf"\s*(?:\[?\d+\]? *(?:=>?|:) *)?[\"(]?(?:\d|{LITERAL})")
-_BIT_TYPE = r"\b(?:logic|bit|reg|wire|localparam|parameter)\s*(?:(?:un)?signed\s*)?\["
+_NAMED_ENTRY = re.compile(rf"[=:;]|\d\W* \W*{LITERAL}")
+_RANGE_OF_A_TYPE = re.compile(
+    r"\b(?!logic|bit|reg|wire|localparam|parameter|(?:un)?signed)\w+\s*\["
+)
+_NOT_FLAT = "this is not a flat, full list. Write one number for each mask."
 
 
 class MaskArray(NamedTuple):
@@ -51,12 +55,13 @@ def find_arrays(text: str) -> tuple[list[MaskArray], str]:
 
 
 def _is_assigned(statement: Statement) -> bool:
+    """Whether the name is a variable or a key, and no word of a title before a colon."""
     return bool(re.search(r"=|<-|\" ?:", statement.head + statement.wrapped))
 
 
 def _with_plain_strings(text: str) -> str:
     """Strings in double quotes, and without brackets that could pass for code."""
-    text = re.sub(r"(?<![\w'])'(?![01]')(\w+|[][(){}])'", r'"\1"', text)
+    text = re.sub(r"(?<![\w'])'(?![01]')(\w+|[][(){}])'(?![\w{])", r'"\1"', text)
     return re.sub(r'"[^"\n,]*"', lambda string: re.sub(r"[(){}]", " ", string[0]), text)
 
 
@@ -82,7 +87,7 @@ def _with_paired_brackets(text: str) -> str:
 
 
 def _lists(brackets: Brackets, root: Group) -> Iterator[Group]:
-    """The pairs of brackets that hold two or more numbers and nothing else, in order."""
+    """The pairs of brackets that hold a list of numbers without named labels, in order."""
     pending = root.children[::-1]
     while pending:
         group = pending.pop()
@@ -110,43 +115,33 @@ def _is_list(brackets: Brackets, group: Group) -> bool:
         entries = re.split(r"[\s;]+", inside)  # as in MATLAB
     else:
         return False
-    return len(entries) > 1 and all(_ENTRY.match(entry) for entry in entries)
+    if len(entries) > 1 and all(_ENTRY.match(entry) for entry in entries):
+        return True
+    # A list that also holds names or calls goes to the parser too, which refuses it.
+    with_masks = [entry for entry in entries if re.search(LITERAL, entry)]
+    return "," in inside and len(with_masks) > 1 and not any(map(_NAMED_ENTRY.search, entries))
 
 
 def _read(brackets: Brackets, group: Group, statement: Statement) -> MaskArray:
-    line = brackets.line(group.start)
-    inside = brackets.inside(group)
-    opener = brackets.text[group.start]
-    siblings = group.parent.children if group.parent and not group.is_outermost else []
-    is_nested = len([other for other in siblings if _is_list(brackets, other)]) > 1
-    if ".." in inside or (is_nested and not statement.name):
-        raise refusal_at(line, "this is not a flat, full list. Write one number for each mask.")
-    if "," not in inside:
-        inside = re.sub(r"(?<=[\w\"])[ ;]*?([ ;\n])(?=\s*[\w\"])", r",\1", inside).replace(";", "")
-        if len({bool(re.fullmatch(LITERAL, word.strip())) for word in inside.split(",")}) > 1:
-            raise refusal_at(line, "the digits stand in groups. Write each mask as one number.")
-    try:
-        entries = Expression(f"[{inside}]", line, "other").value()
-        assert isinstance(entries, Array)
-        is_flat = statement.value(entries).shape is None and entries.is_flat
-    except Refusal as refusal:
-        if is_nested:
-            cause = "this is not a flat, full list. Write one number for each mask."
-            raise refusal_at(line, cause) from None
-        cause = str(refusal).partition(" Nothing in a file")[0]
-        raise Refusal(f"{cause} The list may be changed by it: write the final masks.") from None
-    if not is_flat:
-        raise refusal_at(line, "this is not a flat, full list. Write one number for each mask.")
+    entries = _entries(brackets, group, statement)
     masks = []
-    for word, word_line in zip(entries.words, entries.lines, strict=True):
-        is_bit_string = isinstance(word, Quoted) and not word.strip("01_")
-        masks.append(Mask(word_line, "", f'"{word}"' if is_bit_string else str(word)))
-    name = statement.name or "".join(re.findall(r"(\w+)\s*(?:\[\w*\]\s*)?$", statement.head))
+    for word, line in zip(entries.words, entries.lines, strict=True):
+        is_bit_string = isinstance(word, Quoted) and not word.strip("01_")  # VHDL's "1011"
+        masks.append(Mask(line, "", f'"{word}"' if is_bit_string else str(word)))
+    # C++ needs no `=` between a name and its list.
+    last_word = re.search(r"(\w+)\s*(?:\[\w*\]\s*)?$", statement.head)
+    name = statement.name or (last_word[1] if last_word else "")
+    text = brackets.text
     notes: list[str] = []
-    side = _outer_side(brackets.text, statement, name, opener, masks, notes)
+    side = None
+    if text[group.start] == "(":
+        side = _side_in_vhdl(text, name, notes)
+    elif text[group.start] == "{":
+        is_verilog = text.endswith("'", 0, group.start) or "'" in masks[0].text
+        side = _side_in_braces(text, name, masks, is_verilog)
     if side and side.length not in (0, len(masks)):
         raise refusal_at(
-            line,
+            masks[0].line,
             f"{quote(name)} holds {len(masks)} masks, but is declared with {side.length}. Correct "
             "its size, or complete it.",
         )
@@ -155,36 +150,62 @@ def _read(brackets: Brackets, group: Group, statement: Statement) -> MaskArray:
     return MaskArray(name, masks, notes)
 
 
-def _outer_side(
-    text: str, statement: Statement, name: str, opener: str, masks: list[Mask], notes: list[str]
-) -> Side | None:
-    """The dimension that numbers the masks. In Verilog and VHDL it may count downwards."""
-    size = partial(_constant, text)
-    own = re.escape(name)
-    if opener == "(" and (declared := re.search(rf"(?i)\b{own}\s*:\s*([^;:=]+)(?::=|;)", text)):
-        side = vhdl_side(declared[1], text, size)
-        if side is None:
-            notes.append(
-                f"warning: the type of {quote(name)} is not in the file. Its masks are taken in "
-                "the order written, which is wrong if its range says downto"
-            )
-        return side
-    if opener != "{":
+def _entries(brackets: Brackets, group: Group, statement: Statement) -> Array:
+    """The numbers of the list, unless its statement does more than name and type it."""
+    line = brackets.line(group.start)
+    inside = brackets.inside(group)
+    if ".." in inside:
+        raise refusal_at(line, _NOT_FLAT)
+    if "," not in inside:
+        inside = _with_commas(inside, line)
+    try:
+        entries = Expression(f"[{inside}]", line, "other").value()
+        assert isinstance(entries, Array)
+        shape = statement.value(entries).shape
+    except Refusal as refusal:
+        if _is_one_of_several(brackets, group):
+            raise refusal_at(line, _NOT_FLAT) from None
+        cause = str(refusal).removesuffix(f" {WAY_OUT}")
+        raise Refusal(f"{cause} The list may be changed by it: write the final masks.") from None
+    if shape or not entries.is_flat:
+        raise refusal_at(line, _NOT_FLAT)
+    return entries
+
+
+def _is_one_of_several(brackets: Brackets, group: Group) -> bool:
+    """Whether the list is a row of a table."""
+    if group.parent is None or group.is_outermost:
+        return False
+    return any(other is not group and _is_list(brackets, other) for other in group.parent.children)
+
+
+def _with_commas(inside: str, line: int) -> str:
+    """MATLAB's list, whose entries only spaces, semicolons or line ends part."""
+    words = re.findall(r"[^\s;]+", inside)
+    marked = [word for word in words if re.fullmatch(LITERAL, word)]
+    if marked and marked != words:
+        raise refusal_at(line, "the digits stand in groups. Write each mask as one number.")
+    return re.sub(r"[^\s;]+", r"\g<0>,", inside).replace(";", " ")
+
+
+def _side_in_vhdl(text: str, name: str, notes: list[str]) -> Side | None:
+    """The range that numbers the masks, if the name is declared as in VHDL."""
+    declared = re.search(rf"(?i)\b{re.escape(name)}\s*:\s*([^;:=]+)(?::=|;)", text)
+    if not name or not declared:
         return None
-    sides: list[Side] = []
-    before = ""
-    types = typedefs(text)
-    for found in re.finditer(rf"\b{own}\b((?:\s*\[[^]=]*\])*)", text) if name else ():
-        before = re.split(
-            r"[;(){}=]|\bassign\b", text[max(found.start() - 200, 0) : found.start()]
-        )[-1]
-        sides = declared_sides(before, found[1], types, size)
-        if sides:
-            break
-    is_verilog = "'" in masks[0].text[:5] or text[: text.find("{") + 1].endswith("'{")
-    is_one_vector = (
-        len(sides) == 1 and sides[0].is_packed and re.search(_BIT_TYPE, before + str(types))
-    )
+    side = vhdl_side(declared[1], text, partial(_constant, text))
+    if side is None:
+        notes.append(
+            f"warning: the type of {quote(name)} is not in the file. Its masks are taken in "
+            "the order written, which is wrong if its range says downto"
+        )
+    return side
+
+
+def _side_in_braces(text: str, name: str, masks: list[Mask], is_verilog: bool) -> Side | None:
+    """The dimension that numbers the masks in C or Verilog. In Verilog it may count downwards."""
+    before, sides = _declaration(text, name)
+    is_one_vector = len(sides) == 1 and sides[0].is_packed and not _RANGE_OF_A_TYPE.search(before)
     if is_verilog and (not sides or is_one_vector or sides[0].descends is None):
         raise refusal_at(
             masks[0].line,
@@ -192,6 +213,19 @@ def _outer_side(
             f"file, so their order is unclear. Declare it as in M [0:{len(masks) - 1}].",
         )
     return sides[0] if sides else None
+
+
+def _declaration(text: str, name: str) -> tuple[str, list[Side]]:
+    """Where the name first stands with dimensions: the type before it, and those dimensions."""
+    if not name:
+        return "", []
+    types = typedefs(text)
+    for found in re.finditer(rf"\b{re.escape(name)}\b((?:\s*\[[^]=]*\])*)", text):
+        nearby = text[max(found.start() - 200, 0) : found.start()]
+        before = re.split(r"[;(){}=]|\bassign\b", nearby)[-1]
+        if sides := declared_sides(before, found[1], types, partial(_constant, text)):
+            return before, sides
+    return "", []
 
 
 def _constant(text: str, expression: str) -> int | None:

@@ -10,10 +10,12 @@ from blockcoder.readers.checks.statements import (
     Statement,
     check_unconditional,
     for_rtl,
+    has_unknown_call,
     plain,
     statements,
 )
 from blockcoder.readers.checks.sums import PARITY, UNNUMBERED, Bit, Sums, mentioned
+from blockcoder.readers.shared.comments import line_at
 from blockcoder.readers.shared.numbers import LITERAL, integer
 from blockcoder.support.errors import Refusal
 
@@ -23,8 +25,11 @@ _MASKED = re.compile(rf"(?i)(?:&|\band) *\(?{LITERAL}|{LITERAL}\)? *(?:&|and\b)"
 _ASSIGNS = ("=", "<=", ":=", "|=")
 _RETURNED = "result"
 _NO_MASK = "a check bit seems to be defined without a mask. Write it with a mask, like the others."
-# The head of a function that takes the parity of whatever it is given.
-_HELPER = re.compile(r"(?im)^ *(?:\w+ +)+\w*(?:parity|popcount)\w* *\(([^()]*)\)")
+# A function that takes the parity of whatever it is given, up to its end or its `return`.
+_HELPER = re.compile(
+    r"(?im)^ *(?:\w+ +)+(?:parity|popcount)_?(?:\d+|of)? *\([^(),]*\)"
+    r"(?s:.{0,400}?)(?:\breturn\b.*|\bend\w*|\})"
+)
 _DECODER_FLAG = re.compile(r"(?i)err|flag|single|double|weight|count")
 
 
@@ -37,6 +42,7 @@ class MaskCode:
         self._statements, _ = statements(re.sub(r"\breturn\b", f"{_RETURNED} =", self._text))
         self._sums = Sums(self._text, [], k)
         self._message_name: str | None = None
+        self.notes: list[str] = []
         self._checks: dict[Bit, Mask] = {}
         stems = {
             stem(statement.target)
@@ -57,6 +63,7 @@ class MaskCode:
         bit_copies = {statement for statement in copies if _ONE_BIT.search(statement.target)}
         if len(bit_copies) < self._k:  # too few for the message in a codeword: they are check bits
             copies -= bit_copies
+        copies -= {statement for statement in copies if _copies_a_slice(statement)}
         masks = []
         for statement in self._own:
             try:
@@ -107,6 +114,14 @@ class MaskCode:
         """Refuse any other statement that may define a check bit, or set their order."""
         own = set(self._own)
         others = [statement for statement in self._statements if statement not in own]
+        helper_lines = set()
+        for helper in _HELPER.finditer(self._text):
+            if not re.search(
+                r"(?:&|\band\b) *+(?!(?:0x0*)?1[uU]?\b)", helper[0]
+            ):  # applies no mask
+                first = line_at(self._text, helper.start())
+                helper_lines |= set(range(first, first + helper[0].count("\n") + 1))
+        others = [statement for statement in others if statement.line not in helper_lines]
         if self._own:
             self._check_beside_parities(others)
         else:
@@ -122,8 +137,17 @@ class MaskCode:
         single_copies = []
         for statement in others:
             names = _names(statement.body)
-            if not names or not names <= ours:
+            if self._message_name in names and re.search(REDUCTION, statement.body):
+                raise statement.refusal(_NO_MASK)
+            if not names or not names - _callees(statement.body) <= ours:
                 continue
+            if self._message_name in names and has_unknown_call(statement.body):
+                raise statement.refusal(_NO_MASK)
+            if len(self._checks.keys() & set(mentioned(statement.body))) > 1:
+                self.notes.append(
+                    f"warning: line {statement.line} lays out the check bits, and is not read: "
+                    "they are taken in the order of their numbers"
+                )
             if re.search(rf"{REDUCTION}|\^|\b(?i:xn?or)\b|\] *\+", statement.body):
                 raise statement.refusal(_NO_MASK)
             if re.fullmatch(r"\w+ ?[\[(]\d+[])]", statement.body) and self._message_name in names:
@@ -141,7 +165,6 @@ class MaskCode:
 
     def _check_beside_list(self, others: list[Statement]) -> None:
         """Code may apply the list, but it may take no other parity, nor turn the order round."""
-        helper_parameters = _names(" ".join(_HELPER.findall(self._text)))
         masked: set[str] = set()  # the variables that hold `data & mask`
         for statement in others:
             if _AND.search(statement.body) and not re.search(REDUCTION, statement.body):
@@ -160,8 +183,7 @@ class MaskCode:
                     "and leave out the code."
                 )
             ands = len(_AND.findall(re.sub(r"& *(?:0x0*)?1[uU]?\b", "", body)))
-            is_general = statement.target == _RETURNED or _names(body) <= helper_parameters
-            is_helper = is_general and not re.search(r"<<|\||\{", body)
+            is_helper = statement.target == _RETURNED and not re.search(r"<<|\||\{", body)
             uses_masked = bool(_names(body) & masked)
             if ands < parities and not is_helper and not (uses_masked and _has_one_name(body)):
                 raise statement.refusal(_NO_MASK)
@@ -180,6 +202,16 @@ def _names(text: str) -> set[str]:
     """The variables in an expression, without the functions."""
     without_functions = re.sub(rf"{REDUCTION}|\bbin\(|\bu?int\w*|['\"]1['\"]", " ", text)
     return {name for name, _ in mentioned(without_functions)}
+
+
+def _callees(text: str) -> set[str]:
+    return set(re.findall(r"(\w+)\(", text.lower()))
+
+
+def _copies_a_slice(statement: Statement) -> bool:
+    """Like `c[5:4] = d[1:0]`, whose bits may be the message's or check bits."""
+    one_slice = r"\w+ ?\[\d+ ?: ?\d+\]"
+    return all(re.fullmatch(one_slice, side) for side in (statement.target, statement.body))
 
 
 def _is_parity(statement: Statement) -> bool:

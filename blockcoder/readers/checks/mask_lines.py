@@ -106,7 +106,7 @@ def _masks_on_line(line: int, text: str, pattern: str, above: str) -> list[Mask]
     after = text[end:]
     labels = " ".join(mask.label for mask in masks).lstrip("*+ ")
     goes_on = _IS_CODE.search(text) and re.match(r"[ )]*[-|/%?]. *\w", after)
-    is_in_call = _IS_CODE.search(text) and re.search(r"\w\(\s*$", masks[0].label)
+    is_in_call = re.search(r"[A-Za-z]{2}\w*\(\s*$", masks[0].label) and _IS_CODE.search(text)
     is_cast = re.search(r"(?i)\b(?:\w*int\w*|u\d+|byte|long|bits|bv|c|const)\(\s*$", masks[0].label)
     is_computed = _OPERATOR_BEFORE.search(labels) or _OPERATOR_AFTER.match(after) or goes_on
     if is_computed or (is_in_call and not is_cast):
@@ -181,7 +181,10 @@ def _check_digits_after(masks: list[Mask]) -> None:
         known = [str(weight), str(weight + 1), str(mask.value), f"{mask.value:b}"]
         is_close = len(after["gap"]) == 1 and after["gap"] not in ",;|"
         is_as_long = len(digits) == len(re.sub(r"(?i)^0[xb]|^\d*'[hb]|h$", "", mask.text))
-        may_be_group = len(digits) > 1 and (is_close or is_as_long or not digits.isdigit())
+        if digits.isdigit():
+            may_be_group = len(digits) > 1 and (is_close or is_as_long)
+        else:
+            may_be_group = len(digits) > 1 or is_close
         names_a_bit = not is_close and re.fullmatch(r"(?i)[bcd]\d{1,2}", digits)
         if may_be_group and not names_a_bit and digits.lstrip("0") not in known:
             raise _grouped(mask.line, mask.label + mask.text + mask.after)
@@ -189,6 +192,8 @@ def _check_digits_after(masks: list[Mask]) -> None:
 
 def _with_base(masks: list[Mask], k: int, titles: str) -> list[Mask]:
     """Bare digits, where the titles name their base, or only one reading fits k bits."""
+    if re.search(r"(?i)\b(?:weight|ones|count)\W*$", titles):
+        raise refusal_at(masks[0].line, "the last column counts bits, and no column holds masks.")
     named = [
         base for base, word in _BASES.items() if re.search(rf"(?i)\b{word}(?! \w*\s?code)", titles)
     ]

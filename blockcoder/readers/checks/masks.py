@@ -16,6 +16,8 @@ from blockcoder.readers.checks.statements import (
     without_comments,
 )
 from blockcoder.readers.checks.systematic import none_is_missing, systematic
+from blockcoder.readers.literals.arrays import Array
+from blockcoder.readers.literals.parser import Expression
 from blockcoder.readers.literals.statements import changes_variable
 from blockcoder.readers.shared.comments import line_at
 from blockcoder.readers.shared.latex import ROW_END, undecorated
@@ -26,6 +28,7 @@ from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
 from blockcoder.support.spelling import option, setting
 
+_LONGEST_LINE = 1000
 _TYPE = re.compile(r"\b(?:u?int\d+_t|u\d+)\b|(?<!\w)\[ ?\d+ ?: ?\d+ ?\]|\(\d+ (?:down)?to \d+\)")
 # In code that applies the masks: `& 0xFF` cuts a value to size, and `t ^= t >> 2` folds a parity.
 _ARITHMETIC = re.compile(r"(?i)& ?0x0*[137]?f*[ul]*\b|\b(\w+) ?\^= ?\(?\1 ?>> ?\d+")
@@ -35,6 +38,8 @@ _SETTING = re.compile(
     r"(?i)(?<![a-z])(?:addr|address|base|reg|register|width|size|count|version|bits)(?![a-z])"
 )
 _LONE_NUMBER = re.compile(r"(?i)\W*(?:[\d\W]*\d|[a-fxol]*\d\w*|[a-f]{2,}h?)\W*")
+_QUOTED_CELLS = re.compile(r'(?m)^"\d+"(?:[,;] ?"[^"\n]*")*[,;] ?"0[xb]\w+".*')
+_ALL_BITS = re.compile(r"(?i)\W*\w+\W+all (?:ones|(?:\w+ )?bits)\W*")  # a row without its mask
 _CONTROL = re.compile(r"\s*(?:\} *)?(?:if|elif|else|elseif|for|while|case)\b")
 
 
@@ -80,7 +85,7 @@ def _read(source: Source, k: int) -> tuple[Code, list[str]]:
     built, warnings = systematic(values, [mask.negated for mask in masks], k)
     shown = quote(listed([hex(value) for value in values], 2))
     notes = [f"took {len(masks)} masks (lines {spans(m.line for m in masks)}) {order}: {shown}"]
-    notes += [note for array in arrays for note in array.notes]
+    notes += [note for array in arrays for note in array.notes] + code.notes
     if dropped := rest.keys() - {mask.line for mask in masks}:
         notes.append(f"dropped text without masks (lines {spans(dropped)})")
     if re.search(r"(?i)\bbit 0\b.{0,12}(?:msb|most sig|leftmost)", source.text):
@@ -90,7 +95,9 @@ def _read(source: Source, k: int) -> tuple[Code, list[str]]:
 
 def _without_markup(text: str) -> str:
     text = without_comments(text).replace("\\_", "_").replace("**", "")
+    text = re.sub(r"(?<!\\)\\\n", "\n", text)  # a macro that goes on
     text = re.sub(r"\bU?INT\d+_C\((\w+)\)|\benum\b[\w ]*(?=\{)", r"\1", text)
+    text = _QUOTED_CELLS.sub(lambda row: row[0].replace('"', ""), text)
     if "\\\\" in text:
         text = undecorated(re.sub(ROW_END, " ", text))
         text = re.sub(r"\\(?:begin|end).*|\\[a-z]*|[&{}]", " ", text)
@@ -112,6 +119,7 @@ def _only_list(lists: list[list[Mask]]) -> list[Mask]:
 
 
 def _assigned_names(text: str) -> list[str]:
+    """The variables that a line of masks assigns to."""
     return re.findall(r"([A-Za-z_]\w*)(?:\[\d+\]|\(\d+\))? *<?=", text)
 
 
@@ -120,6 +128,7 @@ def _check_unconditional(masks: list[Mask], lines: list[str]) -> None:
     for line in {mask.line for mask in masks}:
         if "=" not in lines[line - 1] and not lines[line - 1].startswith(" "):
             continue
+        # Go up through the line above and the lines that are indented less.
         indent = len(lines[line - 1]) + 1
         for number in range(line, 0, -1):
             text = lines[number - 1]
@@ -150,9 +159,23 @@ def _check_unchanged(names: set[str], rest: dict[int, str], masks: list[Mask]) -
                 text = text.rpartition("[]")[2]  # what follows the list itself
             elif line < last:
                 continue
-            if changes_variable(text, name) or re.search(backwards, text):
+            is_changed = changes_variable(text, name) or re.search(backwards, text)
+            if is_changed or _makes_other_masks(text, name):
                 cause = f"{quote(name)} is changed here. Give one list, of the final masks."
                 raise refusal_at(line, cause)
+
+
+def _makes_other_masks(text: str, name: str) -> bool:
+    """Whether a line computes a second list of masks from the whole of this one."""
+    whole = rf"\b{re.escape(name)}\b(?! *[\[(.])"
+    assignment = re.search(rf"(?i:mask)\w* *:?=(?!=)([^;]*{whole}[^;]*)", text[:_LONGEST_LINE])
+    if not assignment or re.search(r"len|size|numel|\bfor \w+ in \w+:", assignment[1]):
+        return False
+    try:
+        Expression(assignment[1], 1, "other", {name: Array(["0", "1"])}.get).value()
+    except Refusal:
+        return True
+    return False  # a copy, perhaps of another type
 
 
 def _check_rest(rest: dict[int, str], masks: list[Mask]) -> None:
@@ -162,11 +185,16 @@ def _check_rest(rest: dict[int, str], masks: list[Mask]) -> None:
     label = masks[0].label
     is_numbered = bool(re.search(r"\d", label))
     numbers = {number for mask in masks for number in re.findall(r"\d+", mask.label)}
+    macros = {name for mask in masks for name in re.findall(r"#define +(\w+)", mask.label)}
     for line, text in sorted(rest.items()):
         literals = [n for n in re.findall(LITERAL, text) if not re.fullmatch(r"(?i)\d*'[bhd]0+", n)]
         has_label = is_numbered and stem(label) and stem(text) == stem(label)
         own_number = re.match(r"\D*(\d+)", text)
-        is_new_label = has_label and own_number and own_number[1] not in numbers
+        is_adjacent = first - 1 <= line <= last + 1
+        has_bare_number = is_numbered and not stem(label) and re.match(r"[\s|]*\d+ *[,;| ]", text)
+        is_like_a_row = has_label or (has_bare_number and is_adjacent and line > first)
+        is_new_label = is_like_a_row and own_number and own_number[1] not in numbers
+        is_new_row = is_new_label or (is_adjacent and _ALL_BITS.fullmatch(text))
         is_short_row = has_label and re.match(r"\D*\d+\W*\w*\W*$", text)
         is_near_number = first - 2 <= line <= last + 2 and _LONE_NUMBER.fullmatch(text[:99])
         is_among_masks = first < line < last and not is_numbered
@@ -176,13 +204,24 @@ def _check_rest(rest: dict[int, str], masks: list[Mask]) -> None:
             cause = f"changes the check bits. Remove it and give {option('offset')}. {for_rtl()}"
         elif (literals and not _SETTING.search(text)) or is_short_row or is_near_number:
             cause = "may be a mask, or start another list. Write it like the others, or remove it."
+        elif _rearranges_macros(text, macros):
+            cause = "removes a mask, or lists the masks in another order. Give one final list."
         elif is_among_masks:
             cause = "stands among the masks, and may start another list. Remove it."
-        elif is_new_label or (line > first and FURTHER_CHECK.search(text)):
+        elif is_new_row or (line > first and FURTHER_CHECK.search(text)):
             cause = "seems to define a check bit. Write it with a mask, like the others."
         else:
             continue
         raise refusal_at(line, f"{quote(text)} {cause}")
+
+
+def _rearranges_macros(text: str, macros: set[str]) -> bool:
+    """Whether a line undefines one of the macros, or puts them in an array out of their order."""
+    named = [word for word in re.findall(r"\w+", text) if word in macros]
+    if named and "#undef" in text:
+        return True
+    numbers = [int(number[:9]) for word in named for number in re.findall(r"\d+", word)[-1:]]
+    return "{" in text and numbers != sorted(numbers)
 
 
 def _number_columns(texts: list[str]) -> list[list[int]]:

@@ -29,19 +29,23 @@ REDUCTION = (
 )
 # Words, or a gate of Verilog, that define a check bit in a way that is not read.
 FURTHER_CHECK = re.compile(
-    r"(?i)\b(?:overall|global|extra|additional|extended|total)[ _](?:parity|check)|^\W*overall\b"
+    r"(?i)\b(?:overall|global|extra|additional|extended|total)[ _](?:parity|check)"
+    r"|^\W*(?:define )?overall\b|^\W*\w{1,3}(?:\[\d+\])? *[=:] *(?:the )?(?:xor|parity|sum) of"
     r"|^(?!.*(?:\beach\b|select)).*\b(?:parity|xor|sum) (?:of|over) "
     r"(?:all|every|the (?:whole|other))"
     r"|^\s*xn?or\b[\w ]*\(|\w*(?:parity|xor)\w* +(?:#\(.*\) *)?\w+ *\( *\."
 )
+# A call on the message that can be no check bit.
+_HARMLESS_CALL = re.compile(r"(?i)cod|list|tuple|array|bits|len|int|str|map|range|cat|stack|join")
 _INVERSION = r"(?i)(?<![a-z])(?:inver[ts]\w*|inv(?![a-z])|negat\w*|complement\w*|odd.parity)"
 _TARGET = r"\b[A-Za-z_]\w{0,80}+(?: ?\[[^\]\n]{1,40}\]| ?\([^()\n]{1,40}\))?"
 _HEAD = re.compile(rf"({_TARGET})\s{{0,99}}+((?:<<|>>|[-<:^|&+*])?=)(?![=>])")
+# `#` opens no comment in a delay, a directive or a spreadsheet's error.
 _COMMENT = re.compile(
     r"""
       (?s: /\*.*?(?:\*/|\Z) | "{3}.*?"{3} | '{3}.*?'{3} | <!--.*?(?:-->|\Z) )
     | %\{\ *\n(?s:.*?)(?:%\}|\Z) | (?://|--).* | ^\ *%.*
-    | \#(?![\d(]|(?:define|if|ifn?def|else|elif|endif)\b).*     # but no delay, and no directive
+    | \#(?![\d(]|(?:define|undef|if|ifn?def|else|elif|endif)\b|N/A|[A-Z/0]{3,6}[!?]).*
     | (?<!\\)%(?!\ *\d+[uU]?\ *(?:\W|$)(?!\w)).*                # but no `% 2`
     """,
     re.MULTILINE | re.VERBOSE,
@@ -151,6 +155,12 @@ def load(
             f"warning: it says {quote(said[0])}, but negates no check bit. See {option('offset')}"
         )
     return code, notes_of(name, notes)
+
+
+def has_unknown_call(body: str) -> bool:
+    """Whether a whole variable is handed to a function that may compute a check bit of it."""
+    callees = re.findall(r"(\w+)\( *[A-Za-z_]\w* *[,)]", body)
+    return not all(map(_HARMLESS_CALL.search, callees))
 
 
 def spans(numbers: Iterable[int]) -> str:

@@ -18,6 +18,12 @@ from blockcoder.readers.literals.calls import (
     apply_call,
     modulo_two,
 )
+from blockcoder.readers.literals.entries import (
+    in_order_of,
+    matlab_rows,
+    plain_bits,
+    without_keyword,
+)
 from blockcoder.readers.shared.comments import blanked
 from blockcoder.readers.shared.numbers import integer
 from blockcoder.readers.shared.results import refusal_at
@@ -37,6 +43,7 @@ _ARITHMETIC = {
     "**": operator.pow,
 }
 _MAX_EXPONENT = 200
+_MAX_TOKENS = 600  # in one entry; a pair of brackets is one token
 _ONE = re.compile(rf"Z\(2\)|One\({BINARY_FIELD}\)|1")  # GAP multiplies by it to enter GF(2)
 _NAME = re.compile(r"[^\W\d]\w*(?:(?:\.|::)\w+)*")
 _NUMBER = re.compile(r"\d|'[\dbodhsBODHS]|[xXbB]\"")
@@ -95,7 +102,7 @@ class Expression:
                 continue
             for row in self._rows(token):
                 for element in row:
-                    name, element = _without_keyword(element)
+                    name, element = without_keyword(element)
                     if part := self._part("" if name == "data" else name, element):
                         yield part
                     else:
@@ -129,10 +136,13 @@ class Expression:
         return value
 
     def _value(self, tokens: list[Token]) -> Value:
+        """What the tokens stand for, all of them together."""
+        if len(tokens) > _MAX_TOKENS:
+            raise self._refusal(tokens)
         texts = [token.text for token in tokens]
         if self._language == "matlab":
             texts = ["**" if text == "^" else text for text in texts]
-        for signs in _PRECEDENCE if len(tokens) > 2 else ():
+        for signs in _PRECEDENCE:  # the last operator that binds least is applied last
             for place in range(len(tokens) - 2, 0, -1):
                 if texts[place] in signs:
                     return self._operation(tokens, place, texts[place])
@@ -176,6 +186,7 @@ class Expression:
         return text
 
     def _operation(self, tokens: list[Token], place: int, sign: str) -> Value:
+        """The result of the operator at `place`. Only a 1 or a modulus of 2 may meet an array."""
         before, after = tokens[:place], tokens[place + 1 :]
         for factor, other in ((before, after), (after, before)):
             if sign == "*" and _ONE.fullmatch(self._brackets.source(factor)):
@@ -222,7 +233,7 @@ class Expression:
         return apply_call(callee, own + arguments, self._line_of(maker), self._language)
 
     def _argument(self, tokens: list[Token]) -> Argument:
-        keyword, tokens = _without_keyword(tokens)
+        keyword, tokens = without_keyword(tokens)
         return Argument(keyword, self._brackets.source(tokens), self._value_or_none(tokens))
 
     def _elements(self, token: Token) -> list[list[Token]]:
@@ -240,10 +251,11 @@ class Expression:
         """The elements of each row. Only MATLAB's square brackets hold more rows than one."""
         assert token.group is not None
         if self._language == "matlab" and token.text == "[]":
-            return _matlab_rows(self._brackets.tokens(token.group))
+            return matlab_rows(self._brackets.tokens(token.group))
         return [self._elements(token)]
 
     def _list(self, token: Token) -> Value:
+        """The entries of a pair of brackets, or the one value in plain parentheses."""
         assert token.group is not None
         is_matlab = self._language == "matlab"
         if token.text == "{}" and self._language in ("python", "matlab"):
@@ -253,7 +265,7 @@ class Expression:
         inside = self._brackets.inside(token.group)
         line = self._line_of([token])
         if "," in inside and re.fullmatch(r"(?:\s*+[01]\s*+(?:,|\Z))++\s*", inside):
-            return _plain_bits(inside, line)  # the quick way, for large matrices
+            return plain_bits(inside, line)  # the quick way, for large matrices
         elements = self._elements(token)
         places = []
         array = Array()
@@ -267,7 +279,7 @@ class Expression:
             if isinstance(value, Array) and not value.is_as_written:
                 raise self._refusal(element)
             array.add([value], self._line_of(element))
-        return _in_order_of(places, array, line) if places else array
+        return in_order_of(places, array, line) if places else array
 
     def _without_index(self, tokens: list[Token]) -> tuple[int | None, list[Token]]:
         """The place and the value in C's `[2] = …`, SystemVerilog's `2: …` and VHDL's `2 => …`."""
@@ -286,7 +298,7 @@ class Expression:
         if re.fullmatch(r"[01\s,;]*", inside) and not re.search("[01][01]", inside):
             for match in re.finditer(r"[01][^;\n]*", inside):  # the quick way
                 row_line = self._brackets.line(token.start + 1 + match.start())
-                rows.add([_plain_bits(match[0], row_line)], row_line)
+                rows.add([plain_bits(match[0], row_line)], row_line)
         else:
             for elements in self._rows(token):
                 self._add_matlab_row(rows, elements)
@@ -297,6 +309,7 @@ class Expression:
         return row
 
     def _add_matlab_row(self, rows: Array, elements: list[list[Token]]) -> None:
+        """Append the row that the elements make, or the rows of a lone matrix."""
         row = Array()
         for element in elements:
             value = self._value(element)
@@ -314,6 +327,8 @@ class Expression:
 
 
 def _numbers_only(lookup: Lookup | None) -> Lookup:
+    """A lookup that knows no arrays, so that only those written out are found."""
+
     def number_named(name: str) -> Value | None:
         value = lookup(name) if lookup else None
         return value if isinstance(value, str) else None
@@ -323,56 +338,3 @@ def _numbers_only(lookup: Lookup | None) -> Lookup:
 
 def _whole_number(value: Value) -> int | None:
     return None if isinstance(value, Array | Quoted) else integer(value)
-
-
-def _plain_bits(text: str, line: int) -> Array:
-    bits = Array()
-    for number, part in enumerate(re.split("[\n\v]", text), line):
-        bits.add("".join(part.replace(",", " ").split()), number)
-    return bits
-
-
-def _without_keyword(tokens: list[Token]) -> tuple[str, list[Token]]:
-    """The name and the value in `name=…` and `"name": …`."""
-    if len(tokens) > 2:
-        name, sign = tokens[0].text, tokens[1].text
-        if (sign == "=" and name.isidentifier()) or (sign == ":" and name.startswith('"')):
-            return name.strip('"'), tokens[2:]
-    return "", tokens
-
-
-def _in_order_of(places: list[int], array: Array, line: int) -> Array:
-    first = min(places)
-    if first > 1 or sorted(places) != list(range(first, first + len(array))):
-        raise refusal_at(line, "the indices in this list skip or repeat. Is an entry missing?")
-    order = sorted(range(len(places)), key=places.__getitem__)
-    ordered = Array([array[at] for at in order], [array.lines[at] for at in order])
-    ordered.is_indexed = True
-    ordered.is_reordered = places != sorted(places)
-    return ordered
-
-
-def _matlab_rows(tokens: list[Token]) -> list[list[list[Token]]]:
-    """A semicolon or a line end parts rows. A comma, a space or a drawn bar parts elements."""
-    rows: list[list[list[Token]]] = [[[]]]
-    for place, token in enumerate(tokens):
-        element = rows[-1][-1]
-        if token.text in (";", "\n"):
-            rows.append([[]])
-        elif token.text in (",", "|"):
-            rows[-1].append([])
-        elif element and _starts_element(element[-1], token, tokens[place + 1 : place + 2]):
-            rows[-1].append([token])
-        else:
-            element.append(token)
-    return [[element for element in row if element] for row in rows]
-
-
-def _starts_element(previous: Token, token: Token, following: list[Token]) -> bool:
-    """In MATLAB `[1 -1]` has two elements, and `[1 - 1]` has one."""
-    has_ended = previous.text[-1].isalnum() or previous.text[-1] in "\"'])}._"
-    if not has_ended or previous.end == token.start:
-        return False
-    if token.text in ("-", "~"):
-        return bool(following) and following[0].start == token.end
-    return token.text[0].isalnum() or token.text[0] in '"[('

@@ -12,6 +12,7 @@ from blockcoder.readers.literals.brackets import Brackets, Group
 from blockcoder.readers.literals.calls import BINARY_FIELD
 from blockcoder.readers.literals.parser import Expression
 from blockcoder.readers.shared.results import refusal_at
+from blockcoder.support.errors import Refusal
 
 PLACEHOLDER = "MATRIX"
 # Makes one row out of the brackets that follow it.
@@ -33,7 +34,10 @@ _SUFFIX = re.compile(
     rf"\s*(?:\.\w+(?:\((?:[^()]|\([^()]*\))*\))?|\.?'|\* ?(?:Z\(2\)|One\({BINARY_FIELD}\)|1\b))"
 )
 _OPERATOR_BEFORE = re.compile(r"(?:[-+*@~!/^]|\bnot|\bI_\S+[\s|]*)\s*$")
-_OPERATOR_AFTER = re.compile(r"\s*(?:\.\S|[-+*/@^&|<>=![(\\⊗⊕×%\d]|(?:xor|rol|ror)\b|I_|I\d)")
+_OPERATOR_AFTER = re.compile(
+    r"\s*(?:\.\S|[-+*/@^&|<>=![(\\⊗⊕×%\d]|(?:xor|rol|ror)\b|I_|I\d"
+    r"|\{\[|if\b.*\belse\b|for \w+ in\b)"
+)
 _CHANGING_VERB = (
     r"(?i:swap|set|add|resc|permute|echelonize|append|insert|push|pop|remove|delete|rev|sort"
     r"|shuffle|rot|flip|fill|extend|truncate|clear|mult|unbind|iter_mut)"
@@ -64,7 +68,10 @@ class Statement(NamedTuple):
             prefix = ""
         text = prefix + self.wrapped + self._suffix()
         language = "magma" if ":=" in self.head else "other"
-        value = Expression(text, self.line, language, {PLACEHOLDER: literal}.get).value()
+        try:
+            value = Expression(text, self.line, language, {PLACEHOLDER: literal}.get).value()
+        except Refusal as refusal:
+            raise Refusal(str(refusal).replace(PLACEHOLDER, "[…]")) from None
         if not isinstance(value, Array):
             raise computed(self.line, text)
         entries: Array = value

@@ -180,15 +180,16 @@ class _Reader:
 
     def _handed_to_strangers(self) -> Iterator[tuple[Variable, int]]:
         """A call whose result is thrown away is there for what it changes, or prints."""
+        known = {*self._functions.values(), *self._writers}
+        take_constants = set(re.findall(r"\b([A-Za-z_]\w*+)\s*\(\s*const\b", self._code))
         for call in _BARE_CALL.finditer(self._code):
             owner, name, argument = call.groups()
-            is_known = name in self._functions.values() or name in self._writers
+            is_known = name in known
             if READS_ONLY.search(name) or (is_known and not owner):
                 continue
             yield from self._variables_in(owner or "", call.end())
             is_entry = re.fullmatch(r"\s*\w+\[.*\]\[.*", argument) and not name.isupper()
-            takes_constant = re.search(rf"\b{name}\s*\(\s*const\b", self._code)
-            if not (is_known or is_entry or takes_constant):
+            if not (is_known or is_entry or name in take_constants):
                 yield from self._variables_in(argument, call.end())
 
     def _note_indirect_changes(self) -> None:

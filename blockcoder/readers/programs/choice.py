@@ -12,6 +12,7 @@ from blockcoder.readers.rows import titles
 from blockcoder.readers.rows.identity import IDENTITY, Layout, check_layout, layout_of
 from blockcoder.readers.shared.hints import Hint, Unclear, transposed
 from blockcoder.readers.shared.numbers import integer
+from blockcoder.readers.shared.preprocessor import Branch
 from blockcoder.readers.shared.results import (
     Candidate,
     MatrixFile,
@@ -27,7 +28,9 @@ from blockcoder.support.errors import Refusal
 from blockcoder.support.spelling import option
 
 _JOINS = re.compile(r"\b(?:eye|identity\w*|[hv]stack|[hv]cat|horzcat|concat\w*|augment|block|c_)\b")
-_REARRANGES = re.compile(r"flip|rot90|roll|shift|perm|kron|reverse|[\[(,]\s*:|::|~|\b1\s*-|^\[")
+_REARRANGES = re.compile(
+    r"flip|rot90|roll|shift|perm|kron|reverse|[\[(,]\s*:|\[\w+:|::|~|\b1\s*-|^\["
+)
 _COMMENT_LINES = 6  # above a definition, that may be its title
 
 
@@ -132,7 +135,7 @@ def _check_may_be_table(program: Program, request: Request) -> None:
     for branch in program.branches:
         text = "".join(program.lines[branch.first : branch.last])
         if branch.is_dead and re.search(r"\{\W*\d", text):
-            raise _dead_branch(branch.first, program, "no matrix was found but in")
+            raise _branch_not_taken(branch, program, "no matrix was found but in")
     names = [
         f"{quote(found.name)} on line {found.line}"
         for found in lists
@@ -153,11 +156,12 @@ def _is_table_of_rows(lists: list[Definition], program: Program) -> bool:
     return len(lists) > 1 and are_rows and not any(_changed_at(row, program) for row in lists)
 
 
-def _dead_branch(line: int, program: Program, opening: str) -> Refusal:
+def _branch_not_taken(branch: Branch, program: Program, opening: str) -> Refusal:
+    verdict = "is false" if branch.is_dead else "the file does not show to be true"
     return refusal_at(
-        line,
-        f"{opening} the branch under {quote(program.line_text(line))}, whose condition is false "
-        "as the file stands. Give the file that holds the matrix in use.",
+        branch.first,
+        f"{opening} the branch under {quote(program.line_text(branch.first))}, whose condition "
+        f"{verdict}. Give the file that holds the matrix in use, without the condition.",
     )
 
 
@@ -167,7 +171,7 @@ def _check_branch(found: Definition, program: Program, request: Request) -> None
         if request.name == str(found.line) or not branch.holds(found.line):
             continue
         if not branch.is_default and not request.name:
-            raise _dead_branch(branch.first, program, "the matrix is in")
+            raise _branch_not_taken(branch, program, "the matrix is in")
         for other in program.definitions:
             is_rival = other.variable == found.variable and not branch.holds(other.line)
             if is_rival and found.name and not other.is_empty and other.text != found.text:

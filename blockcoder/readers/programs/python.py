@@ -95,6 +95,8 @@ def _base(node: ast.AST) -> str:
             return _base(inner)
         case ast.Call(func=ast.Attribute(value=inner, attr=name)) if name in _VIEW_METHODS:
             return _base(inner)
+        case ast.Call(func=ast.Attribute(attr="asarray"), args=[inner]):
+            return _base(inner)
     return _dotted(node)
 
 

@@ -39,18 +39,21 @@ def read_grid(rows: list[Row], above: str, notes: list[str]) -> list[str]:
         margin += 1
     order = _drop_labels(rows, notes)
     dropped = _drop_leading(rows, grid, header[margin:], notes)
-    if _drop_remarks(rows, grid, notes):
+    has_remarks = _drop_remarks(rows, grid, notes)
+    if has_remarks:
         dropped += 1
     bits = _join(rows, grid, notes)
     labels = [cell for cell in header if cell]
     notes += order_note(labels, "columns") or order_note(labels[1:], "columns")
-    # Each column that is no bit may have up to two words in the header, but an empty corner none.
+    # The header may also name the columns that are no bits, unless its corner is empty.
     if rows[0].label:
         dropped += 1
     if dropped and header[margin : margin + 1] == [""]:
         dropped -= 1
     width = len(bits[0])
-    header_fits = width <= len(labels) <= width + 2 * dropped
+    is_delimited = bool(re.search("[,;]", above)) and not has_remarks
+    words_per_name = 1 if is_delimited else 2
+    header_fits = width <= len(labels) <= width + words_per_name * dropped
     is_packed = any(row.packed for row in rows[:2])
     if _counts_columns(labels) and not is_packed and not header_fits:
         raise refusal_at(

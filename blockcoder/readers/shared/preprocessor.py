@@ -10,7 +10,7 @@ from blockcoder.readers.shared.comments import blanked
 from blockcoder.readers.shared.numbers import integer
 
 _DIRECTIVE = re.compile(r"\s*[#`]\s*(if|ifn?def|el(?:s?if|se)|endif|define|undef)\b(.*)")
-_COMPARISONS = {
+_TESTS = {
     "==": operator.eq,
     "!=": operator.ne,
     "~=": operator.ne,
@@ -18,6 +18,7 @@ _COMPARISONS = {
     ">=": operator.ge,
     "<": operator.lt,
     ">": operator.gt,
+    "&": operator.and_,
 }
 
 
@@ -54,14 +55,14 @@ def truth(condition: str, number_named: Callable[[str], int | None]) -> bool | N
     if negation := re.fullmatch(r"(?:[!~]|not\b)\s*(\w+|\([^()]*\))", condition):
         value = truth(negation[1], number_named)
         return None if value is None else not value
-    match = re.fullmatch(r"(\w+)(?:\s*([=!~<>]=|[<>])\s*(\w+))?", condition)
+    match = re.fullmatch(r"(\w+)(?:\s*([=!~<>]=|[<>&])\s*(\w+))?", condition)
     if not match:
         return None
     left = _number(match[1], number_named)
     right = _number(match[3] or "0", number_named)
     if left is None or right is None:
         return None
-    return bool(_COMPARISONS[match[2] or "!="](left, right))
+    return bool(_TESTS[match[2] or "!="](left, right))
 
 
 def _number(word: str, number_named: Callable[[str], int | None]) -> int | None:
