@@ -176,7 +176,7 @@ def test_a_risc_v_program_gives_the_same_words_in_every_format(tmp_path):
         named = image if image in ("bin", "bytes") else None
         words = read_image(tmp_path / image, 32, depth=32, image=named, image_base=0x8000_0000)
         assert {address: word for address, word in words.items() if word} == expected, image
-    with pytest.raises(Refusal, match="image_base=0x80000000"):
+    with pytest.raises(Refusal, match="--image-base 0x80000000"):
         read_image(tmp_path / "elf", 32, depth=32)
     (tmp_path / "cut").write_bytes((tmp_path / "elf").read_bytes()[:-200])
     with pytest.raises(Refusal, match="cut short"):

@@ -212,8 +212,9 @@ def _check_packing(comment: str, line: int) -> None:
     if said := _OTHER_PACKING.search(comment):
         raise refusal_at(
             line,
-            f"the comment says {quote(said[0])}, but a row is read as one integer, top bit "
-            "leftmost. Write each row so, or as bits.",
+            f"the comment says {quote(said.string[said.start() :], 40)}, so the rows seem to be "
+            "packed in several bytes or words, or low bit first. Write each row as bits, or as one "
+            "integer with its top bit leftmost.",
         )
 
 
