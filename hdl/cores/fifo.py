@@ -12,7 +12,7 @@ from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.encoder import Encoder
 from blockcoder.hdl.cores.signals import (
-    block_ram_hints,
+    array_attributes,
     documented,
     named_wire,
     unless_reset,
@@ -68,8 +68,8 @@ class EccFifo(BeatSource):
         self.latency = pipeline + 3
         self._encoder = Encoder(code, target=target)
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
-        hints = block_ram_hints(find_target(target))
-        self.memory = memory.Memory(shape=code.n, depth=depth, init=[], attrs=hints)
+        attrs = array_attributes(find_target(target))
+        self.memory = memory.Memory(shape=code.n, depth=depth, init=[], attrs=attrs)
         layout = beat_layout(code.k, corrected=1, uncorrectable=1)
         super().__init__({"i": In(stream.Signature(code.k))}, layout)
 

@@ -86,3 +86,8 @@ def word_read(reader: memory.ReadPort) -> Signal:
 def block_ram_hints(target: Target) -> dict[str, int]:
     """Attributes which tell synthesis that no word is read as it is written. That spares logic."""
     return {"no_rw_check": 1} if target.keeps else {}
+
+
+def array_attributes(target: Target) -> dict[str, int | str]:
+    """The hints and the comment for the array of a RAM or a FIFO."""
+    return {**block_ram_hints(target), "doc": "The stored codewords."}

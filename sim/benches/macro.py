@@ -2,7 +2,6 @@
 
 from collections import deque
 
-from blockcoder.hdl.kinds.ram import initial_messages
 from blockcoder.sim.benches.protocol import (
     UPSET_ADDRESS,
     UPSET_MASK,
@@ -13,32 +12,34 @@ from blockcoder.sim.benches.protocol import (
     level,
     unknown,
 )
+from blockcoder.sim.benches.ram_files import outside_array_contents
+
+
+def _address_if_enabled(outputs: Outputs, prefix: str) -> int | None:
+    return level(outputs, f"{prefix}_address") if outputs[f"{prefix}_enable"] == 1 else None
 
 
 def _addresses(outputs: Outputs, ports: int) -> tuple[int | None, int | None]:
     """The one that is read on this clock, and the one that is written."""
     if ports == 1:
-        address = level(outputs, "mem_address") if outputs["mem_enable"] == 1 else None
-        return (
-            (None, address)
-            if address is not None and level(outputs, "mem_write")
-            else (address, None)
-        )
-    read, write = (
-        level(outputs, f"mem_{port}_address") if outputs[f"mem_{port}_enable"] == 1 else None
-        for port in ("read", "write")
-    )
+        address = _address_if_enabled(outputs, "mem")
+        if address is not None and level(outputs, "mem_write"):
+            return None, address
+        return address, None
+    read = _address_if_enabled(outputs, "mem_read")
+    write = _address_if_enabled(outputs, "mem_write")
     if read is not None and read == write:
         raise Mismatch(f"address {read} is read and written on one clock")
     return read, write
 
 
 def with_macro(bench: Bench, setting: Setting) -> Bench:
+    """The bench, with an array on the RAM's `mem_` ports, loaded as a user would load it."""
     code, options = setting.code, setting.options
-    messages = initial_messages(code, options)
-    holds = (options.ram_ports, options.ram_read_latency) == (2, 1)
-    image = [] if messages is None else options.ram_storage(code).image(messages, options.ram_depth)
-    array, on_way = dict(enumerate(image)), deque([unknown(0)] * options.ram_read_latency)
+    array = outside_array_contents(code, options)
+    holds_its_word = options.ram_ports == 2 and options.ram_read_latency == 1
+    # What `mem_read_data` gets on each of the next clocks.
+    on_way = deque([unknown(0)] * options.ram_read_latency)
     try:
         inputs = dict(next(bench))
         while True:
@@ -47,10 +48,14 @@ def with_macro(bench: Bench, setting: Setting) -> Bench:
             word = on_way.popleft()
             outputs = yield {**inputs, "mem_read_data": word}
             read, write = _addresses(outputs, options.ram_ports)
-            if max(read or 0, write or 0) >= options.ram_depth:
-                raise Mismatch("the array is used past its last word")
+            for address in (read, write):
+                if address is not None and address >= options.ram_depth:
+                    raise Mismatch("the array is used past its last word")
             noise = unknown(setting.random.getrandbits(code.n))
-            on_way.append(array.get(read, noise) if read is not None else word if holds else noise)
+            if read is not None:
+                on_way.append(array.get(read, noise))
+            else:
+                on_way.append(word if holds_its_word else noise)
             if write is not None:
                 array[write] = level(outputs, "mem_write_data")
             inputs = dict(bench.send(outputs))

@@ -22,7 +22,7 @@ from blockcoder.hdl.cores.ram.array import (
 from blockcoder.hdl.cores.ram.log import ErrorLog
 from blockcoder.hdl.cores.ram.result import Result
 from blockcoder.hdl.cores.ram.stages import Stages
-from blockcoder.hdl.cores.signals import block_ram_hints, documented, named_wire, unless_reset
+from blockcoder.hdl.cores.signals import array_attributes, documented, named_wire, unless_reset
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.algebra.gf2 import ones, row_masks
 from blockcoder.model.code import Code
@@ -151,12 +151,12 @@ class EccRam(wiring.Component):
         super().__init__(_members(plan, self._log, external))
 
     def _new_memory(self, init: Mapping[int, int] | None) -> memory.Memory:
-        hints = block_ram_hints(self._plan.target)
+        attrs = array_attributes(self._plan.target)
         contents = []
         if init is not None:
             contents = self.storage.image(init, self.depth)
-            hints["has_contents"] = 1
-        return memory.Memory(shape=self.code.n, depth=self.depth, init=contents, attrs=hints)
+            attrs["has_contents"] = 1
+        return memory.Memory(shape=self.code.n, depth=self.depth, init=contents, attrs=attrs)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -13,7 +13,7 @@ from blockcoder.hdl.cores.serial.beats import (
     is_back_to_back,
     shifted,
 )
-from blockcoder.hdl.cores.serial.progress import last_beat
+from blockcoder.hdl.cores.serial.progress import last_beat, last_beat_moves
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
@@ -85,7 +85,7 @@ class SerialDecoder(SerialComponent):
         register = documented(beats * self.width, "received_register", doc, reset_less=True)
         has_room = named_wire(m, "has_room", "received_register can take a beat.", ~full | advance)
         receiving = named_wire(m, "receiving", "A beat enters.", self.i.valid & has_room)
-        word_ends = receiving & last_beat(m, "received", "word", beats, receiving)
+        word_ends = last_beat_moves(m, "received", "word", beats, receiving)
         m.d.comb += [
             self.i.ready.eq(unless_reset(has_room)),
             self._decoder.received.eq(self._ordered(register[-self.code.n :])),

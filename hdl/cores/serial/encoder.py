@@ -13,7 +13,7 @@ from blockcoder.hdl.cores.serial.beats import (
     is_back_to_back,
     shifted,
 )
-from blockcoder.hdl.cores.serial.progress import Progress, last_beat
+from blockcoder.hdl.cores.serial.progress import Progress, last_beat, last_beat_moves
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
@@ -26,7 +26,7 @@ class _Flow(NamedTuple):
 
     has_room: Signal
     receiving: Signal
-    message_completes: Signal
+    message_received: Signal
     sending: Signal
     codeword_remains: Signal
 
@@ -98,10 +98,7 @@ class SerialEncoder(SerialComponent):
         m.d.comb += self.i.ready.eq(unless_reset(has_room))
         receiving = named_wire(m, "receiving", "A beat enters.", self.i.valid & has_room)
         beats_in = count_beats(self.code.k, self.width)
-        is_last_in = last_beat(m, "received", "message", beats_in, receiving)
-        message_completes = named_wire(
-            m, "message_completes", "The last beat of a message enters.", receiving & is_last_in
-        )
+        message_received = last_beat_moves(m, "received", "message", beats_in, receiving)
         sending = named_wire(m, "sending", "A beat leaves.", self.o.valid & self.o.ready)
         codeword_remains = named_wire(
             m,
@@ -109,7 +106,7 @@ class SerialEncoder(SerialComponent):
             "Some of the codeword on the output is left after this clock.",
             self.o.valid & ~(self.o.ready & self.last),
         )
-        return _Flow(has_room, receiving, message_completes, sending, codeword_remains)
+        return _Flow(has_room, receiving, message_received, sending, codeword_remains)
 
     def _send_message_then_parity(self, m: Module, codeword: Value, flow: _Flow) -> None:
         width = self.width
@@ -156,14 +153,14 @@ class SerialEncoder(SerialComponent):
         code, width = self.code, self.width
         if is_back_to_back(code, width):
             m.d.comb += flow.has_room.eq(~self.o.valid | self.o.ready)
-            return flow.message_completes
+            return flow.message_received
         spare_beats = count_beats(code.n, width) - count_beats(code.k, width)
         lag = min(spare_beats, code.k // width)
         full = documented(1, "full", FULL)
         doc = "The input must wait until the output has made room in message_register."
         must_wait = documented(1, "must_wait", doc)
         doc = "A whole message is in message_register on the next clock."
-        has_message = named_wire(m, "has_message", doc, full | flow.message_completes)
+        has_message = named_wire(m, "has_message", doc, full | flow.message_received)
         doc = f"The output is idle, or sends beat {lag} of its codeword or a later one."
         makes_room = named_wire(
             m, "makes_room", doc, ~self.o.valid | (self.o.ready & sent.past(lag - 1))
@@ -232,7 +229,7 @@ class SerialEncoder(SerialComponent):
             self.beats.payload.eq(make_beat(data=leaving, last=is_last)),
         ]
         m.d.sync += [
-            full.eq(flow.message_completes | stays_full),
+            full.eq(flow.message_received | stays_full),
             self.o.valid.eq(full | flow.codeword_remains),
         ]
         with m.If(flow.receiving):

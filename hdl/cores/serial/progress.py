@@ -9,6 +9,10 @@ from blockcoder.hdl.cores.signals import documented
 FEW_BEATS = 8
 
 
+def _word_ends_wire(name: str, word: str) -> Signal:
+    return documented(1, f"{word}_{name}", f"The last beat of the {word} is {name} on this clock.")
+
+
 class Progress:
     """Follows words of `count` beats, one on each `step`. Its methods add logic to `m`.
 
@@ -27,20 +31,18 @@ class Progress:
         self._moved = f"of the {word} have been {name}"
         self._stride = stride if count > FEW_BEATS else 1
         self._flags: dict[int, Signal] = {}
-        self._restart = documented(
-            1, f"{word}_{name}", f"The last beat of the {word} is {name} on this clock."
-        )
+        self.word_ends = _word_ends_wire(name, word)
         doc = f"How many beats {self._moved}, modulo {self._stride}."
         self._phase = Counter(
-            m, f"{name}_phase", self._stride, step, restart=self._restart, doc=doc
+            m, f"{name}_phase", self._stride, step, restart=self.word_ends, doc=doc
         )
         amount = "i + 1" if self._stride == 1 else f"{self._stride} * (i + 1)"
         doc = f"Bit i is 1 once {amount} beats {self._moved}."
         self._marks = documented((count - 1) // self._stride, f"{name}_marks", doc)
         marks_move = step if self._stride == 1 else step & self._phase.last
-        load_on_step(m, self._marks, Cat(1, self._marks[:-1]), marks_move, self._restart)
+        load_on_step(m, self._marks, Cat(1, self._marks[:-1]), marks_move, self.word_ends)
         self.last = self.past(count - 1)
-        m.d.comb += self._restart.eq(step & self.last)
+        m.d.comb += self.word_ends.eq(step & self.last)
 
     def past(self, beats: int) -> Value:
         """Whether at least so many beats of this word have moved."""
@@ -65,7 +67,7 @@ class Progress:
             following = flag | self._phase.at(rest - 1)
         else:
             following = flag | (mark_before & self._phase.at(rest - 1))
-        load_on_step(self._m, flag, following, self._step, self._restart)
+        load_on_step(self._m, flag, following, self._step, self.word_ends)
         return flag
 
 
@@ -77,3 +79,12 @@ def last_beat(m: Module, name: str, word: str, count: int, step: Value) -> Value
         return Progress(m, name, word, count, step).last
     doc = f"How many beats of the {word} have been {name}."
     return Counter(m, f"beats_{name}", count, step, doc=doc).last
+
+
+def last_beat_moves(m: Module, name: str, word: str, count: int, step: Value) -> Signal:
+    """Whether this clock's `step` ends a word. The arguments are those of `last_beat`."""
+    if 1 < count <= FEW_BEATS:
+        return Progress(m, name, word, count, step).word_ends
+    word_ends = _word_ends_wire(name, word)
+    m.d.comb += word_ends.eq(step & last_beat(m, name, word, count, step))
+    return word_ends

@@ -9,9 +9,19 @@ from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, every, pick,
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.netlist import Unreadable
 
+# The one kind of array that the proofs understand, by the parameters of Yosys's cell.
+_PLAIN_ARRAY = {
+    "OFFSET": 0,
+    "RD_PORTS": 1,
+    "WR_PORTS": 1,
+    "RD_CLK_ENABLE": 0,
+    "WR_CLK_ENABLE": 1,
+    "WR_CLK_POLARITY": 1,
+}
+
 
 class Known(NamedTuple):
-    """If `holds`, a word is within t errors of what is stored for `message`."""
+    """If `holds`, a word stands for this `message`: a coder or a read of the array will give it."""
 
     holds: Bit
     message: Word
@@ -32,12 +42,23 @@ class Ports(NamedTuple):
     write_data: Word
 
 
+class Found(NamedTuple):
+    """The outputs of a memory's decoder."""
+
+    message: Word
+    syndrome: Word
+    corrected: Bit
+    uncorrectable: Bit
+
+
 def summed(word: Word, masks: list[int], offset: int = 0) -> Word:
+    """For each mask, the XOR of the word's bits that it selects, and of its bit of `offset`."""
     sums = []
     for place, mask in enumerate(masks):
-        sums.append(YES if offset >> place & 1 else NO)
+        parity = YES if (offset >> place) & 1 else NO
         for bit in ones(mask):
-            sums[-1] ^= word[bit]
+            parity ^= word[bit]
+        sums.append(parity)
     return sums
 
 
@@ -50,65 +71,90 @@ def encode(now: Clock, code: Code) -> tuple[Word, Word]:
     return message, codeword
 
 
-def run_coder(
-    now: Clock, name: str, stages: int, given: Known, outputs: Mapping[str, int]
+def stand_in(
+    now: Clock, instance: str, stages: int, given: Known, outputs: Mapping[str, int]
 ) -> tuple[list[Known], list[Bit]]:
     """Stands in for a coder whose `outputs`, end to end, are `given` that many stages later.
 
-    They take any value where `given` does not hold. Returns the contents of the stages, and their
-    valid bits.
+    `outputs` has the width of each. They take any value where `given` does not hold, and during a
+    reset. Returns the contents of the stages, newest first, and their valid bits.
     """
-    pins, width = now.machine.netlist.pins(name), len(given.message)
+    pins = now.machine.netlist.pins(instance)
+    width = len(given.message)
     held = list(map(Known, now.flags("right", stages), now.line("result", stages, width)))
-    valid, last = now.flags("valid", stages), [given, *held][-1]
-    leaving = list(pick(last.holds & (NO if now.in_reset else YES), last.message, now.free(width)))
+    valid = now.flags("valid", stages)
+    oldest = held[-1] if stages else given
+    leaving = pick(NO if now.in_reset else oldest.holds, oldest.message, now.free(width))
+    start = 0
     for port, size in outputs.items():
-        now.feed(pins[port], leaving[:size])
-        del leaving[:size]
+        now.feed(pins[port], leaving[start : start + size])
+        start += size
     if stages:
         now.feed(pins["out_valid"], now.free(1) if now.in_reset else valid[-1:])
-    return held, valid
-
-
-def move_coder(now: Clock, name: str, stages: int, given: Known) -> None:
-    if stages:
-        pins = now.machine.netlist.pins(name)
         (moves,) = now.nets(pins["enable"])
         now.shift("right", stages, [given.holds], moves, resets=True)
         now.shift("result", stages, given.message, moves)
         now.shift("valid", stages, now.nets(pins["in_valid"]), moves, resets=True)
+    return held, valid
 
 
-def decode(now: Clock, stages: int, given: Known) -> tuple[list[Known], list[Bit]]:
-    """Stands in for the decoder of a memory, which is to raise no `uncorrectable`."""
+def decoder_input(now: Clock) -> Word:
+    return now.nets(now.machine.netlist.pins("decoder")["received"])
+
+
+def decode(now: Clock, stages: int, given: Known) -> list[Known]:
+    """Stands in for a RAM's decoder, which finds the `given` message and raises no `uncorrectable`.
+
+    Returns what its stages hold.
+    """
     wanted = Known(given.holds, [*given.message, NO])
     outputs = {"message": len(given.message), "uncorrectable": 1}
-    held, valid = run_coder(now, "decoder", stages, wanted, outputs)
-    move_coder(now, "decoder", stages, wanted)
-    return [Known(holds & ~word[-1], word[:-1]) for holds, word in held], valid
+    held, _ = stand_in(now, "decoder", stages, wanted, outputs)
+    return [Known(holds & ~results[-1], results[:-1]) for holds, results in held]
+
+
+def found_by_decoder(now: Clock) -> Found:
+    """An output that the stand-in gave no value takes any."""
+    pins = now.machine.netlist.pins("decoder")
+    return Found(
+        message=now.nets(pins["message"]),
+        syndrome=now.nets(pins["syndrome"]),
+        corrected=now.nets(pins["corrected"])[0],
+        uncorrectable=now.nets(pins["uncorrectable"])[0],
+    )
 
 
 def own_array(now: Clock, width: int, depth: int) -> Ports:
+    """What the module asks of the array inside it. A read may give any word at all."""
     netlist = now.machine.netlist
-    shape = {"WIDTH": width, "SIZE": depth, "OFFSET": 0, "RD_PORTS": 1, "WR_PORTS": 1}
-    shape |= {"RD_CLK_ENABLE": 0, "WR_CLK_ENABLE": 1, "WR_CLK_POLARITY": 1}
-    cells = [c for c in netlist.cells.values() if c["type"] == "$mem_v2"]
-    if len(cells) != 1 or any(int(cells[0]["parameters"][p], 2) != v for p, v in shape.items()):
+    wanted = {**_PLAIN_ARRAY, "WIDTH": width, "SIZE": depth}
+    arrays = [cell for cell in netlist.cells.values() if cell["type"] == "$mem_v2"]
+    shapes = [{name: int(cell["parameters"][name], 2) for name in wanted} for cell in arrays]
+    if shapes != [wanted]:
         raise Unreadable(f"the proof needs one array of {depth} words, read and written once each")
-    pins = cells[0]["connections"]
+    if arrays[0]["parameters"]["INIT"].strip("x"):
+        raise Unreadable("the array has initial words that the proof has not checked")
+    pins = arrays[0]["connections"]
     if not netlist.is_port(pins["WR_CLK"], "clk"):
         raise Unreadable("the array is not written on clk")
-    enables, read_address, read_data, address, data = (
-        now.nets(pins[pin]) for pin in ("WR_EN", "RD_ADDR", "RD_DATA", "WR_ADDR", "WR_DATA")
+    enables = now.nets(pins["WR_EN"])
+    return Ports(
+        reads=YES,
+        read_address=now.nets(pins["RD_ADDR"]),
+        read_data=now.nets(pins["RD_DATA"]),
+        writes=some(enables),
+        is_whole=every(enables),
+        write_address=now.nets(pins["WR_ADDR"]),
+        write_data=now.nets(pins["WR_DATA"]),
     )
-    return Ports(YES, read_address, read_data, some(enables), every(enables), address, data)
 
 
 def watch(now: Clock, ports: Ports, address: Word, message: Word, word: Word, kept: Bit) -> Known:
-    """Follows the array at `address`, where `word` is right for `message`, and returns it.
+    """Follows the array at `address`, and returns what it holds there.
 
-    Unless `kept`, what was known is dropped. A read may give any word at all, so its errors are
-    any; only a decoder that gets that very word is held to its promise.
+    A write there stores `message` if its data is `word`. Unless `kept`, what was known is dropped.
+    A read may give any word at all, so its errors are any; only a decoder that gets that very word
+    is held to its promise.
     """
     cell = Known(now.flag("stored"), now.ghost("stored message", len(message)))
     is_written = ports.writes & same(ports.write_address, address)

@@ -1,6 +1,7 @@
-"""What a FIFO and a stream promise, told by one word that may be any."""
+"""What a FIFO and a stream promise, told by one chosen word, which may be any."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from blockcoder.sim.proof.induction.bits import (
     NO,
@@ -19,53 +20,70 @@ from blockcoder.sim.proof.induction.bits import (
 from blockcoder.sim.proof.induction.clock import Clock
 
 
+class Stage(NamedTuple):
+    """A register for one word. `is_right`: it holds what the chosen word should be there."""
+
+    is_full: Bit
+    is_right: Bit
+
+
 class Queue:
-    """`inside` counts the words. While `follows`, the chosen one has `ahead` others before it."""
+    """`inside` counts the words. While `follows`, the chosen one has `ahead` others before it.
+
+    `port` gives the module's name for a plain port such as `in_valid`.
+    """
 
     def __init__(
-        self, now: Clock, capacity: int, latency: int, name: Callable[[str], str] = str
+        self, now: Clock, capacity: int, latency: int, port: Callable[[str], str] = str
     ) -> None:
-        self._now, self._name, width = now, name, (capacity + 1).bit_length()
-        self.inside, self.ahead = now.ghost("inside", width), now.ghost("ahead", width)
-        self.follows, self._waited = now.flag("follows"), now.ghost("waited", latency)
+        self._now = now
+        self._port = port
+        width = (capacity + 1).bit_length()
+        self.inside = now.ghost("inside", width)
+        self.ahead = now.ghost("ahead", width)
+        self.follows = now.flag("follows")
+        # Bit i: for the last i + 1 clocks a word was inside, and none was on the output.
+        self._waited = now.ghost("waited", latency)
 
     def promise(self, may_choose: Bit, is_right: Bit) -> None:
-        """`is_right`: the outputs are those of the chosen word."""
+        """A word that enters can be the chosen one if `may_choose`.
+
+        `is_right`: the outputs are those of the chosen word.
+        """
         now = self._now
-        offered, ready, valid, wanted = (
-            now.bit(self._name(port)) for port in ("in_valid", "in_ready", "out_valid", "out_ready")
-        )
-        enters, leaves, is_due = offered & ready, valid & wanted, self.follows & ~some(self.ahead)
+        in_ready = now.bit(self._port("in_ready"))
+        out_valid = now.bit(self._port("out_valid"))
+        enters = now.bit(self._port("in_valid")) & in_ready
+        leaves = out_valid & now.bit(self._port("out_ready"))
+        is_due = self.follows & ~some(self.ahead)
+        is_chosen = enters & may_choose & now.free(1)[0]
+        waits = some(self.inside) & ~out_valid
         now.set("inside", stepped(self.inside, enters, leaves), resets=True)
         now.set("ahead", stepped(pick(self.follows, self.ahead, self.inside), NO, leaves))
-        chosen = enters & may_choose & now.free(1)[0]
-        now.set("follows", pick(self.follows, [~(is_due & leaves)], [chosen]), resets=True)
-        waits, waited = some(self.inside) & ~valid, self._waited
-        now.set("waited", [waits & earlier for earlier in [YES, *waited[:-1]]], resets=True)
+        now.set("follows", pick(self.follows, [~(is_due & leaves)], [is_chosen]), resets=True)
+        now.set("waited", [waits & earlier for earlier in [YES, *self._waited[:-1]]], resets=True)
         now.is_idle = ~some(self.inside)
         if now.in_reset:
-            now.promises["no word enters during a reset"] = ~ready
+            now.promises["no word enters during a reset"] = ~in_ready
             return
-        now.promises["every word leaves once, in order and right"] = valid.implies(
+        now.promises["every word leaves once, in order and right"] = out_valid.implies(
             some(self.inside), is_due.implies(is_right)
         )
-        now.promises["no word is held back"] = ~waited[-1] & now.is_idle.implies(ready)
+        now.promises["no word is held back"] = ~self._waited[-1] & now.is_idle.implies(in_ready)
 
-    def lies_in(self, stages: Sequence[tuple[Bit, Bit]], waiting: Word = ()) -> Word:
-        """For each stage, newest first: whether it is full, and whether it has the chosen word.
-
-        `waiting` words come before them. Returns how many the stages hold.
-        """
-        now, full = self._now, [is_full for is_full, _ in stages]
-        now.fact("the words are all there", same(self.inside, total(count(full), waiting)))
+    def lies_in(self, stages: Sequence[Stage], in_array: Word = ()) -> None:
+        """Facts: the words are in these stages, newest first, and `in_array` more before them."""
+        now = self._now
+        full = [stage.is_full for stage in stages]
+        now.fact("the words are all there", same(self.inside, total(count(full), in_array)))
         now.fact("the chosen word is inside", self.follows.implies(below(self.ahead, self.inside)))
-        for place, (is_full, is_right) in enumerate(stages):
-            is_here = self.follows & is_full & same(self.ahead, count(full[place + 1 :]))
-            now.fact("the chosen word is unchanged", is_here.implies(is_right))
-        for place, waited in enumerate(self._waited, 0 if waiting else 1):
+        for place, stage in enumerate(stages):
+            is_here = self.follows & stage.is_full & same(self.ahead, count(full[place + 1 :]))
+            now.fact("the chosen word is unchanged", is_here.implies(stage.is_right))
+        # A word spends its first clock in the array if there is one, and else in the first stage.
+        for place, waited in enumerate(self._waited, start=0 if in_array else 1):
             now.fact("words move on", waited.implies(some(full[place:])))
         now.fact("words move on", ~self._waited[-1])
-        return count(full)
 
 
 def is_round(later: Word, earlier: Word, steps: Word, depth: int) -> Bit:

@@ -1,179 +1,185 @@
-"""The RAM's promise for one address that may be any: a read gives the last value written."""
+"""The RAM's promises: on every clock it does what its model does, and it keeps what was written."""
 
 from functools import partial
 
 from blockcoder.hdl.kinds import Kind
-from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import Design
 from blockcoder.model.algebra.gf2 import row_masks
 from blockcoder.model.stored.ram_words import Storage
-from blockcoder.sim.proof.induction import ram_array, ram_facts
+from blockcoder.sim.proof.induction import ram_array
 from blockcoder.sim.proof.induction.bits import (
     NO,
     YES,
     Bit,
     Word,
-    below,
     every,
     flipped,
-    number,
     pick,
     same,
     some,
+    stepped,
 )
 from blockcoder.sim.proof.induction.clock import Clock
-from blockcoder.sim.proof.induction.parts import Known, decode, encode, own_array, summed, watch
+from blockcoder.sim.proof.induction.parts import (
+    Known,
+    Ports,
+    decode,
+    decoder_input,
+    encode,
+    found_by_decoder,
+    own_array,
+    summed,
+    watch,
+)
 from blockcoder.sim.proof.induction.prover import System, by_induction
-from blockcoder.sim.proof.induction.ram_facts import Access, Watched, merged
-from blockcoder.sim.proof.induction.ram_start import starts
+from blockcoder.sim.proof.induction.ram_contents import with_first_contents
+from blockcoder.sim.proof.induction.ram_model import RamModel
+from blockcoder.sim.proof.induction.ram_registers import registers_match
+from blockcoder.sim.proof.induction.ram_watched import Watched
 from blockcoder.sim.proof.proof import Proof
 
 CODERS = ("encoder", "decoder")
-LEFT = "the log and rsp_corrected, the pace, first contents, injected or uncorrectable errors"
 
 
-def _stage(now: Clock, options: Options, stage: int, field: str) -> Word:
-    """A register that drives a port has that port's name."""
-    names = [f"stage{stage}_{field}"]
-    if stage == options.ram_read_latency + options.pipeline:
-        names.append(f"old_{field}")
-    if stage == options.ram_read_latency:
-        names.append({"address": "landing_address", "has_read": "lands"}.get(field, field))
-    return now.word(*(f"stages.{name}" for name in names))
+def _tag(storage: Storage, address: Word) -> Word:
+    """What the address check XORs onto the word at this address."""
+    if not storage.address_bits:
+        return []
+    return summed(address, row_masks(storage.address_masks, storage.code.n))
 
 
-def _data_path(
-    now: Clock, storage: Storage, options: Options, address: Word
-) -> tuple[Known, list[Known]]:
-    """The watched word in the array, and what each stage has read of it."""
-    code, latency = storage.code, options.ram_read_latency
-    tag = summed(address, row_masks(storage.address_masks, code.n)) if storage.address_bits else []
+def _promise_responses(now: Clock, model: RamModel) -> None:
+    finished = model.finished
+    promises = now.promises
+    promises["every request gets one response, in order"] = same(
+        now.word("rsp_valid"), [finished.answers]
+    )
+    promises["it is ready unless a response, the fill or a write holds it up"] = same(
+        now.word("req_ready"), [model.ready]
+    )
+    flags = [now.bit("rsp_corrected"), now.bit("rsp_uncorrectable")]
+    promises["a response has the word and the flags that the decoder found"] = (
+        finished.answers.implies(
+            same(flags, [finished.corrected, finished.uncorrectable]),
+            same(now.word("rsp_data"), finished.data),
+        )
+    )
+
+
+def _log_is_right(now: Clock, model: RamModel) -> tuple[Bit, Bit]:
+    """Whether the counts are right, and whether the place of the last error is.
+
+    An error is logged as its access leaves. `clear` forgets all errors but that one.
+    """
+    finished = model.finished
+    clear = now.bit("clear")
+    events = {
+        "corrected_count": model.moves & finished.corrected,
+        "uncorrectable_count": model.moves & finished.uncorrectable,
+    }
+    counts_are_right = place_is_right = YES
+    for port, event in events.items():
+        count = now.ghost(port, len(now.word(port)))
+        counts_are_right &= same(now.word(port), count)
+        kept = pick(clear, [], count)
+        now.set(port, stepped(kept, event & ~every(kept), NO), resets=True)
+    for port, new in (("error_address", finished.address), ("error_syndrome", finished.syndrome)):
+        last = now.ghost(port, len(new))
+        place_is_right &= same(now.word(port), last)
+        now.set(port, pick(some(events.values()), new, pick(clear, [], last)), resets=True)
+    return counts_are_right, place_is_right
+
+
+def _promise_reads(now: Clock, model: RamModel, ports: Ports, gets_its_word: Bit) -> None:
+    """An access reads its address as it enters, and the decoder gets that word in its turn."""
+    is_right = model.reads.implies(same(ports.read_address, model.new.address)) & gets_its_word
+    if model.options.ram_external:
+        is_right &= same([ports.reads], [model.reads])
+    if model.options.ram_scrub:
+        name = "each request reads its word, and the scrubber each word in turn, at its pace"
+    else:
+        name = "each request reads its word"
+    now.promises[name] = is_right
+
+
+def _promise_writes(
+    now: Clock, model: RamModel, storage: Storage, ports: Ports, message: Word, codeword: Word
+) -> None:
+    """`message` and `codeword` are those at the encoder."""
+    write = model.write
+    word = flipped(flipped(codeword, _tag(storage, ports.write_address)), write.inject)
+    is_right = write.happens.implies(
+        ports.is_whole,
+        same(ports.write_address, write.address),
+        same(message, write.data),
+        same(ports.write_data, word),
+    )
+    name = "it stores what it must and nothing else, and never over an uncorrectable word"
+    now.promises[name] = same([ports.writes], [write.happens]) & is_right
+
+
+def _rule(design: Design, storage: Storage, now: Clock) -> None:
+    code, options = design.code, design.options
+    latency = options.ram_read_latency
+    model = RamModel(now, code, options)
+    # These two ghosts never change, so each stands for all its values.
+    address = now.ghost("watched address", len(model.sweep_address))
+    is_sound = now.flag("the watched word is sound")
+    now.assumed = ~model.is_outside(address)
+    if options.ram_inject:
+        now.assumed &= is_sound.implies(~some(now.word("req_inject")))
+
+    # What the array gave each stage up to the decoder, and which message that is if it is watched.
     if options.ram_external:
-        ram_array.answer(now, options, code.n)
+        ram_array.feed_macro_data(now, options, code.n)
     words = now.line("word", latency, code.n)
     reads = list(map(Known, now.flags("read", latency), now.line("message", latency, code.k)))
-    received = now.nets(now.machine.netlist.pins("decoder")["received"])
-    arriving = Known(reads[-1].holds & same(received, flipped(words[-1], tag)), reads[-1].message)
-    decoding, _ = decode(now, options.pipeline, arriving)
+    due = model.stages[latency - 1]
+    gets_its_word = due.has_read.implies(
+        same(decoder_input(now), flipped(words[-1], _tag(storage, due.address)))
+    )
+    is_watched = is_sound & due.has_read & same(due.address, address) & reads[-1].holds
+    decoding = decode(now, options.pipeline, Known(is_watched & gets_its_word, reads[-1].message))
     message, codeword = encode(now, code)
     if options.ram_external:
         ports = ram_array.macro(now, options, code.n)
     else:
         ports = own_array(now, code.n, options.ram_depth)
-    cell = watch(now, ports, address, message, flipped(codeword, tag), YES)
-    moves = _moves(now)
-    now.shift(
-        "read", latency, [ports.reads & same(ports.read_address, address) & cell.holds], moves
-    )
-    now.shift("word", latency, ports.read_data, moves)
-    now.shift("message", latency, cell.message, moves)
+    cell = watch(now, ports, address, message, flipped(codeword, _tag(storage, address)), YES)
+    reads_cell = ports.reads & same(ports.read_address, address) & cell.holds
+    now.shift("word", latency, ports.read_data, model.moves)
+    now.shift("read", latency, [reads_cell], model.moves)
+    now.shift("message", latency, cell.message, model.moves)
+    model.advance(found_by_decoder(now))
+
+    Watched(model, address, is_sound, cell, [*reads, *decoding]).describe()
+    registers_match(now, model)
+    if ram_array.has_landing(options):
+        ram_array.landing_facts(now, words, [stage.has_read for stage in model.stages[:latency]])
+    else:
+        now.fact("the word that was read is kept", gets_its_word)
+    counts_are_right, place_is_right = _log_is_right(now, model)
+    now.fact("the log is right", counts_are_right & place_is_right)
+    is_busy = some(access.valid for access in model.accesses)
+    now.is_idle = ~is_busy & ~model.filling
     if now.in_reset:
-        now.promises["a reset takes no request and stores nothing"] = ~(
-            ports.writes | now.bit("req_ready")
-        )
-    if not ram_array.has_landing(options):
-        return cell, [arriving, *decoding]
-    has_read = [_stage(now, options, stage + 1, "has_read")[0] for stage in range(latency)]
-    ram_array.landing_facts(now, reads, words, has_read)
-    return cell, [
-        *(Known(r.holds & h, r.message) for r, h in zip(reads, has_read, strict=True)),
-        *decoding,
-    ]
-
-
-def _moves(now: Clock) -> Bit:
-    return ~now.bit("rsp_valid") | now.bit("rsp_ready")
-
-
-def _expect(now: Clock, options: Options, address: Word, cell: Known, length: int) -> list[Known]:
-    """The watched word after each request on its way, by the ports alone, and the promise."""
-    fills, moves, width = options.ram_fills, _moves(now), len(cell.message)
-    after = list(map(Known, now.flags("sure", length + 1), now.line("after", length + 1, width)))
-    taken = now.bit("req_valid") & now.bit("req_ready")
-    is_here = taken & same(now.word("req_address"), address)
-    mask = pick(is_here & now.bit("req_write"), now.word("req_mask"), [])
-    is_sure = after[0].holds | every(mask)
-    if fills:
-        sweep = (now.bit(f"admission.sweep.{name}") for name in ("filling", "taken"))
-        is_sure |= every(sweep) & same(now.word("admission.sweep.address"), address)
-    now.shift("asked", length, [taken], moves, resets=True)
-    now.shift("checked", length, [is_here if fills else is_here & is_sure], moves, resets=True)
-    now.shift("sure", length + 1, [is_sure], moves, resets=fills)
-    now.shift(
-        "after",
-        length + 1,
-        merged(mask, now.word("req_data"), after[0].message),
-        moves,
-        resets=fills,
-    )
-    if now.in_reset:
-        for place in range(0 if fills else length + 1):
-            now.set(f"sure {place}", [cell.holds])
-            now.set(f"after {place}", cell.message)
-        return after
-    valid, asked = now.bit("rsp_valid"), now.flags("asked", length)[-1]
-    is_right = same(now.word("rsp_data"), after[-2].message) & ~now.bit("rsp_uncorrectable")
-    checked = now.flags("checked", length)[-1]
-    now.promises["every request gets one response, in order"] = same(
-        [valid], [asked]
-    ) & taken.implies(moves)
-    now.promises["a read gives the last value written"] = checked.implies(is_right)
-    now.fact("the response is right", same([valid], [asked]) & checked.implies(is_right))
-    return after
-
-
-def _accesses(
-    now: Clock, options: Options, address: Word, reads: list[Known], after: list[Known]
-) -> list[Access]:
-    present = {
-        "exclusive": options.ram_inject or options.ram_ports == 1,
-        "stale": options.ram_ports == 1 and options.ram_scrub,
-        "outside": options.ram_depth.bit_count() > 1,
-    }
-    accesses, length = [], len(reads) + 1
-    for place, read in enumerate(reads):
-        field = partial(_stage, now, options, place + 1)
-        valid, answers, whole, exclusive, stale, outside = (
-            field(name)[0] if present.get(name, True) else NO
-            for name in ("valid", "answers", "whole", "exclusive", "stale", "outside")
-        )
-        is_here = valid & same(field("address"), address)
-        asked, checked = now.flags("asked", length)[place], now.flags("checked", length)[place]
-        now.fact("the requests are all there", same([asked], [valid & answers]))
-        now.fact("an address in range is taken as such", ~(is_here & outside))
-        now.fact("a watched request is known", checked.implies(is_here, after[place].holds))
-        registers = (valid, is_here, field("mask"), field("data"), whole, exclusive, stale)
-        accesses.append(Access(*registers, read, after[place]))
-    return accesses
-
-
-def _rule(design: Design, storage: Storage, now: Clock) -> None:
-    options = design.options
-    address = now.ghost("address", (options.ram_depth - 1).bit_length())
-    now.assumed = below(address, number(options.ram_depth))
-    now.assumed &= ~some(now.word("req_inject")) if options.ram_inject else YES
-    cell, reads = _data_path(now, storage, options, address)
-    after = _expect(now, options, address, cell, len(reads) + 1)
-    accesses, store = _accesses(now, options, address, reads, after), now.bit("result.store")
-    stores = store & same(now.word("result.address"), address)
-    watched = Watched(accesses, after[-2], after[-1], cell, stores)
-    ram_facts.in_order(now, watched)
-    (ram_facts.with_one_port if options.ram_ports == 1 else ram_facts.with_two_ports)(
-        now, options, watched
-    )
-    now.is_idle = ~(some(access.valid for access in accesses) | store | now.bit("rsp_valid"))
-    starts(now, options, address, watched)
+        is_active = ports.writes | now.bit("req_ready") | now.bit("rsp_valid")
+        if options.ram_external:
+            is_active |= ports.reads
+        now.promises["a reset takes no request and stores nothing"] = ~is_active
+        return
+    _promise_responses(now, model)
+    _promise_reads(now, model, ports, due.whole | gets_its_word)
+    _promise_writes(now, model, storage, ports, message, codeword)
+    now.promises["the log counts each error once, saturates, and clears"] = counts_are_right
+    now.promises["the log has the address and syndrome of the last error"] = place_is_right
 
 
 def system(kind: Kind, design: Design) -> System:
     options = design.options
-    storage = Storage(design.code, (options.ram_depth - 1).bit_length() * options.ram_address_check)
     latency = options.ram_read_latency + options.pipeline + 1
-    return System(partial(_rule, design, storage), 3 * latency + 4 + min(options.ram_depth, 8))
+    horizon = 3 * latency + 4 + min(options.ram_depth, 8)
+    return System(partial(_rule, design, options.ram_storage(design.code)), horizon)
 
 
-PROOF = Proof(
-    by_induction(system, CODERS, has_arrays=True),
-    left_to_verify=lambda design, module: LEFT,
-    first_revision=2,
-)
+PROOF = Proof(with_first_contents(by_induction(system, CODERS, has_arrays=True)), first_revision=2)

@@ -2,52 +2,64 @@
 
 from functools import partial
 
+from blockcoder.hdl.cores.skid import SPARE_FULL, spare_name
+from blockcoder.hdl.cores.streams import STAGE_LAST
 from blockcoder.hdl.kinds import Kind
 from blockcoder.hdl.kinds.stream import axi_name
 from blockcoder.hdl.output.folder import Design
-from blockcoder.sim.proof.induction.bits import same
+from blockcoder.sim.proof.induction.bits import Word, same
 from blockcoder.sim.proof.induction.clock import Clock
-from blockcoder.sim.proof.induction.parts import Known, move_coder, run_coder
+from blockcoder.sim.proof.induction.parts import Known, stand_in
 from blockcoder.sim.proof.induction.prover import System, by_induction
-from blockcoder.sim.proof.induction.queue import Queue
+from blockcoder.sim.proof.induction.queue import Queue, Stage
 from blockcoder.sim.proof.proof import Proof
 
 CODERS = ("core",)
+FLAGS = ("corrected", "uncorrectable")
+
+
+def _joined(now: Clock, names: list[str]) -> Word:
+    """These signals end to end."""
+    return [bit for name in names for bit in now.word(name)]
 
 
 def _rule(kind: Kind, design: Design, now: Clock) -> None:
-    code, pipeline, is_axi = design.code, design.options.pipeline, design.options.stream == "axi"
-    name, flags = axi_name if is_axi else str, ["corrected", "uncorrectable"] * kind.decodes
-    source, size, result = (
-        ("received", code.n, "message") if kind.decodes else ("message", code.k, "codeword")
-    )
-    width = code.n + code.k - size
-    word, last = now.ghost("word", size), now.ghost("last", 1)
-    wanted = now.ghost("wanted", width + len(flags))
-    given = Known(same(now.nets(now.machine.netlist.pins("core")[source]), word), wanted)
-    held, valid = run_coder(now, "core", pipeline, given, {result: width} | dict.fromkeys(flags, 1))
-    move_coder(now, "core", pipeline, given)
+    code, pipeline = design.code, design.options.pipeline
+    is_axi = design.options.stream == "axi"
+    port = axi_name if is_axi else str
+    if kind.decodes:
+        operand, in_width, result, out_width = "received", code.n, "message", code.k
+        flags = list(FLAGS)
+        flag_ports = ["m_axis_tuser"] if is_axi else [f"out_{flag}" for flag in FLAGS]
+    else:
+        operand, in_width, result, out_width = "message", code.k, "codeword", code.n
+        flags = flag_ports = []
 
-    shown = ["m_axis_tuser"] * kind.decodes if is_axi else [f"out_{flag}" for flag in flags]
-    is_right = same(now.word(name("out_data")), wanted[:width]) & same(
-        now.word(name("out_last")), last
-    )
-    is_right &= same([bit for port in shown for bit in now.word(port)], wanted[width:])
-    is_offered = same(now.word(name("in_data"))[:size], word) & same(
-        now.word(name("in_last")), last
-    )
-    queue = Queue(now, pipeline + 2, pipeline + 1, name)
+    # The chosen word and what the core makes of it never change, so each stands for all.
+    word = now.ghost("word", in_width)
+    last = now.ghost("last", 1)
+    wanted = now.ghost("wanted", out_width + len(flags))
+    enters_core = same(now.nets(now.machine.netlist.pins("core")[operand]), word)
+    outputs = {result: out_width} | dict.fromkeys(flags, 1)
+    in_core, valid = stand_in(now, "core", pipeline, Known(enters_core, wanted), outputs)
+
+    is_offered = same(now.word(port("in_data"))[:in_width], word)
+    is_offered &= same(now.word(port("in_last")), last)
+    is_right = same(now.word(port("out_data")), wanted[:out_width])
+    is_right &= same(_joined(now, flag_ports), wanted[out_width:])
+    is_right &= same(now.word(port("out_last")), last)
+    queue = Queue(now, capacity=pipeline + 2, latency=pipeline + 1, port=port)
     queue.promise(is_offered, is_right)
 
-    lasts = now.word("stage_last") if pipeline else []
-    spare = [bit for field in ("data", *flags, "last") for bit in now.word(f"spare_{field}")]
-    is_spare_full, is_full = now.bit("spare_full"), now.bit(name("out_valid"))
-    stages = [
-        (v, h.gives(wanted) & same([end], last))
-        for v, h, end in zip(valid, held, lasts, strict=True)
-    ]
-    queue.lies_in([*stages, (is_spare_full, same(spare, [*wanted, *last])), (is_full, is_right)])
-    now.fact("the spare fills last", is_spare_full.implies(is_full))
+    stages = []
+    for place in range(pipeline):
+        has_last = same([now.word(STAGE_LAST)[place]], last)
+        stages.append(Stage(valid[place], in_core[place].gives(wanted) & has_last))
+    spare_beat = _joined(now, [spare_name(field) for field in ("data", *flags, "last")])
+    spare = Stage(now.bit(SPARE_FULL), same(spare_beat, [*wanted, *last]))
+    output = Stage(now.bit(port("out_valid")), is_right)
+    queue.lies_in([*stages, spare, output])
+    now.fact("the spare fills last", spare.is_full.implies(output.is_full))
 
 
 def system(kind: Kind, design: Design) -> System:

@@ -25,7 +25,7 @@ ONE_PORT = {"ram_depth": 5, "ram_ports": 1, "ram_scrub": 3, "ram_inject": True}
         (CYCLIC, "serial_encoder", {"serial": "lean"}),
         (HSIAO, "serial_encoder", {"serial": "lean", "serial_width": 5}),
         (HSIAO, "serial_decoder", {"serial_width": 3}),
-        (HSIAO, "stream_decoder", {"stream": "plain", "pipeline": 1}),
+        (HSIAO, "stream_decoder", {"stream": "axi", "pipeline": 1}),
         (HSIAO, "fifo", {"fifo_depth": 5}),
         (HSIAO, "ram", {"ram_depth": 5, "ram_scrub": 3, "pipeline": 1, "ram_inject": True}),
         (HSIAO, "ram", ONE_PORT | {"target": "lut4", "reset": "async"}),
@@ -45,10 +45,9 @@ def test_every_register_and_port_has_a_comment_of_its_own(code, kind, options):
         lines = [line.strip() for line in body.splitlines() if "localparam" not in line]
         comments = []
         for before, line in pairwise(lines):
-            is_array = re.search(r"\w \[0:\d+\];", line)
-            if line.startswith("reg ") and not is_array:
+            if re.match(r"(\(\*.*\*\) )?reg ", line):
                 assert before.startswith("//"), line
             if line.startswith("//") and not before.startswith("//"):
                 comments.append(line)
         assert len(set(comments)) == len(comments)
-        assert not re.findall(r"\b(?:term|\w+_\d)\b(?= =| <=)", body)
+        assert not re.findall(r"\b\w+_(?:\d|reg|wire|condition|value|choice)\b(?= =| <=)", body)

@@ -10,7 +10,7 @@ from blockcoder.hdl.tools.synthesis.run import synthesize
 from blockcoder.model.selection.by_size import choose
 from blockcoder.sim.runners.amaranth_runner import check_components
 from blockcoder.sim.verify import verify
-from tests.tools import failures, named_by_values, pairwise_cover
+from tests.tools import failures, named_by_values, pairwise_cover, plant
 
 SMALL = choose(k=20, d=4).inverted()
 WIDE = {"39_32": choose(n=39, k=32), "72_64": choose(n=72, k=64), "bch": choose(k=32, t=2)}
@@ -142,3 +142,11 @@ def test_wide_rams_pass_and_land_in_block_ram(tmp_path, name):
     assert not failures(verify(design, modules=["ram"]))
     for result in synthesize(design, modules=["ram"], flows=["ice40", "ecp5", "xilinx7"], seeds=0):
         assert result.block_rams > 0 and result.flip_flops < 512
+
+
+@pytest.mark.slow
+def test_with_effort_the_bench_finds_a_count_that_wraps(tmp_path):
+    design = generate(choose(k=4, d=4), tmp_path, options=Options(only=["ram"], ram_depth=2))
+    plant(design.source(design.module("ram")), r" & ~corrected_count_is_full", "")
+    (verdict,) = verify(design, effort=20)
+    assert "corrected_count is 16'b0000000000000000" in verdict.failure
