@@ -2,9 +2,20 @@
 
 from collections.abc import Sequence
 
-from blockcoder.hdl.kinds.stream import axi_name
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
+
+# Spelled out apart from the generator's own table, which the bench is to check.
+AXI_NAMES = {
+    "in_data": "s_axis_tdata",
+    "in_valid": "s_axis_tvalid",
+    "in_ready": "s_axis_tready",
+    "in_last": "s_axis_tlast",
+    "out_data": "m_axis_tdata",
+    "out_valid": "m_axis_tvalid",
+    "out_ready": "m_axis_tready",
+    "out_last": "m_axis_tlast",
+}
 
 
 def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:
@@ -16,12 +27,12 @@ def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:
 
 
 def _with_axi_names(inputs: Inputs) -> Inputs:
-    return {port if port == "rst" else axi_name(port): value for port, value in inputs.items()}
+    return {AXI_NAMES.get(port, port): value for port, value in inputs.items()}
 
 
 def _with_plain_names(outputs: Outputs) -> Outputs:
     ports = ("in_ready", "out_valid", "out_data", "out_last")
-    plain = {port: outputs[axi_name(port)] for port in ports}
+    plain = {port: outputs[AXI_NAMES[port]] for port in ports}
     user = outputs.get("m_axis_tuser", 0)
     if isinstance(user, str):
         # It holds an X, and so equals no flag.
