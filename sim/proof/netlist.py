@@ -139,12 +139,6 @@ class Netlist(Gates):
             loop = combinational_loop(design.source(module), module.name)
             raise Unfit(f"it has {loop or 'a combinational loop'}") from None
 
-    @classmethod
-    def read(cls, source: Any, module: ModuleInfo, **keywords: Any) -> "Netlist":
-        """As `of`, for the design whose folder holds the file `source`."""
-        name = module.name.removesuffix(f"_{module.kind}")
-        return cls.of(Design.load(source.with_name(f"{name}.json")), module, **keywords)
-
     def _new_gate(self, kind: str, *operands: Net) -> Net:
         output = next(self._unused_nets)
         self.gates[output] = (kind, *operands)
