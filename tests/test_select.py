@@ -1,12 +1,14 @@
 """`select` gives the code that a command gives, and speaks of its own arguments."""
 
+import ast
 import json
+import re
 
 import numpy
 import pytest
 
 from blockcoder import Code, Design, Refusal, choose, generate, select
-from tests.tools import POSITIONAL, TEXTBOOK, cli, flags
+from tests.tools import POSITIONAL, ROOT, TEXTBOOK, cli, flags
 
 
 @pytest.fixture(autouse=True)
@@ -91,9 +93,33 @@ def test_rtl_takes_mappings_or_the_commands_pairs(tmp_path):
         ({"parity_check": "h.txt", "k": 3}, "k=3 does not match"),
         ({"parity_check": "h.txt", "check_bits": "4-1"}, "runs backwards"),
         ({"n": 7, "k": 4, "bit_order": ""}, "neither"),
+        ({"n": 7, "k": 4, "symbol_bits": 3}, "family='rs'"),
     ],
 )
 def test_a_refusal_names_pythons_arguments(options, cause):
     with pytest.raises(Refusal, match=cause) as refusal:
         select(**options)
     assert "--" not in str(refusal.value)
+
+
+def flags_named_in(node):
+    """Text with a flag, but not in a whole command, nor as the command's side of two spellings."""
+    if isinstance(node, ast.keyword) and node.arg == "command":
+        return []
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        text = re.sub("`blockcoder [^`]*`", "", node.value)
+        return re.findall(r"(?<![\w-])--[a-z][\w-]*", text)
+    return [flag for child in ast.iter_child_nodes(node) for flag in flags_named_in(child)]
+
+
+def test_no_error_of_the_library_is_written_with_a_flag():
+    folders = ("model", "hdl", "sim", "blockcoder/readers", "blockcoder/request")
+    errors = [
+        (path.name, node)
+        for folder in folders
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Raise)
+    ]
+    assert len(errors) > 300
+    assert [(name, flags_named_in(node)) for name, node in errors if flags_named_in(node)] == []

@@ -83,7 +83,8 @@ class Wires:
     def can_name(self, nets: Sequence[nir.Net]) -> bool:
         """Whether the nets are distinct, still nameless, and either all stored or all not."""
         return (
-            0 < len(nets) == len(set(nets))
+            len(nets) > 0
+            and len(set(nets)) == len(nets)
             and not any(net.is_const or net in self.home for net in nets)
             and len({self.is_stored(net) for net in nets}) == 1
         )
