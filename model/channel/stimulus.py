@@ -21,15 +21,11 @@ LONGEST_WITH_EVERY_SYNDROME = 128
 MOST_EFFORT = 10_000
 
 
-class Received(NamedTuple):
-    """`promised` is off where fast flags leave the message and the flags unspecified."""
-
-    word: int
-    promised: bool
-
-
 class Trial(NamedTuple):
-    """A received word, and what a decoder must make of it. `promised` is as in `Received`."""
+    """A received word, and what a decoder must make of it.
+
+    `promised` is off where fast flags leave the message and the flags unspecified.
+    """
 
     word: int
     expected: Decoded
@@ -195,7 +191,3 @@ class Stimulus(NamedTuple):
         for word in (0, all_ones(code.n)):
             trials.append(Trial(word, code.decode(word), not self.fast_flags))
         return trials
-
-    def received_words(self) -> list[Received]:
-        """The words of `trials`."""
-        return [Received(word, promised) for word, _, promised in self.trials()]

@@ -3,12 +3,18 @@
 from itertools import count
 
 from blockcoder.hdl.options import Options
-from blockcoder.sim.benches.protocol import Bench, reset_style
+from blockcoder.sim.benches.protocol import Bench, Mismatch, Outputs, reset_style
 
 # A prime, so that the pulses meet every phase of a word.
 STEPS_BETWEEN_PULSES = 23
 # Of asynchronous resets, one in this many is held over a clock edge.
 HELD_EVERY = 4
+
+
+def _check_start(outputs: Outputs) -> None:
+    for port, value in outputs.items():
+        if port.endswith(("valid", "ready")) and isinstance(value, str):
+            raise Mismatch(f"{port} is {value} at the start: a register lacks its initial value")
 
 
 def with_reset_checks(bench: Bench, options: Options) -> Bench:
@@ -27,6 +33,7 @@ def with_reset_checks(bench: Bench, options: Options) -> Bench:
     try:
         if not options.no_initial:
             outputs = yield {**inputs, "rst": 0, "clk": 0}
+            _check_start(outputs)
             # The bench takes that step for its reset, during which all handshakes are 0.
             inputs = bench.send(dict.fromkeys(outputs, 0))
         while True:

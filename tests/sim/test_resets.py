@@ -82,3 +82,11 @@ def test_the_vhdl_is_reset_between_clock_edges_too(tmp_path):
         assert not failures(verify(design, simulator="ghdl", effort=0.2))
         twin.write_text(other)
         assert failures(verify(design, simulator="ghdl", effort=0.2))
+
+
+@pytest.mark.slow
+def test_verify_names_a_missing_initial_value(tmp_path):
+    design = generate(CODE, tmp_path, options=Options(only=["fifo"], fifo_depth=4))
+    edit(design.source(design.modules[0]), r"initial \w+ = [^;]*;", "")
+    (verdict,) = verify(design, simulator="icarus", effort=0.2)
+    assert "a register lacks its initial value" in verdict.failure

@@ -9,7 +9,6 @@ from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.channel.stimulus import Stimulus
-from blockcoder.model.code import Code
 
 EFFORT = 0.25
 
@@ -20,12 +19,11 @@ def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _decodings(code: Code, stimulus: Stimulus) -> list[tuple[int, ...]]:
+def _decodings(stimulus: Stimulus) -> list[tuple[int, ...]]:
     """The rows of NAME_decode.hex."""
     rows: list[tuple[int, ...]] = []
-    for word, is_promised in stimulus.received_words():
+    for word, result, is_promised in stimulus.trials():
         if is_promised:
-            result = code.decode(word)
             flags = (int(result.uncorrectable) << 1) | int(result.corrected)
             rows.append((word, result.message, result.syndrome, flags, result.codeword))
     return rows
@@ -68,7 +66,7 @@ def kit_files(design: Design) -> dict[str, str]:
     fast_flags = design.options.flags == "fast"
     stimulus = Stimulus(code, Random(1), EFFORT, fast_flags)
     encodings = [(message, code.encode(message)) for message in stimulus.messages()]
-    decodings = _decodings(code, stimulus)
+    decodings = _decodings(stimulus)
     values = _template_values(design) | {"encodings": len(encodings), "decodings": len(decodings)}
     return {
         f"kit/{name}.h": c_header(code, name, fast_flags=fast_flags),
