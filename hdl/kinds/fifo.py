@@ -31,8 +31,8 @@ def _build(kind: Kind[FifoSpec], code: Code, spec: FifoSpec) -> Block:
     contract = [
         f"A queue of {spec.fifo_depth} words, kept as codewords; {spec.pipeline + 2} more wait on "
         f"their way out. One word enters and one leaves on every clock. {HANDSHAKE} No output "
-        "depends combinationally on any other input. The flags belong to the word on out_data. A "
-        "reset empties it.",
+        "depends combinationally on any input but the reset. The flags belong to the word on "
+        "out_data. A reset empties it.",
         *flag_contract(code, spec, "out_"),
     ]
     return Block(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from blockcoder.hdl.cores.sequential.decoder import RESULTS, SequentialDecoder
+from blockcoder.hdl.cores.sequential.explanations import explain_stages
 from blockcoder.hdl.kinds.contracts import HANDSHAKE, beat_contract
 from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.pins import Pins, stream_pins, valid_with_out_data
@@ -49,18 +50,13 @@ def _flags(code: Code) -> list[str]:
     timing = "The flags and the count come with out_last, and are 0 on other beats."
     if not code.t:
         return [f"{timing} out_uncorrectable: the word is no codeword. No bit is changed."]
-    unit = "bit"
-    method = "power sums, Berlekamp and Massey's algorithm, and Chien's search"
-    if code.symbol_bits > 1:
-        unit = "symbol"
-        method += " with Forney's formula"
+    unit = "symbol" if code.symbol_bits > 1 else "bit"
     return [
         f"{timing} So the last beat waits until the check bits have been searched.",
         f"out_corrected: a codeword lies within {plural(code.t, unit)} of the word, and "
         f"out_error_count {unit}s differ from it, in the message or the checks.",
         "out_uncorrectable: no codeword lies so near. The count is then 0, and out_data, which has "
         f"already left, may have up to {plural(code.t, unit)} changed.",
-        f"Decoded by {method}.",
     ]
 
 
@@ -88,10 +84,12 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         f"Takes {code.n} received bits and gives {result} {code.k} message bits; out_last marks "
         "the last. Words are counted from reset.",
         *beat_contract(code, shape.width),
-        f"{HANDSHAKE} No output depends combinationally on any other input.",
+        f"{HANDSHAKE} No output depends combinationally on any input but the reset.",
         _rate(shape),
         *_flags(code),
     ]
+    if code.t:
+        contract.append(explain_stages(shape, has_buffer=not locates))
     leaving = f"A beat of {result} message."
     pins = Pins(decoder, stream_pins(decoder, RECEIVED_BEAT, leaving, *RESULTS))
     return Block(

@@ -61,7 +61,7 @@ class SerialDecoderSpec(BeatSpec, FlagsSpec):
 
 
 def _handshake(code: Code, width: int) -> str:
-    promise = "No output depends combinationally on any other input"
+    promise = "No output depends combinationally on any input but the reset"
     if is_back_to_back(code, width):
         promise += ", except in_ready on out_ready"
     return f"{HANDSHAKE} {promise}."

@@ -34,7 +34,7 @@ class BufferRegisters:
 
 
 class Buffer(wiring.Component):
-    """A queue in block RAM, whose reader knows by itself what has been written."""
+    """A queue in block RAM. It has no flag for empty: `read` must only ask for stored beats."""
 
     def __init__(self, shape: Shape, target: Target) -> None:
         self._registers = BufferRegisters(shape)

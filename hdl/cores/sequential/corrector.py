@@ -34,9 +34,11 @@ class CorrectorRegisters:
         self.message = data_register(
             shape.width, "message", "The latest beat of the message, with its errors undone."
         )
-        self.message_valid = control_bit("message_valid", "The register message is on offer.")
+        self.message_valid = control_bit(
+            "message_valid", "The register message holds a beat for the output."
+        )
         self.word_ends = control_bit(
-            "word_ends", "A whole word has been searched, and its last beat is on offer."
+            "word_ends", "A whole word has been searched, and its message's last beat may leave."
         )
         self.roots = documented(
             shape.count_width, "roots", "How many roots the search has found in this word so far."
@@ -67,8 +69,8 @@ class Corrector(wiring.Component):
                 "o": Out(stream.Signature(result_layout(shape))),
             }
         )
-        document_stream(self.i, "the errors of a beat")
-        document_stream(self.o, "a corrected beat")
+        document_stream(self.i, "the errors of a beat", "corrector")
+        document_stream(self.o, "a corrected beat", "output register")
         self.read.attrs["doc"] = "Asks the buffer for the next beat of the message."
         self.received.attrs["doc"] = "The beat that the last read asked for."
 
@@ -82,7 +84,10 @@ class Corrector(wiring.Component):
             self.read.eq(advance & self.i.valid & self.i.payload.in_message),
             self.o.valid.eq(registers.message_valid),
         ]
-        doc = "This beat gives one of the output. The message's last waits for the word's last."
+        doc = (
+            "This beat sends a beat of the message to the output. Each beat of the message sends "
+            "itself, except its last, which is sent by the last beat of the whole word."
+        )
         is_due = wire(m, "is_due", doc, beat["last"] | (beat["in_message"] & ~beat["ends_message"]))
         with m.If(advance):
             m.d.sync += [
@@ -141,7 +146,7 @@ class Corrector(wiring.Component):
         for wrong_tail_bit in unexplained[: shape.tail_bits]:
             errors += wrong_tail_bit
         if shape.tail_bits:
-            errors = wire(m, "all_errors", "The roots, and the wrong bits after them.", errors)
+            errors = wire(m, "all_errors", "The roots, plus the wrong extra check bits.", errors)
         if shape.tail_bits < len(unexplained):
             correctable &= unexplained[shape.tail_bits :] == 0
         return correctable & (errors <= shape.code.t), errors
@@ -157,7 +162,7 @@ class Corrector(wiring.Component):
         )
         doc = "A word ends that is not correctable."
         uncorrectable = wire(m, "uncorrectable", doc, ends & ~correctable)
-        doc = "The errors of a correctable word that ends, and else 0."
+        doc = "How many errors a correctable word has, as it ends. Otherwise 0."
         count = wire(m, "error_count", doc, Mux(decoded, errors[: self._shape.count_width], 0))
         m.d.comb += self.o.payload.eq(
             make_beat(

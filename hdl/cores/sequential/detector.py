@@ -57,8 +57,8 @@ class Detector(wiring.Component):
                 "o": Out(stream.Signature(result_layout(shape))),
             }
         )
-        document_stream(self.i, "a beat of a received word")
-        document_stream(self.o, "a beat of a message")
+        document_stream(self.i, "a beat of a received word", "detector")
+        document_stream(self.o, "a beat of a message", "output register")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

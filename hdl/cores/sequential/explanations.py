@@ -31,6 +31,26 @@ def _formulas(*lines: str) -> str:
     return "\n".join(f"  {line}" for line in lines)
 
 
+def explain_stages(shape: Shape, *, has_buffer: bool) -> str:
+    """How the stages work together, for the head of the file."""
+    text = (
+        "A word passes four stages, each a module below. The intake sums its syndromes. The solver "
+        "turns them into the error locator, by Berlekamp and Massey's algorithm, in "
+        f"{plural(shape.solving_clocks, 'clock')} of the latency. Chien's search finds the "
+        "locator's roots, which give the places of the errors"
+    )
+    if not shape.is_binary:
+        text += ", and Forney's formula gives their values"
+    if has_buffer:
+        text += ". The corrector XORs the errors onto the message, which has waited in a buffer."
+    else:
+        text += ". The corrector counts the errors and passes them on."
+    return (
+        f"{text} The intake, the solver and the search can each work on a different word. A "
+        "stage's ports i_* are its input and o_* its output; the payload is the data that moves."
+    )
+
+
 def explain_intake(shape: Shape) -> str:
     unit = _unit(shape)
     paragraphs = [
@@ -41,11 +61,18 @@ def explain_intake(shape: Shape) -> str:
         f"The {unit} r(p) in place p of a word, counted from 0 at its start, has the location "
         f"X(p) = {_location(shape)}. The syndromes, also called power sums, are",
         _formulas("Sj = the sum over all places p of r(p) * X(p)^j"),
-        "They are zero for a codeword, so they depend on the errors alone. They are summed by "
-        "Horner's rule: for each beat, a syndrome is multiplied by a constant, and the beat's "
-        f"{unit}s are added with the weights that they would have in the last beat. The next word "
-        "waits until the solver takes the syndromes, which clears them.",
+        "There is one for each root of the code. They are zero for a codeword, so they depend on "
+        "the errors alone. They are summed by Horner's rule: for each beat, Sj is multiplied by a "
+        "constant, which moves all that it holds one beat further from the word's end. Then the "
+        "beat's share is added: its terms r(p) * X(p)^j, as if it were the word's last beat. The "
+        "next word waits until the solver takes the syndromes, which clears them.",
     ]
+    if shape.beats > 1:
+        paragraphs.append(
+            "Here and in the other stages, a counter's flags, such as place_is_last, are "
+            "registers. Each is set on the step from the count before. So a counter's constants "
+            "are its states at its start and at the count before each flag."
+        )
     if shape.is_binary:
         paragraphs.append("Only the odd syndromes are summed: in a binary code, S(2j) = Sj^2.")
     if "1" in shape.code.offset:
@@ -82,6 +109,11 @@ def _symbol_recurrence(shape: Shape) -> list[str]:
         f"At the end, delta[{t}] to delta[{2 * t}] are the coefficients of the locator, lowest "
         f"first, and the cells below them those of the evaluator. The locator's degree is "
         f"({shape.rounds} - slack) / 2.",
+        "The reason: let S(x) be the polynomial whose coefficients are the syndromes, the first "
+        "lowest. After r rounds, delta[i] is the coefficient of x^(r+i) in the locator so far "
+        f"times (S(x) + x^{shape.cells - 1}). So delta[0] is the next discrepancy, and the single "
+        "1 carries a copy of the locator along. The evaluator here is the part of locator(x) * "
+        f"S(x) from x^{shape.rounds} up, not the textbook's part below it.",
     ]
 
 
@@ -89,9 +121,10 @@ def _binary_recurrence(shape: Shape) -> list[str]:
     rounds = shape.rounds
     return [
         "In a binary code every second discrepancy is zero, so one round does the work of two. The "
-        "even and the odd powers of the locator then never meet, and lie one after the other. A "
-        "mark follows the locator's constant term down, and clears the cell of theta below it, "
-        "whose place the locator needs.",
+        "locator's even and odd coefficients are then never added to each other, so delta holds "
+        "the even ones first and the odd ones above them. The register marks has a single 1, the "
+        "mark, at the cell with the locator's constant term. It moves down a cell in each round, "
+        "and clears the cell of theta below it, whose place the locator needs.",
         f"At the start, delta holds S1, S3, ... and then a 1 in cell {rounds}, which has the mark. "
         f"theta holds S2, S4, ... up to the last below S{2 * rounds}, and a 1 in cell "
         f"{2 * rounds}. The rest hold 0. gamma is 1 and slack is 0. Each of the "
@@ -123,10 +156,12 @@ def explain_solver(shape: Shape) -> str:
         results += " The error evaluator is the polynomial that gives their values."
     return _paragraphs(
         "Stage 2 of 4, the solver: from a word's syndromes it finds the error locator.",
-        f"{results} This is Berlekamp and Massey's algorithm for the key equation, without "
-        "division, as Sarwate and Shanbhag reformulated it. A round's discrepancy is how far the "
-        "locator so far is from explaining the next syndrome. The round cancels it with a multiple "
-        "of an earlier state, theta.",
+        f"{results} This is Berlekamp and Massey's algorithm, without division, as Sarwate and "
+        "Shanbhag reformulated it. Its state is two arrays, delta and theta, whose cells each hold "
+        "an element of the field. It improves the locator in rounds. A round's discrepancy is the "
+        "amount by which the locator so far mispredicts the next syndrome. The round cancels it "
+        "with a multiple of theta, an earlier copy of delta. The locator grows when that raises "
+        "its degree.",
         *recurrence,
         f"To share {plural(folding.multipliers, 'multiplier')}, delta and theta are shift "
         f"registers of {plural(folding.rows, 'row')} of {plural(folding.multipliers, 'cell')}. On "
@@ -135,6 +170,8 @@ def explain_solver(shape: Shape) -> str:
         f"{folding.delay} shifts ago enter at the top. So after {folding.shifts_a_round} shifts "
         "every cell is back in its place with its new value, and the round is over. The cell above "
         "the highest counts as 0. gamma takes its new value at the next round's first shift.",
+        f"So a round takes {folding.clocks_a_round} clocks, and a word {shape.solving_clocks}, "
+        "whatever its errors. The comments on the cells say what they hold between rounds.",
     )
 
 
@@ -142,7 +179,7 @@ def explain_multiplier(digit_bits: int, digits: int) -> str:
     title = "A multiplier of the solver: result = delta * gamma + theta * discrepancy."
     steps = (
         "On one clock the two products are formed as polynomials in a, and added. On the next "
-        "their sum is reduced modulo the field's polynomial."
+        "their sum is reduced to an element: taken modulo the field's polynomial."
     )
     if digits == 1:
         return _paragraphs(title, steps)
@@ -151,6 +188,27 @@ def explain_multiplier(digit_bits: int, digits: int) -> str:
         f"gamma and the discrepancy come in {digits} digits of {plural(digit_bits, 'bit')}, one a "
         f"clock, the highest first. {steps} By Horner's rule, the sum for the digits before it is "
         f"added, times a^{digit_bits}.",
+    )
+
+
+def _division(shape: Shape) -> str:
+    """How `Arithmetic.quotient` divides, in the names of its wires."""
+    if shape.m % 2:
+        method = (
+            f"The inverse of a divisor y is y^{2**shape.m - 2}. The wires *_stepN_* build that "
+            "power by squaring and multiplying, and the dividend is multiplied by it."
+        )
+    else:
+        size = 2 ** (shape.m // 2)
+        method = (
+            f"The dividend and the divisor y are both multiplied by y^{size}, the conjugate of y. "
+            "The new dividend is called top, and the new divisor the norm. A norm has one of only "
+            f"{size} values, which form a subfield, so a small table gives its inverse. The "
+            "quotient is top times that inverse."
+        )
+    return (
+        f"The wires laneN_quotient* do that division. {method} A product is first formed as a "
+        "polynomial in a, and then reduced: taken modulo the field's polynomial."
     )
 
 
@@ -170,21 +228,28 @@ def explain_search(shape: Shape) -> str:
             f"the top bits. The registers hold the terms in lane {shape.centre}. Each other lane "
             "multiplies them by constants of its own before it adds them."
         )
+    else:
+        paragraphs.append(
+            f"A lane is the logic for one {_unit(shape)} of a beat. Here there is only lane 0."
+        )
     if not shape.is_binary:
         shift = evaluator_terms(shape)[0].power - lowest_power
         paragraphs += [
             "The evaluator's terms are stepped likewise. Forney's formula gives an error's value:",
             _formulas(f"error = x^{shift} * evaluator(x) / (the odd terms of locator(x))"),
+            _division(shape),
         ]
     if lowest_power:
         paragraphs.append(
             f"Every term is also divided by x^{-lowest_power}. That changes no root and no "
-            "quotient, and makes the constants cheaper."
+            "quotient, and the constants become smaller powers of a, which take fewer XORs."
         )
     if shape.search_stages:
         paragraphs.append(
-            f"The logic is cut into a pipeline of {plural(shape.search_stages, 'stage')}, the "
-            "registers stageN_*. All of it stands still while the corrector is not ready."
+            f"The search has a pipeline of its own, of {plural(shape.search_stages, 'stage')}: the "
+            "registers stageN_*. They cut the logic by its depth, so some hold unfinished sums. "
+            "Bit N of in_word, which enters it, is 0 where lane N lies past the places that the "
+            "syndromes cover. All of it stands still while the corrector is not ready."
         )
     return _paragraphs(*paragraphs)
 
@@ -193,8 +258,8 @@ def explain_corrector(shape: Shape) -> str:
     paragraphs = [
         "Stage 4 of 4, the corrector: it adds the errors to the message, and judges the word.",
         "As a beat's errors enter, the same beat of the message is read from the buffer. A clock "
-        "later the two are XORed. Without a buffer the message reads as zero, which leaves the "
-        "errors themselves.",
+        "later the two are XORed. (A decoder that only locates errors has no buffer. There the "
+        "message reads as zero, which leaves the errors themselves.)",
         f"A word is correctable if its locator has a degree of at most t = {shape.code.t}, and the "
         "search has found just that many roots. This is known only after the check bits, so the "
         "last beat of the message is held back until then, and leaves with the flags.",
@@ -211,8 +276,9 @@ def explain_corrector(shape: Shape) -> str:
 def explain_buffer(cells: int) -> str:
     return _paragraphs(
         "The buffer: a queue in block RAM, where a message waits until its errors are known.",
-        f"Both addresses go round the same {cells} cells in the same order. There is no flag for "
-        "an empty queue, since the corrector only asks for beats of words that have fully entered.",
+        f"The array cells has one beat in each cell. Both addresses go round the same {cells} "
+        "cells in the same order. There is no flag for an empty queue, since the corrector only "
+        "asks for beats of words that have fully entered.",
     )
 
 

@@ -26,13 +26,14 @@ class IntakeRegisters:
         self.beat = data_register(
             width,
             "beat",
-            "The input of the last clock, with zeros in any bits that the syndromes do not cover.",
+            "The input of the last clock, for the syndromes. Any bits that they do not cover, "
+            "such as those after the word's end, are 0.",
         )
         self.whole_beat = data_register(
             width, "whole_beat", "The input of the last clock, for the extra checks."
         )
         self.message_beat = data_register(
-            width, "message_beat", "The input of the last clock, as a beat of the message."
+            width, "message_beat", "The input of the last clock, on its way to the buffer."
         )
         self.beat_entered = control_bit(
             "beat_entered", "A beat entered on the last clock, and is added to the syndromes now."
@@ -56,7 +57,7 @@ class Intake(wiring.Component):
     """Takes words on `i`, and gives the syndromes of each on `o`.
 
     With `gives_message`, each beat of a message comes out on `message` a clock after it entered.
-    The code's offset is taken off both.
+    The code's offset, a constant that is XORed onto every codeword, is taken off both.
     """
 
     def __init__(self, shape: Shape, target: Target, *, gives_message: bool) -> None:
@@ -72,8 +73,8 @@ class Intake(wiring.Component):
         if gives_message:
             members["message"] = Out(stream.Signature(shape.width, always_ready=True))
         super().__init__(members)
-        document_stream(self.i, "a beat of a received word")
-        document_stream(self.o, "the syndromes of a word")
+        document_stream(self.i, "a beat of a received word", "intake")
+        document_stream(self.o, "the syndromes of a word", "solver")
         if gives_message:
             document_stream(self.message, "a beat for the buffer")
 
@@ -141,6 +142,7 @@ class Intake(wiring.Component):
         return toggled(extra.checks, offset_checks)
 
     def _pass_message(self, m: Module, place: Counter, receiving: Value) -> None:
+        """Sends the beats that hold message bits to the buffer, a clock after they entered."""
         shape = self._shape
         registers = self._registers
         in_message = place.before(shape.message_beats)

@@ -68,8 +68,11 @@ def packed(layout: data.StructLayout, fields: Mapping[str, Value]) -> Value:
     return Cat(fields[name] for name in layout.members)
 
 
-def document_stream(port: stream.Interface, what: str) -> None:
-    """Gives the three signals of a stream their comments. `what` moves in one transfer."""
+def document_stream(port: stream.Interface, what: str, taker: str = "") -> None:
+    """Gives the signals of a stream their comments.
+
+    `what` moves in one transfer. `taker` names who drives `ready`, if the stream has one.
+    """
     payload_doc = f"{what[0].upper()}{what[1:]}."
     layout = port.payload.shape()
     if isinstance(layout, data.StructLayout):
@@ -78,7 +81,7 @@ def document_stream(port: stream.Interface, what: str) -> None:
     Value.cast(port.payload).attrs["doc"] = payload_doc
     port.valid.attrs["doc"] = f"The payload holds {what}."
     if not port.signature.always_ready:
-        port.ready.attrs["doc"] = f"The receiver can take {what}."
+        port.ready.attrs["doc"] = f"The {taker} can take {what}."
 
 
 def _field_text(name: str, field: data.Field) -> str:

@@ -78,8 +78,8 @@ class Search(wiring.Component):
                 "o": Out(stream.Signature(errors_layout(shape))),
             }
         )
-        document_stream(self.i, "the solution for a word")
-        document_stream(self.o, "the errors of a beat")
+        document_stream(self.i, "the solution for a word", "search")
+        document_stream(self.o, "the errors of a beat", "corrector")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -24,6 +24,7 @@ from blockcoder.hdl.cores.signals import documented
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.hdl.planning.sequential.solver import plan_even_syndromes
+from blockcoder.support.wording import plural
 
 
 def locator_cells(shape: Shape) -> list[int]:
@@ -65,7 +66,8 @@ class SolverRegisters:
         for cell in range(folding.cells):
             self.delta.append(data_register(shape.m, f"delta{cell}", _delta_doc(shape, cell)))
         for cell in range(folding.cells):
-            doc = f"Cell {cell} of theta: what delta[{cell + 1}] was when the locator last grew."
+            above = f"delta[{cell + 1}]" if cell + 1 < folding.cells else "the 0 above delta"
+            doc = f"Cell {cell} of theta. When the locator grows, it takes {above}."
             self.theta.append(data_register(shape.m, f"theta{cell}", doc))
         doc = "Bit i is 1 if delta[i] holds the locator's constant term."
         self.marks = data_register(folding.cells, "marks", doc)
@@ -73,7 +75,10 @@ class SolverRegisters:
         factor_bits = shape.digit_bits * folding.digits
         rotation = ""
         if folding.digits > 1:
-            rotation = " It rotates a digit on each clock, and the multipliers read the top one."
+            rotation = (
+                f" It rotates left by a digit of {plural(shape.digit_bits, 'bit')} on each clock, "
+                "and the multipliers read the top digit."
+            )
         doc = f"The discrepancy of the round in which the locator last grew.{rotation}"
         self.gamma = data_register(factor_bits, "gamma", doc)
         doc = f"This round's discrepancy: delta[0] as it was at the round's start.{rotation}"
@@ -112,8 +117,8 @@ class Solver(wiring.Component):
                 "o": Out(stream.Signature(solution_layout(shape))),
             }
         )
-        document_stream(self.i, "the syndromes of a word")
-        document_stream(self.o, "the solution for a word")
+        document_stream(self.i, "the syndromes of a word", "solver")
+        document_stream(self.o, "the solution for a word", "search")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -178,7 +183,8 @@ class Solver(wiring.Component):
         """Sends the lowest row to the multipliers. Returns the row that comes back from them."""
         shape = self._shape
         registers = self._registers
-        finishing = data_register(1, "finishing", "There was a shift on the last clock.")
+        doc = "There was a shift on the last clock, so the multipliers finish a result now."
+        finishing = data_register(1, "finishing", doc)
         m.d.sync += finishing.eq(self._shifting)
         new_row = []
         for cell in range(shape.folding.multipliers):
@@ -210,10 +216,10 @@ class Solver(wiring.Component):
         mark = registers.marks[above]
         delta_doc = f"The delta[i+1] that multiplier {cell} works on."
         if cell == shape.folding.multipliers - 1:
-            # What stands above the last row is no cell of this round, but a new one come round.
+            # The highest cell has 0 above it. By now that register holds a result of this round.
             delta = Mux(is_last_row, 0, delta)
             mark = mark & ~is_last_row
-            delta_doc += " Above the last row that is 0."
+            delta_doc += " For the highest cell i, that is 0."
         if shape.is_binary:
             theta = Mux(mark, 0, theta)
         delta_operand = data_register(shape.m, f"delta_operand{cell}", delta_doc)

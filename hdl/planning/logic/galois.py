@@ -106,8 +106,10 @@ class Arithmetic:
         """
         network, field = self.network, self.field
         half = field.m // 2
-        network.describe(f"{name}_conjugate", f"The divisor's conjugate: its power {1 << half}.")
-        network.describe(f"{name}_norm", "The norm: the divisor times its conjugate, unreduced.")
+        network.describe(f"{name}_conjugate", f"The conjugate: divisor^{1 << half}.")
+        network.describe(
+            f"{name}_norm", "The norm: the divisor times its conjugate, not yet reduced."
+        )
         network.describe(f"{name}_norm_bit", f"The norm in {half} bits, since it is in a subfield.")
         network.describe(f"{name}_inverse", "A table of the inverse of the norm.")
         conjugate = self._squared(f"{name}_conjugate", y, half)
