@@ -65,6 +65,7 @@ class EccFifo(BeatSource):
         check_depth("FIFO", depth)
         self.code = code
         self.depth = depth
+        # A clock each to write the array, to read it, and to load the output register.
         self.latency = pipeline + 3
         self._encoder = Encoder(code, target=target)
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)

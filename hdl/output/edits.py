@@ -59,7 +59,10 @@ def write_keeping_edits(
 
 
 def _recorded_checksums(folder: Path, record: str) -> dict[str, Any]:
-    """Those in the file `record`, and its own. There are none if it is missing or damaged."""
+    """The checksums that the file `record` lists, or none if it is missing or damaged.
+
+    That of `record` itself is added, so that it is not taken for an edited file.
+    """
     content = present_content(folder / record)
     try:
         checksums = dict(json.loads(content or "")["checksums"])

@@ -159,7 +159,7 @@ def _syntax_tree(scratch: Path) -> Any:
 
 
 def _check_parameters(top: str, params: Mapping[str, str], tree: Any) -> None:
-    """The front end passes over a name that it does not know, and the default would stand."""
+    """Refuses a parameter that `top` lacks. slang would ignore it, and so hide a misspelling."""
     (instance,) = (member for member in tree["members"] if member["kind"] == "Instance")
     known = [
         member["name"]

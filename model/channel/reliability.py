@@ -105,7 +105,11 @@ def _exact(code: Code, weight: int, silent: SilentErrors) -> Shares:
 
 
 def _sampled(code: Code, weight: int) -> Shares:
-    """The shares among seeded random errors. The listed patterns are counted, and not drawn."""
+    """The shares, estimated from seeded random errors of this weight.
+
+    The share that is corrected is counted exactly: beyond t, it is those in `code.patterns`. A
+    drawn error that is corrected is therefore left out, and the samples divide up the rest.
+    """
     total = error_count(code, weight)
     corrected = corrected_count(code, weight)
     if corrected == total:

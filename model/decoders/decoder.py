@@ -77,6 +77,7 @@ class GoldenDecoder(ABC):
         """The message, the syndrome and the outcome for one word."""
         wiring = self.wiring
         received = checked_word(received, wiring.form.n, "received word")
+        # The offset is a constant, most often 0, that the encoder XORs onto every codeword.
         word = received ^ wiring.offset
         syndrome = wiring.syndrome_of(word)
         if syndrome == 0:

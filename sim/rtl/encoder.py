@@ -129,7 +129,10 @@ def _check_all_bits_count(circuit: Circuit, message: Signal, output: Signal, sum
 def _code_of(codeword: _Sums, k: int, bit_order: str) -> Code:
     """The code whose ports hold these bits, under either bit order."""
     n = len(codeword.masks)
+    # For each message bit, from bit 0 up: the codeword bits that it feeds. These are rows of G.
     rows = row_masks(codeword.masks, k)
+    # G's first row and first column belong to bit 0 in lsb order, and to the top bit in msb order.
+    # A `Matrix` has its first column in the top bit.
     if bit_order == "lsb":
         rows = [reverse(row, n) for row in rows]
     else:

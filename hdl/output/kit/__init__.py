@@ -10,6 +10,7 @@ from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.channel.stimulus import Stimulus
 
+# The kit gets this share of the words that a `Stimulus` gives by default, to keep its files small.
 EFFORT = 0.25
 
 
@@ -20,7 +21,11 @@ def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
 
 
 def _decodings(stimulus: Stimulus) -> list[tuple[int, ...]]:
-    """The rows of NAME_decode.hex."""
+    """The rows of NAME_decode.hex.
+
+    A word is left out if the decoder promises nothing for it: with fast flags, one that has more
+    than d - 1 - t errors.
+    """
     rows: list[tuple[int, ...]] = []
     for word, result, is_promised in stimulus.trials():
         if is_promised:

@@ -53,6 +53,7 @@ BODIES: Mapping[Kind[Any], BenchBody] = {
 
 
 def _bench(design: Design, module: ModuleInfo, shared: Mapping[str, object]) -> str:
+    """The text of one module's bench. `shared` has the values that all the templates get."""
     kind = KINDS[module.kind]
     body = BODIES[kind]
     ties = {"rst_n": "!rst", **body.ties}
@@ -72,6 +73,7 @@ def _bench(design: Design, module: ModuleInfo, shared: Mapping[str, object]) -> 
         "array": "array" if is_array_outside else "dut.array",
         "macro": fill("macro.v.in", **shared) if is_array_outside else "",
     }
+    # `vectors` is the number of rows in the file, and `fields` the numbers in each row.
     if kind.encodes:
         vector_file = f"{design.name}_encode.hex"
         values.update(vector_file=vector_file, vectors=shared["encodings"], fields=2)

@@ -10,7 +10,11 @@ Reads = Mapping[Wire, Sequence[Wire]]
 
 
 def in_reading_order(reads: Reads) -> list[Wire]:
-    """Each wire after those that it reads, and the wires of a group together where that allows."""
+    """Each wire after those that it reads, and the wires of a group together where that allows.
+
+    A group is the wires that share one comment. Only a source of the kind "wire" must come first:
+    inputs, registers and the results of submodules are declared before all wires.
+    """
     wires = _sources_first(reads)
     waiting: defaultdict[str, list[Wire]] = defaultdict(list)
     for wire in wires:

@@ -1,4 +1,4 @@
-"""Logic that counts ones."""
+"""Logic that counts ones. A bit here is an int that names a signal of the `Network`."""
 
 import heapq
 from collections.abc import Sequence

@@ -35,9 +35,12 @@ def ready(times: Iterable[int]) -> int:
 class TimedGraph(SumGraph):
     """A graph whose rows must be ready by a deadline, in place of a depth.
 
-    `time` is when each node's value reaches its readers. A term that has time for g more gates
-    before the deadline has the weight `limit` / 2^g. So Kraft's inequality still says exactly
-    whether a row is in time.
+    A row is one output: the XOR of its terms, which are its `children`. `time` is when each node's
+    value reaches its readers, in units of which one XOR takes `GATE`.
+
+    A term that has time for g more gates before the deadline has the weight `limit` / 2^g. A tree
+    of two-input gates can sum a row in time exactly if the weights of its terms add up to at most
+    `limit` (Kraft's inequality). That total is the row's `load`, which is no electrical load.
     """
 
     def __init__(self, draft: SumGraph) -> None:
@@ -55,9 +58,10 @@ class TimedGraph(SumGraph):
         self.set_deadline(self.delay())
 
     def set_deadline(self, deadline: int) -> None:
+        """Weighs every node anew, and sets `excess`: how far the rows are over the limit in all."""
         levels = deadline // GATE
         self.limit = 1 << levels
-        # Times are shifted so that the deadline is the last moment of its level.
+        # A level is a span of one gate's delay. Times are shifted so that the deadline ends one.
         self._shift = GATE * (levels + 1) - deadline - 1
         self.weight = [self._weight_at(time) for time in self.time]
         for row in range(self.rows):

@@ -91,7 +91,11 @@ def _log_is_right(now: Clock, model: RamModel) -> tuple[Bit, Bit]:
 
 
 def _promise_reads(now: Clock, model: RamModel, ports: Ports, gets_its_word: Bit) -> None:
-    """An access reads its address as it enters, and the decoder gets that word in its turn."""
+    """Promises that an access reads its address as it enters, and that this word is decoded.
+
+    `ports` are the array's, and `model` says what they should do. `gets_its_word` is whether the
+    access that has now reached the decoder finds its word there, or needs none.
+    """
     is_right = model.reads.implies(same(ports.read_address, model.new.address)) & gets_its_word
     if model.options.ram_external:
         is_right &= same([ports.reads], [model.reads])
@@ -119,6 +123,7 @@ def _promise_writes(
 
 
 def _rule(design: Design, storage: Storage, now: Clock) -> None:
+    """Adds all the promises of one clock to `now`, and the facts (invariants) that prove them."""
     code, options = design.code, design.options
     latency = options.ram_read_latency
     model = RamModel(now, code, options)

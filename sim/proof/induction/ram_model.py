@@ -1,7 +1,9 @@
 """What a RAM must do on each clock, for all addresses and whatever its decoder finds.
 
-The model lives in ghost registers. It takes nothing from the module but its inputs and the results
-of its decoder. An access is a request, or a step of the fill or of the scrubber.
+The model's state is in ghosts: registers that exist only in the proof. It takes nothing from the
+module but its inputs and the results of its decoder. An access is a request, a step of the fill
+(which writes zeros after a reset), or a step of the scrubber (which reads and repairs each word).
+In `pick` and `same`, a word that is too short is padded with zeros, so `[]` stands for 0.
 """
 
 from typing import Any, NamedTuple, TypeVar
@@ -34,6 +36,7 @@ class Access(NamedTuple):
     answers: Bit
     # `data` is a whole word, so the array's is not needed.
     whole: Bit
+    # It read the array as it entered.
     has_read: Bit
     # Later requests wait until it is stored.
     exclusive: Bit
@@ -169,7 +172,11 @@ class RamModel:
         )
 
     def _write(self, entering: Access) -> Write:
-        """The finished access stores as it leaves. With one port, a full write does on entering."""
+        """This clock's write to the array.
+
+        An access stores its word as it leaves. But with one port, a write of a whole word is stored
+        as it enters.
+        """
         finished = self.finished
         inject = pick(finished.exclusive, finished.inject, [])
         late = Write(self.moves & finished.store, finished.address, finished.data, inject)
@@ -184,7 +191,11 @@ class RamModel:
         )
 
     def _after_write(self, access: Access) -> Access:
-        """The access once it has heard of this clock's write. With two ports it takes the word."""
+        """The access, updated if this clock's write goes to its address.
+
+        What it read from the array is then out of date. With one port it is marked as stale. With
+        two it takes the written word in place of that, under the bytes that it writes itself.
+        """
         overtaken = self.write.happens & same(access.address, self.write.address)
         if self.has_one_port:
             return access._replace(stale=access.stale | overtaken)

@@ -1,4 +1,8 @@
-"""Facts which say that the RAM's registers hold what its model holds."""
+"""Facts which say that the RAM's registers hold what its model holds.
+
+A fact is an invariant that the induction proves. The model is the proof's own `RamModel`, which
+says what the RAM should do, and `now` gives the real module's signals on the present clock.
+"""
 
 from blockcoder.hdl.cores.ram.admission import IS_HELD
 from blockcoder.hdl.cores.ram.ram import INJECT_PATTERN, IS_AWAKE
@@ -15,6 +19,7 @@ SWEEPER = "admission.sweep"
 
 
 def registers_match(now: Clock, model: RamModel) -> None:
+    """Adds the facts for every register that a RAM with these options has."""
     options = model.options
     for stage, access in enumerate(model.stages, start=1):
         _stage_matches(now, model, stage, access)
@@ -112,6 +117,7 @@ def _sweeper_matches(now: Clock, model: RamModel) -> None:
 
 
 def _exclusive_write_is_alone(now: Clock, model: RamModel) -> None:
+    """A write is exclusive if later requests must wait until it is stored."""
     name = "nothing follows an exclusive write"
     now.fact(name, same(register(now, "admission", IS_HELD), [model.is_held]))
     now.fact(name, same(now.word("result.exclusive"), [model.finished.exclusive]))

@@ -1,7 +1,8 @@
 """Why a read gives the last value written: one address, which may be any, is watched.
 
-The promise is stated by the ports alone. The facts say what each access of the model holds of the
-watched word.
+The promise, which the user is told, is stated by the ports alone. The facts are the invariants that
+prove it: they say what each access of the `RamModel` holds of the watched word. A `Known` is a
+message with a flag, `holds`, which is 0 while nothing is known of the word.
 """
 
 from collections.abc import Sequence
@@ -56,7 +57,7 @@ class Watched:
         self._stores = model.finished.store & same(model.finished.address, address)
 
     def describe(self) -> None:
-        """Adds the promise and its facts to the clock."""
+        """Adds the promise and the facts that prove it to `model.now`, the present clock."""
         self._follow_requests()
         self._promise()
         self._in_order()
@@ -94,6 +95,7 @@ class Watched:
                 now.set(f"after {place}", self._cell.message)
 
     def _promise(self) -> None:
+        """A checked response is valid, is not flagged as uncorrectable, and has the word."""
         now = self._now
         is_right = same(now.word("rsp_data"), self._after[-2].message)
         is_right &= now.bit("rsp_valid") & ~now.bit("rsp_uncorrectable")
@@ -102,6 +104,7 @@ class Watched:
         self._fact("the response is right", self._checked[-1].implies(is_right))
 
     def _in_order(self) -> None:
+        """The word after an access is the word before it, with the bytes that it writes."""
         for place, (access, is_here, _, after) in enumerate(self._stages):
             before = self._after[place + 1]
             is_made = same(after.message, merged(access.mask, access.data, before.message))
@@ -113,6 +116,7 @@ class Watched:
             self._fact("a watched request is known", is_known)
 
     def _fill(self) -> None:
+        """The word is known once the fill has passed its address, and is 0 while the fill runs."""
         model = self._model
         newest = self._after[0]
         is_to_come = model.filling & ~below(self._address, model.sweep_address)
