@@ -32,9 +32,11 @@ class DetectorRegisters:
         )
         name_constants(self.final_remainder, {"CODEWORD_REMAINDER": self.codeword_remainder})
         self.message = data_register(shape.width, "message", "The latest beat of the message.")
-        self.message_valid = control_bit("message_valid", "The register message is on offer.")
+        self.message_valid = control_bit(
+            "message_valid", "The register message holds a beat for the output."
+        )
         self.word_ends = control_bit(
-            "word_ends", "A whole word has entered, and its message's last beat is on offer."
+            "word_ends", "A whole word has entered, and its message's last beat may leave."
         )
 
 

@@ -24,7 +24,7 @@ def _decodings(stimulus: Stimulus) -> list[tuple[int, ...]]:
     """The rows of NAME_decode.hex.
 
     A word is left out if the decoder promises nothing for it: with fast flags, one that has more
-    than d - 1 - t errors.
+    than d - 1 - t errors and is none of the code's listed patterns.
     """
     rows: list[tuple[int, ...]] = []
     for word, result, is_promised in stimulus.trials():

@@ -114,7 +114,7 @@ def decode(now: Clock, stages: int, given: Known) -> list[Known]:
 
 
 def found_by_decoder(now: Clock) -> Found:
-    """An output that the stand-in gave no value takes any."""
+    """The decoder's outputs. One that `stand_in` did not drive may have any value."""
     pins = now.machine.netlist.pins("decoder")
     return Found(
         message=now.nets(pins["message"]),
@@ -153,8 +153,8 @@ def watch(now: Clock, ports: Ports, address: Word, message: Word, word: Word, ke
     """Follows the array at `address`, and returns what it holds there.
 
     A write there stores `message` if its data is `word`. Unless `kept`, what was known is dropped.
-    A read may give any word at all, so its errors are any; only a decoder that gets that very word
-    is held to its promise.
+    A read may give any word at all, which covers every error that the array could make. The decoder
+    is relied on only if it gets the very word that was read.
     """
     cell = Known(now.flag("stored"), now.ghost("stored message", len(message)))
     is_written = ports.writes & same(ports.write_address, address)

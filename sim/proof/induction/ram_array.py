@@ -1,4 +1,8 @@
-"""The way of a word from the RAM's array to its decoder, inside or through an outside macro."""
+"""The way of a word from the RAM's array to its decoder, if the array is outside the RAM.
+
+Such an array is called a macro. A word is in flight from its read until the macro gives it, and
+then it lands: the RAM passes it to the decoder, or keeps it in a slot while its output is stalled.
+"""
 
 from blockcoder.hdl.cores.ram.landing import ON_WAY, WAITING, slot_name
 from blockcoder.hdl.options import Options
