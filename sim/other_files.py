@@ -1,11 +1,13 @@
-"""The files of a folder that no bench runs: checking the kit's vectors, and naming the rest."""
+"""The files of a folder that no bench runs: checking the kit's data, and naming the rest."""
 
 from collections.abc import Sequence
 
 from blockcoder.hdl.output.edits import checksum, present_content
 from blockcoder.hdl.output.folder import Design
+from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.code import Code
 from blockcoder.model.stored.manifest import read_manifest
+from blockcoder.sim.c_header import c_compiler, header_fault
 from blockcoder.support.spelling import setting
 
 
@@ -42,8 +44,10 @@ def _vector_files(design: Design) -> dict[str, str]:
 
 
 def _first_wrong_line(code: Code, text: str, ending: str) -> str | None:
-    for line_number, line in enumerate(text.splitlines(), 1):
-        fields = line.partition("//")[0].split()
+    rows = [line.partition("//")[0].split() for line in text.splitlines()]
+    if not any(rows):
+        return "it holds no vectors"
+    for line_number, fields in enumerate(rows, 1):
         if not fields:
             continue
         try:
@@ -56,23 +60,36 @@ def _first_wrong_line(code: Code, text: str, ending: str) -> str | None:
     return None
 
 
-def wrong_vectors(design: Design) -> dict[str, str]:
-    """What is wrong in each of the kit's files of vectors that disagrees with the model."""
+def _header_file(design: Design) -> str | None:
+    """The kit's C header, if the folder holds it."""
+    file = f"kit/{design.name}.h"
+    return file if design.options.kit and (design.folder / file).is_file() else None
+
+
+def wrong_kit_files(design: Design, stimulus: Stimulus, timeout: float) -> dict[str, str]:
+    """What is wrong in each of the kit's files of vectors, and in its C header, by the model."""
     faults = {}
     for file, ending in _vector_files(design).items():
         text = (present_content(design.folder / file) or b"").decode(errors="replace")
-        fault = _first_wrong_line(design.code, text, ending)
-        if fault:
+        if fault := _first_wrong_line(design.code, text, ending):
             faults[file] = fault
+    header = _header_file(design)
+    if header and c_compiler():
+        fault = header_fault(design.folder / header, design.name, stimulus, timeout)
+        if fault:
+            faults[header] = fault
     return faults
 
 
-def _notes_on_kit(design: Design, are_vectors_checked: bool) -> list[str]:
+def _notes_on_kit(design: Design, is_data_checked: bool) -> list[str]:
     written = _written_files(design)
     kit = [file for file in written if file.startswith("kit/") or file.endswith(".core")]
-    vectors = _vector_files(design) if are_vectors_checked else {}
-    unchecked = [file for file in kit if file not in vectors]
+    header = _header_file(design)
+    data = [*_vector_files(design), header] if is_data_checked else []
+    unchecked = [file for file in kit if file not in data]
     notes = []
+    if header and is_data_checked and not c_compiler():
+        notes.append(f"{header}, for want of a C compiler. Install gcc or clang.")
     if unchecked:
         notes.append(f"{', '.join(unchecked)}. `make -C kit` runs the kit's own benches.")
     for file in kit:
@@ -94,4 +111,4 @@ def left_unchecked(design: Design, kinds: Sequence[str], simulator: str) -> list
         notes.append(f"the Verilog. Check it with {setting(simulator='icarus')} or verilator.")
     elif design.options.vhdl:
         notes.append(f"the VHDL twins. Check them with {setting(simulator='ghdl')}.")
-    return notes + _notes_on_kit(design, are_vectors_checked=not kinds)
+    return notes + _notes_on_kit(design, is_data_checked=not kinds)

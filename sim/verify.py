@@ -5,15 +5,16 @@ import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 from blockcoder.hdl.output.files import write_files
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.tools.toolchain import check_memory
-from blockcoder.model.channel.stimulus import MOST_EFFORT
+from blockcoder.model.channel.stimulus import MOST_EFFORT, Stimulus
 from blockcoder.sim.crosscheck import WrongModel, check_model
-from blockcoder.sim.other_files import wrong_vectors
+from blockcoder.sim.other_files import wrong_kit_files
 from blockcoder.sim.runners.side_by_side import TOP, verilog_files, vhdl_files
 from blockcoder.sim.runners.simulators import SIMULATORS, choose_simulator, run_cocotb
 from blockcoder.support.arguments import AnyPath, check_range, checked
@@ -121,7 +122,7 @@ def verify(
     """Run the cocotb benches on all modules, or on the kinds named. `waves` is a folder.
 
     The simulator `ghdl` takes the VHDL files, and the others the Verilog. A run on all modules also
-    checks the kit's vectors, and gives one more verdict for each such file that is wrong.
+    checks the kit's vectors and C header, and gives one more verdict for each that is wrong.
     """
     check_range("The effort", effort, MOST_EFFORT)
     check_range("The timeout", timeout, 1_000_000)
@@ -136,7 +137,8 @@ def verify(
     else:
         verdicts = simulate(design, sources, simulator, seed, effort, waves, timeout)
         if not modules:
-            verdicts += [Verdict(file, 0, fault) for file, fault in wrong_vectors(design).items()]
+            faults = wrong_kit_files(design, Stimulus(design.code, Random(seed), effort), timeout)
+            verdicts += [Verdict(file, 0, fault) for file, fault in faults.items()]
     # The datasheet describes the Verilog.
     if not modules and simulator != "ghdl":
         results = [verdict._asdict() for verdict in verdicts]

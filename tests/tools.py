@@ -72,11 +72,13 @@ VALID_WAITS_FOR_READY = (r"(?s)reg  out_valid,(.*?\);)(.*?)endmodule", _valid_wa
 
 
 def plant(path, pattern, replacement):
-    """Edit the first place in a Verilog file's body where the pattern matches."""
-    head, start, body = path.read_text().partition("\nmodule ")
+    """Edit the first place where the pattern matches; in Verilog, past the file's header."""
+    text = path.read_text()
+    start = max(text.find("\nmodule "), 0)
+    head, body = text[:start], text[start:]
     edited, count = re.subn(pattern, replacement, body, count=1)
     assert count, f"{pattern} is not in {path.name}"
-    path.write_text(head + start + edited)
+    path.write_text(head + edited)
 
 
 def pairwise_cover(**choices):

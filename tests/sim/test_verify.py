@@ -6,7 +6,9 @@ import pytest
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.catalog import named
+from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.selection.by_size import choose
+from blockcoder.sim import other_files
 from blockcoder.sim.verify import verify
 from tests.model.published_vectors import VECTORS
 from tests.tools import (
@@ -154,3 +156,30 @@ def test_files_that_no_bench_runs_are_checked_or_named(tmp_path, capsys):
     assert "kit/ecc_7_4_encode.hex: line" in failed and failed.endswith("should be e 70")
     assert "Not checked: the VHDL twins. Check them with --simulator ghdl." in lines
     assert any(line.startswith("Not checked: the edits in kit/ecc_7_4.h,") for line in lines)
+
+
+HEADER_FAULTS = {
+    "a mask": (r"(codeword_matrix_masks\[\] = \{\s*)0x\w+", r"\g<1>0x1", "ecc_7_4_encode("),
+    "a column": (r"(_columns\[\] = \{\s*)0x\w+", r"\g<1>0x7", "ecc_7_4_decode("),
+    "a constant": (r"_T 1", "_T 2", "ECC_7_4_T is 0x2 but should be 0x1"),
+    "a typing error": (r"#endif\s*\Z", "oops;;)\n#endif\n", "does not compile: ecc_7_4.h:"),
+}
+
+
+@pytest.mark.parametrize("name", HEADER_FAULTS)
+def test_a_wrong_c_header_is_found(tmp_path, name):
+    pattern, replacement, cause = HEADER_FAULTS[name]
+    design = generate(TEXTBOOK, tmp_path, options=Options(only=["encoder"], kit=True))
+    plant(tmp_path / "kit/ecc_7_4.h", pattern, replacement)
+    (tmp_path / "kit/ecc_7_4_decode.hex").write_text("// nothing\n")
+    faults = other_files.wrong_kit_files(design, Stimulus(TEXTBOOK, Random(1)), timeout=60)
+    assert cause in faults.pop("kit/ecc_7_4.h")
+    assert faults == {"kit/ecc_7_4_decode.hex": "it holds no vectors"}
+
+
+def test_without_a_compiler_the_c_header_is_named_as_unchecked(tmp_path, monkeypatch):
+    design = generate(TEXTBOOK, tmp_path, options=Options(only=["encoder"], kit=True))
+    assert "ecc_7_4.h" not in " ".join(other_files.left_unchecked(design, [], "icarus"))
+    monkeypatch.setattr(other_files, "c_compiler", lambda: None)
+    notes = other_files.left_unchecked(design, [], "icarus")
+    assert notes[0].startswith("kit/ecc_7_4.h, for want of a C compiler")
