@@ -19,6 +19,11 @@ Bench = Generator[Inputs, Outputs, int]
 UPSET_ADDRESS, UPSET_MASK = "upset_address", "upset_mask"
 """Inputs that are no ports: they ask the simulator to flip bits in a RAM's array, once."""
 
+COUNTS = ("corrected_count", "uncorrectable_count")
+COUNT_WIDTH = 16
+PRESET_COUNTS = "preset_counts"
+"""Another such input: it asks the simulator to put a value into both counts of a RAM's log."""
+
 
 def unknown(noise: int) -> int:
     """An input that is X, as a negative number. A simulator without X drives the noise."""

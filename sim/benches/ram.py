@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from blockcoder.hdl.kinds.ram import initial_messages
+from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.sim.benches.macro import with_macro
-from blockcoder.sim.benches.protocol import Bench, Setting, expect
-from blockcoder.sim.benches.ram_client import CLEARING, COUNTS, FULL_COUNT, Client, Steps
+from blockcoder.sim.benches.protocol import COUNT_WIDTH, Bench, Setting, expect
+from blockcoder.sim.benches.ram_client import CLEARING, FULL_COUNT, Client, Steps
 from blockcoder.sim.benches.ram_files import check_twin
 from blockcoder.sim.benches.ram_model import Request, read_of
 
@@ -17,8 +18,6 @@ TRAFFIC = ((1.0, 1.0), (0.6, 1.0), (1.0, 0.6), (0.5, 0.5))
 UPSETTING, MISREADING = 0.15, 0.02
 LONGEST_WAIT_FOR_THE_SCRUBBER = 5000
 LONGEST_SCRUB_PERIOD = 20_000
-# From this effort on, the bench has the time to drive the log's counts to their top.
-EFFORT_TO_SATURATE = 20
 
 
 def _read_every_word(client: Client, messages: Mapping[int, int]) -> Steps:
@@ -118,24 +117,25 @@ def _round(client: Client, turn: int) -> Steps:
 
 
 def _counts_saturate(client: Client) -> Steps:
-    """Reads one spoilt word more often than a count can tell, for each kind of error."""
-    model = client.model
+    """Puts the counts at their top, just below it, or before a carry, and lets errors be counted.
+
+    To count up that far would take much longer than all the rest of the bench.
+    """
+    setting = client.setting
     client.chance_of_clear = 0
-    for weight in (1, client.setting.code.t + 1):
-        flips = client.setting.stimulus.random_error(weight)
-        # A scrubber would mend a correctable word after the first read.
-        is_mended = client.options.ram_scrub and model.flags(flips).corrected
-        if is_mended or not model.is_within_power(flips):
-            continue
+    values = [all_ones(width) for width in range(1, COUNT_WIDTH)]
+    values += [FULL_COUNT ^ (1 << bit) for bit in range(COUNT_WIDTH - 1)]
+    some_values = client.random.sample(values, min(setting.scaled(len(values)), len(values)))
+    errors = [setting.stimulus.random_error(weight) for weight in (1, setting.code.t + 1)]
+    for value in (*some_values, FULL_COUNT):
         yield from client.idle(0)
-        yield from client.send(Request(write=1, address=0, data=0, mask=client.all_bytes))
-        yield from client.idle(client.latency)
-        yield from client.clock(0, 1, client.flip(0, flips))
-        for _ in range(FULL_COUNT + 2):
+        yield from client.clock(0, 1, client.preset_counts(value))
+        for flips in filter(client.model.is_within_power, errors):
+            yield from client.send(Request(write=1, address=0, data=0, mask=client.all_bytes))
+            yield from client.idle(client.latency)
+            yield from client.clock(0, 1, client.flip(0, flips))
             yield from client.send(read_of(0))
-        yield from client.idle(1)
-        full = {port: FULL_COUNT for port in COUNTS if client.log[port] == FULL_COUNT}
-        expect(client.outputs, full, "after more errors than it can count")
+            yield from client.idle(1)
 
 
 def _traffic(setting: Setting) -> Bench:
@@ -151,8 +151,7 @@ def _traffic(setting: Setting) -> Bench:
             yield from client.reset()
         elif turn < 2:
             yield from _scrubber_heals(client)
-    if setting.effort >= EFFORT_TO_SATURATE:
-        yield from _counts_saturate(client)
+    yield from _counts_saturate(client)
     return client.answered
 
 

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.sim.benches.protocol import (
+    COUNT_WIDTH,
+    COUNTS,
+    PRESET_COUNTS,
     UPSET_ADDRESS,
     UPSET_MASK,
     Inputs,
@@ -18,11 +21,10 @@ from blockcoder.sim.benches.protocol import (
 from blockcoder.sim.benches.ram_model import RamModel, Request, read_of
 from blockcoder.support.numbers import ceil_div
 
-FULL_COUNT = 0xFFFF
+FULL_COUNT = all_ones(COUNT_WIDTH)
 # The chances that a random request is a write and that it injects an error, and of `clear`.
 WRITING, INJECTING, CLEARING = 0.45, 0.04, 0.01
 RESPONSE = ("rsp_valid", "rsp_data", "rsp_corrected", "rsp_uncorrectable")
-COUNTS = ("corrected_count", "uncorrectable_count")
 LOG = (*COUNTS, "error_address", "error_syndrome")
 
 Steps = Generator[Inputs, Outputs, None]
@@ -104,6 +106,11 @@ class Client:
         """The inputs that flip these bits of a stored word. The model takes note."""
         self.model.upset(address, flips)
         return {UPSET_ADDRESS: address, UPSET_MASK: flips}
+
+    def preset_counts(self, value: int) -> Inputs:
+        """The input that gives both counts this value. The expected log takes it too."""
+        self.log |= dict.fromkeys(COUNTS, value)
+        return {PRESET_COUNTS: value}
 
     def upset(self, weight: int) -> Inputs:
         """Flips so many symbols of some word, unless it is in use or could then be miscorrected."""

@@ -13,6 +13,8 @@ from blockcoder.hdl.options import Options
 from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.code import Code
 from blockcoder.sim.benches.protocol import (
+    COUNTS,
+    PRESET_COUNTS,
     UPSET_ADDRESS,
     UPSET_MASK,
     Bench,
@@ -50,6 +52,9 @@ def run_bench(
                     if name == UPSET_MASK:
                         word = block.component.inner.memory.data[inputs[UPSET_ADDRESS]]
                         context.set(word, context.get(word) ^ value)
+                    elif name == PRESET_COUNTS:
+                        for count in COUNTS:
+                            context.set(getattr(block.component.inner.log, count), value)
                     elif name in clocks:
                         clocks[name] = bool(value)
                     elif name != UPSET_ADDRESS and held.get(name) != value:

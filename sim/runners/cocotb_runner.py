@@ -9,6 +9,8 @@ from cocotb.triggers import Timer
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.folder import PortInfo
 from blockcoder.sim.benches.protocol import (
+    COUNTS,
+    PRESET_COUNTS,
     UPSET_ADDRESS,
     UPSET_MASK,
     Bench,
@@ -16,7 +18,7 @@ from blockcoder.sim.benches.protocol import (
     port_and_level,
     without_x,
 )
-from blockcoder.sim.runners.side_by_side import UPSET_TOGGLE
+from blockcoder.sim.runners.side_by_side import PRESET_TOGGLE, UPSET_TOGGLE
 
 
 def _read(handle: Any) -> int | str:
@@ -40,6 +42,10 @@ def check_widths(instance: Any, ports: Sequence[PortInfo]) -> None:
             raise Mismatch(f"the port {port.name} has the wrong width: {width}, not {port.width}")
 
 
+def _toggle(handle: Any) -> None:
+    handle.value = int(str(handle.value) != "1")
+
+
 def _upset(dut: Any, prefix: str, address: int, mask: int) -> None:
     """Flips bits of one word of the module's array."""
     if cocotb.SIM_NAME != "GHDL":
@@ -54,8 +60,22 @@ def _upset(dut: Any, prefix: str, address: int, mask: int) -> None:
         raise Mismatch("the bench flips bits in array_i, and finds no process that writes it")
     getattr(dut, prefix + UPSET_ADDRESS).value = address
     getattr(dut, prefix + UPSET_MASK).value = mask
-    toggle = getattr(dut, prefix + UPSET_TOGGLE)
-    toggle.value = int(str(toggle.value) != "1")
+    _toggle(getattr(dut, prefix + UPSET_TOGGLE))
+
+
+def _preset_counts(dut: Any, prefix: str, value: int) -> None:
+    """Puts the value into the registers of both counts."""
+    if cocotb.SIM_NAME != "GHDL":
+        instance = getattr(dut, f"{prefix}dut") if prefix else dut
+        # Release 1 kept them in the top module.
+        log = getattr(instance, "log", instance)
+        for count in COUNTS:
+            getattr(log, count).value = value
+        return
+    if not hasattr(dut, prefix + PRESET_TOGGLE):
+        raise Mismatch("the bench presets corrected_count_i, and finds no process that writes it")
+    getattr(dut, prefix + PRESET_COUNTS).value = value
+    _toggle(getattr(dut, prefix + PRESET_TOGGLE))
 
 
 async def run_bench(
@@ -75,6 +95,8 @@ async def run_bench(
             for name, value in inputs.items():
                 if name == UPSET_MASK:
                     _upset(dut, prefix, inputs[UPSET_ADDRESS], value)
+                elif name == PRESET_COUNTS:
+                    _preset_counts(dut, prefix, value)
                 elif name in clocks:
                     clocks[name] = bool(value)
                 elif name != UPSET_ADDRESS and held.get(name) != value:

@@ -6,15 +6,19 @@ from collections.abc import Mapping
 from blockcoder.hdl.output.folder import ModuleInfo, PortInfo
 from blockcoder.hdl.output.vhdl.entity import CONTEXT
 from blockcoder.hdl.output.vhdl.expressions import type_of
-from blockcoder.sim.benches.protocol import UPSET_ADDRESS, UPSET_MASK
+from blockcoder.sim.benches.protocol import (
+    COUNT_WIDTH,
+    COUNTS,
+    PRESET_COUNTS,
+    UPSET_ADDRESS,
+    UPSET_MASK,
+)
 
 TOP = "blockcoder_bench"
-UPSET_TOGGLE = "upset_toggle"
+UPSET_TOGGLE, PRESET_TOGGLE = "upset_toggle", "preset_toggle"
 _PACKAGE = "blockcoder_upsets"
-# The head of the process that writes the array, to the end of its sensitivity list, and the rest.
-_WRITER = re.compile(
-    r"(?is)(\bprocess\s*\([^)]*)(\)\s*begin\b)(?=(?:(?!\bprocess\b).)*\barray_i\s*\([^;]*\)\s*<=)"
-)
+# The head of a process, to the end of its sensitivity list, and the rest. Its text must follow.
+_PROCESS = r"(?is)(\bprocess\s*\([^)]*)(\)\s*begin\b)(?=(?:(?!\bprocess\b).)*\b{target}\s*<=)"
 
 
 def prefix(module: ModuleInfo) -> str:
@@ -36,39 +40,62 @@ def verilog_files(sources: Mapping[ModuleInfo, bytes]) -> dict[str, bytes]:
     return files | {f"{TOP}.v": top.encode()}
 
 
-def _with_upsets(text: str, module: ModuleInfo) -> str:
-    """The VHDL with one more statement, if it has an array: it flips bits when the bench says.
+def _with_write(text: str, target: str, toggle: str, assignment: str) -> str:
+    """The process that writes `target`, a pattern, also makes this assignment at each toggle.
 
-    GHDL lets no bench write a word of an array, and a second process may not. No line moves.
+    GHDL lets no bench write a register or a word of an array, and a second process may not.
+    No line moves.
     """
+    statement = f"if {toggle}'event then {assignment}; end if;"
+    return re.sub(_PROCESS.format(target=target), rf"\1, {toggle}\2 {statement}", text, count=1)
+
+
+def _with_upsets(text: str, module: ModuleInfo) -> str:
+    """The VHDL with one more statement, if it has an array: it flips bits when the bench says."""
     shared = f"work.{_PACKAGE}.{prefix(module)}"
-    toggle = shared + UPSET_TOGGLE
     word = f"array_i(to_integer(unsigned({shared}{UPSET_ADDRESS})))"
     flips = f"std_logic_vector(resize(unsigned({shared}{UPSET_MASK}), array_i(0)'length))"
-    statement = f"if {toggle}'event then {word} <= {word} xor {flips}; end if;"
     architecture = re.search(rf"(?i)\barchitecture\s+\w+\s+of\s+{module.name}\b", text)
     if architecture is None:
         return text
     start = architecture.start()
-    return text[:start] + _WRITER.sub(rf"\1, {toggle}\2 {statement}", text[start:], count=1)
+    assignment = f"{word} <= {word} xor {flips}"
+    edited = _with_write(text[start:], r"array_i\s*\([^;]*\)", shared + UPSET_TOGGLE, assignment)
+    return text[:start] + edited
+
+
+def _with_presets(text: str, module: ModuleInfo) -> str:
+    """The VHDL with a statement for each count of a log, which sets it when the bench says."""
+    shared = f"work.{_PACKAGE}.{prefix(module)}"
+    for count in COUNTS:
+        if any(port.name == count for port in module.ports):
+            assignment = f"{count}_i <= {shared}{PRESET_COUNTS}"
+            text = _with_write(text, f"{count}_i", shared + PRESET_TOGGLE, assignment)
+    return text
 
 
 def vhdl_files(sources: Mapping[ModuleInfo, bytes], n: int) -> dict[str, bytes]:
     """The files to simulate, by name: a package, those of the modules, and the top level.
 
-    For a module with an array of n-bit words, the top level has three more ports, for upsets. They
-    reach the module through signals in the package.
+    For a module with an array of n-bit words, the top level has three more ports, for upsets, and
+    for one with a log two more, for presets. They reach the module through signals in the package.
     """
     upset_ports = [
         PortInfo(UPSET_TOGGLE, True, 1),
         PortInfo(UPSET_ADDRESS, True, 31),
         PortInfo(UPSET_MASK, True, n),
     ]
+    preset_ports = [PortInfo(PRESET_TOGGLE, True, 1), PortInfo(PRESET_COUNTS, True, COUNT_WIDTH)]
     twins, ports, signals, body = {}, [], [], []
     for module, source in sources.items():
         text = source.decode("latin-1")
-        twins[module.twin] = _with_upsets(text, module)
-        extra_ports = upset_ports if twins[module.twin] != text else []
+        extra_ports = []
+        for add, its_ports in ((_with_upsets, upset_ports), (_with_presets, preset_ports)):
+            edited = add(text, module)
+            if edited != text:
+                extra_ports += its_ports
+            text = edited
+        twins[module.twin] = text
         for name, is_input, width in (*module.ports, *extra_ports):
             ports.append(f"{prefix(module)}{name} : {'in' if is_input else 'out'} {type_of(width)}")
         for name, _, width in extra_ports:

@@ -146,9 +146,9 @@ class EccRam(wiring.Component):
         flags = "exact" if address_check else flags
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
         self._encoder = Encoder(code, target=target)
-        self._log = ErrorLog(plan.address_width, code.r, counter_width)
+        self.log = ErrorLog(plan.address_width, code.r, counter_width)
         self.memory = None if external else self._new_memory(init)
-        super().__init__(_members(plan, self._log, external))
+        super().__init__(_members(plan, self.log, external))
 
     def _new_memory(self, init: Mapping[int, int] | None) -> memory.Memory:
         attrs = array_attributes(self._plan.target)
@@ -166,7 +166,7 @@ class EccRam(wiring.Component):
         m.submodules.decoder = decoder = self._decoder
         m.submodules.result = result = Result(plan)
         m.submodules.encoder = self._encoder
-        m.submodules.log = self._log
+        m.submodules.log = self.log
         doc = "All stages move together, unless a response waits."
         advance = named_wire(m, "advance", doc, ~result.answers | self.response.ready)
         m.d.comb += [stages.advance.eq(advance), result.advance.eq(advance)]
@@ -226,7 +226,7 @@ class EccRam(wiring.Component):
 
     def _answer(self, m: Module, result: Result, advance: Value) -> None:
         """The finished access goes to the response, and into the log as it leaves."""
-        log = self._log
+        log = self.log
         m.d.comb += [
             self.response.valid.eq(unless_reset(result.answers)),
             self.response.payload.eq(

@@ -145,8 +145,20 @@ def test_wide_rams_pass_and_land_in_block_ram(tmp_path, name):
 
 
 @pytest.mark.slow
-def test_with_effort_the_bench_finds_a_count_that_wraps(tmp_path):
-    design = generate(choose(k=4, d=4), tmp_path, options=Options(only=["ram"], ram_depth=2))
-    plant(design.source(design.module("ram")), r" & ~corrected_count_is_full", "")
-    (verdict,) = verify(design, effort=20)
-    assert "corrected_count is 16'b0000000000000000" in verdict.failure
+@pytest.mark.parametrize(
+    ("simulator", "scrub", "pattern", "replacement"),
+    [
+        ("icarus", 3, r" & ~corrected_count_is_full", ""),
+        ("icarus", 0, r"&uncorrectable_count;", "&uncorrectable_count[15:1];"),
+        ("ghdl", 0, r" and uncorrectable_count_is_full = '0'", ""),
+    ],
+)
+def test_the_bench_finds_a_count_that_wraps_or_stops_short(
+    tmp_path, simulator, scrub, pattern, replacement
+):
+    options = Options(only=["ram"], ram_depth=2, ram_scrub=scrub, vhdl=True)
+    design = generate(choose(k=4, d=4), tmp_path, options=options)
+    file = design.twins()[0] if simulator == "ghdl" else design.source(design.module("ram"))
+    plant(file, pattern, replacement)
+    (verdict,) = verify(design, simulator=simulator)
+    assert "_count is " in verdict.failure
