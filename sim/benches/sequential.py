@@ -1,17 +1,27 @@
 """The bench for the sequential decoder."""
 
+from itertools import islice
+
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.channel.rare_errors import rare_errors
+from blockcoder.model.channel.stimulus import expected_decoding
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
 from blockcoder.sim.benches.protocol import Bench, Setting
 from blockcoder.sim.benches.serial import serial_frame
 
 CLOCKS = 12_000
+MOST_WORDS = 1000
+# The constructed words get this many clocks, but however long they are, this many are sent.
+RARE_CLOCKS = 24_000
+FEWEST_RARE_WORDS = 10
 QUIET = {"out_corrected": 0, "out_uncorrectable": 0, "out_error_count": 0}
 
 
-def word_frame(setting: Setting, word: int) -> Frame:
+def word_frame(setting: Setting, message: int, error: int, reason: str = "") -> Frame:
+    """The codeword of a message with an error on it. `reason` says what is rare about the error."""
     code = setting.code
-    result = code.decode(word)
+    word = code.encode(message) ^ error
+    result = expected_decoding(code, message, error)
     wanted = code.to_text(result.message, code.k)
     if setting.options.sequential == "locate":
         wanted = code.to_text(result.error, code.n)[: code.k]
@@ -20,17 +30,23 @@ def word_frame(setting: Setting, word: int) -> Frame:
     verdict = (result.corrected, result.uncorrectable, code.weight(result.error))
     last = {**frame.outputs[-1], **dict(zip(QUIET, verdict, strict=True))}
     errors = "too many" if result.uncorrectable else verdict[2]
-    return Frame(
-        frame.inputs, [*frame.outputs[:-1], last], f"{frame.description}, with {errors} errors"
-    )
+    description = f"{frame.description}, with {errors} errors"
+    if reason:
+        description += f", where {reason}"
+    return Frame(frame.inputs, [*frame.outputs[:-1], last], description)
 
 
 def bench(setting: Setting) -> Bench:
     code, shape = setting.code, Shape(setting.code, setting.options.serial_width)
-    errors = setting.stimulus.telling_errors(
-        min(setting.scaled(CLOCKS) // shape.period, setting.scaled(1000))
-    )
-    words = (code.encode(setting.random.getrandbits(code.k)) ^ error for error in errors)
+    random = setting.random
+    most_rare = max(setting.scaled(RARE_CLOCKS) // shape.period, setting.scaled(FEWEST_RARE_WORDS))
+    rare = list(islice(rare_errors(code, random, shape.origin), most_rare)) if code.t else []
+    count = min(setting.scaled(CLOCKS) // shape.period, setting.scaled(MOST_WORDS))
+    plain = [(error, "") for error in setting.stimulus.telling_errors(count - len(rare))]
+    frames = [
+        word_frame(setting, random.getrandbits(code.k), error, reason)
+        for error, reason in (*plain, *rare)
+    ]
     latency = shape.latency + shape.beats * (shape.message_beats == 1) + code.r if code.t else 0
     pace = Pace("in", shape.period - shape.beats, early=not code.t, latency=latency)
-    return check_stream([word_frame(setting, word) for word in words], setting, pace)
+    return check_stream(frames, setting, pace)

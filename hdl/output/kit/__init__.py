@@ -1,6 +1,7 @@
 """The hand-off kit: what a team needs to adopt a core without this package."""
 
 from collections.abc import Iterable
+from itertools import islice
 from random import Random
 
 from blockcoder.hdl.output.folder import Design
@@ -8,10 +9,12 @@ from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.model.channel.stimulus import Stimulus
+from blockcoder.model.channel.stimulus import Stimulus, Trial, expected_decoding
 
 # The kit gets this share of the words that a `Stimulus` gives by default, to keep its files small.
 EFFORT = 0.25
+# The most constructed words for a sequential decoder: of a long code, and of any other.
+RARE_LONG_WORDS, RARE_WORDS = 10, 50
 
 
 def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
@@ -20,14 +23,32 @@ def _hex_file(legend: str, rows: Iterable[Iterable[int]]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _decodings(stimulus: Stimulus) -> list[tuple[int, ...]]:
+def _rare_trials(design: Design, stimulus: Stimulus) -> list[Trial]:
+    """Words that take a sequential decoder down its rare paths, if the design has one."""
+    code, random = design.code, stimulus.random
+    if design.options.sequential == "none" or code.t == 0:
+        return []
+    # It loads numpy, which other designs do without.
+    from blockcoder.model.channel.rare_errors import rare_errors
+
+    errors = rare_errors(code, random, Shape(code, design.options.serial_width).origin)
+    trials = []
+    for error, _ in islice(errors, RARE_LONG_WORDS if stimulus.is_long else RARE_WORDS):
+        message = random.getrandbits(code.k)
+        expected = expected_decoding(code, message, error)
+        promised = not stimulus.fast_flags or code.weight(error) <= code.t
+        trials.append(Trial(code.encode(message) ^ error, expected, promised))
+    return trials
+
+
+def _decodings(trials: Iterable[Trial]) -> list[tuple[int, ...]]:
     """The rows of NAME_decode.hex.
 
     A word is left out if the decoder promises nothing for it: with fast flags, one that has more
     than d - 1 - t errors and is none of the code's listed patterns.
     """
     rows: list[tuple[int, ...]] = []
-    for word, result, is_promised in stimulus.trials():
+    for word, result, is_promised in trials:
         if is_promised:
             flags = (int(result.uncorrectable) << 1) | int(result.corrected)
             rows.append((word, result.message, result.syndrome, flags, result.codeword))
@@ -71,7 +92,7 @@ def kit_files(design: Design) -> dict[str, str]:
     fast_flags = design.options.flags == "fast"
     stimulus = Stimulus(code, Random(1), EFFORT, fast_flags)
     encodings = [(message, code.encode(message)) for message in stimulus.messages()]
-    decodings = _decodings(stimulus)
+    decodings = _decodings([*stimulus.trials(), *_rare_trials(design, stimulus)])
     values = _template_values(design) | {"encodings": len(encodings), "decodings": len(decodings)}
     return {
         f"kit/{name}.h": c_header(code, name, fast_flags=fast_flags),

@@ -99,6 +99,11 @@ class Shape:
         return (self.lanes - 1) // 2
 
     @property
+    def origin(self) -> int:
+        """The place, counted from the end of the word's body, that has the location 1."""
+        return self.zeros.length - 1 - self.centre
+
+    @property
     def beats(self) -> int:
         """The beats of a word."""
         return ceil_div(self.code.n, self.width)

@@ -7,8 +7,6 @@ from blockcoder import Options, choose, cyclic, generate, named, prove, report, 
 from blockcoder.hdl.kinds.top import Top
 from blockcoder.hdl.modules import blocks
 from blockcoder.hdl.output.verilog.module import module_text
-from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.model.catalog import CATALOG
 from blockcoder.sim.benches.protocol import Setting, expect
 from blockcoder.sim.benches.sequential import word_frame
 from blockcoder.sim.runners.amaranth_runner import check_components, run_bench
@@ -81,23 +79,41 @@ def test_every_stage_port_and_register_has_a_comment_of_its_own(name):
         assert not re.findall(r"(?m)^ *(?:reg|wire) (?:\S+ )?(term\d*|\w+_\d+)\b", body)
 
 
-@pytest.mark.parametrize("t", [1, 2, 4, 8, 24, 64])
+def clocks_a_word(code, width):
+    """From the sixth word's start to the seventh's, if neither side stalls."""
+    options = Options(sequential="correct", serial_width=width)
+    (block,) = blocks(code, options, ["sequential_decoder"])
+    beats = -(-code.n // width)
+
+    def bench():
+        yield {"rst": 1, "in_valid": 0, "in_data": 0, "out_ready": 1}
+        taken = []
+        for clock in range(20 * beats):
+            if (yield {"rst": 0, "in_valid": 1})["in_ready"]:
+                taken.append(clock)
+            if len(taken) > 6 * beats:
+                return taken[6 * beats] - taken[5 * beats]
+
+    return run_bench(block, options, bench())
+
+
+@pytest.mark.parametrize("t", [1, 2, 4, pytest.param(12, marks=pytest.mark.slow)])
 def test_line_rate_wherever_a_word_lasts_ten_clocks_for_each_error(t):
-    code = bch(k=4000, t=t)
-    for width in (1, 3, 8, 32, code.n // (10 * t)):
-        shape = Shape(code, width)
-        assert shape.period == shape.beats + 1 or shape.beats < 10 * t
+    code = bch(k=20 * t, t=t)
+    width = code.n // (10 * t)
+    assert clocks_a_word(code, width) == -(-code.n // width) + 1
 
 
-@pytest.mark.parametrize("name", [name for name in CATALOG if "_rs_" in name])
-def test_line_rate_for_the_named_reed_solomon_codes(name):
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["dvb_rs_204_188", "ieee_rs_528_514"])
+def test_line_rate_for_named_reed_solomon_codes(name):
     code = named(name)
-    assert Shape(code, code.symbol_bits).period == code.n // code.symbol_bits + 1
+    assert clocks_a_word(code, code.symbol_bits) == code.n // code.symbol_bits + 1
 
 
-def send(word, setting):
+def send(error, setting):
     """A bench for one word. Returns the clocks from its last beat in to its first beat out."""
-    frame = word_frame(setting, word)
+    frame = word_frame(setting, 0, error)
     entering, leaving, waited = list(frame.inputs), list(frame.outputs), 0
     yield {"rst": 1, "in_valid": 0, "in_data": 0, "out_ready": 1}
     while leaving:
@@ -127,6 +143,28 @@ def test_a_sector_with_eight_flipped_bits_and_a_decoder_with_one_wrong_gate(tmp_
         design.source(design.module("sequential_decoder")), r"(lane7_locator\w* = [^;^]*)\^", r"\1|"
     )
     assert failures(verify(design, modules="sequential_decoder", simulator="icarus", effort=0.1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [
+        pytest.param(r" & ~slack\[3\]", "", id="the locator grows when it may not"),
+        pytest.param(
+            r"(delta1 <= busy \? delta2 : i_payload\[25:13\])",
+            r"\1 ^ {12'd0, i_payload[12:0] == 13'd0 && i_payload[25:13] != 13'd0}",
+            id="S3 is wrong if S1 alone is zero",
+        ),
+    ],
+)
+def test_verify_fails_a_sector_decoder_that_is_wrong_only_on_rare_words(
+    tmp_path, pattern, replacement
+):
+    options = Options(only="sequential_decoder", serial_width=8)
+    design = generate(named("linux_nand_bch_4148_4096"), tmp_path, options=options)
+    plant(design.source(design.modules[0]), pattern, replacement)
+    (verdict,) = verify(design)
+    assert re.search("with 4 errors, where the (power sum S1|locator)", verdict.failure)
 
 
 @pytest.mark.slow
