@@ -78,6 +78,7 @@ def test_each_format_gives_its_words_without_a_warning(read, capsys, content, op
         ("1", {"image": "hex"}, "Choose from"),
         (MIF.format("HEX", "0 : 1;"), {"k": 16}, "WIDTH is 32"),
         (MIF.format("HEX", "4 : 1;"), {}, "line 7: address 0x4 is past the file's DEPTH"),
+        ("// boot\n" + IHEX, {}, "line 1.*record"),
         (MIF.format("HEX", "3 : 1;"), {"depth": 2}, "past the end"),
         (MIF.format("BIN", "0 : 12;"), {}, "no number in base 2"),
         (MIF.format("HEX", "0 : 1\n1 : 2;"), {}, "':' is no number"),
@@ -181,3 +182,10 @@ def test_a_risc_v_program_gives_the_same_words_in_every_format(tmp_path):
     (tmp_path / "cut").write_bytes((tmp_path / "elf").read_bytes()[:-200])
     with pytest.raises(Refusal, match="cut short"):
         read_image(tmp_path / "cut", 32)
+
+
+def test_the_hint_in_python_names_the_arguments_of_read_image(tmp_path, monkeypatch):
+    monkeypatch.setattr("blockcoder.support.spelling._is_command_line", False)
+    (tmp_path / "image").write_text(HIGH)
+    with pytest.raises(Refusal, match=r"fits with image_base=0x80000000, depth=3\."):
+        read_image(tmp_path / "image", 32, depth=2)

@@ -21,6 +21,7 @@ DEFINES = "".join(f"#define MASK_{i} {mask:#x}\n" for i, mask in enumerate(MASKS
 TABLE = "".join(f"ECC[{i}]  {mask:#x}\n" for i, mask in enumerate(MASKS))
 ASSIGNS = "".join(f"assign ecc[{i}] = ^(d & 8'h{mask:X});\n" for i, mask in enumerate(MASKS))
 C_MASKS = f"static uint8_t m[4] = {{{HEX}}};\n"
+SV_MASKS = f"localparam logic [7:0] M [4] = '{{{UP}}};\n"
 LOOP = "for (i = 0; i < 4; i++) ecc |= parity(d & m[i]) << i;\n"
 WIDE = [(0x56AA, 0xAD5B), (0x9B33, 0x366D), (0xE3C3, 0xC78E), (0x03FC, 0x07F0)]
 NOTE = "p0 = d[0] ^ d[1] ^ d[3]\np1 = d[0] ^ d[2] ^ d[3]\np2 = d[1] ^ d[2] ^ d[3]\n"
@@ -96,9 +97,24 @@ RIGHT_MASKS = [
     ASSIGNS + "assign code = {ecc, d};\nassign syndrome = ecc ^ stored;",
     "bit  mask  weight\n0  0x5B  5\n1  0x6D  5\n2  0x8E  4\n3  0xF0  4",
     "With overall parity left out\n" + TABLE,
+    C_MASKS + "for (i = 3; i >= 0; i--) {\n  e <<= 1;\n  e |= !!parity(d & m[i]);\n}",
+    SV_MASKS + "".join(f"assign c[{8 + i}] = ^(d & M[{i}]);\n" for i in range(4)),
+    SV_MASKS + "for (genvar i = 0; i < R; i++) assign c[N-R+i] = ^(d & M[i]);",
+    SV_MASKS + "assign e = {^(d & M[3]), ^(d & M[2]), ^(d & M[1]), ^(d & M[0])};",
 ]
 # Each with a part of the refusal that it must get.
 UNCLEAR_MASKS = [
+    (SV_MASKS + "for (genvar i = 0; i < 4; i++) assign e[3-i] = ^(d & M[i]);", "another order"),
+    (SV_MASKS + "assign e[1] = ^(d & M[0]);\nassign e[0] = ^(d & M[1]);", "another order"),
+    (SV_MASKS + "assign e = {^(d & M[0]), ^(d & M[1]), ^(d & M[2])};", "another order"),
+    (C_MASKS + "for (i = 0; i < 4; i++) { e <<= 1; e |= parity(d & m[i]); }", "another order"),
+    (C_MASKS + LOOP.replace("parity", "!parity"), "inverted"),
+    (C_MASKS + "for (i = 3; i >= 0; i--) m[i] >>= 1;", "changed"),
+    (f"void f(void) {{ if (0) {{ {C_MASKS} }} }}", "condition"),
+    ("d = reverse8(d);\n" + ASSIGNS, "message is changed"),
+    ("d >>= 8;\n" + ASSIGNS, "message is changed"),
+    (ASSIGNS + "x = odd8(d);", "without a mask"),
+    ("check,mask\n0,\n1,\n2,\n3,", "numbers of"),
     (f"localparam pkg::t M = '{{{UP}}};", "type"),
     (f"typedef logic [31:0] t;\nlocalparam t M = {{{UP}}};", "one vector"),
     (f"localparam logic [A:B][7:0] M = {{{UP}}};", "order"),
@@ -143,8 +159,8 @@ UNCLEAR_MASKS = [
     (C_MASKS + "std::reverse(std::begin(m), std::end(m));", "changed"),
     (C_MASKS + "m[0]++;", "changed"),
     (C_MASKS + LOOP.replace("m[i]", "m[3 - i]"), "changed"),
-    (C_MASKS + "ecc = ecc << 1 | parity(d & m[i]);", "top check bit"),
-    (C_MASKS + LOOP.replace("<< i", "<< (3 - i)"), "top check bit"),
+    (C_MASKS + "ecc = ecc << 1 | parity(d & m[i]);", "another order"),
+    (C_MASKS + LOOP.replace("<< i", "<< (3 - i)"), "another order"),
     (C_MASKS + LOOP + "ecc |= (parity(d) ^ parity(ecc)) << 4;", "without a mask"),
     (C_MASKS + LOOP + "ecc |= parity(d ^ ecc) << 4;", "without a mask"),
     (C_MASKS + LOOP + "return ecc | parity(d) << 4;", "without a mask"),
@@ -239,7 +255,29 @@ def test_a_mask_may_cover_earlier_check_bits(file):
     assert masks_of(code) == [*MASKS, 0xFF ^ 0x5B ^ 0x6D ^ 0x8E ^ 0xF0]
 
 
+def test_a_message_that_counts_from_the_left_gets_a_warning(file):
+    for declared, is_warned in (("[0:7]", True), ("[7:0]", False)):
+        _, notes = load_masks(file(f"input {declared} d;\n{ASSIGNS}"), 8)
+        assert any("turns the masks round" in note for note in notes) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("returned", "is_warned"),
+    [
+        ("[p0, p1, p2]", False),
+        ("[p2, p1, p0]", True),
+        ("p2 << 2 | p1 << 1 | p0", False),
+        ("p0 << 2 | p1 << 1 | p2", True),
+    ],
+)
+def test_check_bits_that_are_returned_in_another_order_get_a_warning(file, returned, is_warned):
+    _, notes = load_equations(file(f"{NOTE}return {returned}"))
+    assert any("another order" in note for note in notes) == is_warned
+
+
 RIGHT_EQUATIONS = [
+    "p = [0] * 3\n" + VECTOR,
+    "p = np.zeros(3, dtype=int)\n" + VECTOR,
     f"#if 0\np3 = d[0] ^ d[1]\n#endif\n{NOTE}",
     f"{NOTE}'''\np3 = d[0] ^ d[1]\n'''",
     f"{NOTE}%{{\np3 = d[0] ^ d[1]\n%}}",
@@ -248,6 +286,7 @@ RIGHT_EQUATIONS = [
     f"def encode(d):\n    {NOTE.replace(chr(10), chr(10) + '    ')}return d + [p0, p1, p2]",
 ]
 UNCLEAR_EQUATIONS = [
+    (VECTOR + "p = [0] * 3", "line 4"),
     (NOTE + "p3 = parity(d[0:2])", "slice"),
     (NOTE + "p3 = parity(d[1:])", "index"),
     (NOTE + "p3 = parity(d[:2])", "index"),
@@ -286,7 +325,18 @@ def test_equations_that_are_not_all_there_is_are_refused(file, text, cause):
 
 G = f"int G[3][6] = {BRACES};"
 R_G = f"G <- matrix(c({FLAT}), ncol=6, byrow=TRUE)\n"
+BY_COLUMN = ",".join(bit for column in zip(*ROWS, strict=True) for bit in column)
+COUNTER_IN_PYTHON = "i = 0\nwhile i < 3:\n    if i == 1:\n        G[0][0] = 0\n    i += 1"
+COUNTER_IN_MATLAB = "i = 0;\nwhile i < 3\nif i == 1\nG(1,1) = 0;\nend\ni = i + 1;\nend"
 RIGHT_MATRICES = [
+    (f"G = reshape([{BY_COLUMN}], 3, 6);", {}),
+    (f"v = [{BY_COLUMN}];\nG = reshape(v, [3, 6]);", {}),
+    (f"from numpy import *\nG = reshape([{FLAT}], (3, 6))", {}),
+    (f"{G}\nvoid f(void) {{ if (0) {{ g(); G[0][0] = 0; }} if (0) G[1][1] = 0; }}", {}),
+    (f"#define F(a) do {{ f(a); }} while (0)\n#if (0) || NEW\n#endif\n{G}", {}),
+    (f"G = {LISTS}\nwhile False:\n    G[0][0] = 0", {}),
+    (f"  In [10]: G\n  Out[10]:\n  array({LISTS})", {}),
+    (f"codeword:\n1 0 0 1 1 0\nG =\n{rows('@')}", {}),
     (f"#define NEW 1\n#if NEW == 0\n{OTHER_G}\n#else\n{G}\n#endif", {}),
     (f"#define V 2\n#if V == 1\n{OTHER_G}\n#elif V == 2 && !0\n{G}\n#else\n{OTHER_G}\n#endif", {}),
     (f"#if 0\n#if 1\n#endif\n{OTHER_G}\n#endif\n{G}", {}),
@@ -307,6 +357,21 @@ RIGHT_MATRICES = [
     (f"gap> Index(C);\n1\ngap> Display(G);\n{rows('@', zero='.')}", {}),
 ]
 UNCLEAR_MATRICES = [
+    (f"int main(void) {{ if ( 0 ) {{ {G} }} }}", {}, "branch"),
+    (f"if (0) begin\nwire x;\nlocalparam [5:0] G [3] = '{{{WORDS}}};\nend", {}, "branch"),
+    (f"while False:\n    G = {LISTS}", {}, "branch"),
+    (f"while false\nG = {MATLAB};\nend", {}, "branch"),
+    (f"{G}\nvoid f(void) {{ if (0) {{ g(); }} else {{ G[0][0] = 0; }} }}", {}, "changes"),
+    (f"{G}\nvoid f(void) {{ if (0) g(); G[0][0] = 0; }}", {}, "changes"),
+    (f"G = {LISTS}\n{COUNTER_IN_PYTHON}", {}, "changes"),
+    (f"G = {MATLAB};\n{COUNTER_IN_MATLAB}", {}, "changes"),
+    (f"code.G = {MATLAB};\ncode.G(1,1) = 0;", {}, "changes"),
+    (f"P = {BLOCK};\nG = [eye(3) fliplr(P)];", {"kind": "P"}, "fliplr"),
+    (f"import torch\nG = torch.tensor({LISTS}).view(2, 9)", {}, "computed"),
+    ("#include <a.h>\nunsigned G[3] = {0x26, 0x15, ~0x34};", {"n": 6}, "computed"),
+    ("int G[] = {1,0,1,1,0, 0,1,0,1,1};", {}, "no clear shape"),
+    ("1 0 0 1 1 0\nG =\n0 1 0 1 0 1\n0 0 1 0 1 1", {}, "top of the matrix"),
+    ("    [1 0 0 1 1 0]\n\nG = [0 1 0 1 0 1]\n\n    [0 0 1 0 1 1]", {}, "top of the matrix"),
     (f"#define NEW 1\n#if NEW == 0\n{G}\n#else\n#include <new.h>\n#endif", {}, "branch"),
     (f"#define NEW\n#ifndef NEW\n{G}\n#endif", {}, "branch"),
     (f"#ifdef OLD\n{G}\n#else\n#include <new.h>\n#endif", {}, "branch"),
@@ -411,6 +476,25 @@ def test_a_matrix_that_is_not_all_there_is_is_refused(file, text, options, cause
 )
 def test_one_row_is_read_where_it_is_nothing_else(file, text, row):
     assert load_code(file(text), "G")[0].G.strings() == [row]
+
+
+@pytest.mark.parametrize(("rows_range", "is_warned"), [("2 downto 0", True), ("0 to 2", False)])
+def test_vhdl_rows_that_count_down_get_a_warning(file, rows_range, is_warned):
+    declared = f"type t is array ({rows_range}) of bit_vector(5 downto 0);"
+    words = ", ".join(f'"{row}"' for row in ROWS)
+    code, notes = load_code(file(f"{declared}\nconstant G : t := ({words});"), "G")
+    assert code.G.strings() == ROWS
+    assert any("downwards" in note for note in notes) == is_warned
+
+
+def test_a_change_is_seen_on_either_side_of_a_large_matrix(file):
+    units = [",".join("1" if at in (row, 40) else "0" for at in range(41)) for row in range(40)]
+    large = "int G[40][41] = {{" + "},\n{".join(units) + "}};\n"
+    change = "void f(void) { memset(G, 0, 4); }\n"
+    assert load_code(file(large), "G")[0].k == 40
+    for text in (large + change, change + large):
+        with pytest.raises(Refusal, match="changes"):
+            load_code(file(text), "G")
 
 
 def follow(refusal):

@@ -2,6 +2,7 @@
 
 import re
 from graphlib import CycleError, TopologicalSorter
+from itertools import dropwhile
 
 from blockcoder.model.code import Code
 from blockcoder.model.limits import check_size
@@ -47,6 +48,8 @@ _DECLARATION = re.compile(
     r"(?i)\b(?:input|output|wire|reg|logic|signal|u?int(?:\d+_t)?|char|bool)\b"
 )
 _REARRANGING = re.compile(r"(?i)::|:-1|\{ *<<|\b(?:revers|flip|roll|rot|sort|perm)\w* ?\(")
+# Makes room for the check bits.
+_ZEROS = re.compile(r"\[0\] ?\* ?\w+|(?:np\.|numpy\.)?zeros\([\w ,.=]*\)")
 _LAYOUT = "the code puts the message first, then the check bits, each in the order of their numbers"
 
 
@@ -91,6 +94,13 @@ def _read(source: Source, stated_k: int | None) -> tuple[Code, list[str]]:
     layouts = list(gathers)
     if checks != word:
         layouts.append(word)
+    for line_text in rest:
+        if "return" in line_text:
+            returned = [bit for bit in mentioned(line_text) if bit in values]
+            shifts = re.findall(r"(\w+(?:\[\d+\])?) *<< *(\d+)", line_text)
+            places = {bit: int(shift[:9]) for name, shift in shifts for bit in mentioned(name)}
+            if len(returned) > 1:
+                layouts.append(sorted(returned, key=lambda bit: places.get(bit, 0)))
     if share_numbers:
         layouts.append(sorted(message + checks, key=lambda bit: bit[1]))
     own_layouts = [[values[bit] for bit in bits] for bits in (message + checks, message, checks)]
@@ -123,7 +133,8 @@ def _relevant(found: list[Statement]) -> list[Statement]:
     for _ in range(4):
         known = known.union(*(these for these in names.values() if these & known))
     gathered = {statement.target for statement in found if statement.operator == "|="}
-    return [s for s in found if names[s] & known and not _sets_a_number(s, gathered)]
+    kept = [s for s in found if names[s] & known and not _sets_a_number(s, gathered)]
+    return list(dropwhile(lambda statement: _ZEROS.fullmatch(statement.body), kept))
 
 
 def _sets_a_number(statement: Statement, gathered: set[str]) -> bool:

@@ -1,6 +1,7 @@
 """Masks in statements such as `ecc[0] = ^(data & 8'h5B)`, and the other code in a file of masks."""
 
 import re
+from collections import defaultdict
 
 from blockcoder.readers.checks.mask_lines import Mask, stem
 from blockcoder.readers.checks.statements import (
@@ -14,10 +15,11 @@ from blockcoder.readers.checks.statements import (
     plain,
     statements,
 )
-from blockcoder.readers.checks.sums import PARITY, UNNUMBERED, Bit, Sums, mentioned
+from blockcoder.readers.checks.sums import PARITY, UNNUMBERED, Bit, Sums, bit_named, mentioned
 from blockcoder.readers.shared.comments import line_at
 from blockcoder.readers.shared.numbers import LITERAL, integer
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
 
 _ONE_BIT = re.compile(r"(?:\d|[\[(][^:]*[])])$")  # a target such as p0 or p[0]
 _AND = re.compile(r"(?i)&|\band\b")
@@ -29,6 +31,11 @@ _NO_MASK = "a check bit seems to be defined without a mask. Write it with a mask
 _HELPER = re.compile(
     r"(?im)^ *(?:\w+ +)+(?:parity|popcount)_?(?:\d+|of)? *\([^(),]*\)"
     r"(?s:.{0,400}?)(?:\breturn\b.*|\bend\w*|\})"
+)
+_COUNTS_DOWN = re.compile(r"\bfor ?\(.*(?:--|-= ?1)")
+# `e[3 - i] = … m[i]`, or `… << (3 - i)`
+_BACKWARDS = re.compile(
+    r"^[^=]*- *([A-Za-z]\w*) *[])] =.*[\[(]\1[])]|<< *\([^()]*- *[A-Za-z]\w* *\)"
 )
 _DECODER_FLAG = re.compile(r"(?i)err|flag|single|double|weight|count")
 
@@ -137,6 +144,9 @@ class MaskCode:
         single_copies = []
         for statement in others:
             names = _names(statement.body)
+            is_early = statement.line < self._own[-1].line
+            if is_early and _changes(statement, self._message_name):
+                raise statement.refusal("the message is changed. Give the masks of the message.")
             if self._message_name in names and re.search(REDUCTION, statement.body):
                 raise statement.refusal(_NO_MASK)
             if not names or not names - _callees(statement.body) <= ours:
@@ -152,6 +162,11 @@ class MaskCode:
                 raise statement.refusal(_NO_MASK)
             if re.fullmatch(r"\w+ ?[\[(]\d+[])]", statement.body) and self._message_name in names:
                 single_copies.append(statement)
+        if self._sums.ranges.get(self._message_name or "", range(0)).step < 0:
+            self.notes.append(
+                "warning: the message's bits count up from the left, and its bit 0 is taken as the "
+                f"lowest, which turns the masks round. {for_rtl()}"
+            )
         if 0 < len(single_copies) < self._k:
             raise single_copies[0].refusal(_NO_MASK)
         for name in {name for name, _ in self._checks} - {self._message_name}:
@@ -169,6 +184,10 @@ class MaskCode:
         for statement in others:
             if _AND.search(statement.body) and not re.search(REDUCTION, statement.body):
                 masked |= _names(statement.target)
+        shifted = {other.target for other in others if _shifts_up(other)}
+        if _COUNTS_DOWN.search(self._text):
+            shifted = set()  # the last mask is applied first
+        distances: dict[str, set[int]] = defaultdict(set)
         for statement in others:
             body = statement.body
             reductions = re.findall(REDUCTION, body)
@@ -176,17 +195,51 @@ class MaskCode:
             parities = max(len(reductions) - reductions.count("sum("), min(len(reductions), 1))
             if parities == 0 or _DECODER_FLAG.search(statement.target):
                 continue
-            own = re.escape(statement.target)
-            if re.search(rf"\b{own} *(?:<< *1|\* *2)\b|<< *\([^()]*- *[A-Za-z]\w* *\)", body):
+            vector = stem(statement.target)
+            distances[vector] |= _distances(statement)
+            is_backwards = _BACKWARDS.search(f"{statement.target} = {body}")
+            if statement.target in shifted or is_backwards or len(distances[vector]) > 1:
                 raise statement.refusal(
-                    "the first mask gives the top check bit. List the masks from check bit 0 up, "
-                    "and leave out the code."
+                    "the masks give the check bits in another order. List the masks from check "
+                    "bit 0 up, and leave out the code."
                 )
+            if re.search(rf"{NEGATION} *\(?{REDUCTION}", body.replace("!!", "")) and _AND.search(
+                body
+            ):
+                advice = f"Leave out the code, and give {option('offset')}."
+                raise statement.refusal(f"the check bits are inverted. {advice}")
             ands = len(_AND.findall(re.sub(r"& *(?:0x0*)?1[uU]?\b", "", body)))
             is_helper = statement.target == _RETURNED and not re.search(r"<<|\||\{", body)
             uses_masked = bool(_names(body) & masked)
             if ands < parities and not is_helper and not (uses_masked and _has_one_name(body)):
                 raise statement.refusal(_NO_MASK)
+
+
+def _shifts_up(statement: Statement) -> bool:
+    own = re.escape(statement.target)
+    doubles = re.search(rf"\b{own} *(?:<< *1|\* *2)\b", statement.body)
+    return statement.operator == "<<=" or bool(doubles)
+
+
+def _distances(statement: Statement) -> set[int]:
+    """For each mask that is named by a number, how far above that number its parity is put."""
+    body = statement.body
+    used = re.findall(r"(?:&|\band) *\w+[\[(](\d{1,5})[])]", body)
+    places = re.findall(r"[\[(](\d{1,5})[])]$", statement.target)
+    places = places or re.findall(r"<< *(\d{1,5})\b", body)
+    if body.startswith("{"):  # Verilog lists the top bit first
+        places = list(reversed(range(len(used))))
+    if len(places) != len(used):
+        return set()
+    return {int(place) - int(index) for place, index in zip(places, used, strict=True)}
+
+
+def _changes(statement: Statement, name: str | None) -> bool:
+    """Whether this is like `d >>= 1` or `d = swap(d)`."""
+    body = statement.body
+    computes = re.search(r"<<|>>|::|[~^]", body) or has_unknown_call(body)
+    is_changed = statement.operator in ("<<=", ">>=") or (computes and name in _names(body))
+    return statement.target.lower() == name and bool(is_changed)
 
 
 def _has_one_name(body: str) -> bool:
@@ -205,7 +258,7 @@ def _names(text: str) -> set[str]:
 
 
 def _callees(text: str) -> set[str]:
-    return set(re.findall(r"(\w+)\(", text.lower()))
+    return {bit_named(name)[0] for name in re.findall(r"(\w+)\(", text.lower())}
 
 
 def _copies_a_slice(statement: Statement) -> bool:

@@ -40,7 +40,7 @@ _SETTING = re.compile(
 _LONE_NUMBER = re.compile(r"(?i)\W*(?:[\d\W]*\d|[a-fxol]*\d\w*|[a-f]{2,}h?)\W*")
 _QUOTED_CELLS = re.compile(r'(?m)^"\d+"(?:[,;] ?"[^"\n]*")*[,;] ?"0[xb]\w+".*')
 _ALL_BITS = re.compile(r"(?i)\W*\w+\W+all (?:ones|(?:\w+ )?bits)\W*")  # a row without its mask
-_CONTROL = re.compile(r"\s*(?:\} *)?(?:if|elif|else|elseif|for|while|case)\b")
+_CONTROL = re.compile(r"(?:^|[{};])\s*(?:if|elif|else|elseif|for|while|case)\b")
 
 
 @checked
@@ -136,7 +136,8 @@ def _check_unconditional(masks: list[Mask], lines: list[str]) -> None:
             if not text.strip() or (own_indent >= indent and number < line - 1):
                 continue
             is_code = re.search(r"[:{(=]|^\s*\w+ \w+$", text) and "__main__" not in text
-            if _CONTROL.match(text) and is_code and (own_indent < indent or ":" not in text):
+            is_control = _CONTROL.match(text.lstrip()) or _CONTROL.search(text.partition("=")[0])
+            if is_control and is_code and (own_indent < indent or ":" not in text):
                 cause = "puts a mask under a condition or a loop. Keep the masks that are in use"
                 raise refusal_at(number, f"{quote(text)} {cause}.")
             indent = min(indent, own_indent)
@@ -284,14 +285,16 @@ def _check_widths(masks: list[Mask], k: int) -> None:
     width = greatest.bit_length()
     is_part = width in (8, 16, 32) and k >= width + 4 and len(masks) % ceil_div(k, width) == 0
     are_decimal = all(mask.text.isdigit() for mask in masks)
+    is_count = width < k and len(masks) > 2 and counts_from_0_or_1([m.value for m in masks])
     if len(masks) >= k and width < k:
         cause = "there seems to be a number for each message bit, not for each check bit. "
         cause += f"If they are the rows of P, use {kind_option('P')} and give {option('n')}."
     elif is_part:
         cause = f"no number has more than {width} bits, so each mask of {k} bits seems to be "
         cause += "packed in several. Write each as one number."
-    elif are_decimal and greatest <= k and width < k - 1:
-        cause = "these seem to be the numbers of message bits. Write each mask as in 0x1B."
+    elif is_count or (are_decimal and greatest <= k and width < k - 1):
+        cause = "these seem to be the numbers of message bits or of checks. "
+        cause += "Write each mask as in 0x1B."
     else:
         return
     raise refusal_at(masks[0].line, cause)

@@ -19,7 +19,7 @@ from blockcoder.support.spelling import option, setting
 from blockcoder.support.terminal import warn
 
 FORMATS = ("memh", "bytes", "bin", "ihex", "srec", "elf", "mif", "coe")
-_FORMATS_OF_WORDS = ("memh", "mif", "coe")
+_WORD_READERS = {"memh": memh.read_words, "mif": vendors.read_mif, "coe": vendors.read_coe}
 _MIB = 1 << 20
 _MAX_FILE_BYTES = 256 * _MIB
 _MAX_STREAM_BYTES = 64 * _MIB
@@ -63,7 +63,7 @@ def read_image(
             words = _read_unannounced(data, memory, name)
         else:
             words = _read_as(chosen, data, memory, name)
-    if big_endian and (chosen in _FORMATS_OF_WORDS or k == 8):
+    if big_endian and (chosen in _WORD_READERS or k == 8):
         warn(f"{option('big_endian')} has no effect: {name} holds whole words.")
     if not words:
         warn(f"{name} holds no data, so every word is zero.")
@@ -148,18 +148,12 @@ def _read_unannounced(data: bytes, memory: Memory, name: str) -> dict[int, int]:
 
 
 def _read_as(image: str, data: bytes, memory: Memory, name: str) -> dict[int, int]:
-    if image == "memh":
+    if image in _WORD_READERS:
         text = _text(data)
-        if memh.has_addresses(text):
-            return memh.read_words(text, memory)
-        _warn_of_idle_base(memory, name)
-        return memh.read_words(text, Memory(memory.k, memory.depth))
-    if image == "mif":
-        _warn_of_idle_base(memory, name)
-        return vendors.read_mif(_text(data), memory)
-    if image == "coe":
-        _warn_of_idle_base(memory, name)
-        return vendors.read_coe(_text(data), memory)
+        if image != "memh" or not memh.has_addresses(text):
+            _warn_of_idle_base(memory, name)
+            memory = Memory(memory.k, memory.depth)
+        return _WORD_READERS[image](text, memory)
     if memory.k % 8 != 0:
         raise Refusal(
             f"the format {image} holds bytes, and a word of {memory.k} bits is no whole number of "

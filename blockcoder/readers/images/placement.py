@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
-from blockcoder.support.spelling import option, setting
+from blockcoder.support.spelling import either, option, setting
+
+
+def _depth_name() -> str:
+    return either(command="ram_depth", python="depth")
 
 
 class Block(NamedTuple):
@@ -99,7 +103,7 @@ class Memory:
         if base != self.base:
             settings["image_base"] = _Address(base)
         if not self.holds(start, end, base):
-            settings["ram_depth"] = ceil_div(end - base, self.word_bytes)
+            settings[_depth_name()] = ceil_div(end - base, self.word_bytes)
         return settings
 
     def check_width(self, value: int, shown: str) -> None:
@@ -112,5 +116,5 @@ class Memory:
         if self.depth is not None and address >= self.depth:
             raise Refusal(
                 f"{shown} is past the end: the last address is {self.depth - 1:#x}. "
-                f"Give a greater {option('ram_depth')}."
+                f"Give a greater {option(_depth_name())}."
             )

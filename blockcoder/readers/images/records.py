@@ -12,7 +12,7 @@ from blockcoder.readers.images.placement import Block
 from blockcoder.readers.shared.results import refusal_at
 from blockcoder.support.errors import Refusal
 
-IHEX_START = re.compile(r"\s*:[0-9a-fA-F]{2}")
+IHEX_START = re.compile(r"(?:\s*+(?://|[;#]).*\n){0,20}\s*:[0-9a-fA-F]{2}")
 SREC_START = re.compile(r"\s*S[0-9][0-9a-fA-F]{2}")
 _AGAIN = "Write the file again."
 _CUT_SHORT = f"the record that ends the file is missing, so it may be cut short. {_AGAIN}"

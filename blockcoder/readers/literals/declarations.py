@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from blockcoder.readers.shared.results import quote
+
 # Gives the value of a constant such as `N - 1`, or None.
 Size = Callable[[str], int | None]
 
@@ -21,6 +23,10 @@ class Side(NamedTuple):
     length: int
     descends: bool | None
     is_packed: bool = False
+
+
+def downwards_warning(shown: str) -> str:
+    return f"warning: the rows are taken as written, although {quote(shown)} numbers them downwards"
 
 
 def typedefs(text: str) -> dict[str, tuple[str, str]]:

@@ -74,7 +74,7 @@ class Expression:
     """One expression. `language` is "c", "python", "matlab", "magma" or "other"."""
 
     def __init__(self, text: str, line: int, language: str, lookup: Lookup | None = None) -> None:
-        if language not in ("python", "matlab"):
+        if language not in ("python", "matlab") and re.search("[A-Za-z`]", text):
             text = _TYPE.sub(blanked, text)
         self.text = text
         self._brackets = Brackets(text, line)
@@ -212,6 +212,8 @@ class Expression:
                 return self._made_by(tokens[:-1], arguments)
             case ["np" | "numpy", ".", _, "()"]:
                 pass
+            case [_, *_, ".", "view", "()"] if any(argument.value for argument in arguments):
+                raise computed(line, ".view(")  # PyTorch's, which gives another shape
             case [_, *_, ".", method, "()"] if TYPE_METHOD.fullmatch(method):
                 return self._array(tokens[:-3])
             case [_, *_, ".", "t" | "transpose", "()"] if not arguments:

@@ -9,6 +9,7 @@ from functools import partial
 
 from blockcoder.readers.literals.arrays import WAY_OUT, Array, Shape
 from blockcoder.readers.literals.brackets import Brackets, Group
+from blockcoder.readers.literals.declarations import downwards_warning, vhdl_side
 from blockcoder.readers.literals.statements import (
     PLACEHOLDER,
     ROW_MAKER,
@@ -177,6 +178,11 @@ class _Finder:
             block.notes.append(f"dropped the row labels {quote(' '.join(labels))}")
         if len(labels) == 1 and not block.name:
             block.name = name_of(labels[0])
+        if declared := re.search(r":\s*([^;:=]+):=", statement.head):
+            side = vhdl_side(declared[1], self._text, lambda _: None)
+            is_indexed = labels or "=>" in self._brackets.inside(run[0])
+            if side and side.descends and not is_indexed:
+                block.notes.append(downwards_warning(side.text))
         is_list = not re.search(r"[;\n]|[01]{2}", self._brackets.inside(run[0]).strip())
         if len(run) == 1 and is_list and f"[{PLACEHOLDER}]" not in statement.wrapped:
             try:

@@ -24,7 +24,7 @@ _COMMENT = re.compile(
     """,
     re.VERBOSE,
 )
-_PROMPT = re.compile(r"(?m)^(?:>>>|>>|sage:|gap>|julia>|(?:In |Out)\[\d+\]:|\.\.\.(?= )| *\.{3,}:)")
+_PROMPT = re.compile(r"(?m)^ *(?:>>>?|sage:|gap>|julia>|(?:In |Out)\[\d+\]:|\.{3,}:)|^\.\.\.(?= )")
 _PROMPT_SIGNS = ("> ", "sage: ", "In [", "Out[")
 _MAGMA_CODE = re.compile(r"LinearCode<([^<>|,]{1,40}),\s*(\d+)\s*\|([^<>]*)>")
 

@@ -56,7 +56,6 @@ class _Page:
 
     def __init__(self, prose: dict[int, str], comments: dict[int, str]) -> None:
         self._prose = prose
-        self._comments = comments
         self._prose_lines = sorted(prose)
         self._texts = sorted(
             (line, text[:_LONGEST_TITLE]) for line, text in [*prose.items(), *comments.items()]
@@ -85,6 +84,8 @@ class _Page:
         choice += self._check_unchanged(block, name, request)
         choice += self._check_use(block, name, request)
         rows, bits = self._bits(block, request)
+        if place > 0 and not (request.name or found[place - 1].name or found[place - 1].kind):
+            self._check_starts_here(block, blocks[place - 1], len(bits[0]))
         if block.is_beside_identity:
             kind = "P"
         is_plain_word = name.islower() and not kind and "mat" not in name and "0" in bits[0]
@@ -96,6 +97,24 @@ class _Page:
         claim = titles.check_sizes(matrix, kind, around[:200], block.notes, request)
         notes = [*choice, *self._dropped(), *notes, *block.notes]
         return MatrixFile(matrix, kind, tuple(notes), tuple(row.line for row in rows), claim)
+
+    def _check_starts_here(self, block: Block, previous: Block, width: int) -> None:
+        """Print puts `G =` beside the middle row, and a copy may then seem to start there."""
+        between = " ".join(text for _, text in self._between(previous.last + 1, block.first))
+        title = self._prose.get(self._line_above(previous.first + 1), "")
+        is_titled = _OTHER_VECTOR.search(title) or titles.NO_CODE.search(title)
+        if is_titled or not re.fullmatch(r"\W*(?:[GHP] *=\W*)?", between):
+            return
+        try:
+            rows = previous.read_rows(Request()) if previous.read_rows else previous.rows
+        except Refusal:
+            return
+        if rows and rows[0].width == width:
+            raise refusal_at(
+                previous.first,
+                f"this may be the top of the matrix on line {block.first}. Put its name above all "
+                f"its rows, or choose with {setting(matrix='LINE')}.",
+            )
 
     def _between(self, first: int, last: int) -> list[tuple[int, str]]:
         start = bisect_left(self._texts, (first, ""))

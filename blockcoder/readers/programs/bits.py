@@ -67,10 +67,11 @@ def rows_of_bits(
 
 def _single_bits(array: Array) -> str:
     """The bits of a flat list of single bits, or of one long word. Otherwise nothing."""
-    cells = {word: read_cell(word) for word in set(array.words)}
-    is_one_word = len(array) == 1 and not isinstance(cells[array.words[0]], Text)
+    words = array.words
+    cells = {word: read_cell(word) for word in set(words)}
+    is_one_word = len(array) == 1 and not isinstance(cells[words[0]], Text)
     if is_one_word or set(cells.values()) <= {"0", "1"}:
-        return "".join(map(cells.__getitem__, array.words))
+        return "".join(map(cells.__getitem__, words))
     return ""
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from blockcoder.readers.literals.declarations import declared_sides, typedefs
+from blockcoder.readers.literals.declarations import declared_sides, downwards_warning, typedefs
 from blockcoder.readers.programs.program import READS_ONLY, Definition, Program, Scope, Variable
-from blockcoder.readers.shared.comments import split_comments, string_of_bits
-from blockcoder.readers.shared.preprocessor import preprocess
+from blockcoder.readers.shared.comments import line_at, line_ends, split_comments, string_of_bits
+from blockcoder.readers.shared.preprocessor import Branch, preprocess
 from blockcoder.readers.shared.results import check_pieces, refusal_at
 
 Span = tuple[int, int]
@@ -26,10 +26,14 @@ _TELLING_LINE = re.compile(
     )""",
     re.VERBOSE | re.MULTILINE,
 )
-_CERTAIN_SIGN = re.compile(r"(?m)^\s*(?:#\s*(?:include|if)|`if|end[a-z]{5})|\)\s*\{")
+_CERTAIN_SIGN = re.compile(r"(?m)^\s*(?:#\s*(?:if|define +\w+\()|`if|end[a-z]{5})|\)\s*\{")
 _ASIDES = re.compile(
     r"""//.*|/\*(?s:.*?)(?:\*/|\Z)|\#include.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'(?![{\w])"""
 )
+_FALSE = r"\s*\(\s*(?:0|false|1'b0)\s*\)"
+_NEVER = re.compile(rf"if(?<![#\w]if){_FALSE}(?!\s*[|&])|while{_FALSE}(?=\s*\{{)")
+# The inside of a large matrix, where no statement can begin.
+_BULK = re.compile(r"\{[\d,{}\s]{400}([\d,{}\s]+)[\d,{}\s]{400}")
 _INDICES = r"(?:\s*\[(?:[^][]|\[[^][]*\]){0,80}\])*"
 # A macro, or a name with its indices and the sign of what is done to it.
 _STATEMENT = re.compile(
@@ -65,6 +69,7 @@ _ALIAS = re.compile(
     rf"\s*&?([A-Za-z_]\w*+){_INDICES}\s*[;)]"
 )
 _FUNCTION = re.compile(r"\b(?!if|for|while|switch)(\w+)\s*\(([^(){};]*)\)\s*(?:const\s*)?\{")
+_TAKES_CONSTANT = re.compile(r"\b([A-Za-z_]\w*+)\s*\(\s*const\b")
 _CALL = re.compile(r"([$A-Za-z_]\w*+)\s*\((?=([^;{]{0,300});)|(cin)\s*>>\s*(\w+)")
 # A statement that is nothing but a call: its object, its name, and its first argument.
 _BARE_CALL = re.compile(
@@ -101,10 +106,30 @@ def read_c_family(text: str, wanted: str | None = None) -> Program | None:
     comments = {line: note for line, note in comments.items() if not note.startswith("#")}
     program = Program(text, comments, "c")
     program.branches = branches
-    program.is_certain = live != text or bool(_CERTAIN_SIGN.search(code))
+    program.is_certain = live != text or "#include" in text or bool(_CERTAIN_SIGN.search(code))
+    if not wanted and _NEVER.search(code):
+        code = _without_dead_statements(code, branches)
+        program.is_certain = True
     # "\v" counts as a line of the file, but does not end a macro.
     _Reader(code.replace("\\\n", " \v"), program).read()
     return program
+
+
+def _without_dead_statements(code: str, branches: list[Branch]) -> str:
+    """Without each `if (0)` and the statement or block under it, which are added to `branches`."""
+    while never := _NEVER.search(code):
+        depth = 0
+        end = len(code)
+        for mark in re.compile(r"[{}();]|\b(?:begin|end)\b").finditer(code, never.end()):
+            if mark[0] != ";":
+                depth += 1 if mark[0] in ("{", "(", "begin") else -1
+            if depth <= 0 and mark[0] not in "()":
+                end = mark.end()
+                break
+        # Its last line may hold live code too.
+        branches.append(Branch(line_at(code, never.start()), line_at(code, end) - 1, is_dead=True))
+        code = f"{code[: never.start()]};{line_ends(code[never.start() : end])}{code[end:]}"
+    return code
 
 
 class _Reader:
@@ -112,7 +137,9 @@ class _Reader:
         self._code = code
         self._program = program
         self._line_ends = [match.start() for match in re.finditer("[\n\v]", code)]
-        self._types = typedefs(code)
+        self._types = typedefs(code) if "typedef" in code else {}
+        edges = [0, *(edge for bulk in _BULK.finditer(code) for edge in bulk.span(1)), len(code)]
+        self._stretches = list(zip(edges[::2], edges[1::2], strict=True))
         self._locals: dict[str, list[Span]] = {}  # the bodies in which each name is declared
         self._functions: dict[Span, str] = {}  # the name of each body
         self._parameters: dict[Variable, tuple[str, int]] = {}  # the function and place of each
@@ -126,6 +153,10 @@ class _Reader:
             elif opened:
                 self._brace_ends[opened.pop()] = match.end()
 
+    def _find(self, pattern: re.Pattern[str]) -> Iterator[re.Match[str]]:
+        for start, end in self._stretches:
+            yield from pattern.finditer(self._code, start, end)
+
     def _line(self, position: int) -> int:
         return bisect_left(self._line_ends, position) + 1
 
@@ -135,9 +166,9 @@ class _Reader:
         return max(starts, default=0), name
 
     def read(self) -> None:
-        for function in _FUNCTION.finditer(self._code):
+        for function in self._find(_FUNCTION):
             self._read_function(function)
-        for statement in _STATEMENT.finditer(self._code):
+        for statement in self._find(_STATEMENT):
             self._read_statement(statement)
         for _ in range(3):  # a function that hands its parameter to a writer is one too
             for variable, _line in list(self._handed_to_writers()):
@@ -170,7 +201,7 @@ class _Reader:
         return [(self._variable(position, name), self._line(position)) for name in names]
 
     def _handed_to_writers(self) -> Iterator[tuple[Variable, int]]:
-        for call in _CALL.finditer(self._code):
+        for call in self._find(_CALL):
             arguments = (call[2] or call[4] or "").split(",")
             is_prototype = re.match(r"\s*\w+[\s*&]+\w", arguments[0])
             places = self._writers.get(call[1] or call[3], set())
@@ -181,8 +212,8 @@ class _Reader:
     def _handed_to_strangers(self) -> Iterator[tuple[Variable, int]]:
         """A call whose result is thrown away is there for what it changes, or prints."""
         known = {*self._functions.values(), *self._writers}
-        take_constants = set(re.findall(r"\b([A-Za-z_]\w*+)\s*\(\s*const\b", self._code))
-        for call in _BARE_CALL.finditer(self._code):
+        take_constants = {function[1] for function in self._find(_TAKES_CONSTANT)}
+        for call in self._find(_BARE_CALL):
             owner, name, argument = call.groups()
             is_known = name in known
             if READS_ONLY.search(name) or (is_known and not owner):
@@ -194,11 +225,11 @@ class _Reader:
 
     def _note_indirect_changes(self) -> None:
         changes = self._program.changes
-        for match in _INDIRECT_CHANGE.finditer(self._code):
+        for match in self._find(_INDIRECT_CHANGE):
             name = next(name for name in match.groups() if name)
             changes.append((self._variable(match.end(), name), self._line(match.end())))
-        pointers = set(_POINTER.findall(self._code))
-        for alias in islice(_ALIAS.finditer(self._code), 1000):
+        pointers = {pointer[1] for pointer in self._find(_POINTER)}
+        for alias in islice(self._find(_ALIAS), 1000):
             name = alias[1] or alias[2]
             if name in pointers:
                 pointer = self._variable(alias.end(), name)
@@ -279,10 +310,7 @@ class _Reader:
         sides = declared_sides(head, indices, self._types, size)
         is_indexed = found.value is not None and found.value.is_indexed
         if len(sides) > 1 and sides[0].descends and not is_indexed:
-            found.notes.append(
-                f"warning: the rows are taken as they are written, although "
-                f"[{sides[0].text.strip()}] numbers them downwards"
-            )
+            found.notes.append(downwards_warning(f"[{sides[0].text.strip()}]"))
         if bitset := re.search(r"bitset<(\w+)>", head):
             found.width = size(bitset[1]) or 0
         elif sides and sides[-1].is_packed:

@@ -133,7 +133,7 @@ def _check_may_be_table(program: Program, request: Request) -> None:
             cause = f"{quote(found.name)} is no written-out matrix. {WAY_OUT}"
             raise refusal_at(found.line, cause)
     for branch in program.branches:
-        text = "".join(program.lines[branch.first : branch.last])
+        text = "".join(program.lines[branch.first - 1 : branch.last + 1])
         if branch.is_dead and re.search(r"\{\W*\d", text):
             raise _branch_not_taken(branch, program, "no matrix was found but in")
     names = [
@@ -193,7 +193,7 @@ def _changed_at(found: Definition, program: Program) -> int | None:
     for (scope, name), line in changes:
         for own_scope, own_name in variables:
             is_same_scope = scope == own_scope or ANY_SCOPE in (scope, own_scope)
-            if name and name == last_name(own_name) and is_same_scope:
+            if name and name in (own_name, last_name(own_name)) and is_same_scope:
                 lines.append(line)
     if found.variable[1]:
         later = program.definitions[program.definitions.index(found) + 1 :]
@@ -251,6 +251,13 @@ def _check_use(found: Definition, program: Program, request: Request) -> list[st
             return []
         if layout and not is_named_whole and not (is_asked_by_line and request.kind != "P"):
             return check_layout(layout, request, cause, request.name or _option_for(found))
+        if (
+            request.kind == "P"
+            and kind_of(user)
+            and not request.name
+            and _alters(user.text, found.name)
+        ):
+            raise Refusal(f"{cause}. {WAY_OUT}")
         if found.part_of or request.kind == "P" or re.search("==|equal", user.text):
             continue
         is_joined = _JOINS.search(user.text) or IDENTITY.search(user.text)
@@ -267,6 +274,12 @@ def _check_use(found: Definition, program: Program, request: Request) -> list[st
         cause = f"the matrix is part of an expression, {quote(text)}. {WAY_OUT}"
         raise refusal_at(found.line, cause)
     return None
+
+
+def _alters(text: str, name: str) -> bool:
+    """Whether an expression flips, shifts or inverts the array."""
+    altered = rf"(?:(?:flip|rot90|roll|shift)\w*\(|~|\b1\s*-)\s*{name}\b|\b{name}\[[^]]*::-1"
+    return name.isidentifier() and re.search(altered, text) is not None
 
 
 def _option_for(found: Definition) -> str:

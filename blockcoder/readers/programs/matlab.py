@@ -6,7 +6,7 @@ from functools import partial
 
 from blockcoder.readers.programs.program import Program, Scope, Variable
 from blockcoder.readers.shared.comments import split_comments, string_of_bits
-from blockcoder.readers.shared.preprocessor import Branch, truth
+from blockcoder.readers.shared.preprocessor import Branch
 from blockcoder.readers.shared.results import MAX_PIECES
 
 _ASIDES = re.compile(
@@ -103,8 +103,8 @@ def _follow_blocks(
     """Note the branches of each `if`. `blocks` has the line and the truth of those still open."""
     keyword, condition = re.split(r"(?!\w)", statement, maxsplit=1)
     holds = None
-    if keyword in ("if", "elseif"):
-        holds = truth(condition, partial(program.number, scope=scope))
+    if keyword in ("if", "elseif", "while"):
+        holds = program.truth(condition, scope)
     if blocks and keyword in ("else", "elseif", "end", "endif", "endfor", "endwhile", "endswitch"):
         first, held = blocks.pop()
         if held is not True:

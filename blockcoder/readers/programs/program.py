@@ -9,7 +9,7 @@ from blockcoder.readers.literals.arrays import Array, Value, rows_in_string
 from blockcoder.readers.literals.parser import Expression
 from blockcoder.readers.literals.statements import PLACEHOLDER
 from blockcoder.readers.shared.numbers import integer
-from blockcoder.readers.shared.preprocessor import Branch
+from blockcoder.readers.shared.preprocessor import Branch, truth
 from blockcoder.readers.shared.results import check_pieces, quote, refusal_at
 from blockcoder.support.errors import Refusal
 
@@ -121,6 +121,19 @@ class Program:
         if isinstance(value, Array):
             return None
         return integer({"true": "1", "false": "0"}.get(value.lower(), value))
+
+    def truth(self, condition: str, scope: Scope) -> bool | None:
+        """Whether a condition holds, if it names only what the whole file sets once."""
+
+        def constant(name: str) -> int | None:
+            value = self.number(name, scope)
+            if value is None:
+                return None
+            setting = re.compile(rf"\b{name}\s*(?:[-+*/^|&]?=(?!=)|\+\+|in\b)")
+            code = [line for line in self.lines if name in line]
+            return value if len(setting.findall("\n".join(code))) == 1 else None
+
+        return truth(condition, constant)
 
     def assign(self, name: str, line: int, text: str, scope: Scope) -> Definition:
         """Record `name = text`. The text begins on `line`."""

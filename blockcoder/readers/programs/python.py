@@ -5,16 +5,16 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterator
-from functools import partial
 
 from blockcoder.readers.programs.program import ANY_SCOPE, READS_ONLY, Program, Variable
-from blockcoder.readers.shared.preprocessor import Branch, truth
+from blockcoder.readers.shared.preprocessor import Branch
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef
 
 _LONGEST_PROGRAM = 1_000_000  # besides its bits
 _NOT_PYTHON_3 = re.compile(r"(?m)^([ \t]*)(?:print +[^(\s].*|%[a-z]+ .*|!pip .*)")
 _R = re.compile(r"(?m)^[\w.]+ *<- |\((?:data ?= ?)?c\([01]")
+_BARE_RESHAPE = re.compile(r"(?<![\w.])reshape\(")
 _RUN_OF_BITS = re.compile(r"(?<=[\[({,\s][01])(?:, *[01](?=\s*[,\])}])){7,}+")
 _STRING_OR_COMMENT = re.compile(
     r"""#.*|\\\n|(?:\b[ru])?(?P<quote>'''|\"\"\"|'|")(?P<text>(?s:\\.|.)*?)(?P=quote)"""
@@ -32,6 +32,8 @@ def read_python(text: str) -> Program | None:
     """None if this is not Python, or is only a table that happens to parse."""
     if not re.search(r"=|return\b|import\b", text) or _R.search(text[:100_000]):
         return None
+    if "reshape(" in text and _BARE_RESHAPE.search(text) and not re.search(r"\bimport ", text):
+        return None  # MATLAB's or Julia's, which fills by column
     code = text
     tree = _parse(code)
     if not tree:
@@ -242,16 +244,17 @@ class _Reader(ast.NodeVisitor):
         for alias in node.names:
             self._program.assign(alias.asname or alias.name, node.lineno, "import", self._variable)
 
-    def visit_If(self, node: ast.If) -> None:
-        number_named = partial(self._program.number, scope=self._variable)
-        holds = truth(self._source(node.test, node.test.lineno), number_named)
-        fails = None if holds is None else not holds
+    def visit_If(self, node: ast.If | ast.While) -> None:
+        holds = self._program.truth(self._source(node.test, node.test.lineno), self._variable)
+        fails = None if holds is None or isinstance(node, ast.While) else not holds
         for body, is_taken in ((node.body, holds), (node.orelse, fails)):
             if body and not is_taken:
                 last = body[-1].end_lineno or 0
                 branch = Branch(body[0].lineno - 1, last, is_taken is False, is_taken is None)
                 self._program.branches.append(branch)
         self.generic_visit(node)
+
+    visit_While = visit_If
 
     def visit_For(self, node: ast.For) -> None:
         """The loop's variables are views of the rows that it goes through."""

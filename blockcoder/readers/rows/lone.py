@@ -3,7 +3,7 @@
 from blockcoder.model.algebra.gf2 import Matrix, combine
 
 _FEWEST_BITS = 8  # the smallest matrix worth folding has 2 rows of 4
-_FEWEST_BITS_TO_DOUBT = 12  # fewer fold into no more than a toy of two rows
+_FEWEST_BITS_TO_DOUBT = 10  # the (5,2) code is the smallest of two rows that corrects an error
 _MOST_BITS_TO_JUDGE = 40
 ONE_ROW_WARNING = "warning: the list states no shape, and was read as one row"
 
