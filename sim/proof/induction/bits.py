@@ -1,4 +1,7 @@
-"""Symbolic bits with Python's operators, and words of them, lowest bit first."""
+"""Symbolic bits with Python's operators, and words of them, lowest bit first.
+
+Where two words differ in length, the shorter is taken to have zeros at its top.
+"""
 
 from __future__ import annotations
 
@@ -20,10 +23,14 @@ class SwitchingAlgebra(Algebra):
 
 
 class Bit:
+    """A Boolean function of an algebra's variables."""
+
     def __init__(self, value: Value, algebra: Algebra) -> None:
-        self.value, self.algebra = value, algebra
+        self.value = value
+        self.algebra = algebra
 
     def _shared(self, other: Bit) -> Algebra:
+        """The algebra for a result. A constant belongs to any, so the other bit decides."""
         return other.algebra if self.value in (ZERO, ONE) else self.algebra
 
     def __and__(self, other: Bit) -> Bit:
@@ -41,10 +48,12 @@ class Bit:
         return ~(~self & ~other)
 
     def implies(self, *others: Bit) -> Bit:
+        """Whether all the others are 1, or else this bit is 0."""
         return ~self | every(others)
 
 
-NO, YES = Bit(ZERO, Algebra()), Bit(ONE, Algebra())
+NO = Bit(ZERO, Algebra())
+YES = Bit(ONE, Algebra())
 Word = Sequence[Bit]
 
 
@@ -57,7 +66,8 @@ def some(bits: Iterable[Bit]) -> Bit:
 
 
 def number(value: int) -> Word:
-    return [YES if value >> place & 1 else NO for place in range(value.bit_length())]
+    """A constant, in as few bits as it takes."""
+    return [YES if (value >> place) & 1 else NO for place in range(value.bit_length())]
 
 
 def _pairs(a: Word, b: Word) -> Iterator[tuple[Bit, Bit]]:
@@ -65,38 +75,54 @@ def _pairs(a: Word, b: Word) -> Iterator[tuple[Bit, Bit]]:
 
 
 def same(a: Word, b: Word) -> Bit:
+    """Whether a = b."""
     return every(~(x ^ y) for x, y in _pairs(a, b))
 
 
 def flipped(a: Word, b: Word) -> Word:
+    """The XOR of two words."""
     return [x ^ y for x, y in _pairs(a, b)]
 
 
 def pick(select: Bit, if_one: Word, if_zero: Word) -> Word:
-    return [select & x | ~select & y for x, y in _pairs(if_one, if_zero)]
+    """A multiplexer."""
+    return [(select & x) | (~select & y) for x, y in _pairs(if_one, if_zero)]
 
 
 def below(a: Word, b: Word) -> Bit:
+    """Whether a < b, as unsigned numbers."""
     result = NO
     for x, y in _pairs(a, b):
-        result = ~x & y | (~x | y) & result
+        is_less = ~x & y
+        is_not_greater = ~x | y
+        result = is_less | (is_not_greater & result)
     return result
 
 
-def total(*words: Word) -> Word:
-    def add(a: Word, b: Word) -> Word:
-        digits, carry = [], NO
-        for x, y in _pairs(a, b):
-            digits.append(x ^ y ^ carry)
-            carry = x & y | carry & (x | y)
-        return [*digits, carry]
+def _add(a: Word, b: Word) -> Word:
+    digits = []
+    carry = NO
+    for x, y in _pairs(a, b):
+        digits.append(x ^ y ^ carry)
+        carry = (x & y) | (carry & (x | y))
+    return [*digits, carry]
 
-    return reduce(add, words, [])
+
+def total(*words: Word) -> Word:
+    """The sum of unsigned numbers, in enough bits that it cannot overflow."""
+    return reduce(_add, words, [])
 
 
 def count(bits: Sequence[Bit]) -> Word:
-    return total(*([bit] for bit in bits))[: len(bits).bit_length()]
+    """How many of the bits are 1."""
+    width = len(bits).bit_length()
+    result: Word = []
+    for bit in bits:
+        result = _add(result, [bit])[:width]
+    return result
 
 
 def stepped(word: Word, up: Bit, down: Bit) -> Word:
-    return total(word, [up], [down] * len(word))[: len(word)]
+    """The word plus `up`, minus `down`, in its own width."""
+    minus_down = [down] * len(word)
+    return total(word, [up], minus_down)[: len(word)]

@@ -1,7 +1,7 @@
 """Induction over one clock and, where it does not close, the search for a run that goes wrong."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.sim.proof.algebra import Algebra
-from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Finding
+from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Finding, no_answer
 from blockcoder.sim.proof.exhaustion import OutOfTime, evaluate
-from blockcoder.sim.proof.induction.bits import YES, Bit, SwitchingAlgebra, Word, every, some
+from blockcoder.sim.proof.induction.bits import YES, Bit, SwitchingAlgebra, Word, every
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.netlist import Machine, Netlist
 from blockcoder.sim.proof.parallel import lemma, reset_inputs, trace
@@ -22,21 +22,39 @@ METHOD = "for all time, by induction"
 
 
 class System(NamedTuple):
-    """`rule` describes one clock. A fault is searched for in runs of up to `horizon` clocks."""
+    """`rule` describes one clock. A fault is searched for in runs of up to `horizon` clocks.
+
+    Such a run starts with a reset, or where the rule's `is_idle` holds. `start` names the latter.
+    """
 
     rule: Callable[[Clock], None]
     horizon: int
+    start: str = "idle"
 
 
-def _clocks(design: Design, netlist: Netlist, system: System, resets: bool) -> Iterator[Clock]:
-    """A run from any state, which may begin with one clock of reset."""
-    machine, ghosts = Machine(netlist, SwitchingAlgebra()), dict[str, Word]()
+class _Fault(NamedTuple):
+    """A promise that a run breaks, the text that says when, and the run's inputs."""
+
+    promise: str
+    text: str
+    inputs: list[dict[str, int]]
+
+
+def _clocks(
+    design: Design, netlist: Netlist, system: System, starts_with_reset: bool
+) -> Iterator[Clock]:
+    """An endless run from any state."""
+    machine = Machine(netlist, SwitchingAlgebra())
+    ghosts: dict[str, Word] = {}
+    in_reset = starts_with_reset
     while True:
-        machine.apply(reset_inputs(design, resets))
-        system.rule(now := Clock(machine, ghosts, resets))
+        machine.apply(reset_inputs(design, in_reset))
+        now = Clock(machine, ghosts, in_reset)
+        system.rule(now)
         yield now
         machine.clock()
-        ghosts, resets = now.following(), False
+        ghosts = now.following()
+        in_reset = False
 
 
 def _satisfy(algebra: Algebra, wanted: Bit, deadline: float) -> int | None:
@@ -45,58 +63,72 @@ def _satisfy(algebra: Algebra, wanted: Bit, deadline: float) -> int | None:
     return satisfy(algebra, wanted.value, deadline)
 
 
-def _first_broken(algebra: Algebra, bits: Mapping[str, Bit], setting: int) -> str:
-    return next((n for n, bit in bits.items() if not evaluate(algebra, [bit.value], setting)), "")
+def _unproved_step(design: Design, netlist: Netlist, system: System, deadline: float) -> str | None:
+    """The name of a promise or a fact that the induction does not give, if there is one.
 
-
-def _open_step(design: Design, netlist: Netlist, system: System, deadline: float) -> str:
-    """What does not follow from a reset, or from the facts of the clock before; "" if all does."""
-    for resets in (True, False):
-        first, second = islice(_clocks(design, netlist, system, resets), 2)
-        given = first.assumed & (YES if resets else every(first.facts.values()))
-        algebra = first.machine.algebra
-        for name, bit in (first.promises | second.facts).items():
-            if _satisfy(algebra, given & ~bit, deadline) is not None:
+    After a reset, and after any clock on which all facts hold, they must hold on the next clock.
+    The promises must hold on that first clock itself.
+    """
+    for starts_with_reset in (True, False):
+        first, second = islice(_clocks(design, netlist, system, starts_with_reset), 2)
+        given = first.assumed
+        if not starts_with_reset:
+            given &= every(first.facts.values())
+        for name, holds in [*first.promises.items(), *second.facts.items()]:
+            if _satisfy(first.machine.algebra, given & ~holds, deadline) is not None:
                 return name
-    return ""
+    return None
 
 
-def _wrong_run(
-    design: Design, netlist: Netlist, system: System, deadline: float
-) -> tuple[str, str, list[dict[str, int]]] | None:
-    """The promise that a run breaks, how, and the inputs."""
-    runs = {resets: _clocks(design, netlist, system, resets) for resets in (True, False)}
-    given: dict[bool, Bit] = {}
+def _find_fault(design: Design, netlist: Netlist, system: System, deadline: float) -> _Fault | None:
+    """A shortest run that breaks a promise, if one ends within the system's horizon."""
+    runs = {
+        "a reset": _clocks(design, netlist, system, starts_with_reset=True),
+        system.start: _clocks(design, netlist, system, starts_with_reset=False),
+    }
+    # For each run, all that has been assumed of it so far.
+    given = dict.fromkeys(runs, YES)
     for clock in range(1, system.horizon + 1):
-        for resets, run in runs.items():
+        for start, run in runs.items():
             now = next(run)
-            start = YES if resets else now.is_idle & every(now.facts.values())
-            given[resets] = given.get(resets, start) & now.assumed
-            wrong, algebra = some(~bit for bit in now.promises.values()), now.machine.algebra
-            if (setting := _satisfy(algebra, given[resets] & wrong, deadline)) is not None:
-                text = f"broken on clock {clock}, counted from {'a reset' if resets else 'idle'}"
-                inputs = trace(now.machine, setting)
-                return _first_broken(algebra, now.promises, setting), text, inputs
+            if clock == 1 and not now.in_reset:
+                given[start] = now.is_idle & every(now.facts.values())
+            given[start] &= now.assumed
+            algebra = now.machine.algebra
+            setting = _satisfy(algebra, given[start] & ~every(now.promises.values()), deadline)
+            if setting is None:
+                continue
+            for promise, holds in now.promises.items():
+                if not evaluate(algebra, [holds.value], setting):
+                    text = f"broken on clock {clock}, counted from {start}"
+                    return _Fault(promise, text, trace(now.machine, setting))
     return None
 
 
 def induct(
     design: Design, module: str, netlist: Netlist, system: System, seconds: float, doubt: str
 ) -> list[Finding]:
-    """With a `doubt`, a promise can fail but not pass."""
+    """A finding for each promise of the system, or just one for a promise that fails.
+
+    A `doubt` says why something that the promises rest on is not known. They can then fail, but
+    not pass.
+    """
     deadline = time.monotonic() + seconds
-    promises = [
-        name for r in (False, True) for name in next(_clocks(design, netlist, system, r)).promises
-    ]
+    promises: list[str] = []
+    for starts_with_reset in (False, True):
+        promises += next(_clocks(design, netlist, system, starts_with_reset)).promises
     try:
-        if step := _open_step(design, netlist, system, deadline):
+        step = _unproved_step(design, netlist, system, deadline)
+        if step is not None:
+            fault = _find_fault(design, netlist, system, deadline)
+            if fault is not None:
+                return [Finding(module, fault.promise, FAILED, fault.text, fault.inputs)]
             doubt = f'induction does not give "{step}", and no short run goes wrong'
-            if found := _wrong_run(design, netlist, system, deadline):
-                return [Finding(module, found[0], FAILED, *found[1:])]
     except OutOfTime:
-        doubt = f"no answer in {seconds:g} s (--timeout)"
-    verdict = (NOT_PROVED, doubt) if doubt else (PROVED, METHOD)
-    return [Finding(module, name, *verdict) for name in promises]
+        doubt = no_answer(seconds)
+    if doubt:
+        return [Finding(module, promise, NOT_PROVED, doubt) for promise in promises]
+    return [Finding(module, promise, PROVED, METHOD) for promise in promises]
 
 
 def _prove_coders(
