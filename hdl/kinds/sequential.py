@@ -63,11 +63,7 @@ def _flags(code: Code) -> list[str]:
 def _latency(shape: Shape) -> str:
     if not shape.code.t:
         return "2 clocks for each beat, and the last beat waits for the check bits"
-    clocks = shape.latency
-    if shape.message_beats == 1:
-        # The first beat is also the last, which waits until the whole word has been searched.
-        clocks += shape.beats - 1
-    return f"{clocks} clocks {LAST_IN_TO_FIRST_OUT}"
+    return f"{shape.stated_latency} clocks {LAST_IN_TO_FIRST_OUT}"
 
 
 def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Block:

@@ -16,6 +16,8 @@ from blockcoder.hdl.planning.sequential.shape import Shape
 # `has_room` falls this many beats before the array is full. One beat may still be on its way, and
 # one cell is never used, because an LFSR that counts the addresses skips zero.
 MARGIN = 2
+# The output that is also the register of the array's read port.
+OLDEST = "oldest"
 
 
 class BufferRegisters:
@@ -50,7 +52,7 @@ class Buffer(wiring.Component):
                 "i": In(stream.Signature(shape.width, always_ready=True)),
                 "has_room": Out(1),
                 "read": In(1),
-                "oldest": Out(shape.width),
+                OLDEST: Out(shape.width),
             }
         )
         document_stream(self.i, "a beat of a message")

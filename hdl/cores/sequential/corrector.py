@@ -16,7 +16,7 @@ from blockcoder.hdl.cores.sequential.payloads import (
     result_layout,
     word_fields,
 )
-from blockcoder.hdl.cores.sequential.registers import control_bit, data_register, wire
+from blockcoder.hdl.cores.sequential.registers import EXTRA_PARITY, control_bit, data_register, wire
 from blockcoder.hdl.cores.signals import documented, masked
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -134,7 +134,7 @@ class Corrector(wiring.Component):
         if not shape.extra_checks:
             return correctable, registers.roots
 
-        m.submodules.extra_parity = extra = ExtraChecks(shape, self._target)
+        m.submodules[EXTRA_PARITY] = extra = ExtraChecks(shape, self._target)
         m.d.comb += [
             extra.beat.eq(registers.beat["errors"]),
             extra.add.eq(using_beat),

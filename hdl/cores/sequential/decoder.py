@@ -10,6 +10,14 @@ from blockcoder.hdl.cores.sequential.buffer import Buffer
 from blockcoder.hdl.cores.sequential.corrector import Corrector
 from blockcoder.hdl.cores.sequential.detector import Detector
 from blockcoder.hdl.cores.sequential.intake import Intake
+from blockcoder.hdl.cores.sequential.registers import (
+    BUFFER,
+    CORRECTOR,
+    DETECTOR,
+    INTAKE,
+    SEARCH,
+    SOLVER,
+)
 from blockcoder.hdl.cores.sequential.search import Search
 from blockcoder.hdl.cores.sequential.solver import Solver
 from blockcoder.hdl.cores.serial.beats import SerialComponent
@@ -77,7 +85,7 @@ class SequentialDecoder(SerialComponent):
     def _add_detector(self, m: Module, beat: Value) -> tuple[Value, stream.Interface]:
         """Returns whether a beat can enter, and the stream of results."""
         detector = Detector(self.shape, self._target, gives_message=self._gives_message)
-        m.submodules.detector = detector
+        m.submodules[DETECTOR] = detector
         m.d.comb += [detector.i.payload.eq(beat), detector.i.valid.eq(self.i.valid)]
         return detector.i.ready, detector.o
 
@@ -85,10 +93,10 @@ class SequentialDecoder(SerialComponent):
         """Returns whether a beat can enter, and the stream of results."""
         shape = self.shape
         target = self._target
-        m.submodules.intake = intake = Intake(shape, target, gives_message=self._gives_message)
-        m.submodules.solver = solver = Solver(shape, target)
-        m.submodules.search = search = Search(shape, target)
-        m.submodules.corrector = corrector = Corrector(shape, target)
+        m.submodules[INTAKE] = intake = Intake(shape, target, gives_message=self._gives_message)
+        m.submodules[SOLVER] = solver = Solver(shape, target)
+        m.submodules[SEARCH] = search = Search(shape, target)
+        m.submodules[CORRECTOR] = corrector = Corrector(shape, target)
         wiring.connect(m, intake.o, solver.i)
         wiring.connect(m, solver.o, search.i)
         wiring.connect(m, search.o, corrector.i)
@@ -97,7 +105,7 @@ class SequentialDecoder(SerialComponent):
             m.d.comb += intake.i.valid.eq(self.i.valid)
             return intake.i.ready, corrector.o
 
-        m.submodules.message_buffer = buffer = Buffer(shape, target)
+        m.submodules[BUFFER] = buffer = Buffer(shape, target)
         wiring.connect(m, intake.message, buffer.i)
         m.d.comb += [
             intake.i.valid.eq(self.i.valid & buffer.has_room),

@@ -11,7 +11,13 @@ from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_intake, power_text
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks
 from blockcoder.hdl.cores.sequential.payloads import document_stream, packed, syndromes_layout
-from blockcoder.hdl.cores.sequential.registers import Count, control_bit, data_register, wire
+from blockcoder.hdl.cores.sequential.registers import (
+    EXTRA_PARITY,
+    Count,
+    control_bit,
+    data_register,
+    wire,
+)
 from blockcoder.hdl.cores.signals import documented, masked, toggled
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -128,7 +134,7 @@ class Intake(wiring.Component):
         """Returns the extra checks, less those of the offset."""
         shape = self._shape
         registers = self._registers
-        m.submodules.extra_parity = extra = ExtraChecks(shape, self._target)
+        m.submodules[EXTRA_PARITY] = extra = ExtraChecks(shape, self._target)
         m.d.sync += registers.whole_beat.eq(self.i.payload)
         m.d.comb += [
             extra.beat.eq(registers.whole_beat),

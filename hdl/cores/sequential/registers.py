@@ -7,6 +7,15 @@ from amaranth.hdl import Module, Signal, Value
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.signals import documented
 
+# The names of the stages' instances. The proof finds a register by its own name after one of these.
+DETECTOR = "detector"
+INTAKE = "intake"
+SOLVER = "solver"
+SEARCH = "search"
+CORRECTOR = "corrector"
+BUFFER = "message_buffer"
+EXTRA_PARITY = "extra_parity"
+
 
 def control_bit(name: str, doc: str, *, init: int = 0) -> Signal:
     """A flip-flop that a reset sets to `init`."""

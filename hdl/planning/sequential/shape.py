@@ -209,6 +209,11 @@ class Shape:
         return self.solving_clocks + self.search_stages + OTHER_CLOCKS
 
     @property
+    def stated_latency(self) -> int:
+        """As `latency`, for any word. A message of one beat waits for the search of all others."""
+        return self.latency + self.beats - 1 if self.message_beats == 1 else self.latency
+
+    @property
     def buffered_beats(self) -> int:
         """The most message beats that have entered and not left, if nothing stalls."""
         # A short word enters early, and then waits until the solver has done the one before.

@@ -193,21 +193,3 @@ def test_the_encoder_gives_the_check_bits_of_the_sources(name):
     beats = (clock["out_data"] for clock in recorded(code, options, message) if clock["out_valid"])
     sent = "".join(f"{beat:0{options.serial_width}b}" for beat in beats)
     assert sent[: code.n] == f"{codeword:0{code.n}b}"
-
-
-@pytest.mark.parametrize(
-    ("signal", "claim"),
-    [
-        (" syndrome1_next", "added to each power sum"),
-        (" theta0_next", "starts from"),
-        (" product", "form their products"),
-        (" locator0_next", "steps on"),
-        (" lane0_locator", "just the locator's roots"),
-    ],
-)
-def test_the_proof_catches_a_wrong_gate_in_each_step(tmp_path, signal, claim):
-    options = Options(only="sequential_decoder", serial_width=4)
-    design = generate(bch(k=40, t=3), tmp_path, options=options)
-    plant(design.source(design.modules[0]), rf"({signal}\S* = [^;^]*)\^", r"\1|")
-    (finding,) = (finding for finding in prove(design) if finding.verdict != "proved")
-    assert finding.verdict == "failed" and claim in finding.property

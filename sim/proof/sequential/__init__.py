@@ -1,0 +1,159 @@
+"""The proof of a sequential decoder, in three parts.
+
+1. Steps: from any values, each register of the data path takes what the algorithm says.
+2. Control: by induction, each word goes through those steps once and in order, under any stalls.
+3. For a small code, that the steps decode: every received word is tried against the code's H.
+
+A new register of the data path needs an equation in the steps of its stage. A new counter needs an
+entry in `State.counter_steps`. A new control bit needs an entry in `control._control_registers`,
+and its next value and its invariant in the rule of its stage.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+
+from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Finding, no_answer
+from blockcoder.sim.proof.exhaustion import OutOfTime
+from blockcoder.sim.proof.gates import Unreadable
+from blockcoder.sim.proof.induction.prover import induct
+from blockcoder.sim.proof.proof import Proof
+from blockcoder.sim.proof.sequential import (
+    corrector_steps,
+    counter_steps,
+    intake_steps,
+    search_steps,
+    solver_steps,
+    whole,
+)
+from blockcoder.sim.proof.sequential.control import control_system
+from blockcoder.sim.proof.sequential.decoder import Decoder, has_earlier_names
+from blockcoder.sim.proof.sequential.equations import Equation
+
+# The equations that make up each property, by its name.
+Properties = Mapping[str, Callable[[Decoder], Iterator[Equation]]]
+
+# The adders that count the roots of more lanes than this take too long to prove.
+MOST_LANES_COUNTED = 128
+ANY_VALUES = "from any values in its registers"
+
+
+def _arithmetic(shape: Shape) -> Properties:
+    """The steps whose registers every release has had."""
+    if shape.code.t == 0:
+        return {"a beat is added to the remainder": intake_steps.remainder_steps}
+    steps = {
+        "a beat is added to each power sum": intake_steps.syndrome_steps,
+        "the key equation starts from all the power sums": solver_steps.start_steps,
+        "each round is one of Berlekamp and Massey's algorithm": solver_steps.round_steps,
+        "the search starts from the solution, and steps on by one beat": search_steps.term_steps,
+        "the search finds errors only at the locator's roots": search_steps.root_steps,
+    }
+    if shape.lanes <= MOST_LANES_COUNTED:
+        steps["the roots in a beat are counted"] = search_steps.count_steps
+    if not shape.is_binary:
+        steps["each error's value is that of Forney's formula"] = search_steps.forney_steps
+    return steps
+
+
+def _bookkeeping(decoder: Decoder) -> Properties:
+    """The steps that count, store and correct."""
+    steps = {"each counter steps through its places": counter_steps.place_steps}
+    if decoder.shape.code.t == 0:
+        if decoder.gives_message:
+            steps["the message passes, less its offset"] = intake_steps.detector_message_steps
+        return steps
+    if decoder.gives_message:
+        steps["the message enters the buffer less its offset"] = intake_steps.message_steps
+        steps["the buffer is written and read at its addresses"] = counter_steps.array_steps
+    if decoder.shape.extra_checks:
+        steps["the extra checks are summed"] = intake_steps.extra_check_steps
+    steps["the locator's degree travels with its word"] = corrector_steps.degree_steps
+    steps["the errors are undone and counted"] = corrector_steps.correction_steps
+    return steps
+
+
+class _Prover:
+    """Gathers the findings on one decoder. The steps share one time limit."""
+
+    def __init__(self, decoder: Decoder, module: str, seconds: float) -> None:
+        self.decoder = decoder
+        self.module = module
+        self.seconds = seconds
+        self.deadline = time.monotonic() + seconds
+        self.findings: list[Finding] = []
+
+    @property
+    def is_all_proved(self) -> bool:
+        return all(finding.verdict == PROVED for finding in self.findings)
+
+    def _verdict(self, equations: Iterator[Equation], method: str) -> tuple[str, str]:
+        try:
+            for equation in equations:
+                if counterexample := equation.counterexample(self.deadline):
+                    return FAILED, counterexample
+                if time.monotonic() > self.deadline:
+                    raise OutOfTime
+        except OutOfTime:
+            return NOT_PROVED, no_answer(self.seconds)
+        doubt = self.decoder.netlist.doubt
+        return (NOT_PROVED, doubt) if doubt else (PROVED, method)
+
+    def decide(self, properties: Properties, method: str) -> None:
+        for name, equations in properties.items():
+            verdict = self._verdict(equations(self.decoder), method)
+            self.findings.append(Finding(self.module, name, *verdict))
+
+    def induct(self) -> None:
+        netlist, system = control_system(self.decoder)
+        doubt = "" if self.is_all_proved else "it rests on a step that is not proved"
+        design = self.decoder.design
+        self.findings += induct(design, self.module, netlist, system, self.seconds, doubt)
+
+    def try_every_word(self) -> None:
+        if self.decoder.has_earlier_names:
+            name = "any one word after a reset is decoded or flagged as the code says"
+            properties = {name: whole.every_word}
+        else:
+            properties = {"every word is decoded or flagged as the code says": whole.every_word}
+        if not self.is_all_proved:
+            doubt = "it rests on a property that is not proved"
+            self.findings += [Finding(self.module, name, NOT_PROVED, doubt) for name in properties]
+            return
+        self.decide(properties, f"by all 2^{self.decoder.shape.code.r} syndromes")
+        if not self.decoder.has_earlier_names:
+            timing = {"its rate and latency are those of its header": whole.rate_and_latency}
+            self.decide(timing, "by running its control until that repeats")
+
+
+def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
+    decoder = Decoder(design, module)
+    prover = _Prover(decoder, module.name, seconds)
+    try:
+        prover.decide(_arithmetic(decoder.shape), ANY_VALUES)
+        if not decoder.has_earlier_names:
+            prover.decide(_bookkeeping(decoder), ANY_VALUES)
+            prover.induct()
+        if whole.is_small(decoder.shape):
+            prover.try_every_word()
+    except Unreadable:
+        # A fault that has been found says more than a register that is missing.
+        if all(finding.verdict != FAILED for finding in prover.findings):
+            raise
+    return prover.findings
+
+
+def _left_to_verify(design: Design, module: ModuleInfo) -> str:
+    shape = Shape(design.code, design.options.serial_width)
+    parts = []
+    if has_earlier_names(design, module):
+        parts.append("the control, the flags, the buffer and the handshake of an earlier release")
+    if shape.code.t and shape.lanes > MOST_LANES_COUNTED:
+        parts.append("the count of the roots in a beat")
+    if not whole.is_small(shape):
+        parts += ["the theorem that the proved steps decode", "its rate and latency"]
+    return "; ".join(parts)
+
+
+PROOF = Proof(_prove, left_to_verify=_left_to_verify)

@@ -1,0 +1,199 @@
+"""A sequential decoder's netlist, with its registers found by the names that its cores give."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
+
+from amaranth.hdl import Fragment, Module, Signal
+
+from blockcoder.hdl.cores.sequential.buffer import OLDEST, BufferRegisters
+from blockcoder.hdl.cores.sequential.corrector import CorrectorRegisters
+from blockcoder.hdl.cores.sequential.detector import DetectorRegisters
+from blockcoder.hdl.cores.sequential.extra_checks import ExtraCheckRegisters
+from blockcoder.hdl.cores.sequential.intake import IntakeRegisters
+from blockcoder.hdl.cores.sequential.registers import (
+    BUFFER,
+    CORRECTOR,
+    DETECTOR,
+    EXTRA_PARITY,
+    INTAKE,
+    SEARCH,
+    SOLVER,
+    Count,
+)
+from blockcoder.hdl.cores.sequential.search import SearchRegisters
+from blockcoder.hdl.cores.sequential.solver import SolverRegisters
+from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.proof.gates import Net, Unreadable
+from blockcoder.sim.proof.netlist import Netlist
+
+# A register of a stage, or the name of one in the top module.
+Register: TypeAlias = Signal | str
+
+# Patterns of today's names, and what release 2 called those registers.
+_EARLIER_NAMES = {
+    "intake_beat_entered": "intake_is_new",
+    "intake_word_complete": "intake_is_complete",
+    "solver_solved": "solver_solution_valid",
+    "solver_gamma": "solver_scale",
+    "solver_shift": "solver_row",
+    "corrector_beat_errors": "search_searched_flips",
+    "corrector_beat_root_count": "search_searched_found",
+    r"_at(?=\d)": "_is_",
+    r"_below(?=\d)": "_below_",
+}
+
+
+def has_earlier_names(design: Design, module: ModuleInfo) -> bool:
+    """Whether an earlier release wrote the file. Its stages had no output stream named `o`."""
+    return b"o_payload" not in design.source(module).read_bytes()
+
+
+class Flag(NamedTuple):
+    """A flip-flop that tells whether a counter is at a place, or else whether it is below it."""
+
+    net: Net
+    place: int
+    is_below: bool
+
+
+class CounterNets(NamedTuple):
+    """A counter in the netlist. `states` is what its register `state` holds at each place.
+
+    `samples` are a few places, such that every other place has the same flags as one of them.
+    """
+
+    name: str
+    state: list[Net]
+    states: list[int]
+    flags: list[Flag]
+    samples: list[int]
+
+
+class Decoder:
+    """Has an attribute with the registers of each stage, and finds their flip-flops."""
+
+    def __init__(self, design: Design, module: ModuleInfo) -> None:
+        self.design = design
+        self.netlist = Netlist.of(design, module, has_arrays=True)
+        self.has_earlier_names = has_earlier_names(design, module)
+        self.shape = shape = Shape(design.code, design.options.serial_width)
+        self.gives_message = design.options.sequential != "locate"
+        self.counter = cache(self._find_counter)
+        self.counts: list[Count] = []
+        self.addresses: list[Count] = []
+        self._names: dict[int, str] = {}
+        # An earlier release kept several field elements in one register: its name, and which one.
+        self._earlier_vectors: dict[int, tuple[str, int]] = {}
+
+        if design.code.t == 0:
+            self.detector = self._add(DETECTOR, DetectorRegisters(shape))
+            return
+        self.intake = self._add(INTAKE, IntakeRegisters(shape))
+        self.solver = self._add(SOLVER, SolverRegisters(shape))
+        self.search = self._add(SEARCH, SearchRegisters(shape))
+        self.corrector = self._add(CORRECTOR, CorrectorRegisters(shape))
+        if self.gives_message:
+            self.buffer = self._add(BUFFER, BufferRegisters(shape))
+            self.addresses = [self.buffer.write_address, self.buffer.read_address]
+            self.oldest = f"{BUFFER}_{OLDEST}"
+        if shape.extra_checks:
+            self.intake_extra = self._add(f"{INTAKE}_{EXTRA_PARITY}", ExtraCheckRegisters(shape))
+            self.corrector_extra = self._add(
+                f"{CORRECTOR}_{EXTRA_PARITY}", ExtraCheckRegisters(shape)
+            )
+        vectors = {
+            "intake_power_sums": self.intake.syndromes,
+            "solver_delta": self.solver.delta,
+            "solver_theta": self.solver.theta,
+            "search_terms": self.search.terms,
+        }
+        for name, elements in vectors.items():
+            for index, element in enumerate(elements):
+                self._earlier_vectors[id(element)] = (name, index)
+
+    def _add(self, instance: str, registers: Any) -> Any:
+        for register in _registers_in(vars(registers)):
+            self._names[id(register)] = f"{instance}_{register.name}"
+            if isinstance(register, Count):
+                self.counts.append(register)
+        return registers
+
+    def name(self, register: Register | Count) -> str:
+        """The register's name, after those of the instances that it is in."""
+        return register if isinstance(register, str) else self._names[id(register)]
+
+    def nets(self, register: Register) -> list[Net]:
+        """The register's flip-flops, lowest first."""
+        if self.has_earlier_names and id(register) in self._earlier_vectors:
+            vector, index = self._earlier_vectors[id(register)]
+            nets = self.netlist.register(vector)[index * self.shape.m : (index + 1) * self.shape.m]
+        else:
+            nets = self._named(self.name(register))
+        if isinstance(register, Signal) and len(nets) != len(register):
+            name = self.name(register)
+            raise Unreadable(f"the proof needs the register {name} to have {len(register)} bits")
+        return nets
+
+    def _named(self, name: str) -> list[Net]:
+        if self.has_earlier_names:
+            for pattern, earlier in _EARLIER_NAMES.items():
+                name = re.sub(pattern, earlier, name)
+        return self.netlist.register(name)
+
+    def _named_if_any(self, name: str) -> list[Net]:
+        try:
+            return self._named(name)
+        except Unreadable:
+            return []
+
+    def _find_counter(self, name: str) -> CounterNets:
+        """A counter has only the registers that its stage asked for, so each is looked for."""
+        count = next(count for count in self.counts if self.name(count) == name)
+        prefix = name.removesuffix(count.name)
+        scratch = Module()
+        counter = count.build(scratch, Signal())
+        places = self._places_that_matter(count)
+        flags = []
+        for place in places:
+            for is_below, signal in ((False, counter.at(place)), (True, counter.before(place))):
+                if isinstance(signal, Signal):
+                    nets = self._named_if_any(prefix + signal.name)
+                    flags += [Flag(net, place, is_below) for net in nets[:1]]
+        # Amaranth warns of a module that is never elaborated.
+        Fragment.get(scratch, None)
+        states = [counter.state_at(place) for place in range(count.length)]
+        samples = sorted({*places, *((place + 1) % count.length for place in places)})
+        return CounterNets(name, self._named_if_any(name), states, flags, samples)
+
+    def _places_that_matter(self, count: Count) -> list[int]:
+        """The places of a counter at which its stage may do something else than at the others."""
+        shape = self.shape
+        places = {0, count.length - 1}
+        if shape.code.t and count is self.solver.shift:
+            places |= {1, shape.folding.rows - 1}
+        if count.length == shape.beats:
+            body_bits = shape.code.n - shape.tail_bits if shape.code.t else shape.code.n
+            for beat in (shape.message_beats - 1, body_bits // shape.width):
+                places |= {beat - 1, beat, beat + 1}
+        return sorted(place for place in places if 0 <= place < count.length)
+
+    def array_pins(self) -> dict[str, list[Net]]:
+        """The nets at the ports of the buffer's array, or none if the decoder has no array."""
+        for name, cell in self.netlist.cells.items():
+            if cell["type"] == "$mem_v2":
+                return self.netlist.pins(name)
+        return {}
+
+
+def _registers_in(group: Any) -> Iterator[Signal | Count]:
+    """The signals and the counters in nested lists and dictionaries."""
+    if isinstance(group, Signal | Count):
+        yield group
+    elif isinstance(group, Mapping):
+        yield from _registers_in(list(group.values()))
+    elif isinstance(group, list):
+        for member in group:
+            yield from _registers_in(member)

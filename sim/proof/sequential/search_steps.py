@@ -1,0 +1,175 @@
+"""What the search must do: Chien's search and Forney's formula.
+
+At place p of a word it evaluates the locator, and the evaluator, at x = b^(p − centre).
+"""
+
+from collections.abc import Iterator
+
+from amaranth.hdl import Signal
+
+from blockcoder.hdl.cores.skid import SPARE_FULL
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.proof.gates import Net
+from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, count, pick, some
+from blockcoder.sim.proof.sequential.decoder import Decoder
+from blockcoder.sim.proof.sequential.equations import Equation, Step, by_diagrams, by_sat, by_trying
+from blockcoder.sim.proof.sequential.field import added, looked_up, mapped, product, scaled
+from blockcoder.sim.proof.sequential.intake_steps import is_among_first
+from blockcoder.sim.proof.sequential.state import constant, flip_flops_behind
+
+
+def _powers(shape: Shape) -> list[int]:
+    """The power of x in each term: the locator's, and then the evaluator's.
+
+    Forney's formula multiplies this form of the evaluator by x to the exponent after the last
+    root's. Dividing all terms by one power of x changes nothing.
+    """
+    t = shape.code.t
+    powers = list(range(t + 1))
+    if not shape.is_binary:
+        powers += [shape.zeros.exponents.stop + i for i in range(t)]
+    return [power - t // 2 for power in powers]
+
+
+def _coefficient_cells(shape: Shape) -> list[int]:
+    """The cell of delta in which the algorithm leaves the coefficient of each term."""
+    t = shape.code.t
+    if shape.is_binary:
+        return [(power % 2) * (shape.rounds + 1) + power // 2 for power in range(t + 1)]
+    return [*range(t, 2 * t + 1), *range(t)]
+
+
+def term_steps(decoder: Decoder) -> Iterator[Equation]:
+    """The terms start as the solver's coefficients, and step on by one beat."""
+    shape = decoder.shape
+    search = decoder.search
+    step = Step(decoder)
+    running = step.bit(search.running)
+    loads = ~running & step.bit(decoder.solver.solved)
+    for register, power, cell in zip(
+        search.terms, _powers(shape), _coefficient_cells(shape), strict=True
+    ):
+        term = step.word(register)
+        stepped = scaled(shape.zeros.field, term, shape.zeros.power(power * shape.lanes))
+        moved = pick(running, stepped, pick(loads, step.word(decoder.solver.delta[cell]), term))
+        yield step.becomes(register, pick(step.advancing, moved, term))
+
+
+class _Pipeline:
+    """The flip-flops from the terms to the corrector's registers for a beat's errors and roots."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self.decoder = decoder
+        self.errors = decoder.corrector.beat["errors"]
+        self.root_count = decoder.corrector.beat["root_count"]
+        place = decoder.counter(decoder.name(decoder.search.place))
+        inputs = [flag.net for flag in place.flags]
+        for register in (SPARE_FULL, *decoder.search.terms):
+            inputs += decoder.nets(register)
+        ends = decoder.nets(self.errors) + decoder.nets(self.root_count)
+        netlist = decoder.netlist
+        self.flip_flops: dict[Net, Net] = {
+            net: netlist.flip_flops[net] for net in flip_flops_behind(netlist, ends, inputs)
+        }
+
+    def stands_still(self) -> Equation:
+        step = Step(self.decoder)
+        step.set(SPARE_FULL, [YES])
+        nets = list(self.flip_flops)
+        what = "while the output stalls, the next content of the search's pipeline"
+        return Equation(step, what, step.next_of(nets), step.read(nets), by_sat)
+
+    def start(self) -> Step:
+        """The clock on which a beat enters, from any place in the word."""
+        step = Step(self.decoder)
+        step.set(SPARE_FULL, [NO])
+        step.vary_flags(self.decoder.search.place)
+        return step
+
+    def result(self, step: Step, register: Signal, bits: slice) -> Word:
+        """What reaches these bits of one of the two last registers, whatever enters later."""
+        for _ in range(self.decoder.shape.search_stages):
+            step = Step(self.decoder, earlier=step, carried=self.flip_flops)
+            step.set(SPARE_FULL, [NO])
+        return step.next_of(self.decoder.nets(register)[bits])
+
+
+def _is_in_body(step: Step, lane: int) -> Bit:
+    shape = step.decoder.shape
+    place = step.place(step.decoder.search.place)
+    return is_among_first(shape.zeros.length, lane, place, shape.lanes)
+
+
+def _lane_bits(shape: Shape, lane: int) -> slice:
+    size = shape.code.symbol_bits
+    return slice(shape.width - (lane + 1) * size, shape.width - lane * size)
+
+
+def _set_terms(step: Step, lane: int, locator: Word, odd: Word, evaluator: Word) -> None:
+    """Gives the terms any values whose sums in this lane are those given.
+
+    Those are the sums of the locator, of its odd terms, and of the evaluator. With them as the
+    variables, all other variables drop out of sound logic.
+    """
+    shape = step.decoder.shape
+    t = shape.code.t
+    terms = [step.free(shape.m) for _ in step.decoder.search.terms]
+    terms[1] = added([odd, *terms[3 : t + 1 : 2]], shape.m)
+    terms[0] = added([locator, *terms[1 : t + 1]], shape.m)
+    if not shape.is_binary:
+        terms[t + 1] = added([evaluator, *terms[t + 2 :]], shape.m)
+    for register, term, power in zip(step.decoder.search.terms, terms, _powers(shape), strict=True):
+        to_centre = shape.zeros.power(power * (shape.centre - lane))
+        step.set(register, scaled(shape.zeros.field, term, to_centre))
+
+
+def root_steps(decoder: Decoder) -> Iterator[Equation]:
+    """A lane has an error only at a root of the locator; in a binary code, at every root."""
+    shape = decoder.shape
+    pipeline = _Pipeline(decoder)
+    for lane in range(shape.lanes):
+        step = pipeline.start()
+        locator = step.free(shape.m)
+        _set_terms(step, lane, locator, step.free(shape.m), step.free(shape.m))
+        error = pipeline.result(step, pipeline.errors, _lane_bits(shape, lane))
+        is_root = _is_in_body(step, lane) & ~some(locator)
+        wanted = [is_root] if shape.is_binary else [bit & is_root for bit in error]
+        yield Equation(step, f"the error in lane {lane}", error, wanted, by_sat)
+    yield pipeline.stands_still()
+
+
+def count_steps(decoder: Decoder) -> Iterator[Equation]:
+    """A beat's count is how many of its lanes are roots of the locator."""
+    shape = decoder.shape
+    pipeline = _Pipeline(decoder)
+    step = pipeline.start()
+    locator_terms = [step.word(register) for register in decoder.search.terms[: shape.code.t + 1]]
+    roots = []
+    for lane in reversed(range(shape.lanes)):
+        in_lane = [
+            scaled(shape.zeros.field, term, shape.zeros.power(power * (lane - shape.centre)))
+            for term, power in zip(locator_terms, _powers(shape), strict=False)
+        ]
+        locator = added(in_lane, shape.m)
+        roots.append(_is_in_body(step, lane) & ~some(locator))
+    got = pipeline.result(step, pipeline.root_count, slice(None))
+    wanted = count(roots)[: shape.count_width]
+    yield Equation(step, "the count of a beat's roots", got, wanted, by_diagrams(roots))
+
+
+def forney_steps(decoder: Decoder) -> Iterator[Equation]:
+    """At a root the error is the evaluator over the locator's odd terms, or 0 if those are 0."""
+    shape = decoder.shape
+    field = shape.zeros.field
+    inverses = [field.power(element, -1) for element in range(1 << shape.m)]
+    symbol_images = [shape.zeros.symbol(1 << bit) or 0 for bit in range(shape.m)]
+    pipeline = _Pipeline(decoder)
+    for lane in range(shape.lanes):
+        step = pipeline.start()
+        odd = step.free(shape.m)
+        evaluator = step.free(shape.m)
+        _set_terms(step, lane, constant(0, shape.m), odd, evaluator)
+        error = pipeline.result(step, pipeline.errors, _lane_bits(shape, lane))
+        quotient = product(field, evaluator, looked_up(odd, inverses, shape.m))
+        wanted = pick(_is_in_body(step, lane), mapped(quotient, symbol_images, shape.m), [])
+        yield Equation(step, f"the error in lane {lane}", error, wanted, by_trying(evaluator))
