@@ -19,6 +19,7 @@ WIDEST_LINE, GLIMPSED_END = 200, 44
 
 
 def _up_to(code: Code, errors: int) -> str:
+    """Such as `1 error` or `up to 2 wrong symbols`."""
     text = plural(errors, "error" if code.symbol_bits == 1 else "wrong symbol")
     return f"up to {text}" if errors > 1 else text
 
@@ -47,6 +48,7 @@ def _hamming_bound(code: Code) -> str:
 
 
 def _decoder(code: Code) -> str:
+    """The name of the way in which the code is decoded, or why there is none."""
     reason = why_no_parallel_decoder(code)
     if reason is None:
         return choose_method(code).name
@@ -56,12 +58,14 @@ def _decoder(code: Code) -> str:
 
 
 def _miscorrected_triples(code: Code) -> str:
+    """The percentage of three-bit errors that the decoder turns into a wrong codeword."""
     share = error_shares(code, [3])[0].miscorrected
     # One decimal is enough, unless it would turn a small share into none or a large one into all.
     return f"{share:.1%}" if 0.001 <= share <= 0.999 else percent(share)
 
 
 def _triple_errors(code: Code) -> str:
+    """That percentage in words, beside that of the Hsiao code of this size if there is one."""
     ours = f"{_miscorrected_triples(code)} are miscorrected"
     try:
         classic = hsiao(code.k, code.r)
@@ -100,7 +104,10 @@ def facts(code: Code) -> Iterator[tuple[str, str]]:
 
 
 def error_columns(code: Code, error: int) -> list[int]:
-    """The columns that an error flips, from 0 at the left."""
+    """The columns that an error flips, from 0 at the left.
+
+    `error` has a one for each wrong bit. A column is a place in the word written as text.
+    """
     return sorted(code.wiring.bit(bit, code.n) for bit in ones(error))
 
 

@@ -33,7 +33,10 @@ else:
     import fcntl
 
     def _wait_for(lock: int, path: Path) -> bool:
-        """False if the run that held this lock has deleted it, so that it now locks nothing."""
+        """Wait to lock the file descriptor `lock`, and say whether it is still the file `path`.
+
+        It is not if the run that held the lock has deleted it, so that it now locks nothing.
+        """
         try:
             fcntl.flock(lock, fcntl.LOCK_EX)
         except OSError as error:

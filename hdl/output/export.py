@@ -1,4 +1,8 @@
-"""From a code to the text of every file in its folder."""
+"""From a code to the text of every file in its folder.
+
+A kind is a sort of module, such as `encoder`. A `Block` is one module of a kind, built for the code
+and ready to print.
+"""
 
 import gc
 from collections.abc import Sequence

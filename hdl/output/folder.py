@@ -1,4 +1,7 @@
-"""A generated folder as its manifest describes it, and the results recorded in it."""
+"""A generated folder as its manifest describes it, and the results recorded in it.
+
+The manifest is `NAME.json`. It holds the code, the options, and the ports of each module.
+"""
 
 from __future__ import annotations
 
@@ -198,6 +201,7 @@ def _ports_fit(design: Design) -> bool:
 
 
 def _load(path: Path, manifest: Mapping[str, Any]) -> Design:
+    """The design in the manifest that was read from `path`, checked against its folder."""
     name = manifest_field(manifest, "name", str)
     check_name(name)
     if path.name != f"{name}.json":
@@ -233,7 +237,7 @@ def _has_modules(path: Path) -> bool:
         return True
 
 
-def _generate() -> str:
+def _how_to_generate() -> str:
     return either(command="`blockcoder generate`", python="generate()")
 
 
@@ -242,7 +246,7 @@ def load_designs(path: Path) -> list[Design]:
     if path.is_file():
         return [_load(path, read_manifest(path))]
     if not path.is_dir():
-        raise Refusal(f"There is no folder {path}. Write one with {_generate()}.")
+        raise Refusal(f"There is no folder {path}. Write one with {_how_to_generate()}.")
     # Other JSON files may share the folder; a manifest is known by the Verilog named after it.
     manifests = []
     for file in sorted(path.glob("*.json")):
@@ -252,6 +256,6 @@ def load_designs(path: Path) -> list[Design]:
     if not manifests:
         raise Refusal(
             f"{path} holds no generated design (NAME.json beside NAME_encoder.v). "
-            f"Name the folder that {_generate()} wrote."
+            f"Name the folder that {_how_to_generate()} wrote."
         )
     return [_load(file, read_manifest(file)) for file in manifests]

@@ -1,4 +1,9 @@
-"""The comment that opens each emitted file: the module's contract."""
+"""The comment that opens each emitted file: the module's contract.
+
+A `Block` is one module, ready to print; hdl/kinds/kind.py describes its fields. A `Notation` says
+how equations are spelled, in Verilog or in VHDL. Most functions here give lines of the comment,
+still without the mark that starts one.
+"""
 
 import re
 import textwrap
@@ -33,7 +38,7 @@ def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
     return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=rest)
 
 
-def _fact(title: str, text: str) -> list[str]:
+def _titled_lines(title: str, text: str) -> list[str]:
     return _wrapped(text, f"{title + ':':<10} ", " " * 11)
 
 
@@ -54,6 +59,10 @@ def _word_names(block: Block) -> tuple[str, str]:
 
 
 def _mathematics(block: Block, code: Code, notation: Notation) -> list[str]:
+    """The module's parity and syndrome equations, or the places of a code's symbols.
+
+    A long code that is shown only by its polynomial gets none.
+    """
     if not has_tables(code.form):
         return []
     if code.symbol_bits > 1:
@@ -72,6 +81,7 @@ def _mathematics(block: Block, code: Code, notation: Notation) -> list[str]:
 
 
 def _layout(block: Block, code: Code, notation: Notation) -> str:
+    """Which bits of the codeword are the bits of the message, in words."""
     places = message_places(code, notation, *_word_names(block))
     if len(places) > LONGEST_EQUATIONS:
         return "too scattered to list here. G is in the manifest."
@@ -81,16 +91,16 @@ def _layout(block: Block, code: Code, notation: Notation) -> str:
 
 
 def _code_facts(block: Block, code: Code, notation: Notation) -> list[str]:
-    lines = _fact("Code", summary(code))
+    lines = _titled_lines("Code", summary(code))
     if code.label:
         lines.append(f"Known as:  {comment_text(code.label)}")
     identity = block.identity or code.fingerprint
-    lines += _fact("Identity", f"{identity}; modules with the same one share codewords")
+    lines += _titled_lines("Identity", f"{identity}; modules with the same one share codewords")
     for title, text in polynomial_facts(code):
-        lines += _fact(title.title(), text)
-    lines += _fact("Codeword", _layout(block, code, notation))
+        lines += _titled_lines(title.title(), text)
+    lines += _titled_lines("Codeword", _layout(block, code, notation))
     place = "bit 0" if code.bit_order == "lsb" else "the top bit"
-    lines += _fact(
+    lines += _titled_lines(
         "Bit order",
         f"{code.bit_order}. The leftmost bit of a word as text is {place} of its vector, and is "
         "first on a serial line.",
@@ -99,6 +109,7 @@ def _code_facts(block: Block, code: Code, notation: Notation) -> list[str]:
 
 
 def _reset(block: Block) -> str:
+    """The module's reset ports and how they act, in words."""
     spec = block.spec
     ports = " and ".join(clock.prefix + spec.reset_port for clock in block.clocks)
     level = "active low" if spec.reset_is_low else "active high"
@@ -116,14 +127,14 @@ def _reset(block: Block) -> str:
 
 
 def _circuit_facts(block: Block) -> list[str]:
-    lines = _fact("Latency", block.latency)
+    lines = _titled_lines("Latency", block.latency)
     if block.clocks:
-        lines += _fact("Reset", _reset(block))
+        lines += _titled_lines("Reset", _reset(block))
     target = block.spec.target
     if target != "generic":
         cell = "gate" if target == "gates" else "LUT"
         meaning = f"Each small keep_hierarchy module here is meant to be one {cell}."
-        lines += _fact("Tuned for", f"{target}. {meaning}")
+        lines += _titled_lines("Tuned for", f"{target}. {meaning}")
     return lines
 
 

@@ -1,4 +1,8 @@
-"""The files of one module: its Verilog, its VHDL twin from the same circuits, and any images."""
+"""The files of one module: its Verilog, its VHDL twin from the same circuits, and any images.
+
+A twin is the same module in VHDL. An image is a file of initial contents for a RAM. `walked` keeps
+the work on logic that several modules hold, such as the encoder.
+"""
 
 from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import Top

@@ -1,4 +1,8 @@
-"""Writing a design into a folder that may hold an earlier one, other designs and a user's files."""
+"""Writing a design into a folder that may hold an earlier one, other designs and a user's files.
+
+Each design has a manifest, `NAME.json`, which lists its `files` and their `checksums`. A design
+owns the files that it lists. Its `fingerprint` is a hash that identifies its code.
+"""
 
 import re
 from collections.abc import Mapping
@@ -73,7 +77,10 @@ def _other_manifests(folder: Path, name: str) -> list[Manifest]:
 
 
 def _check_not_foreign(folder: Path, name: str, file: str, text: str, owner: str | None) -> None:
-    """Refuse to write over a file that is the user's, or that of the design `owner`."""
+    """Refuse to write over a file that is the user's, or that of the design `owner`.
+
+    A file that already has this `text`, or whose header names the design `name`, is neither.
+    """
     present = present_content(folder / file)
     if present is None or checksum(present) == checksum(text):
         return
@@ -86,6 +93,7 @@ def _check_not_foreign(folder: Path, name: str, file: str, text: str, owner: str
 
 
 def _warn_of_another_code(folder: Path, name: str, earlier: Manifest, manifest: Manifest) -> None:
+    """Warn if `manifest` has other codewords than the `earlier` one that it replaces."""
     old = earlier.get("fingerprint")
     new = manifest["fingerprint"]
     ram = f"{name}_ram.v"

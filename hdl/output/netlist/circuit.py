@@ -1,4 +1,8 @@
-"""What a printer is given: all that a module holds, named and in order."""
+"""What a printer is given: all that a module holds, named and in order.
+
+A printer writes Verilog or VHDL. A `Term` is an expression. A kept cell is one LUT or gate in a
+module of its own; its `Instance` is among the `drivers` of the wire that it feeds.
+"""
 
 from __future__ import annotations
 

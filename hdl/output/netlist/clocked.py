@@ -1,4 +1,13 @@
-"""Flip-flops and memory ports as processes."""
+"""Flip-flops and memory ports as processes.
+
+A net is one bit of Amaranth's netlist: the constant 0 or 1, or output `net.bit` of the cell
+numbered `net.cell`. `Nets` are a vector, lowest bit first, and an `index` is a cell's number.
+
+Amaranth turns an `If` or a `Switch` into a `PriorityMatch` cell, here called a switch. Its `inputs`
+are the conditions of the branches, `en` says that it is reached, and output i says that branch i is
+taken. An `AssignmentList` cell is a `default` value, and `assignments` that each override some of
+its bits while the net `cond` is 1.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -68,6 +77,7 @@ class Clocked:
     def __init__(self, expressions: Expressions) -> None:
         self.expressions = expressions
         self.cells = expressions.cells
+        # The expression for a vector of nets.
         self._value = expressions.value
 
     def flip_flop(self, index: int) -> Process:
@@ -123,6 +133,7 @@ class Clocked:
 
         With each come the bit at which the nets start in it, and which of the nets it holds.
         """
+        # For each net, its register and its bit in that.
         home = self.expressions.wires.home
 
         def wire_and_shift(place: int) -> tuple[Wire, int]:

@@ -1,6 +1,9 @@
 """Names in place of the numbers that a signal is compared with, assigned or reset to.
 
 A core asks for them with `name_constants` from hdl/cores/signals.py.
+
+A `Term` is an expression, and terms.py lists its operators. `is_logic` is false for a use that is
+only an initial value, which a file without initial values leaves out.
 """
 
 from collections.abc import Mapping, Sequence
@@ -52,6 +55,7 @@ class _Namer:
         self._used_by_logic: set[str] = set()
 
     def with_declarations(self, signal: Declared) -> Declared:
+        """The signal, with those of its constants that were put in so far."""
         constants = []
         for value in self._wishes.get(signal.name, {}):
             name = self._names.get((signal.name, value))

@@ -1,4 +1,19 @@
-"""The combinational cells of a netlist as expressions. An unnamed net is written in place."""
+"""The combinational cells of a netlist as expressions. An unnamed net is written in place.
+
+A net is one bit of Amaranth's netlist: the constant 0 or 1, or output `net.bit` of the cell
+numbered `net.cell`. `Nets` are a vector, lowest bit first, and a run is adjacent bits of one cell.
+Adjacent bits are consecutive ints. `wires.home` maps each net that has a name to its wire and its
+place in that. A `Term` is an expression.
+
+Amaranth's cells that are met here:
+
+- `Operator`: an `operator` on the vectors `inputs`.
+- `Part`: bits of `value` at a variable `offset`.
+- `Matches`: whether `value` fits any of the `patterns`.
+- `PriorityMatch`: an `If` or a `Switch`. Output i says that branch i is taken.
+- `AssignmentList`: a `default`, and `assignments` that override bits of it under conditions.
+- `AsyncReadPort`: the row of a memory at an address.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise

@@ -1,4 +1,12 @@
-"""A design cut into the modules that a reviewer would draw: one for each named component."""
+"""A design cut into the modules that a reviewer would draw: one for each named component.
+
+A fragment is Amaranth's form of one elaborated module. Its `origins` are the objects that it came
+from, the outermost first, and its `subfragments` are (fragment, name, source location).
+
+A plan is combinational logic that is still a `Network` of LUTs or gates. A `Planned` component
+leaves its fragment empty at first, so that its plan can be printed directly. A kept cell is one LUT
+or gate in a module of its own, so that synthesis leaves it whole.
+"""
 
 from __future__ import annotations
 
@@ -97,7 +105,7 @@ def _members(component: wiring.Component) -> dict[str, Port]:
     return inputs | outputs
 
 
-def _unwired(fragment: Fragment) -> Planned | None:
+def _unwired_component(fragment: Fragment) -> Planned | None:
     """The component, if this is the fragment that the platform `OUTLINE` left empty for it."""
     for origin in fragment.origins or ():
         if isinstance(origin, Planned) and not origin.latency:
@@ -109,7 +117,7 @@ def sole_plan(fragment: Fragment, ports: Mapping[str, Port]) -> Plan | None:
     """The plan, if the module is one combinational plan and has exactly that plan's ports."""
     while len(fragment.subfragments) == 1 and not fragment.statements:
         fragment = fragment.subfragments[0][0]
-    component = _unwired(fragment)
+    component = _unwired_component(fragment)
     if component is None:
         return None
     given = [(name, id(port.signal)) for name, port in ports.items()]
@@ -119,7 +127,7 @@ def sole_plan(fragment: Fragment, ports: Mapping[str, Port]) -> Plan | None:
 
 def _wired(fragment: Fragment) -> Fragment:
     """The fragment, with the logic of every plan in it that did not become a part."""
-    component = _unwired(fragment)
+    component = _unwired_component(fragment)
     if component is not None:
         return Fragment.get(component, None)
     fragment.subfragments = [(_wired(inner), *rest) for inner, *rest in fragment.subfragments]
@@ -203,7 +211,10 @@ class Unit:
         return [index for index, module in modules if module.name not in kept_paths]
 
     def _cut_out_parts(self, fragment: Fragment, path: tuple[str, ...], domains: Domains) -> None:
-        """Replace each named component under the fragment by an instance, and note it as a part."""
+        """Replace each named component under the fragment by an instance, and note it as a part.
+
+        `path` has the names of the submodules that lead to it, and `domains` their clock domains.
+        """
         domains = {**domains, **fragment.domains}
         for place, (inner, name, location) in enumerate(fragment.subfragments):
             if _must_stay_inline(inner):
@@ -219,10 +230,11 @@ class Unit:
     def _add_part(
         self, name: str, component: wiring.Component, fragment: Fragment, domains: Domains
     ) -> Instance:
+        """Enter the component, whose logic is `fragment`, in `parts`. Returns its stand-in."""
         ports = _members(component)
         outside: dict[str, Value] = {key: port.signal for key, port in ports.items()}
         inside: Unit | Plan
-        planned = _unwired(fragment)
+        planned = _unwired_component(fragment)
         if planned is not None:
             inside = Plan(plan_of(planned), tuple(ports))
         else:

@@ -1,4 +1,7 @@
-"""How lines and comments are laid out, in either language. A `mark` is what starts a comment."""
+"""How lines and comments are laid out, in either language. A `mark` is what starts a comment.
+
+An `Assign` has a target and a value. Both are expressions, of the operators that terms.py lists.
+"""
 
 import textwrap
 from collections.abc import Iterable, Sequence

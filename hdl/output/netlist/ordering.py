@@ -1,4 +1,8 @@
-"""The order in which a module's wires are printed."""
+"""The order in which a module's wires are printed.
+
+A wire is a named vector, and its sources are the wires that it reads. Its `order` grows with the
+time at which its signal was made. A dict of None serves as a set that keeps its order.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

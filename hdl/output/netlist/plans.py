@@ -2,6 +2,9 @@
 
 A whole `Module` would take several times the time and memory, to allow for statements that come in
 any order and override each other. A plan drives each wire once, after those that it reads.
+
+To lower is to turn expressions into the cells of a netlist, whose output bits are the nets. A plan
+is a `Network` of LUTs or gates. A `Lut` is one of those that synthesis must leave whole.
 """
 
 import gc
@@ -56,6 +59,7 @@ class _Emitter(NetlistEmitter):
         return super().emit_rhs(module_idx, value)
 
     def nets(self, value: Value) -> nir.Value:
+        """Add the cells that compute the value, and return its nets."""
         self.rhs_cache.clear()
         return self.emit_rhs(0, value)[0]
 

@@ -1,4 +1,9 @@
-"""From a design to the circuits that both languages print: its top module, parts and kept cells."""
+"""From a design to the circuits that both languages print: its top module, parts and kept cells.
+
+A circuit is all that one printed module holds. A part is a component that is printed as a module of
+its own, and a kept cell is one LUT or gate that is. A module's inside is a `Unit`, which is
+Amaranth's netlist, or a `Plan`, which is a network of gates. A `Walk` makes a circuit of either.
+"""
 
 from __future__ import annotations
 
@@ -67,9 +72,11 @@ class _Library:
     def _walk(
         self, unit: Unit | LoweredPlan, modules: Mapping[str, str], *, is_part: bool = False
     ) -> Walk:
+        """A walk over the unit. `modules` has the module of each of its parts, by instance name."""
         return Walk(unit, [self.top, *self._reserved], modules, self._cell, is_part=is_part)
 
     def _plan(self, plan: Plan) -> Circuit:
+        """The circuit of a plan, which is walked only once. Its kept cells enter the library."""
         if plan not in self._walked:
             nameless = _Library("", self._reserved, {})
             lowered = LoweredPlan(plan)

@@ -1,4 +1,13 @@
-"""The walk over one module's netlist: name its nets, then render what its outputs need."""
+"""The walk over one module's netlist: name its nets, then render what its outputs need.
+
+A net is one bit of Amaranth's netlist: the constant 0 or 1, or output `net.bit` of the cell
+numbered `net.cell`. A wire is a vector of nets with a name, and `wires.home` maps each named net to
+its wire and its place in that. To render is to turn nets into the expressions and statements of a
+`Circuit`.
+
+A part is a component that is printed as a module of its own, and a kept cell is one LUT or gate
+that is. A signal's `duid` counts up as Amaranth makes signals, and orders the wires.
+"""
 
 from __future__ import annotations
 
@@ -71,6 +80,10 @@ class Walk:
         return with_named_constants(circuit, self.wires.wished_constants(), self.wires.namespace)
 
     def _name_nets(self, modules: Sequence[int], is_part: bool) -> None:
+        """Give wires to the ports, the signals, and all that can never be written in place.
+
+        `modules` are the numbers of Amaranth's submodules that are printed as this one module.
+        """
         wires = self.wires
         for name in (*self.ports, *self.parts):
             wires.namespace.claim(name)
@@ -115,7 +128,10 @@ class Walk:
             self.wires.add(self.wires.identifier(module, name, "bits"), unnamed, NAMELESS_ORDER)
 
     def _name_after_readers(self, index: int, readers: list[str], expressions: Expressions) -> None:
-        """Give an unnamed cell a wire, called after what it feeds and what it is: `level_sum`."""
+        """Give an unnamed cell a wire, called after what it feeds and what it is: `level_sum`.
+
+        `index` is the number of the cell, and `readers` are the names of what it feeds.
+        """
         cell = self.netlist.cells[index]
         every = sorted(cell.output_nets(index))
         used = [net for net in every if net in expressions.inlined]
@@ -235,7 +251,10 @@ class Walk:
         return Instance(self.part_modules[cell.type], cell.type, pins)
 
     def _alias(self, expressions: Expressions, name: str, port: Port) -> list[Assign]:
-        """Drive an output that repeats other wires: in one line, or one for each piece of logic."""
+        """Drive an output that repeats other wires: in one line, or one for each piece of logic.
+
+        The output is `port`, and is called `name`. The highest bits come first.
+        """
         nets = self.netlist.signals[port.signal]
         pieces = list(runs(nets))
         if all(net.is_const or net in self.wires.home for net in nets):

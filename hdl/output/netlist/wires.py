@@ -1,4 +1,9 @@
-"""Which nets of a netlist get a name, and which name."""
+"""Which nets of a netlist get a name, and which name.
+
+A net is one bit of Amaranth's netlist: the constant 0 or 1, or output `net.bit` of the cell
+numbered `net.cell`. A wire's `kind` is "input", "reg", "wire", or "result" for the output of a
+submodule. A signal's `duid` counts up as Amaranth makes signals.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +31,7 @@ def doc_of(signal: Signal) -> str:
 
 @dataclass(eq=False, slots=True)
 class Wire:
-    """A vector of nets with a name. `kind`, `doc` and `group` are as in `Declared`.
+    """A vector of nets with a name. `doc` is its comment, and `group` one that it shares.
 
     `read_mask` has a one for each bit that some expression has read.
     """
@@ -90,6 +95,7 @@ class Wires:
         )
 
     def add(self, name: str, nets: Sequence[nir.Net], order: int, doc: str = "") -> Wire:
+        """Make a wire the home of these nets. Wires of a lower `order` are printed earlier."""
         cell = self.netlist.cells[nets[0].cell]
         if isinstance(cell, nir.Top):
             kind = "input"
@@ -180,6 +186,7 @@ class Wires:
     def _rank(
         self, signal: Signal, nets: Sequence[nir.Net], is_output: bool, is_pin: bool, depth: int
     ) -> _Rank:
+        """The signal's claim to name its nets. `depth` is how deeply its submodule is nested."""
         cell = self.netlist.cells[nets[0].cell]
         is_register = isinstance(cell, nir.FlipFlop) and cell.attributes is signal.attrs
         is_row = isinstance(cell, nir.SyncReadPort) and len(nets) == cell.width

@@ -4,6 +4,9 @@ The contents are written in blocks of a few rows, each in an `initial` of its ow
 grows with the square of what one `initial` writes, and tools limit the turns of a loop: Quartus to
 5,000, and Verilator to 1,024 in a `generate`. No two blocks write the same row, so their order
 does not matter.
+
+A row is one word of the array. It starts as `array.usual`, unless `array.exceptions` has its
+number. With `usual` None, there are no initial contents.
 """
 
 from itertools import groupby

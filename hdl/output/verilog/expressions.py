@@ -1,4 +1,7 @@
-"""Terms as Verilog."""
+"""Terms as Verilog.
+
+A term is an expression, as a tree. `Term` in netlist/terms.py lists the operators.
+"""
 
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.terms import Term

@@ -1,4 +1,8 @@
-"""The modules of a file as Verilog text."""
+"""The modules of a file as Verilog text.
+
+A `Circuit` is all that one module holds; netlist/circuit.py describes it and its pieces. `spelled`
+gives the Verilog of an expression. With `initial`, registers get initial values.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -65,16 +69,19 @@ def _module(circuit: Circuit, initial: bool) -> str:
     head = comment_lines(circuit.title, "//")
     if circuit.is_kept:
         head.append('(* keep_hierarchy = "yes" *)')
-    head += [f"module {circuit.name} (", *indented(_ports(circuit.ports)), ");", ""]
+    head += [f"module {circuit.name} (", *indented(_port_declarations(circuit.ports)), ");", ""]
     body = paragraphs(
         *(_localparams(port, initial) for port in circuit.ports if port.kind == "input"),
         signals("reg"),
         *(array_lines(array) for array in circuit.arrays),
         signals("result"),
         signals("wire"),
-        *(listed(f"{part.module} {part.name}", _pins(part)) for part in circuit.instances),
+        *(
+            listed(f"{part.module} {part.name}", _pin_connections(part))
+            for part in circuit.instances
+        ),
         *(_always(process, initial) for process in circuit.processes),
-        [_driver(alias) for alias in circuit.aliases],
+        [_driver_line(alias) for alias in circuit.aliases],
         _unused(circuit),
     )
     return wrapped([*head, *indented(body), "endmodule"], "//")
@@ -84,7 +91,7 @@ def _range(width: int) -> str:
     return f"[{width - 1}:0] " if width > 1 else ""
 
 
-def _ports(ports: Sequence[Declared]) -> list[str]:
+def _port_declarations(ports: Sequence[Declared]) -> list[str]:
     column = max(len(_range(port.width)) for port in ports)
     entries = []
     for port in ports:
@@ -103,21 +110,21 @@ def _localparams(signal: Declared, initial: bool) -> list[str]:
 def _signal(signal: Declared, is_port: bool) -> list[str]:
     """The declaration of a signal, unless it is a port, and what drives it."""
     if is_port:
-        return [_driver(driver) for driver in signal.drivers]
+        return [_driver_line(driver) for driver in signal.drivers]
     keyword = "reg" if signal.kind == "reg" else "wire"
     declaration = f"{keyword} {_range(signal.width)}{signal.name}"
     if len(signal.drivers) == 1 and isinstance(signal.drivers[0], Assign):
         return [f"{declaration} = {spelled(signal.drivers[0].value)};"]
-    return [f"{declaration};", *(_driver(driver) for driver in signal.drivers)]
+    return [f"{declaration};", *(_driver_line(driver) for driver in signal.drivers)]
 
 
-def _pins(instance: Instance) -> list[str]:
+def _pin_connections(instance: Instance) -> list[str]:
     return [f".{pin.name}({spelled(pin.value)})" for pin in instance.pins]
 
 
-def _driver(driver: Assign | Instance) -> str:
+def _driver_line(driver: Assign | Instance) -> str:
     if isinstance(driver, Instance):
-        return f"{driver.module} {driver.name} ({', '.join(_pins(driver))});"
+        return f"{driver.module} {driver.name} ({', '.join(_pin_connections(driver))});"
     return f"assign {spelled(driver.target)} = {spelled(driver.value)};"
 
 
@@ -130,6 +137,7 @@ def _unused(circuit: Circuit) -> list[str]:
 
 
 def _always(process: Process, initial: bool) -> list[str]:
+    """The `always` block of a process, after the initial values of its registers."""
     lines = []
     if initial:
         for target, value in process.start:

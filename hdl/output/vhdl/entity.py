@@ -1,4 +1,9 @@
-"""The modules of a file as VHDL entities."""
+"""The modules of a file as VHDL entities.
+
+A `Circuit` is all that one module holds; netlist/circuit.py describes it and its pieces. A part is
+a submodule, and a kept cell is one LUT or gate in an entity of its own. `names` maps each name in
+the circuit to its VHDL identifier.
+"""
 
 from collections.abc import Sequence
 
@@ -60,6 +65,7 @@ class _Entity:
         for name in self.repeated:
             self.names.redirect(name, f"{name}_i")
         self.spelling = Spelling(self.names)
+        # The declarations of the signals that carry expressions to the pins of instances.
         self.pin_signals: list[str] = []
 
     def text(self) -> str:

@@ -1,4 +1,7 @@
-"""Terms as VHDL. One bit is a `std_logic`, and more are a `std_logic_vector`."""
+"""Terms as VHDL. One bit is a `std_logic`, and more are a `std_logic_vector`.
+
+A term is an expression, as a tree. `Term` in netlist/terms.py lists the operators.
+"""
 
 from blockcoder.hdl.output.netlist import terms
 from blockcoder.hdl.output.netlist.terms import COMPARISONS, LOGICAL, REDUCTIONS, Term
@@ -10,7 +13,7 @@ NAMED = ("signal", "select", "word", "lane")
 LARGEST_INTEGER = 2**31 - 1
 
 
-def _mux(kind: str) -> str:
+def _mux_function(kind: str) -> str:
     return f"""\
 function mux(sel : std_logic; when_1, when_0 : {kind}) return {kind} is
 begin
@@ -18,7 +21,8 @@ begin
 end function;"""
 
 
-def _reduction(word: str) -> str:
+def _reduction_function(word: str) -> str:
+    """The VHDL function that joins all bits of a vector by `word`: "and", "or" or "xor"."""
     neutral = "1" if word == "and" else "0"
     return f"""\
 function {word}_all(vec : std_logic_vector) return std_logic is
@@ -31,14 +35,14 @@ end function;"""
 
 # VHDL-93 has none of these inside an expression.
 FUNCTIONS = {
-    "mux of bits": _mux("std_logic"),
-    "mux of vectors": _mux("std_logic_vector"),
+    "mux of bits": _mux_function("std_logic"),
+    "mux of vectors": _mux_function("std_logic_vector"),
     "to_logic": """\
 function to_logic(holds : boolean) return std_logic is
 begin
   if holds then return '1'; else return '0'; end if;
 end function;""",
-    **{f"{word}_all": _reduction(word) for word in WORDS.values()},
+    **{f"{word}_all": _reduction_function(word) for word in WORDS.values()},
 }
 
 

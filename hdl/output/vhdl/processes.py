@@ -1,4 +1,9 @@
-"""Clocked statements as VHDL processes."""
+"""Clocked statements as VHDL processes.
+
+A `Process` runs its `body` on an edge of its clock. `start` assigns its registers' first values,
+and `reset`, unless None, is an asynchronous reset to those. A statement is an `Assign` or an `If`,
+whose `branches` are (condition, statements). An `else` has the condition `TRUE`.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 
