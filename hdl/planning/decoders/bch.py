@@ -8,6 +8,15 @@ over the wrong bits, and follows from the syndrome. With D = S1³ + S3, a bit is
 
 There is no division. An error is correctable only if all the roots lie inside the word. The overall
 parity bit of an extended code has no locator, which is written as X = 0.
+
+`_build` adds the logic to `job.network`. Its signals are literals: ints that name a node of that
+network, or its inverse. `job.wanted` has the numbers of the bits to correct, and `job.fixed(bit,
+flip)` is that received bit XOR `flip`. `_cost` estimates the gates, and is None for a code that
+this method cannot do.
+
+An `Element` is the m literals of a field element, lowest first; a locator is a plain number.
+`math.scaled(x, a, b)` is a·x + b·x², `math.product(name, x, y, z)` is x·y + z, and `math.cube(name,
+x, z)` is x³ + z. `cancel` is true where its vectors add up to zero.
 """
 
 from collections.abc import Sequence
@@ -79,6 +88,7 @@ def _cost(code: Code) -> int | None:
 
 
 def _locate_two(math: Arithmetic, sums: Sequence[Element], locators: Sequence[int]) -> Located:
+    """Test the equation for t = 2 at each locator. `sums` are S1 and S3."""
     network = math.network
     s1, s3 = sums
     d = math.cube("cube", s1, s3)
@@ -101,7 +111,7 @@ def _locate_two(math: Arithmetic, sums: Sequence[Element], locators: Sequence[in
 
 
 def _locate_three(math: Arithmetic, sums: Sequence[Element], locators: Sequence[int]) -> Located:
-    """The equation is d·X³ + c·X² + b·X + e = 0."""
+    """Test d·X³ + c·X² + b·X + e = 0 at each locator. `sums` are S1, S3 and S5."""
     network = math.network
     s1, s3, s5 = sums
     d = math.cube("cube", s1, s3)

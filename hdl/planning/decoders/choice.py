@@ -1,4 +1,7 @@
-"""Choosing the cheapest way to decode a code."""
+"""Choosing the cheapest way to decode a code.
+
+A parallel decoder takes the whole word at once. A method's cost is an estimate of its gates.
+"""
 
 from functools import lru_cache
 

@@ -1,4 +1,11 @@
-"""The two flags, `corrected` and `uncorrectable`, as functions of the syndrome."""
+"""The two flags, `corrected` and `uncorrectable`, as functions of the syndrome.
+
+Flags are returned as two literals, in that order. A literal is an int that names one signal of the
+`Network`, or its inverse; 0 and 1 are the constants. A cell is one LUT or gate, with at most
+`arity` inputs. `Recogniser.member(bits, values)` is true when the bits spell one of the values.
+`job.odd` is the parity of the word, or None if that is not yet built. The offset is the constant
+that the code XORs onto every codeword.
+"""
 
 from collections.abc import Callable, Collection
 

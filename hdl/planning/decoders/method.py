@@ -1,4 +1,9 @@
-"""What every way of decoding takes and gives."""
+"""What every way of decoding takes and gives.
+
+A literal is an int that names one signal of the `Network`, or its inverse; 0 and 1 are the
+constants. A formula is a literal, or an operator on formulas. The offset is the constant that the
+code XORs onto every codeword.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""The whole decoder as a network: syndrome, correction, and the message read back."""
+"""The whole decoder as a network: syndrome, correction, and the message read back.
+
+A network is a graph of LUTs or gates, and a literal is an int that names one of its signals. A mask
+selects the bits that are XORed into one result. The offset is the constant that the code XORs onto
+every codeword.
+"""
 
 from functools import lru_cache
 
@@ -28,6 +33,11 @@ _DOCS = {
 
 @lru_cache(maxsize=8)
 def plan_decoder(code: Code, target: Target, fast_flags: bool, with_codeword: bool) -> Network:
+    """The network from `received` to the message, the syndrome and the two flags.
+
+    `fast_flags` allows flags that hold only up to d − 1 − t errors. `with_codeword` adds the whole
+    corrected word as the output `codeword`.
+    """
     wiring = code.wiring
     network = Network(target)
     network.docs.update(_DOCS)

@@ -3,6 +3,11 @@
 As in a memory's address decoder, the syndrome is cut into fields, and each field is decoded once.
 There are several ways to signal a field's value. They trade the cells that all corrections share
 against the pins that each correction needs.
+
+A literal is an int that names one signal of the `Network`, or its inverse; 0 and 1 are the
+constants. `syndrome` and `bits` are literals, lowest first; `wanted` and `values` are plain
+numbers. A cell is one LUT or gate, with `arity` inputs or pins. The weight of a value is its number
+of ones. `recogniser.member(bits, values)` is true when the bits spell one of the values.
 """
 
 from collections import defaultdict
@@ -70,6 +75,8 @@ def _choose(
 
     All start on one pin. Then the change that saves the most cells for each further pin is made,
     again and again.
+
+    A use is the groups that one wanted syndrome falls into, one for each field.
     """
     chosen = {group: encodings[0] for group, encodings in options.items()}
 
@@ -133,7 +140,11 @@ def _predecode(
     groups_by_weight: bool,
     network: Network,
 ) -> list[list[int]]:
-    """For each wanted syndrome, the literals that signal its value in each of these fields."""
+    """For each wanted syndrome, the literals that signal its value in each of these fields.
+
+    `widths` are those of the fields, lowest first. With `groups_by_weight`, each weight of a field
+    may have its own encoding.
+    """
     fields = range(len(widths))
     starts = [sum(widths[:field]) for field in fields]
 

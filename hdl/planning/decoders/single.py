@@ -1,4 +1,14 @@
-"""Correcting one error: a bit is flipped when the syndrome equals its column of H."""
+"""Correcting one error: a bit is flipped when the syndrome equals its column of H.
+
+`_build` adds the logic to `job.network`. Its signals are literals: ints that name a node of that
+network, or its inverse. `job.wanted` has the numbers of the bits to correct, and `job.fixed(bit,
+flip)` is that received bit XOR `flip`. `_cost` estimates the gates, and is None for a code that
+this method cannot do.
+
+`error_syndromes` are the columns of H, as numbers. `job.odd` is the parity of the word, if that was
+built. Fast flags are simpler than exact ones, and hold only up to d − 2 errors. `network.gather`
+joins literals under one operator until at most a given number are left.
+"""
 
 from functools import partial
 

@@ -2,6 +2,16 @@
 
 An error e in the symbol with the locator X gives the power sums S_i = e · X^(first + i). So that
 symbol is wrong if S1 = X · S0, and if each further sum is X times the one before.
+
+`_build` adds the logic to `job.network`. Its signals are literals: ints that name a node of that
+network, or its inverse. `job.wanted` has the numbers of the bits to correct, and `job.fixed(bit,
+flip)` is that received bit XOR `flip`. `_cost` estimates the gates, and is None for a code that
+this method cannot do.
+
+A place is a symbol's position, from 0 at the right, and its locator is b^place. `zeros` describes
+the code's roots: `zeros.power(i)` is b^i, the first root is b^`zeros.first`, and the word has
+`zeros.length` places. `sums` are S0, S1 and so on, each as m literals, lowest first. `cancel` is
+true where its vectors add up to zero. `first_tests` say for each place whether S1 = X · S0.
 """
 
 from collections.abc import Sequence

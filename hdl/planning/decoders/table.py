@@ -1,4 +1,10 @@
-"""A syndrome table: each bit is flipped for the syndromes of the patterns that hold it."""
+"""A syndrome table: each bit is flipped for the syndromes of the patterns that hold it.
+
+`_build` adds the logic to `job.network`. Its signals are literals: ints that name a node of that
+network, or its inverse. `job.wanted` has the numbers of the bits to correct, and `job.fixed(bit,
+flip)` is that received bit XOR `flip`. `_cost` estimates the gates, and is None for a code that
+this method cannot do.
+"""
 
 from blockcoder.hdl.planning.decoders.flags import exact_flags
 from blockcoder.hdl.planning.decoders.method import Correction, Job, Method
@@ -25,6 +31,7 @@ def _build(job: Job) -> Correction:
     recogniser = Recogniser(job.network)
     bits = []
     for bit in job.wanted:
+        # Terms whose OR recognises those syndromes. The last cell needs a pin for the word's bit.
         terms = recogniser.terms(job.syndrome, flips[bit])
         flip = any_of(*recogniser.either(terms, job.network.target.arity - 1))
         bits.append(job.fixed(bit, flip))

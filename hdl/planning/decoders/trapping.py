@@ -4,6 +4,14 @@ An information set is k bits of the word that fix the codeword. Of m disjoint on
 most t / m errors. Guess those; the syndrome in that set's systematic form then shows the errors
 everywhere else, and the guess is right if they are few enough. For the extended Golay code that is
 2 sets and 26 tests, not 2,324 patterns.
+
+`_build` adds the logic to `job.network`. Its signals are literals: ints that name a node of that
+network, or its inverse. `job.wanted` has the numbers of the bits to correct, and `job.fixed(bit,
+flip)` is that received bit XOR `flip`. `_cost` estimates the gates, and is None for a code that
+this method cannot do.
+
+Columns and error patterns are plain numbers. `combine(selector, vectors)` is the XOR of the vectors
+that the selector's ones pick, and `span.express(vector)` finds such a selector.
 """
 
 from collections.abc import Iterator, Sequence
@@ -49,6 +57,7 @@ class Scheme(NamedTuple):
 
     @property
     def tests(self) -> int:
+        """How many guesses there are in all the traps together."""
         return sum(sphere_volume(len(trap.inside), trap.guessed) for trap in self.traps)
 
 
@@ -90,14 +99,14 @@ def _schemes(code: Code) -> Iterator[Scheme]:
 
 
 @lru_cache(maxsize=8)
-def _scheme(code: Code) -> Scheme:
+def _best_scheme(code: Code) -> Scheme:
     return min(_schemes(code), key=lambda scheme: scheme.tests)
 
 
 def _cost(code: Code) -> int | None:
     if code.t < 2 or code.patterns or code.k > LONGEST_MESSAGE:
         return None
-    cost = _scheme(code).tests * code.r * GATES_FOR_EACH_BIT
+    cost = _best_scheme(code).tests * code.r * GATES_FOR_EACH_BIT
     return cost if cost <= MOST_GATES else None
 
 
@@ -138,7 +147,7 @@ def _trap(
 def _build(job: Job) -> Correction:
     code, network = job.code, job.network
     network.docs.update(_DOCS)
-    scheme = _scheme(code)
+    scheme = _best_scheme(code)
     columns = list(code.wiring.error_syndromes)
     syndrome = list(job.syndrome)
     if scheme.extended:

@@ -1,4 +1,9 @@
-"""Logic that counts ones. A bit here is an int that names a signal of the `Network`."""
+"""Logic that counts ones.
+
+Each bit, given or returned, is a literal: an int that names a signal of the `Network`. A cell is
+one LUT or gate, with at most `arity` inputs. A bit's level is the number of cells on the longest
+path to it, so the earliest has the lowest.
+"""
 
 import heapq
 from collections.abc import Sequence

@@ -1,6 +1,13 @@
 """Arithmetic in GF(2^m) on vectors of literals.
 
 An element is a polynomial in a, the field's generator. Its literals come lowest power first.
+
+A literal is an int that names one signal of the `Network`, or its inverse; 0 and 1 are the
+constants. A cell is one LUT or gate, with at most `arity` inputs. A constant of the field, such as
+a `factor` or the argument of a `function`, is a plain number whose bit i is the coefficient of a^i.
+
+A linear map is given by `images`, the value for each input bit alone. `row_masks` turns those into
+a mask of inputs for each output bit, and `multiply` builds the XORs of those inputs.
 """
 
 from collections.abc import Callable, Sequence
@@ -49,7 +56,10 @@ class Arithmetic:
     def unreduced(
         self, name: str, pairs: Sequence[tuple[Element, Element]], plus: Element = ()
     ) -> list[int]:
-        """The sum of the products of these pairs of polynomials, and of `plus`."""
+        """The sum of the products of these pairs of polynomials, and of `plus`.
+
+        The result is its coefficients, lowest first, not yet taken modulo the field's polynomial.
+        """
         network = self.network
         network.describe(name, "A product of polynomials, before it is reduced.")
         products_in_a_cell = network.target.arity // 2
@@ -133,6 +143,7 @@ class Arithmetic:
         ones, power = 1, list(y)
 
         def times(shift: int, factor: Element) -> list[int]:
+            """The next `power`: the present one, squared `shift` times, times `factor`."""
             step = f"{name}_step{ones + shift}"
             meaning = "In step N, the divisor to the power 2^N - 1"
             self.network.describe(f"{step}_squared", "The step before, squared once or more.")

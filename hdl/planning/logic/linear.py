@@ -1,6 +1,13 @@
 """Multiplying by a constant matrix: XOR trees that share terms.
 
 A matrix is given as masks, one for each row. Bit j of a mask says whether input j is in that sum.
+
+A literal is an int that names one signal of the `Network`, or its inverse; 0 and 1 are the
+constants. A cell is one LUT or gate, with at most `arity` inputs. A level is one cell of delay.
+`network.gather` joins literals under one operator until at most a given number are left.
+
+The optimiser in planning/xors finds the sums to share. Its `Problem` has the matrix by `columns`:
+for each input, the mask of the rows that it feeds.
 """
 
 from collections.abc import Sequence
@@ -35,7 +42,8 @@ def steps_for(problem: Problem, steps_for_each_input: int) -> int:
 
 
 @lru_cache(maxsize=32)
-def _optimised(problem: Problem, steps_for_each_input: int) -> list[tuple[int, ...]]:
+def _optimised_children(problem: Problem, steps_for_each_input: int) -> list[tuple[int, ...]]:
+    """For each row, input and shared sum, numbered in that order: the nodes that it XORs."""
     return anneal(best_start(problem), steps_for(problem, steps_for_each_input))
 
 
@@ -150,7 +158,9 @@ def _shared_terms(
     if arity == 2:
         depth += 1
     steps_for_each_input = int(effort * STEPS_FOR_EACH_INPUT[network.target.name])
-    children = _optimised(Problem(rows, columns, levels, arity, depth), steps_for_each_input)
+    children = _optimised_children(
+        Problem(rows, columns, levels, arity, depth), steps_for_each_input
+    )
     # In the optimiser's graph, the inputs are numbered after the rows.
     built = {rows + place: literals[j] for place, j in enumerate(used)}
 

@@ -1,6 +1,10 @@
 """A plan of logic: named inputs, a graph of small cells, named outputs.
 
 A cell is what one LUT or one gate can compute. The target's `arity` is the most inputs it has.
+
+A literal is an int that names a node's value: twice the node's number, plus 1 if inverted. The
+literals 0 and 1 are the constants. A formula is a literal, or a tuple of an operator and its
+operands, such as `("^", 4, 6)`.
 """
 
 from __future__ import annotations

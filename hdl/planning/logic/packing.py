@@ -1,4 +1,10 @@
-"""Folding cells into their readers: to save LUTs, or to make plain logic read well."""
+"""Folding cells into their readers: to save LUTs, or to make plain logic read well.
+
+A network's nodes are its inputs, cells and registers, and an `index` is a node's number. A cell is
+a formula over literals, each of which names a node or its inverse. To fold a cell is to write its
+formula into those that read it. A `kept` cell stays one LUT or gate in synthesis; a target that
+`keeps` is a LUT target.
+"""
 
 from collections import defaultdict
 

@@ -1,4 +1,9 @@
-"""Cutting a network into stages of equal depth."""
+"""Cutting a network into stages of equal depth.
+
+A network's nodes are its inputs, cells (LUTs or gates) and registers. A literal is an int that
+names a node or its inverse. A node's level is the number of cells on the longest path to it, and
+the depth is the highest level. To pack is to merge cells into their readers.
+"""
 
 from functools import lru_cache, partial
 

@@ -1,4 +1,9 @@
-"""Logic that tells whether some bits spell a member of a set. The first bit is the lowest."""
+"""Logic that tells whether some bits spell a member of a set. The first bit is the lowest.
+
+Each bit, given or returned, is a literal: an int that names a signal of the `Network`. Values and
+the entries of tables are plain numbers. A cell is one LUT or gate, with at most `arity` inputs.
+`network.gather` joins literals under one operator until at most a given number are left.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -133,7 +138,10 @@ def _decomposed(
 def table_builders(
     bits: Sequence[int], table: Sequence[int], outputs: int
 ) -> list[Callable[[Network], list[int]]]:
-    """Ways to build a small look-up table, for `Network.smallest`: whole, in halves, in thirds."""
+    """Ways to build a small look-up table, for `Network.smallest`: whole, in halves, in thirds.
+
+    Each adds its logic to a network. Its result j, of `outputs`, is bit j of `table[value]`.
+    """
     count = len(bits)
     cuts: list[tuple[int, ...]] = [()]
     cuts += [(low, count - low) for low in range(2, count - 1) if abs(count - 2 * low) <= 4]
@@ -147,7 +155,10 @@ def is_zero(network: Network, name: str, bits: Sequence[int]) -> int:
 
 
 def cancel(network: Network, vectors: Sequence[Sequence[int]]) -> int:
-    """Whether the vectors sum to zero."""
+    """Whether the vectors sum to zero.
+
+    They are equally long, and are added bit by bit with XOR.
+    """
     network.describe("sum", "One bit of some of an equation's terms, added.")
     network.describe("agree", "Some bits of an equation's two sides agree.")
     network.describe("root", "All the bits of an equation's two sides agree.")

@@ -1,4 +1,10 @@
-"""The two products that set the pace of a parallel coder: by G, and by H."""
+"""The two products that set the pace of a parallel coder: by G, and by H.
+
+A matrix is given as masks, one for each row. Result i is the XOR of the word's bits that `masks[i]`
+selects, and of bit i of `constant`. Those bits and the results are literals: ints that name signals
+of the `Network`. A target that `keeps` has LUTs, and one that `is_timed` has two-input gates that
+are planned by their delays.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -40,7 +46,11 @@ def multiply_word(
 
 
 @lru_cache(maxsize=8)
-def _gates(rows: int, columns: tuple[int, ...]) -> Gates:
+def _plan_gates(rows: int, columns: tuple[int, ...]) -> Gates:
+    """For each row, input and inner gate, numbered in that order: the nodes that it XORs.
+
+    `columns` has, for each input, the mask of the rows that it feeds.
+    """
     levels = (0,) * len(columns)
     problem = Problem(rows, columns, levels, 2, least_depth(rows, columns, levels, 2))
     steps = max(steps_for(problem, TIMED_STEPS), LEAST_TIMED_STEPS * min(len(columns), 32))
@@ -55,7 +65,7 @@ def _timed_terms(
     The gates are kept, or synthesis would regroup them.
     """
     columns = {j: column for j, column in enumerate(row_masks(sums, len(word))) if column}
-    gates = _gates(len(sums), tuple(columns.values()))
+    gates = _plan_gates(len(sums), tuple(columns.values()))
     readers = Counter(child for pair in gates for child in pair)
     # In the optimiser's graph, the inputs are numbered after the rows.
     built = {len(sums) + place: word[j] for place, j in enumerate(columns)}

@@ -2,6 +2,15 @@
 
 The seed and the number of steps are fixed and all energies are integers, so the result is the same
 on every machine.
+
+A draft is a `SumGraph`: a network of XORs. Its nodes are numbered: the rows (its outputs), the
+inputs from `graph.rows` on, and the shared sums from `graph.first_sum` on. A row or a sum is the
+XOR of its `children`, and is one of their `parents`. A node's `reach` is the mask of the rows that
+it ends up in, and no move changes that.
+
+A cell is one LUT or gate, which XORs up to `arity` terms. A row is late if it is deeper than
+allowed, and `graph.excess` is 0 when none is. An `allowance` is the most energy that a change may
+add.
 """
 
 from collections.abc import Iterator

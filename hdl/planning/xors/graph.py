@@ -1,4 +1,8 @@
-"""A network of sums, kept so that the price of a change is known at once."""
+"""A network of sums, kept so that the price of a change is known at once.
+
+The network multiplies by a matrix over GF(2). A row is one output: the XOR of some inputs. A cell
+is one LUT or gate, which XORs up to `arity` terms, and a level is one cell of delay.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

@@ -1,4 +1,10 @@
-"""First drafts: cut the rows into bands, and sum once the inputs that agree within a band."""
+"""First drafts: cut the rows into bands, and sum once the inputs that agree within a band.
+
+A draft is a network of XORs, from which annealing starts. A row is one output, and a band is some
+adjacent rows. A node's `reach` is the mask of the rows that it feeds, and its parents are the rows
+and sums that read it. A cell is one LUT or gate, which XORs up to `arity` terms. A draft with
+`excess` is deeper than the problem allows.
+"""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -12,6 +18,8 @@ LARGE_MATRIX = 100_000
 
 
 class _Term(NamedTuple):
+    """An input or a sum, by its number in the graph, and how many cells deep it is."""
+
     level: int
     node: int
 

@@ -1,4 +1,9 @@
-"""Two-input sums against a deadline, with each gate slowed by what it drives."""
+"""Two-input sums against a deadline, with each gate slowed by what it drives.
+
+The nodes of a graph are numbered: the rows, the inputs from `rows` on, and the shared sums from
+`first_sum` on. A row or a sum is the XOR of its `children`, and is one of their `parents`. `cool`
+anneals a graph in place, and yields now and then while all rows are in time.
+"""
 
 import heapq
 from collections.abc import Iterable
@@ -87,6 +92,7 @@ class TimedGraph(SumGraph):
         self._retime(node)
 
     def _add_load(self, node: int, change: int) -> None:
+        """After a node's terms change: move a row's load by `change`, or time a sum anew."""
         if node < self.rows:
             super()._add_load(node, change)
             return
@@ -134,6 +140,8 @@ def _urgent_first(gates: Gates, times: list[int], rows: int) -> Gates:
 
     A cell's pins differ in load, and synthesis gives the first operand the lighter one. Operands
     that are equally urgent take turns.
+
+    `times` has when each node is ready, and the first `rows` nodes are the outputs.
     """
     # The length of the longest path through each node, worked out from the rows backwards.
     longest = times[:rows] + [0] * (len(gates) - rows)
