@@ -2,6 +2,10 @@
 
 Synthesis ignores such a list, and a simulator obeys it, so the two then disagree. This works on
 slang's syntax tree, as JSON. A symbol there is written as its address and its name: "1234 data".
+
+Each node of the tree is a dict with a `kind`. A `NamedValue` is a mention of a signal, and a
+`ProceduralBlock` is an `always` or the like. `signals` and `functions` map symbols to their
+declarations.
 """
 
 import re
@@ -42,6 +46,7 @@ def _symbol(declaration: Node) -> str:
 
 
 def _constant(expression: Node) -> int | None:
+    """The value of an expression that slang has worked out, such as `4'd9`, or else None."""
     match = re.fullmatch(r"(?:\d+'s?([bodh]))?([0-9a-f]+)", expression.get("constant", ""))
     if not match:
         return None
@@ -74,6 +79,7 @@ def _all_indices(signal: Node) -> frozenset[int] | None:
 
 
 def _uses(node: Node) -> Iterator[Use]:
+    """Every mention of a signal under the node."""
     selected: set[int] = set()
     for part in _descendants(node):
         is_select = part.get("kind") in ("ElementSelect", "RangeSelect")
@@ -124,6 +130,7 @@ def _sensitivity_list(block: Node) -> list[Node] | None:
 
 
 def _is_listed(use: Use, listed: list[Use], signal: Node) -> bool:
+    """Whether the `listed` mentions cover all that `use` reads of the declared `signal`."""
     selections = [entry.indices for entry in listed if entry.symbol == use.symbol]
     if None in selections:
         return True
@@ -150,6 +157,7 @@ def _left_out(block: Node, signals: dict[str, Node], functions: dict[str, Node])
 
 
 def _blocks_by_module(node: Node, module: str = "") -> Iterator[tuple[str, Node]]:
+    """Each procedural block under the node, after the name of the module that holds it."""
     if node.get("kind") == "InstanceBody":
         module = node["name"]
     if node.get("kind") == "ProceduralBlock":

@@ -1,4 +1,8 @@
-"""Elaborating someone else's Verilog or SystemVerilog into gates, with Yosys's slang front end."""
+"""Elaborating someone else's Verilog or SystemVerilog into gates, with Yosys's slang front end.
+
+This Yosys runs in a WebAssembly sandbox, which sees only the folders that are mounted in it. It
+works in a `scratch` folder, where `all.sv` includes the user's files.
+"""
 
 import json
 import os
@@ -53,7 +57,10 @@ endmodule
 
 
 def _plain(text: str, pattern: str, what: str) -> str:
-    """Users' words go into a script, so they must be able to mean nothing else there."""
+    """Users' words go into a script, so they must be able to mean nothing else there.
+
+    Returns `text` if it fits the pattern. `what` names such a text in the refusal.
+    """
     if not re.fullmatch(pattern, text):
         raise Refusal(f"{text[:80]!r} is no {what}.")
     return text
@@ -75,7 +82,7 @@ def _reachable(path: str, *, is_folder: bool = False) -> str:
     return _HOST + whole
 
 
-def _set_parameters() -> str:
+def _advice_on_parameters() -> str:
     return "set open parameters with " + either(command="--param NAME=VALUE", python="`params`")
 
 
@@ -91,13 +98,14 @@ def _complaint(log: str) -> str:
         "unknown module|unknown class or package|unknown package": "Name its file as well.",
         "No such file": f"Name the folder with {include}.",
         "unknown macro": f"Name the file that defines it first, or use {define}.",
-        "not a valid top-level": f"Check {option('top')}, and {_set_parameters()}.",
+        "not a valid top-level": f"Check {option('top')}, and {_advice_on_parameters()}.",
     }
     fitting = [hint for symptom, hint in hints.items() if re.search(symptom, text)]
     return "\n".join([text, *fitting])
 
 
 def _run(steps: str, scratch: Path) -> str:
+    """Run Yosys and return its log. `steps` ends the `read_slang` command, and may add others."""
     try:
         return run_tool("yosys", ["-p", f"{_FRONT_END} {steps}"], scratch, SECONDS, _MOUNTS)
     except subprocess.TimeoutExpired:
@@ -142,12 +150,13 @@ def _texts_to_try(files: Sequence[str], defines: Mapping[str, str]) -> Iterator[
 
 
 def _sole_top(log: str) -> str:
+    """The one top-level module that the front end's log lists."""
     listed = re.search(r"Top level design units:\n((?: +\S+\n)*)", log)
     tops = listed[1].split() if listed else []
     if len(tops) != 1:
         raise Refusal(
             f"The top-level modules in these files are: {', '.join(tops[:12]) or 'none'}. "
-            f"Name one with {setting(top='MODULE')}, and {_set_parameters()}."
+            f"Name one with {setting(top='MODULE')}, and {_advice_on_parameters()}."
         )
     return tops[0]
 

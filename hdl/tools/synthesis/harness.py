@@ -58,6 +58,7 @@ def harness(top: str, ports: list[PortInfo]) -> str:
 
 
 def _declarations(prefix: str, inputs: int, outputs: int) -> str:
+    """The harness's signals on one clock, for this many bits of the module's inputs and outputs."""
     return f"""\
   reg [{inputs}:0] {prefix}feeding;
   reg [{inputs - 1}:0] {prefix}inputs;
@@ -68,7 +69,10 @@ def _declarations(prefix: str, inputs: int, outputs: int) -> str:
 
 
 def _logic(prefix: str, inputs: int, outputs: int) -> str:
-    """The XOR with `swap` keeps synthesis from merging the inputs with the shift register."""
+    """The registers on one clock: `feed` shifts into the inputs, the outputs shift to `drain`.
+
+    The XOR with `swap` keeps synthesis from merging the inputs with the shift register.
+    """
     always = f"always @(posedge {prefix}clk)"
     feeding, results, draining = f"{prefix}feeding", f"{prefix}results", f"{prefix}draining"
     return f"""\

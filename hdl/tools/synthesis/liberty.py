@@ -1,4 +1,8 @@
-"""Reading a Liberty file as far as is needed to choose a driver and a load, and to add up areas."""
+"""Reading a Liberty file as far as is needed to choose a driver and a load, and to add up areas.
+
+A Liberty file describes a library of standard cells, in nested groups. A refusal here is the rest
+of a sentence that `read_liberty` starts with the file's name.
+"""
 
 import codecs
 import gzip
@@ -69,6 +73,7 @@ class _Group:
 
 
 def _number(text: str, what: str) -> float:
+    """The text as a finite number that is not negative. `what` names it in the refusal."""
     try:
         if 0 <= float(text) < math.inf:
             return float(text)
@@ -164,6 +169,7 @@ def _shown(name: str) -> str:
 
 
 def _library(text: str) -> Library:
+    """The library in a file's text, where each cell with an awkward name has got a plain one."""
     library = _parse(text)
     groups: dict[str, _Group] = {}
     # The text for the tools, in pieces, and how much of the file those cover.

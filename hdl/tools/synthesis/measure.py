@@ -1,4 +1,10 @@
-"""Measuring one Verilog module in one flow."""
+"""Measuring one Verilog module in one flow.
+
+A flow is a Yosys script, patterns for the types of its cells, and perhaps a command that places the
+result. In Yosys's JSON a module has `cells` by name. Each has a `type`, and `connections` from each
+pin to its bits, which are numbers of nets. The harness is a top level that gives each port a
+register, so that every path is timed.
+"""
 
 import json
 import re

@@ -50,7 +50,10 @@ def version() -> str:
 
 
 def _script(top: str, library: Library, clocks: Sequence[str]) -> str:
-    """One ideal clock drives all the clock ports. Without any, it only times inputs and outputs."""
+    """The Tcl that reports the longest path.
+
+    One ideal clock drives all the clock ports. Without any, it only times inputs and outputs.
+    """
     clock_ports = f"[get_ports {{{' '.join(clocks)}}}]" if clocks else ""
     drop_clocks = "".join(
         f"set inputs [lsearch -all -inline -not -exact $inputs [get_ports {clock}]]\n"

@@ -1,4 +1,7 @@
-"""Measuring the modules of a generated folder."""
+"""Measuring the modules of a generated folder.
+
+A flow is one way to synthesize, such as `ice40`. Each seed gives another placement.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -33,7 +36,10 @@ def tool_versions(results: Iterable[Measurement] = ()) -> dict[str, str]:
 
 
 def _record(design: Design, results: Sequence[Measurement], digest: str) -> None:
-    """Store the results in the folder. Each replaces any earlier one for its module and flow."""
+    """Store the results in the folder. Each replaces any earlier one for its module and flow.
+
+    `digest` is the hash that the design's files had before they were measured.
+    """
 
     def key(entry: Mapping[str, Any]) -> tuple[str, str, str | None]:
         return entry["module"], entry["flow"], entry.get("library")
