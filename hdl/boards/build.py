@@ -1,4 +1,8 @@
-"""From a code and a board to a bitstream, and onto the board."""
+"""From a code and a board to a bitstream, and onto the board.
+
+The bring-up design is a self-test of the code, with a console on the UART. `pipeline` is the number
+of register stages in its decoder, and `divide` slows the board's clock.
+"""
 
 import json
 import math
@@ -69,7 +73,7 @@ def _estimated_stages(code: Code, platform: Platform, divide: int) -> int:
     return min(int(seconds * platform.default_clk_frequency / divide), MAX_STAGES)
 
 
-def _variable(tool: str) -> str:
+def _environment_variable(tool: str) -> str:
     """The environment variable under which Amaranth looks for a tool."""
     return tool.upper().replace("-", "_")
 
@@ -81,7 +85,7 @@ def _installed(tool: str, variable: str) -> str | None:
 
 def _run_extra_step(tool: str, arguments: list[str], scratch: Path, progress: Progress) -> None:
     """Run a board's own tool, which adapts the bitstream to its programmer, if it is installed."""
-    path = _installed(tool, _variable(tool))
+    path = _installed(tool, _environment_variable(tool))
     if path is None:
         progress(f"{tool} is missing. Before loading, run: {shlex.join([tool, *arguments])}")
     elif subprocess.run([path, *arguments], cwd=scratch).returncode:
@@ -186,7 +190,11 @@ def check_programmer(board: type[Platform]) -> None:
         raise Refusal(f"This board needs its vendor's tools. {only_build} to get a build plan.")
     if board.toolchain_program is Platform.toolchain_program:
         raise Refusal(f"{board.__name__} names no programmer. {only_build}, and use your own.")
-    needed = [(_variable(tool), tool) for tool in platform.required_tools if tool not in PACKAGES]
+    needed = [
+        (_environment_variable(tool), tool)
+        for tool in platform.required_tools
+        if tool not in PACKAGES
+    ]
     own_programmer = programmer(platform)
     if own_programmer is not None:
         needed.append(own_programmer)

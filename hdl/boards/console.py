@@ -1,4 +1,9 @@
-"""The board's side of the protocol."""
+"""The board's side of the protocol.
+
+A request is a command's letter, hex digits and a line end; protocol.py has the commands. A command
+`takes` an argument of some bits, and `gives` fields of some bits each. Bytes arrive on `i` and
+leave on `o`. The output `next` pulses to move the self-test on to its next number of errors.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -94,7 +99,11 @@ class Console(wiring.Component):
     def _reply(
         self, m: Module, run: Mapping[str, Signal], refuse: Signal, fields: Mapping[str, Any]
     ) -> None:
-        """Send a command's letter, its fields in hex and a line feed."""
+        """Send a command's letter, its fields in hex and a line feed.
+
+        `run` has a pulse for each command, and `refuse` is that for nonsense. `fields` has the
+        value of every field by its name.
+        """
         replies = {}
         for name, command in self._commands.items():
             parts = [_whole_digits(fields[field], width) for field, width in command.gives.items()]

@@ -1,4 +1,8 @@
-"""The whole bring-up design, apart from any board's pins."""
+"""The whole bring-up design, apart from any board's pins.
+
+The self-test sends words with injected errors through an encoder and a decoder. The panel is the
+LEDs and the button. The console answers a host's requests over the UART.
+"""
 
 from typing import Any
 

@@ -24,6 +24,7 @@ class Panel(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
+        # Clocks until the next tick, and the ticks so far. Bit 6 of those changes every second.
         wait = Signal(range(self._clocks_a_tick), init=self._clocks_a_tick - 1)
         ticks = Signal(range(4 * TICKS_A_SECOND))
         m.d.sync += [self.tick.eq(wait == 0), wait.eq(Mux(wait == 0, wait.init, wait - 1))]

@@ -22,7 +22,10 @@ def most_errors(code: Code) -> int:
 
 
 def _lfsr(m: Module, name: str, taps: tuple[int, int], step: Value | int) -> Signal:
-    """A pseudo-random register, which moves on wherever `step` is 1."""
+    """A pseudo-random register, which moves on wherever `step` is 1.
+
+    `taps` are the exponents a and b of its polynomial x^a + x^b + 1.
+    """
     state = Signal(taps[0], init=0x2B5A17, name=name)
     with m.If(step):
         m.d.sync += state.eq(Cat(state[taps[0] - 1] ^ state[taps[1] - 1], state))
@@ -115,6 +118,7 @@ class SelfTest(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         link = self.link
+        # `alive` says that a word or a restart has come since the last tick.
         restart, alive = Signal(), Signal()
         m.submodules.link = ResetInserter(restart)(link)
         m.d.sync += restart.eq(self.step)
