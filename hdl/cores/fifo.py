@@ -1,4 +1,8 @@
-"""The ECC FIFO."""
+"""The ECC FIFO.
+
+A beat is a word of the output stream together with its flags. The base class connects `beats` to
+the members `o`, `corrected` and `uncorrectable`.
+"""
 
 from typing import Any
 

@@ -1,4 +1,13 @@
-"""A planned network as Amaranth statements."""
+"""A planned network as Amaranth statements.
+
+A network's nodes are its input bits, cells (LUTs or gates) and pipeline registers. An `index` is a
+node's number, node 0 is the constant 0, and `values` maps nodes to their Amaranth values. A literal
+is twice a node's number, plus 1 if inverted. A formula is a literal, or a tuple of an operator and
+its operands, such as `("^", 4, 6)`.
+
+A kept cell becomes a submodule, so that synthesis leaves it whole. A node is live if an output
+depends on it. A bank is the one-bit registers that are printed as one vector.
+"""
 
 import hashlib
 import re
@@ -191,7 +200,7 @@ def wire_network(
         for bit, index in enumerate(bank):
             values[index] = register[bit]
     for signal, driver in named_wires(network, values):
-        m.d.comb += signal.eq(_kept(m, driver) if isinstance(driver, Lut) else driver)
+        m.d.comb += signal.eq(_add_kept_cell(m, driver) if isinstance(driver, Lut) else driver)
     for register, bank in registers:
         register.attrs["doc"] = _register_comment(network, bank, values)
         with m.If(enable):
@@ -218,6 +227,7 @@ def _register_banks(network: Network) -> dict[str, list[int]]:
 
 
 def _stage(network: Network, register: int) -> int:
+    """The pipeline stage of a register, whose node is named `stage1`, `stage2` and so on."""
     return int(network.nodes[register].name.removeprefix("stage"))
 
 
@@ -291,7 +301,7 @@ def _lut(formula: Formula, values: Mapping[int, Value]) -> Lut:
     return Lut(over_pins, [values[node] for node in reads])
 
 
-def _kept(m: Module, lut: Lut) -> Value:
+def _add_kept_cell(m: Module, lut: Lut) -> Value:
     """Add the cell to the module as a submodule, and return its output."""
     cell = KeptCell(lut.formula)
     m.submodules += cell

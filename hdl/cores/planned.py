@@ -1,4 +1,8 @@
-"""What the parallel encoder and decoder share."""
+"""What the parallel encoder and decoder share.
+
+A plan is a `Network`: the logic as a graph of LUTs or gates, with named inputs and outputs. A
+subclass gives its own in `_plan`.
+"""
 
 from typing import Any
 

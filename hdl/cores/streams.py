@@ -1,4 +1,9 @@
-"""The encoder and the decoder on streams of whole words, with back-pressure."""
+"""The encoder and the decoder on streams of whole words, with back-pressure.
+
+A beat is a word of the output stream together with `last` and any flags. The base class
+`BeatSource` connects `beats` to the members `o`, `last` and so on. A `Skid` is the output register
+with its spare one, and all before it must wait while its `has_room` is 0.
+"""
 
 from typing import Any
 

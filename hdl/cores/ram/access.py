@@ -1,6 +1,9 @@
 """The shape of a RAM, and what its parts pass to each other.
 
 An access is one use of one word: a user's request, or a step of the fill or of the scrubber.
+
+The fill writes zero to every word after reset. The scrubber reads the words in turn, and writes
+back those that it corrects.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""Which access enters the RAM on this clock: a request, or a step of the fill or the scrubber."""
+"""Which access enters the RAM on this clock: a request, or a step of the fill or the scrubber.
+
+An access is one use of one word: a user's request, or a step of the fill (which zeroes the RAM
+after reset) or of the scrubber (which reads words in turn to mend them). The sweeper asks for those
+steps. `mask` has a bit for each byte that the access writes. An access is `whole` if it needs
+nothing from the array: it has every byte, or its address is past the end. `ACCESS_FIELDS` in
+access.py describes the other members of `new`.
+"""
 
 from typing import Any
 

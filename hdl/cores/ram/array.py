@@ -1,4 +1,8 @@
-"""The RAM's connection to its array of words, which is inside it or outside."""
+"""The RAM's connection to its array of words, which is inside it or outside.
+
+`stages` holds the accesses (reads and writes) that are under way. Its `lands` says that the one
+whose word is due now did read the array. A `Landing` queues such words while the RAM is stalled.
+"""
 
 from typing import NamedTuple
 
@@ -35,7 +39,7 @@ def array_signature(plan: Plan) -> wiring.Signature:
 
 
 def connect_own_array(m: Module, plan: Plan, array: memory.Memory, use: ArrayUse) -> Value:
-    """Returns the word that was read."""
+    """Drive the ports of an array inside the RAM, and return the word that was read."""
     m.submodules.array = array
     reader = array.read_port()
     writer = array.write_port()
@@ -56,7 +60,7 @@ def connect_own_array(m: Module, plan: Plan, array: memory.Memory, use: ArrayUse
 def connect_outside_array(
     m: Module, plan: Plan, pins: wiring.PureInterface, use: ArrayUse, stages: Stages
 ) -> Value:
-    """Returns the word that was read for the access whose turn it is."""
+    """Drive the array's pins, and return the word that was read for the access that is due."""
     m.d.comb += pins.write_data.eq(use.write_data)
     if plan.ports == 1:
         m.d.comb += [

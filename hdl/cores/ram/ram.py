@@ -1,4 +1,15 @@
-"""The ECC RAM, from its parts: admit, read, decode, merge, and write back."""
+"""The ECC RAM, from its parts: admit, read, decode, merge, and write back.
+
+An access is one use of one word: a user's request, or a step of the fill (which zeroes the RAM
+after reset) or of the scrubber (which reads words in turn to mend them). `Admission` picks the
+`new` one. `Stages` carries it while its word is read and decoded. `Result` holds it once it is
+finished, and sets `store` if its word is to be written. All of them move on a clock where `advance`
+is 1.
+
+An access is `whole` if it needs nothing from the array: it has every byte, or its address is past
+the end. An `exclusive` one is a write that later requests must wait for. `Plan`, in access.py, says
+which of these features a RAM has.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -201,6 +212,7 @@ class EccRam(wiring.Component):
         return self.has_async_reset and self.memory is not None
 
     def _admit(self, m: Module, admission: Admission, result: Result, advance: Value) -> None:
+        """Connect the request to `admission`, and tell that when an access may enter."""
         plan = self._plan
         asked = self.request.payload
         for name in ("write", "address", "data", "mask"):
@@ -281,6 +293,7 @@ class EccRam(wiring.Component):
         pattern = documented(self.code.n, INJECT_PATTERN, doc, reset_less=True)
         with m.If(admission.new.exclusive):
             m.d.sync += pattern.eq(requested)
+        # With one port, a full write is stored as it enters, so it takes the request's own bits.
         at_once = Mux(admission.new.answers, requested, 0) if self._plan.ports == 1 else 0
         return codeword ^ Mux(result.exclusive, pattern, at_once)
 
@@ -297,7 +310,10 @@ class EccRam(wiring.Component):
     def _connect_array(
         self, m: Module, new_address: Value, stages: Stages, writes: Value, codeword: Value
     ) -> Value:
-        """Returns the word that was read for the access whose turn it is."""
+        """Store `codeword` if `writes` is 1, and read at `new_address` if that access needs it.
+
+        Returns the word that was read for the access whose turn it is to be decoded.
+        """
         reads = stages.reads
         if not self._hides_reset:
             reads = unless_reset(reads)

@@ -1,4 +1,11 @@
-"""The last stage: the word after an access, which is answered and stored."""
+"""The last stage: the word after an access, which is answered and stored.
+
+An access is one read or write of a word, and its `mask` has a bit for each byte that it writes. An
+access is `whole` if it needs nothing from the array: it has every byte, or its address is past the
+end. An `exclusive` one is a write that later requests must wait for. A `stale` one has read a word
+that was overwritten since. `by_byte(select, a, b)` takes each byte from a where `select` has a 1,
+and else from b.
+"""
 
 from typing import Any
 
@@ -111,6 +118,10 @@ class Result(wiring.Component):
         return old.valid & stores
 
     def _merge_before_register(self, m: Module, stores: Value) -> None:
+        """Drive `data` and `store`, with written and read bytes joined before the register.
+
+        `stores` says that the oldest access has a word to store.
+        """
         old, found = self.old, self.found
         own = Mux(found.uncorrectable, 0, old.mask) | old.whole.replicate(self._plan.lanes)
         own = named_wire(m, "own_bytes", OWN_BYTES, own)
@@ -119,6 +130,10 @@ class Result(wiring.Component):
             m.d.sync += self.store.eq(stores)
 
     def _merge_after_register(self, m: Module, stores: Value) -> None:
+        """Drive `data` and `store`, with written and read bytes joined after their registers.
+
+        `stores` says that the oldest access has a word to store, unless it proves uncorrectable.
+        """
         old = self.old
         doc = "The finished access has a word to store, unless it is uncorrectable."
         would_store = documented(1, "would_store", doc)

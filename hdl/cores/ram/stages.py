@@ -1,4 +1,10 @@
-"""The accesses that wait for the array and the decoder, one in each stage."""
+"""The accesses that wait for the array and the decoder, one in each stage.
+
+An access is one read or write of a word, here a dict of its fields. Its `mask` has a bit for each
+byte that it writes. An access is `whole` if it needs nothing from the array: it has every byte, or
+its address is past the end. It is `stale` once its word was overwritten after it read.
+`ACCESS_FIELDS` in access.py describes every field.
+"""
 
 from typing import Any
 
