@@ -94,6 +94,7 @@ class Algebra:
         return (mask & ~1) | self.nodes[node].support
 
     def _new(self, node: Node) -> Value:
+        """Adds the node, and returns the value that is just that node."""
         self.nodes.append(node)
         return 0, len(self.nodes) - 1
 

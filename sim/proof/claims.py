@@ -1,4 +1,9 @@
-"""Deciding claims: by algebra where it suffices, then by trying every syndrome, then by SAT."""
+"""Deciding claims: by algebra where it suffices, then by trying every syndrome, then by SAT.
+
+A claim is one statement about a module, and a finding is the verdict on it. A `Value` is a Boolean
+function of the variables. A setting gives each variable a value, and a mask selects some of them:
+both are ints with bit i for variable i (see `algebra.py`).
+"""
 
 import time
 from collections.abc import Callable, Sequence
@@ -78,6 +83,7 @@ class _Decision:
         del self._open[name]
 
     def _satisfy(self, value: Value, deadline: float) -> int | None:
+        """A setting that makes the value 1, or None if there is none. Raises `OutOfTime`."""
         require_extra("prove", "pysat")
         from blockcoder.sim.proof.sat import satisfy
 
@@ -101,6 +107,10 @@ class _Decision:
                     self._broken(name, setting)
 
     def by_rarity(self, deadline: float, search_until: float = 0) -> None:
+        """Tries the few syndromes on which the logic acts, and gives all others to SAT.
+
+        The slow search for more such syndromes ends at the time `search_until`.
+        """
         for name, broken in list(self._open.items()):
             setting, rest = split(self._algebra, broken, self._syndrome, search_until)
             if setting is not None:
@@ -111,6 +121,7 @@ class _Decision:
                         self._proved(name, "by trying the rare syndromes, and SAT for the rest")
 
     def by_exhaustion(self, deadline: float) -> None:
+        """Tries every syndrome, with the other variables fixed at random."""
         if not self._open:
             return
         algebra, syndrome = self._algebra, self._syndrome

@@ -1,4 +1,8 @@
-"""Computing some values from the nodes that they need, in any arithmetic that has AND and XOR."""
+"""Computing some values from the nodes that they need, in any arithmetic that has AND and XOR.
+
+A value is a pair `(mask, node)`: the XOR of the variables in the mask, and of the node with that
+number. A node is an AND (`&`), an XOR (`^`) or a table look-up (`in`). `algebra.py` defines them.
+"""
 
 from collections.abc import Callable, Sequence
 from operator import and_, xor

@@ -1,4 +1,10 @@
-"""Evaluating values: for one setting of the variables, or for all settings of a few of them."""
+"""Evaluating values: for one setting of the variables, or for all settings of a few of them.
+
+A setting gives each variable a value, and a mask selects some of them: both are ints with bit i for
+variable i. Bit 0 of a mask is the constant 1. A table, or `in` node, is 1 where the variables in
+its `support`, which start at `left`, spell a number in the array `right`. See `algebra.py` for
+values and nodes, and `Cone.compute` for `add_linear` and `member`.
+"""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -66,6 +72,7 @@ def seconds_to_exhaust(algebra: Algebra, values: Sequence[Value], varied: int) -
 
 
 def _packed(bits: Any) -> Any:
+    """An array of single bits as 64-bit words, lowest bit first."""
     return numpy.packbits(bits.astype(bool), bitorder="little").view(numpy.uint64)
 
 
@@ -125,6 +132,7 @@ class _Sweep:
         return [self._first_setting(bits, fixed) for bits in results]
 
     def _first_setting(self, bits: Any, fixed: int) -> int | None:
+        """The setting that the lowest 1 of a result stands for, or None if it has no 1."""
         if not bits.any():
             return None
         count = next(ones(int.from_bytes(bits.tobytes(), "little")))

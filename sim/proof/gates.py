@@ -57,6 +57,7 @@ class Gates:
             self._add_cell(cell)
 
     def _drive(self, nets: list[Net]) -> None:
+        """Notes that these nets have a driver. Raises `Unfit` if one has a driver already."""
         if not self._driven.isdisjoint(nets):
             raise Unfit("a net has two drivers")
         self._driven.update(nets)

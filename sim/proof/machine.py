@@ -1,4 +1,8 @@
-"""Running a netlist on symbols in place of bits."""
+"""Running a netlist on symbols in place of bits.
+
+A symbol is a `Value`: a Boolean function of the `Algebra`'s variables. A new variable stands for
+any value. A net is a wire's number, or one of the constants "0", "1" and "x".
+"""
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -66,6 +70,7 @@ class Machine:
         self.state = {q: self._value(d) for q, d in self.netlist.flip_flops.items()}
 
     def _value(self, net: Net) -> Value:
+        """A net's value on this clock. One that nothing drives gets a new variable."""
         value = self._values.get(net)
         if value is None:
             gate = self.netlist.gates.get(net)
@@ -76,7 +81,10 @@ class Machine:
         return value
 
     def _gate(self, kind: str, first: Net, second: Net = None, third: Net = None) -> Value:
-        """A gate's output. Where its first input settles that, the others are never looked at."""
+        """A gate's output. Where its first input settles that, the others are never looked at.
+
+        A MUX gives `second` if `first` is 1, and else `third`.
+        """
         algebra = self.algebra
         a = self._value(first)
         if kind == "BUF":

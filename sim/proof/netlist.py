@@ -1,4 +1,8 @@
-"""Reading a generated module with Yosys, and checking that it is fit for a proof."""
+"""Reading a generated module with Yosys, and checking that it is fit for a proof.
+
+A net is a wire's number, or one of the constants "0", "1" and "x". `Unfit` says that the module is
+at fault, and `Unreadable` only that the proof cannot work on it. See `gates.py` for the tables.
+"""
 
 import json
 from collections.abc import Sequence
@@ -58,6 +62,7 @@ def _may_be_x(cell: Any, has_arrays: bool) -> bool:
 def _read_with_yosys(
     design: Design, module: ModuleInfo, has_arrays: bool, kept: Sequence[str]
 ) -> _Modules:
+    """The file's modules. `has_arrays` and `kept` are as in `Netlist.of`."""
     script = _SCRIPT.format(
         top=module.name,
         keep="".join(f"setattr -set keep_hierarchy 1 {module.name}/c:{part}; " for part in kept),
@@ -140,11 +145,13 @@ class Netlist(Gates):
             raise Unfit(f"it has {loop or 'a combinational loop'}") from None
 
     def _new_gate(self, kind: str, *operands: Net) -> Net:
+        """Adds a gate, and returns the net that it drives."""
         output = next(self._unused_nets)
         self.gates[output] = (kind, *operands)
         return output
 
     def _add_cell(self, cell: Any) -> None:
+        """Takes flip-flops with an asynchronous reset too, which `Gates` does not know."""
         if cell["type"] not in _ASYNCHRONOUS:
             super()._add_cell(cell)
             return

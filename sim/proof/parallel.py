@@ -1,4 +1,10 @@
-"""The claims about the parallel encoder and decoder, combinational or pipelined."""
+"""The claims about the parallel encoder and decoder, combinational or pipelined.
+
+A `Claim` has a name, a Boolean function that is 1 where it is broken, and a function that describes
+a setting (a value for each variable) which breaks it. `Claims` pairs a list of them with the
+variables of the syndrome, if there is one. A `Machine` runs the gates on such functions: it starts
+in any state, and an input that is left out takes any value.
+"""
 
 from typing import Any
 
@@ -109,6 +115,7 @@ def _pipeline_claims(design: Design, netlist: Netlist, algebra: Algebra) -> list
 
 
 def _encoder_claims(design: Design, netlist: Netlist, algebra: Algebra, valid: Ports) -> Claims:
+    """`valid` holds the value of `in_valid` as the word enters, or is empty to allow any."""
     message = algebra.variables(design.code.k, linear=True)
     machine = _pass_one_word(design, netlist, algebra, {"message": message, **valid})
     wanted = {"codeword": encoded(algebra, design.code, message)}
@@ -117,6 +124,7 @@ def _encoder_claims(design: Design, netlist: Netlist, algebra: Algebra, valid: P
 
 
 def _decoder_claims(design: Design, netlist: Netlist, algebra: Algebra, valid: Ports) -> Claims:
+    """`valid` holds the value of `in_valid` as the word enters, or is empty to allow any."""
     received, outputs, cases = decoding(algebra, design.code, design.options.flags == "fast")
     machine = _pass_one_word(design, netlist, algebra, {"received": received, **valid})
     syndrome = outputs.pop("syndrome")

@@ -1,4 +1,8 @@
-"""What `prove` needs to know of the proof of one kind of module."""
+"""What `prove` needs to know of the proof of one kind of module.
+
+A claim is one statement about a module, and a finding is the verdict on it (see `claims.py`). A
+doubt is a reason, in words, why a claim can fail but not pass.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial

@@ -5,6 +5,11 @@ space. Those spaces, and the entries of the tables, are the *rare* syndromes, an
 every other syndrome these ANDs are 0, and the little logic that is then left can go to SAT.
 
 A syndrome is a number here. The variables that spell it lie side by side, from `first` up.
+
+A value is a pair `(mask, node)`: the XOR of the variables in the mask, whose bit 0 is the constant
+1, and of a node. It is linear if the node is 0. A node is an AND (`&`), an XOR (`^`) or a table
+(`in`), whose `right` lists the syndromes that make it 1. A cone is the nodes that a value needs,
+and a setting is an int with bit i for variable i. `algebra.py` defines them all.
 """
 
 import time
@@ -55,6 +60,7 @@ def _solve(masks: list[int], first: int, width: int) -> tuple[int | None, list[i
 
 
 def _as_int(bits: Any) -> int:
+    """The int whose bit i is 1 where entry i of the array is not 0."""
     return int.from_bytes(numpy.packbits(bits != 0, bitorder="little").tobytes(), "little")
 
 

@@ -2,6 +2,11 @@
 
 Every received word is a codeword plus one fixed representative of its syndrome. With the message
 and the syndrome as the variables, the message drops out of every sound decoder.
+
+A symbol is a `Value` of `algebra.py`, and a word is a list of them, lowest bit first. The offset is
+the constant that is XORed onto every codeword. The patterns are the errors that a code corrects
+beyond those of up to t symbols. Fast flags are an option under which a decoder need only flag the
+errors that the code is sure to detect. `model/wiring.py` defines the masks of `code.wiring`.
 """
 
 from collections.abc import Iterable, Sequence
@@ -63,7 +68,8 @@ def encoded(algebra: Algebra, code: Code, message: Sequence[Value]) -> list[Valu
     if isinstance(code.form, Matrices):
         return multiplied(algebra, message, wiring.codeword_masks, wiring.offset)
     # A long code has no G. A mask over the message, shifted, is a mask over the variables.
-    first_variable = message[0][0].bit_length() - 1
+    mask_of_first_bit, _ = message[0]
+    first_variable = mask_of_first_bit.bit_length() - 1
     checks = [(mask << first_variable, 0) for mask in wiring.check_masks]
     word = [*message, *checks] if code.bit_order == "lsb" else [*checks, *message]
     return plus_constant(word, wiring.offset)
@@ -74,7 +80,9 @@ def _at_most(algebra: Algebra, bits: Sequence[Value], limit: int) -> Value:
 
     Full adders count them, one binary digit of the count after another, lowest first.
     """
+    # Whether the digits of the count so far spell no more than those of the limit.
     fits = ONE
+    # The bits still to count, each worth 2^place.
     column = list(bits)
     for place in range(len(bits).bit_length()):
         digit = ZERO

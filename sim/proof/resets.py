@@ -2,6 +2,10 @@
 
 A proof looks only at clock edges. It could not tell a synchronous reset from an asynchronous one,
 so this is read from the structure of the netlist.
+
+A net is a wire's number, or one of the constants "0", "1" and "x". A flip-flop is known by the net
+that it drives. `gates.gates[net]` is the kind of the gate that drives a net, followed by its
+inputs.
 """
 
 from typing import Any, NamedTuple
@@ -37,7 +41,10 @@ def _level_that_raises(gates: Gates, net: Net, port: str) -> int | None:
 
 
 def _reset_of(gates: Gates, flip_flop: Net, port: str) -> Reset | None:
-    """A synchronous reset is a last multiplexer that the port switches to a constant."""
+    """How the port resets this flip-flop, or None if it does not.
+
+    A synchronous reset is a last multiplexer that the port switches to a constant.
+    """
     if flip_flop in gates.asynchronous_resets:
         active, value = gates.asynchronous_resets[flip_flop]
         level = _level_that_raises(gates, active, port)

@@ -1,4 +1,8 @@
-"""Asking a SAT solver for a setting that makes a value 1."""
+"""Asking a SAT solver for a setting that makes a value 1.
+
+A value is a Boolean function of the algebra's variables. A setting gives each variable a value, and
+a mask selects some of them: both are ints with bit i for variable i. See `algebra.py`.
+"""
 
 import time
 from functools import cache
@@ -66,6 +70,7 @@ class _Encoding:
         return self.xor(self.sum(low), self.sum(high))
 
     def add_linear(self, literal: int, mask: int) -> int:
+        """The XOR of the literal, the variables in the mask, and 1 if the mask has bit 0."""
         result = self.xor(self.sum(mask & ~1), literal)
         return -result if mask & 1 else result
 
@@ -79,6 +84,7 @@ class _Encoding:
         return self.all(low, high)
 
     def member(self, node: Node) -> int:
+        """Whether the variables of a table's node spell one of its numbers."""
         _, first, numbers, support = node
         misses = [-self.equals(first, support.bit_count(), int(number)) for number in numbers]
         return -self.all(*misses)

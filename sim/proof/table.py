@@ -2,6 +2,9 @@
 
 A decoder may be built from `Code.syndrome_table()`, so a fault in that would be in both. Each row
 is therefore checked here against H and the code's promise, and the rows are counted.
+
+A row is a pair (syndrome, error), with a 1 in the error for each wrong bit. The code promises to
+correct the errors of up to t symbols, and the further ones that it lists as its `patterns`.
 """
 
 from array import array

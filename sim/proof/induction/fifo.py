@@ -1,4 +1,9 @@
-"""The FIFO: the chosen word leaves as whatever the proved decoder makes of what the array gave."""
+"""The FIFO: the chosen word leaves as whatever the proved decoder makes of what the array gave.
+
+The chosen word is the one word, which may be any, that the `Queue` follows. `__init__.py` defines
+promises, facts, ghosts and `now`, and `bits.py` the operations on words. A `Known` is a message
+with a flag, `holds`, which is 0 while nothing is known of the word.
+"""
 
 from functools import partial
 
@@ -77,8 +82,10 @@ def _promise_pace(now: Clock, depth: int, full: Word) -> None:
 
 
 def _rule(design: Design, now: Clock) -> None:
+    """Adds all the promises of one clock to `now`, and the facts that prove them."""
     code, depth, pipeline = design.code, design.options.fifo_depth, design.options.pipeline
     queue = Queue(now, capacity=depth + pipeline + 2, latency=pipeline + 3)
+    # The message of the chosen word, as it entered.
     value = now.ghost("value", code.k)
     now.set("value", pick(queue.follows, value, now.word("in_data")))
     # What the decoder makes of the chosen word: which bits of its message are wrong, which is none
@@ -86,6 +93,7 @@ def _rule(design: Design, now: Clock) -> None:
     outcome = now.ghost("outcome", code.k + 2)
     wanted = flipped(value, outcome)
 
+    # What the array last gave. If the ghost "read" is 1, that is the chosen word, of this message.
     word_read = now.ghost("word", code.n)
     message_read = now.ghost("message", code.k)
     read = Known(
@@ -127,8 +135,10 @@ def _rule(design: Design, now: Clock) -> None:
 
 
 def system(kind: Kind, design: Design) -> System:
+    """The rule for one clock, and the length of the longest run to search for a fault."""
     options = design.options
-    return System(partial(_rule, design), 2 * options.pipeline + 10 + min(options.fifo_depth, 16))
+    horizon = 2 * options.pipeline + 10 + min(options.fifo_depth, 16)
+    return System(partial(_rule, design), horizon)
 
 
 PROOF = Proof(by_induction(system, CODERS, has_arrays=True), first_revision=2)

@@ -9,5 +9,5 @@ RELEASE_2 = {CLOCKS_TO_SCRUB: "wait_1"}
 
 
 def register(now: Clock, instance: str, name: str) -> Word:
-    """The register that the core calls `name`, in an instance such as `admission.sweep`."""
+    """The value, on the clock `now`, of a core's register in an instance like `admission.sweep`."""
     return now.word(f"{instance}.{name}", f"{instance}.{RELEASE_2.get(name, name)}")

@@ -1,4 +1,10 @@
-"""The coders and the array as a proof sees them: by what they promise, and for one address."""
+"""The coders and the array as a proof sees them: by what they promise, and for one address.
+
+A coder is proved on its own, so here a stand-in drives its outputs. `now` is the present clock:
+`now.nets` reads wires, `now.feed` drives them, and `now.free` is a word of any value. `flag`,
+`flags`, `ghost` and `line` read registers that exist only in the proof, and `set` and `shift` give
+their next values (see `clock.py`).
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""What a FIFO and a stream promise, told by one chosen word, which may be any."""
+"""What a FIFO and a stream promise, told by one chosen word, which may be any.
+
+The proof chooses a word as it enters, and follows it until it leaves. `__init__.py` defines
+promises, facts, ghosts and `now`, and `bits.py` the operations on words.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -31,6 +35,9 @@ class Queue:
     """`inside` counts the words. While `follows`, the chosen one has `ahead` others before it.
 
     `port` gives the module's name for a plain port such as `in_valid`.
+
+    `capacity` is the most words that can be inside, and `latency` the clocks that one takes to
+    pass.
     """
 
     def __init__(
@@ -46,9 +53,10 @@ class Queue:
         self._waited = now.ghost("waited", latency)
 
     def promise(self, may_choose: Bit, is_right: Bit) -> None:
-        """A word that enters can be the chosen one if `may_choose`.
+        """Adds the promises to `now`, and sets the ghosts of the next clock.
 
-        `is_right`: the outputs are those of the chosen word.
+        A word that enters can be the chosen one if `may_choose`. `is_right` says that the outputs
+        are those of the chosen word.
         """
         now = self._now
         in_ready = now.bit(self._port("in_ready"))

@@ -1,4 +1,9 @@
-"""The RAM's promises: on every clock it does what its model does, and it keeps what was written."""
+"""The RAM's promises: on every clock it does what its model does, and it keeps what was written.
+
+`__init__.py` defines promises, facts, ghosts and `now`, and `bits.py` the operations on words. An
+access is a request, or a step of the fill or the scrubber; `ram_model.py` follows each through the
+stages until it is `finished`. One address, which may be any, is watched (see `ram_watched.py`).
+"""
 
 from functools import partial
 
@@ -109,7 +114,10 @@ def _promise_reads(now: Clock, model: RamModel, ports: Ports, gets_its_word: Bit
 def _promise_writes(
     now: Clock, model: RamModel, storage: Storage, ports: Ports, message: Word, codeword: Word
 ) -> None:
-    """`message` and `codeword` are those at the encoder."""
+    """Promises that the array's `ports` write what the model writes, and nothing else.
+
+    `message` and `codeword` are those at the encoder.
+    """
     write = model.write
     word = flipped(flipped(codeword, _tag(storage, ports.write_address)), write.inject)
     is_right = write.happens.implies(
@@ -181,6 +189,7 @@ def _rule(design: Design, storage: Storage, now: Clock) -> None:
 
 
 def system(kind: Kind, design: Design) -> System:
+    """The rule for one clock, and the length of the longest run to search for a fault."""
     options = design.options
     latency = options.ram_read_latency + options.pipeline + 1
     horizon = 3 * latency + 4 + min(options.ram_depth, 8)

@@ -2,6 +2,10 @@
 
 Such an array is called a macro. A word is in flight from its read until the macro gives it, and
 then it lands: the RAM passes it to the decoder, or keeps it in a slot while its output is stalled.
+
+The ghost "in flight" holds the words on their way through the macro, newest first, and "flying"
+says which of them were really read. `__init__.py` defines ghosts, facts and `now`. `width` is the
+bits in a stored word.
 """
 
 from blockcoder.hdl.cores.ram.landing import ON_WAY, WAITING, slot_name

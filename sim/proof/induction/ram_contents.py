@@ -1,4 +1,8 @@
-"""That a RAM with a boot image starts with it: every word, in each file that a user loads."""
+"""That a RAM with a boot image starts with it: every word, in each file that a user loads.
+
+The boot image is the words that `ram_init` asks for. A finding is the verdict on one property, and
+a prover returns those for one module. The twin is the module's VHDL file.
+"""
 
 import tempfile
 from dataclasses import replace
@@ -49,12 +53,14 @@ def _property(file: str) -> str:
 
 
 def _finding(module: ModuleInfo, file: str, difference: str) -> Finding:
+    """The verdict on one file. `difference` says what is wrong in it, and is "" if nothing is."""
     if difference:
         return Finding(module.name, _property(file), FAILED, difference)
     return Finding(module.name, _property(file), PROVED, METHOD)
 
 
 def _array_file(design: Design, module: ModuleInfo, wanted: list[int]) -> Finding:
+    """The finding for the hex file that a user loads into an array outside the RAM."""
     file = f"{module.name}_array.hex"
     try:
         words = array_file_words(design.folder / file, design.code.n, len(wanted))

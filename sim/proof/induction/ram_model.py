@@ -4,6 +4,9 @@ The model's state is in ghosts: registers that exist only in the proof. It takes
 module but its inputs and the results of its decoder. An access is a request, a step of the fill
 (which writes zeros after a reset), or a step of the scrubber (which reads and repairs each word).
 In `pick` and `same`, a word that is too short is padded with zeros, so `[]` stands for 0.
+
+`pick(select, if_one, if_zero)` is a multiplexer, and `stepped(word, up, down)` a counter's next
+value. `now.ghost` and `now.flag` read a ghost, and `now.set` gives its value on the next clock.
 """
 
 from typing import Any, NamedTuple, TypeVar
@@ -43,8 +46,10 @@ class Access(NamedTuple):
     # Its word was written after it read, so it must write nothing back.
     stale: Bit
     address: Word
+    # A bit for each byte of `data` that it writes. A read has none set.
     mask: Word
     data: Word
+    # The bits to flip in the codeword that it stores.
     inject: Word
 
 
@@ -53,6 +58,7 @@ class Finished(NamedTuple):
 
     valid: Bit
     answers: Bit
+    # It writes `data` to the array as it leaves.
     store: Bit
     corrected: Bit
     uncorrectable: Bit
@@ -85,6 +91,7 @@ def merged(mask: Word, data: Word, word: Word) -> Word:
 
 
 def either(select: Bit, if_one: Bit, if_zero: Bit) -> Bit:
+    """A multiplexer of single bits."""
     return pick(select, [if_one], [if_zero])[0]
 
 
@@ -113,6 +120,7 @@ class RamModel:
         self.pause = number(max(options.ram_scrub - 1, 0))
         self.since_sweep = now.ghost("clocks since the last sweep", len(self.pause))
 
+        # The stages move on unless a response waits to be taken.
         self.moves = ~self.finished.answers | now.bit("rsp_ready")
         self.is_held = some(access.exclusive for access in self.accesses)
         is_free = self.moves & ~self.is_held & self.is_awake
@@ -120,9 +128,11 @@ class RamModel:
             is_free &= ~self.finished.store
         self.ready = is_free & ~self.filling
         scrub_is_due = same(self.since_sweep, self.pause) if options.ram_scrub else NO
+        # A step of the fill or the scrubber enters on this clock.
         self.sweeps = is_free & (self.filling | (scrub_is_due & ~now.bit("req_valid")))
         entering = self._entering()
         self.write = self._write(entering)
+        # The access that enters the first stage, and whether it reads the array.
         self.new = entering if self.has_one_port else self._after_write(entering)
         self.reads = self.new.valid & ~self.new.whole
 

@@ -2,6 +2,9 @@
 
 A fact is an invariant that the induction proves. The model is the proof's own `RamModel`, which
 says what the RAM should do, and `now` gives the real module's signals on the present clock.
+
+An access is a request, or a step of the sweeper, which walks the addresses to fill or scrub them.
+`ram_model.py` defines the fields of an access. Each `_matches` function adds facts to `now`.
 """
 
 from blockcoder.hdl.cores.ram.admission import IS_HELD

@@ -3,6 +3,10 @@
 The promise, which the user is told, is stated by the ports alone. The facts are the invariants that
 prove it: they say what each access of the `RamModel` holds of the watched word. A `Known` is a
 message with a flag, `holds`, which is 0 while nothing is known of the word.
+
+An access is a request, or a step of the fill or the scrubber; `ram_model.py` defines its fields.
+`now` is the present clock. Its `flags` and `line` read ghosts, which are registers that exist only
+in the proof, and its `shift` and `set` give their next values.
 """
 
 from collections.abc import Sequence
@@ -16,7 +20,10 @@ LAST_VALUE = "a read gives the last value written"
 
 
 class _Stage(NamedTuple):
-    """`read` is what the array gave the access, and `after` is the watched word after it."""
+    """`read` is what the array gave the access, and `after` is the watched word after it.
+
+    `is_here` says that the access is valid, and goes to the watched address.
+    """
 
     access: Access
     is_here: Bit
@@ -54,6 +61,7 @@ class Watched:
             _Stage(access, access.valid & same(access.address, address), read, after)
             for access, read, after in zip(model.stages, reads, self._after, strict=False)
         ]
+        # Whether the finished access is about to write the watched word.
         self._stores = model.finished.store & same(model.finished.address, address)
 
     def describe(self) -> None:

@@ -1,4 +1,9 @@
-"""The proof of a serial encoder or decoder: for all time, after a reset in any state."""
+"""The proof of a serial encoder or decoder: for all time, after a reset in any state.
+
+A beat is the part of a word that moves on one clock. A textbook coder takes in a whole word before
+it sends any, and a lean encoder passes each beat straight through. A claim is one statement to
+prove, and its doubt is a reason why it can fail but not pass.
+"""
 
 from typing import Any
 
@@ -33,6 +38,7 @@ def _covers_stalls(kind: Kind[Any], design: Design) -> bool:
 
 
 def claims(kind: Kind[Any], design: Design, netlist: Netlist, algebra: Algebra) -> Claims:
+    """The claims about the coder, and the variables of the syndrome if it is a decoder."""
     in_reset = reset_claim(design, netlist, algebra)
     if _is_lean(kind, design):
         return [lean.claim(WITH_STALLS, design, netlist, algebra), in_reset], []
@@ -54,6 +60,7 @@ def _is_tried_unasked(design: Design, module: ModuleInfo) -> bool:
 
 
 def _left_to_verify(design: Design, module: ModuleInfo) -> str:
+    """What the proof does not cover, in words; "" if it covers all."""
     return "" if _covers_stalls(KINDS[module.kind], design) else "stalls on either side"
 
 

@@ -9,6 +9,10 @@ keep the states finite, however many words pass:
   own. That stands for any value, so what is proved of it holds for the real one.
 
 When no new state turns up, the outputs have been checked on every clock that there can ever be.
+
+A beat is the part of a word that moves on one clock. A symbol is a `Value`: a Boolean function of
+the variables. A setting gives each variable a value, and a mask selects some of them: both are ints
+with bit i for variable i (see `../algebra.py`).
 """
 
 from collections import deque
@@ -94,6 +98,7 @@ class Explorer:
         self._stalls = stalls
         first_variable = algebra.variable_count + 1
         self.word = any_word(design, algebra, decodes)
+        # The variables of one word. The loop reserves as many for each word behind the oldest.
         self._word_size = algebra.variable_count + 1 - first_variable
         for _ in range(MOST_WORDS_INSIDE - 1):
             algebra.variables(len(self.word.syndrome))
@@ -137,6 +142,7 @@ class Explorer:
                 self._note(ONE, _Fault("the output never comes", stuck, traffic))
 
     def _choices(self, state: _State) -> list[_Traffic]:
+        """The traffic to try in this state."""
         if self._stalls:
             return [_BOTH, _SINK_ALONE, *_STALLS]
         if state.source_has_stopped:
@@ -168,6 +174,7 @@ class Explorer:
         return following, out_valid
 
     def _run_clock(self, state: _State, traffic: _Traffic) -> _Clock:
+        """Runs the gates for one clock from this state, and checks the beat on the output."""
         machine = self._machine
         registers, beats_in, beats_out = state.contents
         place, beat = divmod(beats_in, len(self.word.inputs))
@@ -196,6 +203,7 @@ class Explorer:
         return _Clock(in_ready, out_valid, following)
 
     def _level(self, port: str) -> bool:
+        """A one-bit output, which must be plainly 0 or 1. Raises `Undecided`."""
         (value,) = self._machine.read(port)
         if value not in (ZERO, ONE):
             raise Undecided(f"{port} depends on the data, or on the state before the reset")
@@ -246,6 +254,7 @@ class Explorer:
         return tuple(cone.compute(ZERO, add_linear, member, algebra.both, algebra.xor))
 
     def _path_to(self, fault: _Fault) -> list[tuple[_State, _Traffic]]:
+        """The state and the traffic of each clock, from the reset to the fault."""
         path = [(fault.state, fault.traffic)]
         while path[-1][0] in self._parents:
             path.append(self._parents[path[-1][0]])
@@ -262,8 +271,13 @@ class Explorer:
             return constants(random.getrandbits(width), width)
 
         path = self._path_to(fault)
-        taken = [t.offers and self._clocks[s.contents, t].in_ready for s, t in path[:-1]]
+        # For each clock before the fault: whether a beat went in.
+        taken = [
+            traffic.offers and self._clocks[state.contents, traffic].in_ready
+            for state, traffic in path[:-1]
+        ]
         words_gone = (sum(taken) - fault.state.contents.beats_in) // len(word.inputs)
+        # A setting for each word that is sent, with its bits at the oldest word's variables.
         settings = [random.getrandbits(algebra.variable_count) for _ in range(words_gone)]
         settings += [setting >> (place * self._word_size) for place in range(MOST_WORDS_INSIDE)]
 
@@ -306,6 +320,7 @@ def _as_text(clocks: Sequence[dict[str, int]]) -> str:
 
 
 def _state_on_a_cycle(successors: dict[_State, _State]) -> _State | None:
+    """A state from which the successors lead back to itself, if there is one."""
     leads_out = set[_State]()
     for state in successors:
         path = set()

@@ -2,6 +2,10 @@
 
 One word is followed from a reset. If it comes out right, leaves the registers as it found them,
 and no stall on any of its beats changes them, then every word comes out right under any stalls.
+
+A beat is the part of a word that moves on one clock. A condition is a `Value`: a Boolean function
+of the variables, to which a setting gives values. A doubt is a reason, in words, why the claim can
+fail but not pass.
 """
 
 from blockcoder.hdl.output.folder import Design
@@ -35,11 +39,12 @@ class _Pass:
         self._clock_level = algebra.variables(1)
 
     def _note(self, condition: Value, text: str, beat: int) -> None:
+        """Records that the fault `text` shows on this beat wherever the condition is 1."""
         if condition != ZERO:
             self.faults.setdefault(condition, (text, beat))
 
     def _state_after(self, beat: int, offers: bool, takes: bool) -> list[Value]:
-        """Checks the outputs of one clock, and leaves the machine as it was."""
+        """The registers after one clock, whose outputs it checks. The machine keeps its state."""
         word, machine = self.word, self.machine
         in_message = beat < len(word.inputs)
         data = word.inputs[beat] if in_message and offers else self._idle_data
@@ -59,10 +64,12 @@ class _Pass:
         return machine.values(list(machine.netlist.flip_flops.values()))
 
     def _compare(self, state: list[Value], wanted: list[Value], text: str, beat: int) -> None:
+        """Records the fault `text` for wherever the registers differ from those wanted."""
         if state != wanted:
             self._note(self.algebra.differ(state, wanted), text, beat)
 
     def _send(self, beat: int) -> None:
+        """Checks one beat under all traffic, and moves the machine on to the next."""
         machine = self.machine
         before = list(machine.state.values())
         states = {traffic: self._state_after(beat, *traffic) for traffic in TRAFFIC}
@@ -93,6 +100,7 @@ class _Pass:
         self._compare(list(machine.state.values()), start, text, len(self.word.outputs) - 1)
 
     def explain(self, setting: int) -> Counterexample:
+        """The first fault that shows under this setting, with the beats that lead to it."""
         algebra = self.algebra
         fault = next(fault for fault in self.faults if evaluate(algebra, [fault], setting))
         text, beat = self.faults[fault]

@@ -1,4 +1,8 @@
-"""One word of a serial coder as symbols, cut into beats, and the reset that comes before it."""
+"""One word of a serial coder as symbols, cut into beats, and the reset that comes before it.
+
+A symbol is a `Value`: a Boolean function of the algebra's variables. A beat is the `serial_width`
+bits that move on one clock. A design's revision, from its manifest, says what its modules promise.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -37,7 +41,7 @@ def _beats(design: Design, vector: Sequence[Value], filling: Sequence[Value]) ->
 
 
 def any_word(design: Design, algebra: Algebra, decodes: bool) -> Word:
-    """Its variables are new, and lie side by side."""
+    """A word that stands for every input of the coder. Its variables are new, and side by side."""
     code, width = design.code, design.options.serial_width
     if decodes:
         sent, outputs, cases = decoding(algebra, code, design.options.flags == "fast")
