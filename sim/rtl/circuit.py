@@ -1,4 +1,8 @@
-"""A foreign module as gates, with its signals named as its author would name them."""
+"""A foreign module as gates, with its signals named as its author would name them.
+
+A tied input is held at a constant. A role, such as "message", is what a signal means to the code. A
+symbol is a `Value`: a Boolean function of the algebra's variables (see `sim/proof/algebra.py`).
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -30,6 +34,7 @@ class Signal(NamedTuple):
     pins: tuple[Pin, ...]
 
     def shown(self, value: int) -> str:
+        """The signal with this value, as Verilog would write it."""
         return f"{self.text} = {len(self.pins)}'h{value:x}"
 
 
@@ -73,6 +78,7 @@ class Circuit:
         return self._slice_name(port, place, place)
 
     def _slice_name(self, port: str, low: int, high: int) -> str:
+        """The name of a port's bits from place `low` to place `high`, in its declared indices."""
         indices = self._indices[port]
         if high - low + 1 == len(indices):
             return port
@@ -107,6 +113,7 @@ class Circuit:
         return Signal(text, tuple(pins))
 
     def _pins_of(self, part: re.Match[str], is_input: bool) -> list[Pin]:
+        """The pins, lowest first, of the port or slice in a match of `_PART`."""
         port = part["port"]
         known = [signal.text for signal in self.ports(is_input=is_input)]
         if port not in known:
@@ -123,6 +130,7 @@ class Circuit:
         return [(port, place) for place in range(indices.index(right), indices.index(left) + 1)]
 
     def _tie(self, signal: Signal, text: str) -> None:
+        """Holds the signal at the value that the user wrote as `text`."""
         width = len(signal.pins)
         # SystemVerilog's '0 and '1 fill a signal of any width.
         fills = {"'0": 0, "'1": all_ones(width)}
@@ -136,6 +144,7 @@ class Circuit:
             self._ties[pin] = (value >> place) & 1
 
     def run(self, algebra: Algebra, inputs: Mapping[Pin, Value] = {}) -> "Run":
+        """The circuit with its ties, and with these values on other input pins."""
         for pin in inputs:
             if pin in self._ties:
                 name = self.pin_name(pin)
@@ -164,6 +173,7 @@ class Run:
         self._machine.apply(ports)
 
     def _open_input(self, port: str) -> Value:
+        """A new variable for one bit of this port."""
         (value,) = self._algebra.variables(1)
         self._open_ports[self._algebra.variable_count] = port
         return value

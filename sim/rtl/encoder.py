@@ -1,4 +1,10 @@
-"""The code of someone else's encoder: read off its gates, and then proved for every message."""
+"""The code of someone else's encoder: read off its gates, and then proved for every message.
+
+A role is one of `ROLES`, and `rtl.ports` holds the signals that the user gave to roles. A `Signal`
+has the `text` that names it, and one of its `pins` for each bit. The gates run on `Value`s, which
+are Boolean functions of variables. A setting is an int whose bit i is the value of variable i; they
+count from 1, so a message is shifted by one (see `sim/proof/algebra.py`).
+"""
 
 from collections.abc import Sequence
 from random import Random
@@ -67,6 +73,7 @@ def _fitted_sums(algebra: Algebra, values: Sequence[Value], k: int, sample: int)
     """
     masks = []
     offset = 0
+    # Bit 0 of `measured` is the output at the sample, and bit i whether variable i flips it.
     for place, measured in enumerate(changes(algebra, values, sample << 1)):
         mask = low_bits(measured >> 1, k)
         value_at_sample = measured & 1
@@ -115,6 +122,7 @@ def _proved_sums(circuit: Circuit, message: Signal, output: Signal) -> _Sums:
 
 
 def _check_all_bits_count(circuit: Circuit, message: Signal, output: Signal, sums: _Sums) -> None:
+    """Refuses an encoder with a message bit that feeds no bit of the output."""
     for pin, outputs_fed in zip(
         message.pins, row_masks(sums.masks, len(message.pins)), strict=True
     ):

@@ -11,6 +11,7 @@ _NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 def _paths(given: Any, name: str) -> tuple[str, ...]:
+    """One path or several, as a tuple. A refusal calls each of them `name`."""
     several = given if isinstance(given, list | tuple) else [given]
     return tuple(converted(path, AnyPath, name) for path in several)
 
@@ -39,7 +40,8 @@ def tying(port: str = "PORT", value: str = "VALUE") -> str:
 class Rtl:
     """Verilog or SystemVerilog files, and the options of the same names that go with `--rtl`.
 
-    `params`, `defines` and `ties` map names to values, and `ports` roles to signals.
+    `params`, `defines` and `ties` map names to values. A tie holds an input at a constant.
+    `ports` maps roles, such as "message", to the signals that play them.
     """
 
     @checked

@@ -1,4 +1,8 @@
-"""Which signals of someone else's decoder play which role."""
+"""Which signals of someone else's decoder play which role.
+
+A role is one of `ROLES`, and `rtl.ports` holds the signals that the user gave to roles. A `Signal`
+has the `text` that names it, and its `pins`: a pair (port, place) for each bit.
+"""
 
 from blockcoder.model.code import Code
 from blockcoder.sim.rtl.circuit import Circuit, Signal, sole_input
@@ -37,6 +41,7 @@ def _outputs(circuit: Circuit, rtl: Rtl, code: Code) -> dict[str, Signal]:
 
 
 def _check_width(role: str, signal: Signal, code: Code) -> None:
+    """Refuses a signal that is not as wide as its role is in this code."""
     if role == "syndrome":
         return  # Any checks of the code will do.
     if role in FLAGS and signal.text.startswith("{"):
