@@ -1,4 +1,10 @@
-"""Running a bench on a component in Amaranth's simulator."""
+"""Running a bench on a component in Amaranth's simulator.
+
+A bench is a generator that yields each clock's inputs and is sent its outputs. An input named after
+a clock says whether that clock runs. `UPSET_ADDRESS` and `UPSET_MASK` are no ports: they ask for
+bits of a stored word to flip. See `sim/benches/protocol.py`. A block is the component for one kind
+of module, with its ports and clocks.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,8 @@
-"""The cocotb test module of `verify`: one test for each module that the job names."""
+"""The cocotb test module of `verify`: one test for each module that the job names.
+
+`job.json` gives the manifest's path, the seed, the effort (a factor on the number of words to
+check), and under "kinds" the kind of each module, by its name.
+"""
 
 import json
 from pathlib import Path

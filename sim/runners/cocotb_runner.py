@@ -1,4 +1,9 @@
-"""Running a bench on Verilog or VHDL, inside a cocotb test."""
+"""Running a bench on Verilog or VHDL, inside a cocotb test.
+
+A bench is a generator that yields each clock's inputs and is sent its outputs. An input named after
+a clock says whether that clock runs. `UPSET_ADDRESS` and `UPSET_MASK` are no ports: they ask for
+bits of a stored word to flip. See `sim/benches/protocol.py`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,6 +33,7 @@ def _read(handle: Any) -> int | str:
 
 
 def _drive(handle: Any, value: int) -> None:
+    """Sets an input. A negative value stands for X, which Verilator lacks: it gets `~value`."""
     if value < 0 and "verilator" not in cocotb.SIM_NAME.lower():
         handle.value = "X" * len(handle)
     else:
@@ -56,6 +62,7 @@ def _upset(dut: Any, prefix: str, address: int, mask: int) -> None:
             raise Mismatch(f"word {address} of the array is {stored}, although it was written")
         word.value = stored ^ mask
         return
+    # GHDL lets no bench write an array. side_by_side.py adds ports that do it on each toggle.
     if not hasattr(dut, prefix + UPSET_TOGGLE):
         raise Mismatch("the bench flips bits in array_i, and finds no process that writes it")
     getattr(dut, prefix + UPSET_ADDRESS).value = address

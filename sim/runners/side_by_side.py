@@ -1,4 +1,8 @@
-"""A top level with all the modules of a run, so that the simulator is built and started once."""
+"""A top level with all the modules of a run, so that the simulator is built and started once.
+
+An upset is a flip of bits in one word of a module's array, which a bench asks for to imitate a
+memory error. A module's twin is its VHDL file. `sources` holds the text of each module's file.
+"""
 
 import re
 from collections.abc import Mapping

@@ -106,7 +106,10 @@ def run_cocotb(
     waves: bool = False,
     timeout: float | None = None,
 ) -> str:
-    """Build and run in `folder`, and return the log. cocotb leaves `results.xml` there."""
+    """Build and run in `folder`, and return the log. cocotb leaves `results.xml` there.
+
+    `top` is the top level in the `sources`, and `test_module` the Python module with the tests.
+    """
     job = [simulator, [str(source.resolve()) for source in sources], top, test_module, waves]
     if simulator == "verilator" and " " in str(folder):
         raise Refusal(f"Verilator cannot build in {folder}. Set TMPDIR to a path without spaces.")
@@ -132,6 +135,7 @@ def run_cocotb(
 
 
 def _verilator_make_flags() -> str:
+    """The MAKEFLAGS for Verilator's C++: compile on all cores, and without optimising."""
     # A written X would be random, where one from start-up obeys the setting of the run.
     as_at_start = [f"-DVL_SCOPED_RAND_RESET_ASSIGN_{s}=VL_SCOPED_RAND_RESET_{s}" for s in "IQW"]
     flags = r"\ ".join(["-O0", *as_at_start])
@@ -152,6 +156,7 @@ def _launch(simulator: str, sources: list[str], top: str, test_module: str, wave
         arguments = ["-Wno-fatal", "--timescale", "1ns/1ps", "-CFLAGS", "-O0"]
         # Verilator has no X. To fail what Icarus fails, it takes each X as 0, and then as 1.
         arguments += ["--x-assign", "unique", "--x-initial", "unique"]
+        # `+brief` tells cocotb_entry.py to check fewer words.
         runs = [["+verilator+rand+reset+0", "+brief"], ["+verilator+rand+reset+1"]]
         os.environ["MAKEFLAGS"] = _verilator_make_flags()
     if simulator == "ghdl":
