@@ -1,4 +1,9 @@
-"""The bench for the ECC FIFO: random traffic, with stalls, resets and bits flipped in the array."""
+"""The bench for the ECC FIFO: random traffic, with stalls, resets and bits flipped in the array.
+
+A bench, like each of its `Steps`, yields every clock's inputs and is sent its outputs. An upset is
+a flip of bits in a stored word, asked for by two inputs that are no ports. `level` reads an output
+that must not be X.
+"""
 
 from collections import deque
 from collections.abc import Generator
@@ -82,6 +87,7 @@ class _Client:
             self._enter(word)
 
     def _enter(self, message: int) -> None:
+        """Notes a word that the FIFO has taken, and perhaps plans an upset of it."""
         code, random = self.setting.code, self.setting.random
         flips = 0
         if random.random() < UPSETTING:
@@ -99,6 +105,7 @@ class _Client:
         self._write_address = (self._write_address + 1) % self.depth
 
     def _check_output(self, outputs: Outputs, ready: bool) -> None:
+        """Checks that the oldest word is on the output just when it is due, and is right."""
         entered_at = self._inside[0].entered_at if self._inside else self._clocks
         if not level(outputs, "out_valid"):
             is_overdue = self._clocks >= max(entered_at, self._stalled_at) + self.latency

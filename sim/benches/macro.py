@@ -1,4 +1,9 @@
-"""An SRAM macro, played beside a bench. Its data is X whenever a real one's would not be valid."""
+"""An SRAM macro, played beside a bench. Its data is X whenever a real one's would not be valid.
+
+A macro is a memory block outside the generated RAM. A bench yields each clock's inputs and is sent
+its outputs. `unknown(noise)` is an input that is X, or that noise in a simulator without X.
+`UPSET_ADDRESS` and `UPSET_MASK` are the bench's request to flip bits of a stored word.
+"""
 
 from collections import deque
 
@@ -16,6 +21,7 @@ from blockcoder.sim.benches.ram_files import outside_array_contents
 
 
 def _address_if_enabled(outputs: Outputs, prefix: str) -> int | None:
+    """The output `PREFIX_address` if `PREFIX_enable` is 1, and else None."""
     return level(outputs, f"{prefix}_address") if outputs[f"{prefix}_enable"] == 1 else None
 
 

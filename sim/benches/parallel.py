@@ -1,4 +1,9 @@
-"""Benches for the parallel encoder and decoder, combinational or pipelined."""
+"""Benches for the parallel encoder and decoder, combinational or pipelined.
+
+A bench yields each clock's inputs, is sent its outputs, and returns the number of words checked.
+`setting.stimulus` chooses the words. Its trials are received words, each with the expected decoding
+and whether the decoder promises more than the syndrome for it.
+"""
 
 from collections import deque
 from collections.abc import Sequence

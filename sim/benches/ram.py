@@ -1,4 +1,11 @@
-"""The bench for the ECC RAM: random traffic on a few addresses, with stalls, resets and upsets."""
+"""The bench for the ECC RAM: random traffic on a few addresses, with stalls, resets and upsets.
+
+A bench, like each of its `Steps`, yields every clock's inputs and is sent its outputs. The `Client`
+checks each response against its `model`; `client.clock` takes the chances of a request and of a
+taken response, and an upset. An upset flips bits of a stored word. The scrubber reads one word
+every `ram_scrub` clocks and writes corrections back. The log is the ports that count errors and
+give the place of the last. `setting.effort` scales the length of the run.
+"""
 
 from collections.abc import Mapping
 
@@ -21,7 +28,10 @@ LONGEST_SCRUB_PERIOD = 20_000
 
 
 def _read_every_word(client: Client, messages: Mapping[int, int]) -> Steps:
-    """Without a pause, so that no scrubber mends a word first. A depth can be a million."""
+    """Checks that the RAM holds these messages, by address, and zeros elsewhere.
+
+    It reads without a pause, so that no scrubber mends a word first. A depth can be a million.
+    """
     depth, latency = client.depth, client.latency
     widths = {"rsp_data": client.setting.code.k}
     yield {"rst": 0, "req_valid": 1, "req_address": 0, "rsp_ready": 1}

@@ -1,4 +1,10 @@
-"""The user of a RAM, who checks its responses, its pace and its log on every clock."""
+"""The user of a RAM, who checks its responses, its pace and its log on every clock.
+
+`Steps` are part of a bench: they yield each clock's inputs and are sent its outputs. An upset is a
+flip of bits in a stored word, asked for by two inputs that are no ports. The log is the RAM's
+outputs in `LOG`. The scrubber reads each word in turn and writes corrections back, and the fill
+writes zeros after a reset. `level` reads an output that must not be X.
+"""
 
 from collections import deque
 from collections.abc import Generator
@@ -65,10 +71,14 @@ class Client:
         self._clocks = 0
         self._stalled_at = 0
         self._stalled_response: Outputs = {}
+        # A request was refused for what can only be a write-back, so `corrected_count` must rise.
         self._owes_a_correction = False
 
     def choose_addresses(self, turn: int) -> None:
-        """Few, so that accesses meet: two that differ in one bit, the ends, and one past them."""
+        """Few, so that accesses meet: two that differ in one bit, the ends, and one past them.
+
+        `turn` is the number of the round, and picks that bit.
+        """
         random = self.random
         width = (self.depth - 1).bit_length()
         bit = 1 << (turn % width)
@@ -94,12 +104,14 @@ class Client:
         return Request(write, address, random.getrandbits(code.k), mask, inject)
 
     def _ports(self, request: Request) -> dict[str, int]:
+        """The inputs that spell this request."""
         ports = {f"req_{field}": value for field, value in request._asdict().items()}
         if not self.options.ram_inject:
             del ports["req_inject"]
         return ports
 
     def _is_busy(self, address: int) -> bool:
+        """Whether a request to this address still waits for its response."""
         return any(waiting.request.address == address for waiting in self._waiting)
 
     def flip(self, address: int, flips: int) -> Inputs:
@@ -170,6 +182,7 @@ class Client:
         return any(request.inject for request in writes)
 
     def _check_log(self, outputs: Outputs) -> None:
+        """The log must be exact. With a scrubber, which finds errors too, counts may be higher."""
         count = outputs["corrected_count"]
         if self._owes_a_correction and count == self.outputs["corrected_count"]:
             raise Mismatch("req_ready was 0 although nothing stalled the RAM")
@@ -180,6 +193,7 @@ class Client:
                 raise Mismatch(f"{port} is {outputs[port]}, after {self.log[port]} such errors")
 
     def _check_response(self, outputs: Outputs, ready: bool) -> None:
+        """Checks that a response comes just when it is due, and holds still until it is taken."""
         valid = level(outputs, "rsp_valid")
         taken_at = self._waiting[0].taken_at if self._waiting else self._clocks
         if valid and self._clocks < taken_at + self.latency:
@@ -198,6 +212,7 @@ class Client:
             self._stalled_at = self._clocks
 
     def _take_response(self, outputs: Outputs) -> None:
+        """Checks the response to the oldest request, and adds its error to the expected log."""
         request = self._waiting.popleft().request
         # With one port, a request behind this one reads the word before its write-back.
         is_followed = self._is_busy(request.address)

@@ -1,4 +1,8 @@
-"""The files from which a RAM's array gets its first words, against the messages of its image."""
+"""The files from which a RAM's array gets its first words, against the messages of its image.
+
+The boot image is the messages in the file `options.ram_init`; the array must start with their
+stored words. It has `depth` words of `width` bits. A twin is a module's VHDL file.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -42,6 +46,7 @@ def array_file_words(path: Path, width: int, depth: int) -> dict[int, int]:
 
 
 def twin_words(path: Path, width: int, depth: int) -> Words:
+    """The initial words in a VHDL file, by address. Raises `NotUnderstood`."""
     return vhdl_words(path.read_text(encoding="latin-1"), width, depth)
 
 

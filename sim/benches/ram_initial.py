@@ -1,4 +1,8 @@
-"""Reading an array's initial words from the Verilog or the VHDL, in the forms that we write."""
+"""Reading an array's initial words from the Verilog or the VHDL, in the forms that we write.
+
+The array has `depth` rows, each a word of `width` bits. `Words` holds the word of each row that is
+given one, or None where that has no definite value.
+"""
 
 import re
 
@@ -50,6 +54,7 @@ def _value(match: re.Match[str], width: int) -> int:
 
 
 def _rows(first: int, stop: int, depth: int) -> range:
+    """The rows that a loop writes. One that runs past the array is not understood."""
     if stop > depth:
         raise NotUnderstood
     return range(first, stop)
@@ -119,6 +124,7 @@ def has_initial_words(verilog: str) -> bool:
 
 
 def _vhdl_value(match: re.Match[str], width: int) -> int | None:
+    """The word in a match of `_VHDL_ROW`, or None if it has the wrong width."""
     if match["zeros"]:
         return 0
     digits = match["binary"] or match["top"] or ""

@@ -1,4 +1,9 @@
-"""A RAM as two dictionaries: what was written, and which bits have flipped since."""
+"""A RAM as two dictionaries: what was written, and which bits have flipped since.
+
+An error is a mask of the flipped bits of a stored codeword, and 0 is none. An upset flips more of
+them. The scrubber is the part of the RAM that reads each word in turn and writes corrections back.
+`expected_decoding(code, message, error)` is what a decoder must make of such a word.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,6 +15,8 @@ from blockcoder.support.numbers import ceil_div
 
 
 class Request(NamedTuple):
+    """`mask` has a bit for each byte to write, and `inject` the codeword bits to store flipped."""
+
     write: int
     address: int
     data: int
@@ -58,6 +65,7 @@ class RamModel:
         return expected_decoding(self.code, 0, error).syndrome
 
     def load(self, messages: Mapping[int, int]) -> None:
+        """Starts afresh with these messages, by address. All other words are zero."""
         self._is_loaded = True
         self._words = dict(messages)
         self._errors = {}
@@ -89,6 +97,7 @@ class RamModel:
         return all(self.is_within_power(error ^ flips) for error in self.errors(address))
 
     def upset(self, address: int, flips: int) -> None:
+        """Takes note that these bits of the stored word have flipped."""
         before = self.errors(address)
         after = {error ^ flips for error in before}
         if self._is_scrubbed and len(before) > 1:
