@@ -1,4 +1,8 @@
-"""cocotb drivers and a scoreboard for your own benches around the serial coders."""
+"""cocotb drivers and a scoreboard for your own benches around the serial coders.
+
+A word travels in beats: each is as wide as the data port, and moves on a clock on which valid and
+ready are both 1.
+"""
 
 from collections import deque
 from random import Random

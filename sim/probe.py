@@ -1,4 +1,8 @@
-"""Checking a running board against the golden model, over its serial port."""
+"""Checking a running board against the golden model, over its serial port.
+
+A request is a line with a command's letter and its argument in hex. The reply has the same letter
+and then its fields in hex. `hdl/boards/protocol.py` lists the commands.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -52,6 +56,7 @@ class BoardLink:
 
     def ask(self, name: str, argument: int = 0) -> dict[str, int]:
         """The fields of the reply. A request whose reply is missing or garbled is sent again."""
+        # `takes` is the width of the argument, and `gives` has the width of each field, in bits.
         letter, takes, gives = self._commands[name]
         request = f"{letter}{argument:0{digits(takes)}x}" if takes else letter
         pattern = letter + "".join(f"([0-9a-f]{{{digits(width)}}})" for width in gives.values())
@@ -80,6 +85,7 @@ class BoardLink:
 
 
 def _questions(code: Code, seed: int, effort: float) -> list[Question]:
+    """Messages to encode and words to decode, with the model's answers."""
     stimulus = Stimulus(code, Random(seed), effort)
     questions = []
     for message in stimulus.messages():
@@ -92,6 +98,7 @@ def _questions(code: Code, seed: int, effort: float) -> list[Question]:
 
 
 def _check_identity(link: BoardLink, code: Code) -> None:
+    """Raises `BoardFault` unless the board speaks this protocol and holds this code."""
     wanted = identification(code)
     found = link.ask("identify")
     if found != wanted:
@@ -150,7 +157,11 @@ def probe(
     effort: float = 1,
     track: Callable[[Sequence[Any]], Iterable[Any]] = iter,
 ) -> tuple[int, int]:
-    """How many words were checked, and how many requests were repeated. Raises `BoardFault`."""
+    """How many words were checked, and how many requests were repeated. Raises `BoardFault`.
+
+    `effort` scales the number of words. `track` wraps the list of questions, as a progress bar
+    does.
+    """
     check_range("The baud rate", baud, FASTEST_BAUD)
     check_range("The timeout", timeout, 3600)
     check_range("The effort", effort, MOST_EFFORT)

@@ -1,4 +1,9 @@
-"""One message through the real serial coder, clock by clock."""
+"""One message through the real serial coder, clock by clock.
+
+The textbook coder shifts the whole message into a register, sums it in XOR trees, and then shifts
+the codeword out. A bench is a generator that yields each clock's inputs and is sent its outputs. A
+`Frame` lists the values of the ports for each beat that goes in, and for each that must come out.
+"""
 
 from random import Random
 from typing import NamedTuple
@@ -64,6 +69,7 @@ def recorded(code: Code, options: Options, message: int) -> list[dict[str, int]]
 
 
 def _table_row(code: Code, values: dict[str, int]) -> Clock:
+    """One of `recorded`'s clocks, as a row of the trace."""
     if "parity_register" in values:
         register, width = values["parity_register"], code.r
     else:

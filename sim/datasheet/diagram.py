@@ -1,4 +1,8 @@
-"""A block diagram of the serial encoder, with this code's own taps."""
+"""A block diagram of the serial encoder, with this code's own taps.
+
+A tap is a message bit that an XOR tree sums. `code.offset` has a "1" for each codeword bit that is
+inverted. The helpers return SVG elements.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +22,7 @@ MOST_ROWS = 8
 INK = "#222"
 
 
-def _glimpse(count: int, most: int) -> list[int | None]:
+def _places_to_draw(count: int, most: int) -> list[int | None]:
     """All the places, or those at both ends with None for the gap."""
     if count <= most:
         return list(range(count))
@@ -103,15 +107,17 @@ def block_diagram(code: Code, options: Options) -> str:
     """The SVG of the serial encoder. Dots mark the message bits that each tree sums."""
     if options.serial == "lean":
         return _lean(code)
-    textbook = sends_message_first(code, options.serial_width)
+    is_message_first = sends_message_first(code, options.serial_width)
     # If the message is sent as it is, only the columns after it need a tree.
-    first = code.k if textbook else 0
-    columns = _glimpse(code.k, MOST_COLUMNS)
-    rows = [None if row is None else first + row for row in _glimpse(code.n - first, MOST_ROWS)]
+    first = code.k if is_message_first else 0
+    columns = _places_to_draw(code.k, MOST_COLUMNS)
+    rows = [
+        None if row is None else first + row for row in _places_to_draw(code.n - first, MOST_ROWS)
+    ]
     right = LEFT + CELL * len(columns)
     middle = TOP + 15
     bottom = TOP + 50 + ROW * len(rows)
-    register = f"{'parity' if textbook else 'codeword'} shift register"
+    register = f"{'parity' if is_message_first else 'codeword'} shift register"
     parts = [
         _text(10, middle, "in_data", "start"),
         _wire(58, middle, LEFT, middle),
@@ -121,7 +127,7 @@ def block_diagram(code: Code, options: Options) -> str:
         _text(right + 90, bottom + 14, register, "start", ORANGE),
         _text(right + 185, middle, "out_data", "start"),
     ]
-    if textbook:
+    if is_message_first:
         parts += [
             _wire(right, middle, right + 93, middle),
             _wire(right + 118, TOP + 50, right + 118, TOP + 30),

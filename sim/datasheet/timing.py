@@ -44,7 +44,10 @@ def _shown(clocks: Sequence[Clock], message_beats: int) -> list[int | None]:
 
 
 def _lane(port: str, clocks: Sequence[Clock], shown: Sequence[int | None]) -> dict[str, Any]:
-    """A port's lane. Data is labelled in hex on each clock on which it is valid."""
+    """A port's lane. Data is labelled in hex on each clock on which it is valid.
+
+    `shown` has the indices of the clocks to draw, with None for each gap.
+    """
     is_data = port.endswith("data")
     wave = ""
     labels = []
@@ -80,6 +83,7 @@ def _register_lane(name: str, clocks: Sequence[Clock], width: int) -> dict[str, 
 
 
 def _clock_lane(shown: Sequence[int | None]) -> dict[str, Any]:
+    """The lane of `clk`, in which `p` starts a clock with rising edges."""
     wave = "p" + "".join("|" if index is None else "." for index in shown[1:])
     return {"name": "clk", "wave": wave}
 
