@@ -1,6 +1,9 @@
 """Deriving G and H from each other, with the user's bit positions kept.
 
 The choices made here fix where message bits sit in a codeword, so they can never change.
+
+A row or a column is an int, and columns are numbered from 0 at the left. A unit column has a single
+1. A basis is the numbers of as many independent columns as the matrix has rows.
 """
 
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,8 @@
-"""Listing error patterns. The hardware is built from these lists, so no decoder here uses them."""
+"""Listing error patterns. The hardware is built from these lists, so no decoder here uses them.
+
+An error is an int with a 1 for each wrong bit. Its weight is the number of wrong bits, or of wrong
+symbols where a symbol has several bits.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product

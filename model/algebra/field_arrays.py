@@ -1,4 +1,8 @@
-"""Arithmetic in GF(2^m) on numpy arrays of elements."""
+"""Arithmetic in GF(2^m) on numpy arrays of elements.
+
+An element is an int, as in `Field`. `a` is the primitive element, which is the base of the
+logarithms, and `order` is the number of non-zero elements.
+"""
 
 from typing import Any
 

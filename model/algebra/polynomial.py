@@ -78,6 +78,7 @@ def parse_polynomial(text: str) -> int:
         match = _TERM.fullmatch(re.sub(r"\s*(\^|\*\*)\s*", r"\1", term.strip()))
         if not match:
             raise Refusal(f"{shown} is not a polynomial. Write it as x^3+x+1, 0b1011 or 0xB.")
+        # The groups hold an exponent without braces and one in braces. A bare x has neither.
         exponent = 0 if match[0] == "1" else int(match[1] or match[2] or 1)
         if exponent >= MAX_LENGTH:
             raise Refusal(f"The degree of {shown} is past the limit of {MAX_LENGTH} bits a word.")

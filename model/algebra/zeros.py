@@ -1,4 +1,8 @@
-"""The roots that all codewords of a BCH or Reed-Solomon code share."""
+"""The roots that all codewords of a BCH or Reed-Solomon code share.
+
+`a` is the field's primitive element. A word is an int, with its symbol of the lowest power in its
+lowest bits. A binary code has symbols of one bit.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -2,6 +2,9 @@
 
 A zero of a code is a field element that is a root of every codeword, read as a polynomial. It is
 given by its exponent: e stands for a^e. A run is a series of zeros, each the one before times b.
+
+`a` is the field's primitive element, b is some power of it, and `field.order` counts the non-zero
+elements. A polynomial over GF(2), like a row of G, is an int whose bit i is the coefficient of x^i.
 """
 
 from __future__ import annotations
@@ -87,7 +90,10 @@ def cyclic_bound(poly: int, length: int) -> int:
 
 
 def cyclic_zeros(poly: int, length: int, start: int = 0) -> Zeros | None:
-    """The longest run a, a², … a^2t among a polynomial's roots, in a field that fits the length."""
+    """The longest run a, a², … a^2t among a polynomial's roots, in a field that fits the length.
+
+    `start` is the column of the codeword at which the `length` bits of the cyclic word begin.
+    """
     best = None
     best_count = 0
     for field, zeros in _zeros_by_field(poly, length):

@@ -1,4 +1,9 @@
-"""Which decoder serves a code. All give the same results, so the choice is one of cost."""
+"""Which decoder serves a code. All give the same results, so the choice is one of cost.
+
+The patterns are the errors that a code corrects beyond those of up to t bits. Its zeros are the
+roots that all codewords of a BCH or Reed-Solomon code share. `sphere_volume(n, t)` counts the
+errors of up to t in n bits.
+"""
 
 from __future__ import annotations
 

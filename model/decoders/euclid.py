@@ -1,7 +1,9 @@
 """Algebraic decoding by Euclid's algorithm. The hardware runs Berlekamp and Massey's instead.
 
-A polynomial over the field is a list of its coefficients, lowest power first. The body of a word
-and the element b are as `Zeros` defines them.
+A polynomial over the field is a list of its coefficients, lowest power first. The body of a word is
+the part that the BCH or Reed-Solomon code covers. The zeros are the roots b^first, b^(first + 1), …
+that all codewords share (see `Zeros`), and a body's power sums are its values at them.
+`wiring.turned` goes between a vector's bit order and that of its text, highest power first.
 """
 
 from __future__ import annotations
@@ -74,6 +76,7 @@ class EuclidDecoder(GoldenDecoder):
         return combine(selector, self._outside_errors)
 
     def find_errors(self, words: Bits, syndromes: Bits) -> Bits:
+        """`find_error` for a row of bits for each word. An uncorrectable word gets all zeros."""
         import numpy
 
         from blockcoder.model.decoders.arrays import errors_by_syndrome, multiply

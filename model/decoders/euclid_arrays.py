@@ -1,6 +1,10 @@
 """The algebra of `euclid.py`, on many words at once.
 
 A polynomial is a row of an array, lowest power first, and there is a row for each word.
+
+A body is the part of a word that the BCH or Reed-Solomon code covers, as a row of single bits,
+lowest power first. The zeros are the roots b^first, b^(first + 1), … that all codewords share,
+where b = a^step. A body's power sums are its values at them.
 """
 
 import numpy

@@ -1,4 +1,8 @@
-"""Decoding by trying every codeword, for a code that has few."""
+"""Decoding by trying every codeword, for a code that has few.
+
+The patterns are the errors that a code corrects beyond those of up to t bits, held here by their
+syndromes. `find_error` returns the wrong bits as a mask, or None if the word is uncorrectable.
+"""
 
 from functools import cached_property
 

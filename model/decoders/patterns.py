@@ -1,4 +1,8 @@
-"""Checking that a decoder can tell a code's listed patterns from all else that it corrects."""
+"""Checking that a decoder can tell a code's listed patterns from all else that it corrects.
+
+A pattern is an error that a code is to correct beyond those of up to t bits, as an int with a 1 for
+each wrong bit. `wiring.bit` and `wiring.turned` go from a vector's bit order to that of its text.
+"""
 
 from blockcoder.model.algebra.gf2 import combine, ones, to_bits
 from blockcoder.model.decoders.decoder import GoldenDecoder

@@ -1,4 +1,8 @@
-"""Decoding by search, where a table of all the correctable errors would be too large."""
+"""Decoding by search, where a table of all the correctable errors would be too large.
+
+An error is an int with a 1 for each wrong bit, and each table holds errors by their syndromes. The
+patterns are the errors that a code corrects beyond those of up to t bits.
+"""
 
 from functools import cached_property
 from itertools import islice
@@ -21,6 +25,7 @@ class SearchDecoder(GoldenDecoder):
     def __init__(self, code: Decodable, tabled_bits: int) -> None:
         super().__init__(code)
         self._tabled_bits = tabled_bits
+        # How many errors there are of up to t − tabled_bits bits.
         self._first_parts = sphere_volume(self.wiring.form.n, code.t - tabled_bits)
 
     @cached_property

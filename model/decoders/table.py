@@ -2,6 +2,9 @@
 
 The hardware's table comes from `Code.syndrome_table`. This one is built apart from it, from the
 rows of H, so that a row that is wrong or missing there shows as a difference.
+
+An error is an int with a 1 for each wrong bit. The patterns are the errors that a code corrects
+beyond those of up to t bits. `wiring.syndrome_masks` are the rows of H, lowest syndrome bit first.
 """
 
 from functools import cached_property

@@ -1,4 +1,9 @@
-"""Narrow-sense primitive BCH codes, shortened to fit and optionally extended."""
+"""Narrow-sense primitive BCH codes, shortened to fit and optionally extended.
+
+`a` is the primitive element of GF(2^m), and the zeros of a code are the powers of a that are roots
+of every codeword. A polynomial over GF(2) is an int whose bit i is the coefficient of x^i. A spare
+bit is a check bit beyond the r that the zeros take. `Checks` defines the steps that add them.
+"""
 
 from bisect import bisect_right
 from functools import cache

@@ -2,6 +2,9 @@
 
 Every such code sends one message through a few short codes of even distance, the pieces, and puts
 their codewords side by side. Their distances add up. It is then punctured or padded to its length.
+
+To puncture is to drop check bits, and to pad is to add spare ones (see `Checks`). A seed is one of
+the short codes listed in `seeds.py`. A design is a BCH code's number of check bits r and its t.
 """
 
 from collections.abc import Callable, Iterator

@@ -1,4 +1,8 @@
-"""The check bits P of a systematic G = [I | P], and the ways to make one code from another."""
+"""The check bits P of a systematic G = [I | P], and the ways to make one code from another.
+
+A row of P is an int of r bits, with the first check bit on top. A spare check bit is one that only
+fills the code up to a wanted length: no gain in distance is promised for it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Choosing the lightest columns of H, so that the XOR trees are small and equally deep."""
+"""Choosing the lightest columns of H, so that the XOR trees are small and equally deep.
+
+A column is an int of r bits, with bit i for row i. Its weight is its number of ones. A row's weight
+is the number of columns with a one in that row, and so the inputs of that row's XOR tree.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations

@@ -1,4 +1,8 @@
-"""Cyclic and shortened cyclic codes, CRCs among them, from a generator polynomial."""
+"""Cyclic and shortened cyclic codes, CRCs among them, from a generator polynomial.
+
+A polynomial is an int whose bit i is the coefficient of x^i. `Checks` holds, for each message bit,
+the check bits that it feeds. A code that is too large for matrices is held as its polynomial.
+"""
 
 from blockcoder.model.algebra.polynomial import (
     degree,

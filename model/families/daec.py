@@ -1,4 +1,8 @@
-"""SEC-DAEC codes: they correct one error, or two in adjacent bits."""
+"""SEC-DAEC codes: they correct one error, or two in adjacent bits.
+
+A column of H is an int of r bits: the check bits that one message bit feeds, and so the syndrome of
+an error in it. The columns of H's message part are the rows of P in G = [I | P].
+"""
 
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS
 from blockcoder.model.algebra.polynomial import multiply

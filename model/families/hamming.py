@@ -33,6 +33,7 @@ def hamming(k: int, extended: bool = False, *, r: int | None = None) -> Code:
     if not least <= r <= most:
         raise Refusal(f"This Hamming code for k = {k} has from {least} to {most} check bits.")
     m = r - parity_bits
+    # Each message bit feeds its own set of two or more of the m check bits, the smallest first.
     checks = Checks(tuple(lightest_columns(k, m, range(2, m + 1))), m)
     if extended:
         checks = checks.extended()

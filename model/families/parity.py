@@ -15,4 +15,5 @@ def parity(k: int, r: int = 1) -> Code:
     check_size(k + r, k)
     if r > k:
         raise Refusal(f"{k} message bits cannot feed {r} parity bits. Choose r up to {k}.")
+    # Padding adds r check bits, and deals the message bits out to them in turn.
     return Checks.none(k).padded(r).code("parity" if r == 1 else "interleaved parity")

@@ -1,4 +1,8 @@
-"""Reed-Solomon codes, shortened to any length. Sizes here count symbols."""
+"""Reed-Solomon codes, shortened to any length. Sizes here count symbols.
+
+`a` is the primitive element of the field: a root of the field polynomial. `field.order` is the
+number of non-zero elements, and `field.m` the bits in one.
+"""
 
 from math import gcd
 

@@ -15,4 +15,5 @@ def repetition(n: int, k: int = 1) -> Code:
     check_size(n, k)
     if n % k:
         raise Refusal(f"n = {n} is no whole number of copies of k = {k} bits.")
+    # Padding adds check bits that take the message bits in turn, which here makes copies.
     return Checks.none(k).padded(n - k).code("repetition")

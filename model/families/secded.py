@@ -6,6 +6,9 @@ The syndrome is cut into an upper and a lower part, and a class is all the colum
 number of ones in each part. Then bits that agree in one part are summed once for all its rows, a
 few terms for each part serve every correction, and "is this a column?" is a function of the two
 numbers alone.
+
+A column of H is an int of r bits, with the upper part in its top bits. Its weight is its number of
+ones, and a row's weight is the number of columns with a one in that row.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""From a request (sizes, a distance, a family) to a code, or to the reason why there is none."""
+"""From a request (sizes, a distance, a family) to a code, or to the reason why there is none.
+
+`needed` is the least distance that the request allows, or None if it gives neither t nor d. The
+candidates are the families that may answer it; their `name` is empty if it named none. A family's
+`usual_k` and `usual_d` stand in for what the request leaves out.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The codes that a request may be answered from, and the search among their sizes."""
+"""The codes that a request may be answered from, and the search among their sizes.
+
+A code is held as matrices where `fits_matrices` allows, and past that as a polynomial. Only a
+family that `has_long_codes` has those. A family's `distance` is 0 at a size where it has no code.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -3,6 +3,10 @@
 The offset that `invert` finds and a RAM's address masks both depend on t, so stored data does
 too. The rule here is therefore frozen. Its limits are no statement about what the decoders cost:
 a better decoder raises the t that can be asked for, and leaves the default alone.
+
+An information set is k columns that determine the message. Error trapping guesses the few errors in
+such a set, and encodes again to check the guess. A code's zeros are the roots that all its
+codewords share (see `Zeros`). `sphere_volume(n, t)` counts the errors of up to t in n bits.
 """
 
 from collections.abc import Sequence
@@ -52,6 +56,7 @@ def _trapping_guesses(k: int, t: int, sets: int) -> int:
 
 
 def _suits_error_trapping(code: Code, t: int) -> bool:
+    """Whether few enough guesses trap t errors, with or without an added overall parity bit."""
     if code.k > MOST_MESSAGE_BITS_FOR_TRAPPING:
         return False
     columns = code.wiring.codeword_masks
@@ -93,6 +98,7 @@ def algebraic_t(code: Code) -> int:
     """The most errors, up to the code's own t, that the rule leaves to a sequential decoder."""
     form = code.form
     zeros = form.zeros if code.is_systematic and not code.patterns else None
+    # `start` counts the columns that stand before the BCH word.
     if zeros is None or zeros.start:
         return 0
     if isinstance(form, BinaryCyclic):

@@ -1,4 +1,8 @@
-"""The tables of a textbook."""
+"""The tables of a textbook.
+
+A word or an error is an int, and its text is its bits in the order in which they are sent. A coset
+is all the words that have one syndrome, and its leader is the error that stands for it.
+"""
 
 from itertools import chain
 

@@ -54,6 +54,7 @@ def distance_from_weights(generator: Matrix, parity_check: Matrix) -> int:
 
 
 def _next_even(number: int) -> int:
+    """The number itself if it is even, and else one more."""
     return 2 * ceil_div(number, 2)
 
 

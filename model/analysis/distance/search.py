@@ -2,6 +2,9 @@
 
 Any codeword that is met lowers the upper bound. Two methods raise the lower bound: Brouwer and
 Zimmermann's enumeration, and a search for two light errors that have the same syndrome.
+
+An information set is k columns that determine the codeword. A `Table` is a numpy array with one
+vector in each column, 64 bits to a row (see `sums.py`).
 """
 
 from __future__ import annotations

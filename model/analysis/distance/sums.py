@@ -1,7 +1,7 @@
 """The sums of every few vectors of a list, in numpy.
 
-A table holds one vector a column, 64 bits a row. Sums are in colexicographic order, so those of
-the first i vectors come first.
+A table holds one vector a column, 64 bits a row. Sums are ordered by the last vector in them
+(colexicographic order), so those of the first i vectors come first.
 """
 
 from collections.abc import Sequence
