@@ -32,7 +32,7 @@ def test_the_command_proves_the_textbook_code(tmp_path, capsys):
     assert cli("prove", tmp_path) == 0
     shown = capsys.readouterr().out
     assert "a read gives the last value written" in shown and "NOT PROVED" not in shown
-    assert "verify` in ecc_7_4_ram: the log" in shown
+    assert "the log" in shown and "`verify`" not in shown
 
 
 # Faults that have shipped in well-known cores, as edits of the decoder or the encoder.
