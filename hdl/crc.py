@@ -1,10 +1,12 @@
 """The CRCs of Amaranth's catalogue, by name. It is here since the model knows no Amaranth."""
 
 import re
+from dataclasses import replace
 from difflib import get_close_matches
 
 from amaranth.lib.crc import Algorithm, catalog
 
+from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_code
 from blockcoder.support.arguments import checked
@@ -61,22 +63,29 @@ def _known_name(name: str) -> str:
 
 
 @checked
-def crc(name: str, k: int) -> Code:
-    """A catalogued CRC over k / 8 bytes. It only detects, unless `with_t` says otherwise.
+def crc(name: str, k: int, *, wire_order: bool = False) -> Code:
+    """A catalogued CRC over k bits. It only detects, unless `with_t` says otherwise.
+
+    `wire_order` puts the low check byte of a reflected CRC first, as protocols send it. Where k is
+    no multiple of 8, message and check bits stand in the order in which they are sent.
 
     >>> hex(crc("CRC-32/ISO-HDLC", 72).encode(int.from_bytes(b"123456789")) & 0xFFFFFFFF)
     '0xcbf43926'
+    >>> hex(crc("CRC-16/MODBUS", 48, wire_order=True).encode(0x1106002A0BB8))
+    '0x1106002a0bb8add0'
     """
     known = _known_name(name)
     algorithm = CRCS[known]
-    return crc_code(
-        whole_polynomial(algorithm),
-        k,
+    chosen = Crc(
+        poly=whole_polynomial(algorithm),
         start=algorithm.initial_crc,
         reflect_in=algorithm.reflect_input,
         reflect_out=algorithm.reflect_output,
         final_xor=algorithm.xor_output,
-    ).with_label(known)
+    )
+    if wire_order and chosen.has_wire_order and k % 8 == 0:
+        return crc_code(replace(chosen, wire_order=True), k).with_label(f"{known}, in wire order")
+    return crc_code(chosen, k).with_label(known)
 
 
 def leading_term_warning(poly: int) -> str | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import operator
 import reprlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +11,7 @@ from itertools import islice
 from typing import Any
 
 from blockcoder.model.algebra import words
+from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.algebra.error_patterns import (
     bursts_up_to,
     error_weight,
@@ -19,16 +19,21 @@ from blockcoder.model.algebra.error_patterns import (
     errors_up_to,
 )
 from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, to_bits
+from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.decoders.choice import AutomaticDecoder
 from blockcoder.model.decoders.decoder import Decoded
+from blockcoder.model.decoders.interleaved import InterleavedDecoder
 from blockcoder.model.decoders.patterns import check_patterns
-from blockcoder.model.forms import Form, Matrices
-from blockcoder.model.limits import check_size, fits_matrices
+from blockcoder.model.fingerprints import fingerprint
+from blockcoder.model.forms import Form, Interleaved, LongCrc, Matrices
+from blockcoder.model.limits import check_interleaving, check_size
 from blockcoder.model.offsets import inverting_offset
+from blockcoder.model.shortening import remaining_patterns, without_columns
 from blockcoder.model.wiring import Wiring
 from blockcoder.support.arguments import checked, converted
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
 
 BIT_ORDERS = ("msb", "lsb")
 LONGEST_BURST = 8
@@ -44,6 +49,7 @@ class Code:
     first column leftmost. Words are ints that equal the values on the Verilog ports: the first
     column is the top bit, or bit 0 in `lsb` order.
     n, k and r count bits. d and t count symbols, which only in a Reed-Solomon code are wider.
+    In an interleaved code, t and the patterns hold for each word by itself.
 
     >>> code = Code.from_generator(["1000011", "0100101", "0010110", "0001111"])
     >>> code.n, code.k, code.d, code.t
@@ -58,6 +64,9 @@ class Code:
     patterns: tuple[tuple[int, ...], ...] = ()
     bit_order: str = "msb"
     label: str = ""
+    # The CRC that gives its check bits at any length, if it is one. Like the label, it plays no
+    # part when codes are compared.
+    crc: Crc | None = None
 
     def __init__(self, *values: Any, **named: Any) -> None:
         """Takes the fields above. G, H and information_set may stand in the place of `form`."""
@@ -68,6 +77,7 @@ class Code:
         if "form" in named:
             # `dataclasses.replace(code, H=...)` passes the old form beside the new part.
             form = named.pop("form")
+            named.pop("crc", None)
             for part in MATRIX_PARTS:
                 named.setdefault(part, getattr(form, part))
         self._set_from_matrices(*values, **named)
@@ -88,6 +98,7 @@ class Code:
         patterns: tuple[tuple[int, ...], ...] = (),
         bit_order: str = "msb",
         label: str | None = "",
+        crc: Crc | None = None,
     ) -> None:
         # The class is frozen, so plain assignment is refused.
         vars(self).update(
@@ -97,6 +108,7 @@ class Code:
             patterns=patterns,
             bit_order=bit_order,
             label="" if label is None else label,
+            crc=crc,
         )
 
     @classmethod
@@ -156,6 +168,17 @@ class Code:
     def symbol_bits(self) -> int:
         """Bits in a symbol: 1, except in a Reed-Solomon code."""
         return self.form.symbol_bits
+
+    @property
+    def depth(self) -> int:
+        """How many words are interleaved: 1, except in a code that `interleaved` gave."""
+        return self.form.depth if isinstance(self.form, Interleaved) else 1
+
+    @cached_property
+    def component(self) -> Code:
+        """The code of each interleaved word, with the same t and patterns, but with no offset."""
+        form = self.form.component if isinstance(self.form, Interleaved) else self.form
+        return Code(form, "0" * form.n, self.t_limit, self.patterns, self.bit_order)
 
     @property
     def size_text(self) -> str:
@@ -219,17 +242,7 @@ class Code:
         >>> Code.from_generator(["1000011", "0100101", "0010110", "0001111"]).fingerprint
         '2172a793b6f5d32e'
         """
-        form = self.form
-        lines: Iterable[str]
-        if isinstance(form, Matrices) or fits_matrices(self.n, self.k):
-            lines = (to_bits(row, self.n) for row in self.G.rows)
-        else:
-            lines = [str(self.n), *map(hex, form.feedback)]
-        digest = hashlib.sha256()
-        for line in lines:
-            digest.update(f"{line}\n".encode())
-        digest.update(f"{self.offset}\n{self.bit_order}".encode())
-        return digest.hexdigest()[:16]
+        return fingerprint(self.form, self.offset, self.bit_order)
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -241,7 +254,10 @@ class Code:
         """The same code, correcting only up to t errors and flagging the rest."""
         if t < 0:
             raise Refusal(f"t = {t}: the number of errors to correct cannot be negative.")
-        if t > self.max_t:
+        if t > 0 and isinstance(self.component.form, LongCrc):
+            raise Refusal(f"A CRC of this length only detects errors. Leave {option('t')} out.")
+        # Finding the distance can take long, and t = 0 needs none.
+        if t > 0 and t > self.max_t:
             known = f"has d = {self.d}" if self.d else f"has only d ≥ {self.d_at_least} proven"
             raise Refusal(
                 f"Correcting {t} errors needs d ≥ {2 * t + 1}, but this {self.size_text} code "
@@ -251,7 +267,13 @@ class Code:
 
     @checked
     def with_patterns(self, patterns: Iterable[Iterable[int]], *, t: int = 0) -> Code:
-        """The same code, correcting up to t errors and these patterns (columns, from 0)."""
+        """The same code, correcting up to t errors and these patterns (columns, from 0).
+
+        In an interleaved code they are columns of one word, and hold for each.
+        """
+        if self.depth > 1:
+            each_word = self.component.with_patterns(patterns, t=t)
+            return replace(self, t_limit=t, patterns=each_word.patterns)
         plain = self.with_t(t)
         try:
             column_sets = {frozenset(map(operator.index, pattern)) for pattern in patterns}
@@ -276,12 +298,14 @@ class Code:
         if t == 1 and self.max_t == 0:
             # The default must not refuse a code that corrects no single error by its distance.
             t = 0
-        return self.with_patterns(bursts_up_to(length, self.n), t=t)
+        return self.with_patterns(bursts_up_to(length, self.component.n), t=t)
 
     def with_offset(self, offset: str) -> Code:
         """The same code with these n bits, first column leftmost, XORed onto every codeword."""
         _check_offset(offset, self.n)
-        return replace(self, offset=offset)
+        if offset == self.offset:
+            return self
+        return replace(self, offset=offset, crc=None)
 
     @checked
     def with_bit_order(self, bit_order: str) -> Code:
@@ -295,6 +319,76 @@ class Code:
         """The same code, called this in headers and on the datasheet. None leaves no label."""
         return replace(self, label="" if label is None else label)
 
+    def _label_with(self, remark: str) -> str:
+        return f"{self.label}, {remark}" if self.label else remark
+
+    @checked
+    def shortened(self, symbols: int) -> Code:
+        """The code whose first message symbols are zero and are not sent. t stays as it is.
+
+        An interleaved code loses equally many from each word.
+
+        >>> Code.from_generator(["1000011", "0100101", "0010110", "0001111"]).shortened(2).G
+        Matrix.of(['10110', '01111'])
+        """
+        most = self.k // self.symbol_bits - self.depth
+        if not 0 <= symbols <= most:
+            raise Refusal(
+                f"This {self.size_text} code can be shortened by 0 to {most}, not by {symbols}."
+            )
+        if symbols % self.depth:
+            raise Refusal(
+                f"The {self.depth} words of this interleaved code are shortened alike, so shorten "
+                f"it by a multiple of {self.depth}, not by {symbols}."
+            )
+        if symbols == 0:
+            return self
+        code = self.without_first_bits(symbols * self.symbol_bits)
+        if code.t > 0 and code.t > code.max_t:
+            # Its true distance is no less, but a manifest's reader could not prove it.
+            raise Refusal(
+                f"Only d ≥ {code.d_at_least} can be proven of the shortened code by itself. "
+                f"Choose {option('t')} up to {code.max_t}."
+            )
+        return code.with_label(self._label_with(f"shortened by {symbols}"))
+
+    def without_first_bits(self, bits: int) -> Code:
+        """`shortened`, for a number of message bits that is known to be possible."""
+        in_each_word = bits // self.depth
+        crc = None
+        if self.crc is not None and not (self.crc.reflect_in and in_each_word % 8):
+            crc = self.crc.after_zeros(in_each_word)
+        unsent_in_each_word = self.component.form.unsent_columns(in_each_word)
+        return replace(
+            self,
+            form=self.form.shortened(bits),
+            offset=without_columns(self.offset, self.form.unsent_columns(bits)),
+            t_limit=self.t,
+            patterns=remaining_patterns(self.patterns, unsent_in_each_word),
+            crc=crc,
+        )
+
+    @checked
+    def interleaved(self, depth: int) -> Code:
+        """`depth` words as one: symbol j belongs to word j mod depth, and t holds for each.
+
+        >>> code = Code.from_generator(["111"]).interleaved(2)
+        >>> bin(code.encode(0b10)), bin(code.decode(0b01_10_10).message)
+        ('0b101010', '0b10')
+        """
+        check_interleaving(self.n, depth)
+        if depth == 1:
+            return self
+        # Interleaving twice is the same as once, to the product of the depths.
+        one_word = self.form.component if isinstance(self.form, Interleaved) else self.form
+        check_interleaving(one_word.n, self.depth * depth)
+        return replace(
+            self,
+            form=Interleaved(one_word, self.depth * depth),
+            offset=repeated(self.offset, depth, self.symbol_bits),
+            label=self._label_with(f"interleaved by {depth}"),
+        )
+
     def inverted(self) -> Code:
         """The same code with an offset that makes the all-zero and all-one words uncorrectable.
 
@@ -304,6 +398,8 @@ class Code:
         """
         if all(self.decode(word).uncorrectable for word in (0, all_ones(self.n))):
             return self
+        if self.depth > 1:
+            return self.with_offset(self.component.inverted().interleaved(self.depth).offset)
         plain = replace(self, offset="0" * self.n, bit_order="msb")
         decoder = AutomaticDecoder(plain)
         offset = None
@@ -381,7 +477,9 @@ class Code:
         return error_weight(error, self.symbol_bits)
 
     @cached_property
-    def _decoder(self) -> AutomaticDecoder:
+    def _decoder(self) -> AutomaticDecoder | InterleavedDecoder:
+        if self.depth > 1:
+            return InterleavedDecoder(self.wiring, AutomaticDecoder(self.component))
         return AutomaticDecoder(self)
 
     def decode(self, received: int) -> Decoded:
@@ -401,10 +499,14 @@ class Code:
     @property
     def correctable_count(self) -> int:
         """How many non-zero error patterns are corrected."""
-        return sphere_volume(self.n, self.t, self.symbol_bits) - 1 + len(self.patterns)
+        in_one_word = sphere_volume(self.component.n, self.t, self.symbol_bits) + len(self.patterns)
+        return int(in_one_word**self.depth) - 1
 
     def syndrome_table(self) -> Iterator[tuple[int, int]]:
         """(syndrome, error) for every corrected error: by weight up to t, then the patterns."""
+        if isinstance(self.form, Interleaved):
+            yield from islice(_interleaved_table(self.form, self.component, self.depth), 1, None)
+            return
         columns = self.wiring.error_syndromes
         if self.symbol_bits == 1:
             # The first of these is the error zero.
@@ -416,6 +518,16 @@ class Code:
                     yield combine(error, columns), error
         for pattern in self.wiring.patterns:
             yield combine(pattern, columns), pattern
+
+
+def _interleaved_table(form: Interleaved, component: Code, words: int) -> Iterator[tuple[int, int]]:
+    """(syndrome, error) for every corrected error in this many first words, zero included."""
+    yield 0, 0
+    for last in range(words):
+        for earlier_syndrome, earlier_error in _interleaved_table(form, component, last):
+            for syndrome, error in component.syndrome_table():
+                whole_syndrome = earlier_syndrome | form.alone(syndrome, last, form.n - form.k)
+                yield whole_syndrome, earlier_error | form.alone(error, last, form.n)
 
 
 def _check_offset(offset: Any, n: int) -> None:

@@ -10,6 +10,11 @@ MAX_CHECK_BITS_WHEN_LONG = 128
 # For a code held as a polynomial.
 MAX_CYCLIC_LENGTH = 65_535
 MAX_CYCLIC_CHECK_BITS = 2048
+# The message of a CRC, in bits: 64 KiB.
+MAX_CRC_MESSAGE = 524_288
+# For an interleaved code: its words, and their bits together.
+MAX_DEPTH = 1024
+MAX_INTERLEAVED_LENGTH = 1_048_576
 
 
 def limits_text() -> str:
@@ -40,4 +45,23 @@ def check_size(n: int, k: int, *, cyclic: bool = False) -> None:
         raise Refusal(
             f"({n},{k}) is past the size limit: {limits_text()}. "
             "Split the data over several codewords."
+        )
+
+
+def check_crc_length(k: int) -> None:
+    """Refuse a number of message bits that no CRC covers."""
+    if not 1 <= k <= MAX_CRC_MESSAGE:
+        raise Refusal(
+            f"A CRC covers from 1 to {MAX_CRC_MESSAGE:,} message bits (64 KiB), not {k:,}."
+        )
+
+
+def check_interleaving(n: int, depth: int) -> None:
+    """Refuse to interleave `depth` words of n bits, if that is past the limits."""
+    if not 1 <= depth <= MAX_DEPTH:
+        raise Refusal(f"From 1 to {MAX_DEPTH} words can be interleaved, not {depth}.")
+    if n * depth > MAX_INTERLEAVED_LENGTH:
+        raise Refusal(
+            f"{depth} words of {n:,} bits are past the size limit of {MAX_INTERLEAVED_LENGTH:,} "
+            f"bits. Interleave at most {MAX_INTERLEAVED_LENGTH // n} of them."
         )

@@ -1,11 +1,12 @@
 """A code's matrices as masks over the bits of its Verilog vectors, and their products."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from blockcoder.model.algebra.gf2 import Matrix, Span, combine, low_bits, reverse
-from blockcoder.model.forms import Form, Matrices
+from blockcoder.model.algebra.interleaving import join, split
+from blockcoder.model.forms import Form, Interleaved, Matrices
 
 
 @dataclass(frozen=True)
@@ -87,20 +88,42 @@ class Wiring:
 
     @cached_property
     def patterns(self) -> tuple[int, ...]:
-        """The error patterns corrected beyond those of weight up to t."""
-        n = self.form.n
-        return tuple(sum(1 << self.bit(j, n) for j in pattern) for pattern in self.pattern_columns)
+        """The error patterns corrected beyond those of weight up to t, in each word there is."""
+        form = self.form
+        listed = list(self.pattern_columns)
+        if isinstance(form, Interleaved):
+            listed = [form.columns(one, index) for one in listed for index in range(form.depth)]
+        return tuple(sum(1 << self.bit(j, form.n) for j in pattern) for pattern in listed)
+
+    @cached_property
+    def component(self) -> "Wiring":
+        """The wiring of one word of an interleaved code, without the offset."""
+        assert isinstance(self.form, Interleaved)
+        form = self.form.component
+        return Wiring(form, "0" * form.n, self.pattern_columns, self.bit_order)
+
+    def _word_by_word(
+        self, step: Callable[[int], int], value: int, bits: int, result_bits: int
+    ) -> int:
+        """Deal a value out to the words of an interleaved code, and gather what `step` gives."""
+        assert isinstance(self.form, Interleaved)
+        words = split(value, bits, self.form.depth, self.form.symbol_bits)
+        return join([step(word) for word in words], result_bits, self.form.symbol_bits)
 
     def codeword_of(self, message: int) -> int:
         """message · G, before the offset."""
         if isinstance(self.form, Matrices):
             return combine(message, self.generator_rows)
         n, k = self.form.n, self.form.k
+        if isinstance(self.form, Interleaved):
+            return self._word_by_word(self.component.codeword_of, message, k, n)
         text = self.turned(message, k)
         return self.turned((text << (n - k)) | self.form.checks(text), n)
 
     def message_in(self, word: int) -> int:
         """The message of a codeword whose offset is removed."""
+        if isinstance(self.form, Interleaved):
+            return self._word_by_word(self.component.message_in, word, self.form.n, self.form.k)
         if not self.reads_message_from_front:
             return _multiply(self.message_masks, word)
         if self.bit_order == "lsb":
@@ -112,6 +135,8 @@ class Wiring:
         if isinstance(self.form, Matrices):
             return _multiply(self.syndrome_masks, word)
         n, k = self.form.n, self.form.k
+        if isinstance(self.form, Interleaved):
+            return self._word_by_word(self.component.syndrome_of, word, n, n - k)
         return self.turned(self.form.syndrome(self.turned(word, n)), n - k)
 
 

@@ -46,7 +46,8 @@ def _exact_cells(shares: Shares) -> list[str]:
 def _sampled_cells(code: Code, shares: Shares) -> list[str]:
     """Bounds for what was sampled, and "none" for what the code rules out."""
     # The samples are drawn from the errors that are not corrected.
-    sampled_part = 1 - shares.corrected
+    sampled_part = min(shares.flagged + shares.miscorrected + shares.undetected, 1)
+    sampled_part = max(sampled_part, nextafter(0, 1))
 
     def bounds(share: float) -> str:
         hits = round(share / sampled_part * shares.samples)

@@ -33,5 +33,5 @@ def run(args: argparse.Namespace) -> int:
         print(f"  {name:<{width}}{description.summary}")
         if args.sources:
             print(f"  {'':<{width}}{description.source}")
-    print("\nCRCs (--crc NAME --k K): see `blockcoder codes --crc`")
+    print("\nCRCs (--crc NAME): see `blockcoder codes --crc`")
     return DONE

@@ -1,7 +1,8 @@
 """Decode received words with the golden model.
 
 Each line holds the message, the outcome (clean, corrected or uncorrectable), the syndrome, and
-the corrected bits or symbols, counted from 1 in column order.
+the corrected bits or symbols, counted from 1 in column order. Where only some words of an
+interleaved code are uncorrectable, the others are still corrected.
 
 example:
   blockcoder decode --n 7 --k 4 1110100
@@ -9,9 +10,8 @@ example:
 
 import argparse
 
-from blockcoder.commands.shared.code_arguments import choose_code
 from blockcoder.commands.shared.shell import DONE
-from blockcoder.commands.shared.words import add_word_arguments, read_words, show_word
+from blockcoder.commands.shared.words import add_word_arguments, read_words_with_codes, show_word
 from blockcoder.hdl.output.describe import error_columns, symbol_errors
 from blockcoder.model.code import Code
 
@@ -29,9 +29,9 @@ def _corrected_places(code: Code, error: int) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
-    code = choose_code(args).code
-    results = [code.decode(word) for word in read_words(args, code, code.n, "received word")]
-    for result in results:
+    words = read_words_with_codes(args, received=True)
+    results = [(code, code.decode(word)) for code, word in words]
+    for code, result in results:
         parts = [
             show_word(args, code, result.message, code.k),
             result.outcome,

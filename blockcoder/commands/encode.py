@@ -2,6 +2,7 @@
 
 examples:
   blockcoder encode --n 7 --k 4 1110 0x1
+  blockcoder encode --crc CRC-16/MODBUS --wire-order --hex 11,06,00,2a,0b,b8
   blockcoder encode --k 32 --d 4 --memh < program.hex > array.hex
 """
 
@@ -13,7 +14,7 @@ from blockcoder.commands.shared.shell import DONE, address, warn_if_given
 from blockcoder.commands.shared.words import (
     add_word_arguments,
     check_stdin_is_free,
-    read_words,
+    read_words_with_codes,
     show_word,
 )
 from blockcoder.model.code import Code
@@ -57,13 +58,12 @@ def _encoded_image(args: argparse.Namespace, code: Code) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
-    code = choose_code(args).code
     if args.memh:
-        print(_encoded_image(args, code), end="")
+        print(_encoded_image(args, choose_code(args).code), end="")
         return DONE
     if args.ram_depth is not None or args.ram_address_check:
         raise Refusal("--ram-depth and --ram-address-check go with --memh.")
     warn_if_given(args, ["image", "image_base", "big_endian"], "only --memh reads an image")
-    for message in read_words(args, code, code.k, "message"):
+    for code, message in read_words_with_codes(args, received=False):
         print(show_word(args, code, code.encode(message), code.n))
     return DONE

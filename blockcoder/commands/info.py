@@ -69,7 +69,7 @@ def _standard_array(code: Code) -> list[list[str]]:
 
 
 def run(args: argparse.Namespace) -> int:
-    code, name = choose_code(args)
+    code, name = choose_code(args, any_length=True)
     if args.json or args.codewords or args.standard_array:
         warn_if_given(args, ["all"], "this output is never shortened")
     if args.json:

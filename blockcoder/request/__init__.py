@@ -2,6 +2,6 @@
 
 request.py     what can be asked for, and which options go together
 sources.py     the code that a request starts from: a size, a name, a polynomial or a file
-adjusting.py   what it corrects, its bit order and its offset
+adjusting.py   shortening, what it corrects, interleaving and its offset
 resolving.py   those steps in order, and `select`
 """

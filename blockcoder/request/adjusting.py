@@ -1,4 +1,4 @@
-"""What a request changes in the code that it starts from: the errors corrected, and the offset.
+"""What a request changes in its starting code: its length, what it corrects, its offset.
 
 Where a step decides something that the user did not ask for, it says so on standard error.
 """
@@ -12,7 +12,7 @@ from blockcoder.request.request import Request
 from blockcoder.request.sources import Start, daec_hint
 from blockcoder.support.errors import Refusal
 from blockcoder.support.spelling import option, setting
-from blockcoder.support.terminal import say
+from blockcoder.support.terminal import say, warn
 
 
 def _parse_patterns(text: str, n: int) -> list[list[int]]:
@@ -53,7 +53,7 @@ def _with_patterns(code: Code, request: Request) -> Code:
     base = code.with_t(request.t or 0)
     if request.burst is not None:
         base = _with_bursts(code, request.burst, request.t)
-    listed = [] if request.patterns is None else _parse_patterns(request.patterns, code.n)
+    listed = [] if request.patterns is None else _parse_patterns(request.patterns, code.component.n)
     chosen = code.with_patterns([*base.patterns, *listed], t=base.t)
     if request.t is None and chosen.t < code.t:
         say(
@@ -65,11 +65,11 @@ def _with_patterns(code: Code, request: Request) -> Code:
 
 def _with_default_t(start: Start) -> Code:
     code = start.code
-    t = default_t(code, has_own_t=start.has_own_t)
+    t = default_t(code.component, has_own_t=start.has_own_t)
     if t == code.t:
         return code
     text = f"This code's distance allows t = {code.t}. Using t = {t}, the most that can be built"
-    sequential_t = algebraic_t(code)
+    sequential_t = algebraic_t(code.component)
     if sequential_t > t:
         offer = f"{setting(t=sequential_t)} is on offer, with a sequential decoder"
         say(f"{text} as a parallel decoder. {offer}.")
@@ -78,13 +78,37 @@ def _with_default_t(start: Start) -> Code:
     return code.with_t(t)
 
 
-def with_corrections(start: Start, request: Request) -> Code:
-    """The code, correcting what the request says or else its default t."""
-    code = start.code
-    if request.given(("burst", "patterns")):
+def _shortened(code: Code, request: Request) -> Code:
+    if request.shorten is None:
+        return code
+    if request.shorten == 0:
+        warn(f"{setting(shorten=0)} has no effect: it leaves out no symbol.")
+    if request.t is not None and 0 <= request.t < code.t and not code.patterns:
+        # The shortened code's distance then has only this t to bear out.
+        code = code.with_t(request.t)
+    return code.shortened(request.shorten)
+
+
+def interleaved(code: Code, request: Request) -> Code:
+    """The code, interleaved if the request says so."""
+    if request.interleave is None:
+        return code
+    if request.interleave == 1:
+        warn(f"{setting(interleave=1)} has no effect: one word alone is not interleaved.")
+    return code.interleaved(request.interleave)
+
+
+def shortened_with_corrections(start: Start, request: Request) -> Code:
+    """The code, shortened if the request says so, and correcting what it says.
+
+    The default t is that of the code before it is shortened. Anything that is asked for by name
+    is asked of the shortened code.
+    """
+    if not request.given(("t", "burst", "patterns")):
+        return _shortened(_with_default_t(start), request)
+    code = _shortened(start.code, request)
+    if request.t is None or request.given(("burst", "patterns")):
         return _with_patterns(code, request)
-    if request.t is None:
-        return _with_default_t(start)
     if code.patterns:
         # With the family daec, t = 1 only restates what the family was chosen for.
         if request.family and request.t == code.t:

@@ -9,7 +9,7 @@ from typing import Any
 
 from blockcoder.support.arguments import AnyPath, Bits, converted
 from blockcoder.support.errors import Refusal
-from blockcoder.support.spelling import flag, option
+from blockcoder.support.spelling import flag, option, setting
 
 MATRICES = ("generator", "parity_check", "parity")
 FILES = (*MATRICES, "masks", "equations", "rtl")
@@ -18,11 +18,12 @@ SOURCES = (*FILES, "poly", "crc", "code")
 FAMILY_OPTIONS = ("family", "extended", "field_poly", "symbol_bits", "first_root", "root_step")
 RTL_OPTIONS = ("top", "param", "define", "include", "tie", "port")
 OFFSETS = ("offset", "invert", "erased_valid")
-ADJUSTMENTS = ("t", "burst", "patterns", *OFFSETS, "bit_order")
+ADJUSTMENTS = ("shorten", "interleave", "t", "burst", "patterns", *OFFSETS, "bit_order")
 # Options that mean something only beside one of certain sources.
 SOURCES_OF_OPTION: Mapping[str, Sequence[str]] = {
     "transpose": MATRICES,
     "matrix": MATRICES,
+    "wire_order": ("crc",),
     "check_bits": ("parity_check", "parity"),
     **dict.fromkeys(RTL_OPTIONS, ("rtl",)),
 }
@@ -56,6 +57,7 @@ class Request:
     rtl: Any = None
     poly: Bits | str | None = None
     crc: str | None = None
+    wire_order: bool = False
     code: AnyPath | None = None
 
     transpose: bool = False
@@ -69,6 +71,8 @@ class Request:
     tie: Pairs | None = None
     port: Pairs | None = None
 
+    shorten: int | None = None
+    interleave: int | None = None
     burst: int | None = None
     patterns: str | None = None
     offset: str | None = None
@@ -101,6 +105,21 @@ class Request:
         text = str(self.code or "")
         return text.lower().endswith(".json") or "/" in text or "\\" in text
 
+    @property
+    def is_crc_of_any_length(self) -> bool:
+        return self.crc is not None and self.k is None
+
+    def check_needs_no_length(self) -> None:
+        """For a CRC of any length, refuse the options that have a meaning at one length only."""
+        names = self.given(("n", "d", "shorten", "interleave", "burst", "patterns", *OFFSETS))
+        if self.t:
+            names.append("t")
+        if names:
+            raise Refusal(
+                f"With {option(names[0])}, {option('crc')} needs the number of message bits: "
+                f"add {setting(k='K')}."
+            )
+
     def _check_that_options_go_together(self) -> None:
         family_options = self.given(FAMILY_OPTIONS)
         if self.source == "poly" and self.extended:
@@ -124,7 +143,7 @@ class Request:
             return []
         words = []
         for name in self.given(
-            ("code", "poly", "crc", *FAMILY_OPTIONS, "n", "k", "d", *ADJUSTMENTS)
+            ("code", "poly", "crc", "wire_order", *FAMILY_OPTIONS, "n", "k", "d", *ADJUSTMENTS)
         ):
             value = getattr(self, name)
             words.append(flag(name))

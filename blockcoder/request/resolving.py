@@ -1,13 +1,15 @@
 """The steps from a request to its code, in order."""
 
+import re
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple, ParamSpec
 
 from blockcoder.model.code import Code
+from blockcoder.model.limits import MAX_CRC_MESSAGE
 from blockcoder.model.stored.manifest import default_name
-from blockcoder.request.adjusting import with_corrections, with_offset
+from blockcoder.request.adjusting import interleaved, shortened_with_corrections, with_offset
 from blockcoder.request.request import Request
 from blockcoder.request.sources import check_sizes, starting_code
 from blockcoder.support.errors import Refusal
@@ -34,11 +36,24 @@ def resolve(request: Request, tell: Progress = quiet) -> Selection:
     if request.source is not None:
         check_sizes(start.code, request)
     # The order matters: the default t can depend on the bit order, and the offset depends on t.
-    code = with_corrections(start, request)
+    code = interleaved(shortened_with_corrections(start, request), request)
     if request.bit_order is not None:
         code = code.with_bit_order(request.bit_order)
     code = with_offset(code, request)
     return Selection(code, start.name or default_name(code))
+
+
+def resolve_any_length(request: Request, tell: Progress = quiet) -> Selection:
+    """As `resolve`, but a CRC without k is taken at its greatest length, and named for itself.
+
+    `Frames` gives that code at every shorter length.
+    """
+    if not request.is_crc_of_any_length:
+        return resolve(request, tell)
+    request.check_needs_no_length()
+    code = resolve(replace(request, k=MAX_CRC_MESSAGE), tell).code
+    catalogue_name = code.label.partition(",")[0]
+    return Selection(code, re.sub(r"\W", "_", catalogue_name.lower()))
 
 
 def _takes_keywords_of(

@@ -184,7 +184,18 @@ def _from_crc(request: Request, progress: Progress) -> Start:
     from blockcoder.hdl.crc import crc
 
     assert request.crc is not None
-    return Start(crc(request.crc, _needed_k(request, "crc")))
+    code = crc(request.crc, _needed_k(request, "crc"), wire_order=request.wire_order)
+    assert code.crc is not None
+    if request.wire_order and not code.crc.wire_order:
+        reason = "this CRC's check bits already stand in the order in which they are sent"
+        return Start(code, notes=[f"warning: {option('wire_order')} has no effect: {reason}."])
+    if code.crc.has_wire_order and not request.wire_order:
+        note = (
+            f"The check bits are the CRC's value, high byte first; {setting(wire_order=True)} "
+            "puts the low byte first, as protocols send it."
+        )
+        return Start(code, notes=[note])
+    return Start(code)
 
 
 def _from_name_or_manifest(request: Request, progress: Progress) -> Start:

@@ -40,6 +40,15 @@ def _promise(code: Code) -> str:
     return ", ".join(promises) if promises else "some single errors go unnoticed"
 
 
+def _interleaved_promise(code: Code) -> str:
+    """What holds for each word, and the burst that the words correct together."""
+    text = f"in each word: {_promise(code.component)}"
+    if code.t:
+        unit = "bits" if code.symbol_bits == 1 else "symbols"
+        text += f"; so any burst of up to {code.t * code.depth} {unit} is corrected"
+    return text
+
+
 def _hamming_bound(code: Code) -> str:
     volume = large_number(sphere_volume(code.n, code.max_t, code.symbol_bits))
     relation = "=" if code.is_perfect else ">"
@@ -80,6 +89,15 @@ def _size(code: Code, bits: int) -> str:
     return f"{bits // code.symbol_bits} symbols ({bits} bits)"
 
 
+def _facts_of_one_word(code: Code) -> Iterator[tuple[str, str]]:
+    """What would mislead in an interleaved code, which corrects more than t errors in all."""
+    yield "Hamming bound", _hamming_bound(code)
+    yield "perfect", "yes" if code.is_perfect else "no"
+    is_secded = code.symbol_bits == 1 and code.d == 4 and code.t == 1 and not code.patterns
+    if is_secded and code.r <= MOST_EXACT_CHECK_BITS:
+        yield "triple errors", _triple_errors(code)
+
+
 def facts(code: Code) -> Iterator[tuple[str, str]]:
     """(title, text) for each line at the top of `info`."""
     if code.label:
@@ -87,13 +105,11 @@ def facts(code: Code) -> Iterator[tuple[str, str]]:
     yield "n", _size(code, code.n)
     yield "k", _size(code, code.k)
     yield "d", str(code.d) if code.d else f"at least {code.d_at_least} (a proven lower bound)"
-    yield "t", f"{code.t} ({_promise(code)})"
+    promise = _interleaved_promise(code) if code.depth > 1 else _promise(code)
+    yield "t", f"{code.t} ({promise})"
     yield "rate", f"{code.rate:.4f}"
-    yield "Hamming bound", _hamming_bound(code)
-    yield "perfect", "yes" if code.is_perfect else "no"
-    is_secded = code.symbol_bits == 1 and code.d == 4 and code.t == 1 and not code.patterns
-    if is_secded and code.r <= MOST_EXACT_CHECK_BITS:
-        yield "triple errors", _triple_errors(code)
+    if code.depth == 1:
+        yield from _facts_of_one_word(code)
     yield from polynomial_facts(code)
     yield "codeword", layout(code)
     yield "bit order", code.bit_order

@@ -1,5 +1,6 @@
 """The Reed-Solomon codes of broadcast, space, optical and Ethernet links."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,14 +19,17 @@ def _entry(n: int, k: int, summary: str, symbol_bits: int = 8, **field_and_roots
 
 _CCSDS: dict[str, Any] = {
     "field_poly": 0x187,
-    "first_root": 112,
     "root_step": 11,
     "basis": dual_basis(Field(0x187), 117),
 }
 
 REED_SOLOMON_CODES = {
     "dvb_rs_204_188": _entry(204, 188, "DVB transport packet"),
-    "ccsds_rs_255_223": _entry(255, 223, "CCSDS telemetry, dual basis, not interleaved", **_CCSDS),
+    "ccsds_rs_255_223": _entry(255, 223, "CCSDS telemetry, dual basis", first_root=112, **_CCSDS),
+    "ccsds_rs_255_239": replace(
+        _entry(255, 239, "CCSDS telemetry, E = 8, dual basis", first_root=120, **_CCSDS),
+        source="reedsolo, with the field, the root step and the basis of libfec 1.0",
+    ),
     "g709_rs_255_239": _entry(255, 239, "ITU-T G.709 OTU, one of a row's 16 codewords"),
     "ieee_rs_528_514": _entry(528, 514, "IEEE 802.3 clause 91, KR4", symbol_bits=10),
     "ieee_rs_544_514": _entry(544, 514, "IEEE 802.3 clause 91, KP4", symbol_bits=10),

@@ -42,6 +42,9 @@ def corrected_count(code: Code, weight: int) -> int:
     """How many errors of this weight are put right."""
     if weight <= code.t:
         return error_count(code, weight)
+    if code.depth > 1:
+        in_one_word = [corrected_count(code.component, w) for w in range(weight + 1)]
+        return _in_all_words(in_one_word, code.depth)[weight]
     return sum(1 for pattern in code.patterns if len(pattern) == weight)
 
 
@@ -51,6 +54,8 @@ def silent_errors(code: Code, weights: Sequence[int]) -> list[SilentErrors] | No
     An error goes undetected if it is a codeword. It is miscorrected if it is a non-zero codeword
     plus an error that the decoder corrects.
     """
+    if code.depth > 1:
+        return _silent_when_interleaved(code, weights)
     n = code.n // code.symbol_bits
     q = 1 << code.symbol_bits
     heaviest = max(weights, default=0)
@@ -71,6 +76,50 @@ def silent_errors(code: Code, weights: Sequence[int]) -> list[SilentErrors] | No
         undetected = codewords_of_weight(weight)
         results.append(SilentErrors(near - undetected + taken_for_patterns[weight], undetected))
     return results
+
+
+def _in_all_words(counts: Sequence[int], depth: int) -> list[int]:
+    """By weight, the errors that are of some kind in each of `depth` words.
+
+    `counts` holds, by weight, those of that kind in one word. The result is as long.
+
+    >>> _in_all_words([1, 3, 0, 0], 2)
+    [1, 6, 9, 0]
+    """
+    present = [(weight, count) for weight, count in enumerate(counts) if count]
+    totals = list(counts)
+    for _ in range(depth - 1):
+        earlier = totals
+        totals = [0] * len(counts)
+        for weight, count in present:
+            for earlier_weight in range(len(counts) - weight):
+                totals[earlier_weight + weight] += earlier[earlier_weight] * count
+    return totals
+
+
+def _silent_when_interleaved(code: Code, weights: Sequence[int]) -> list[SilentErrors] | None:
+    """An error is silent if it is flagged in no word, and yet is not corrected in all."""
+    one_word = code.component
+    heaviest = max(weights, default=0)
+    in_one_word = range(1, min(heaviest, one_word.n // code.symbol_bits) + 1)
+    silent = silent_errors(one_word, in_one_word)
+    if silent is None:
+        return None
+    # By weight, in one word. Each kind includes the error zero.
+    corrected = [1] + [0] * heaviest
+    unnoticed = list(corrected)
+    unflagged = list(corrected)
+    for weight, counts in zip(in_one_word, silent, strict=True):
+        corrected[weight] = corrected_count(one_word, weight)
+        unnoticed[weight] = counts.undetected
+        unflagged[weight] = corrected[weight] + counts.miscorrected + counts.undetected
+    corrected = _in_all_words(corrected, code.depth)
+    unnoticed = _in_all_words(unnoticed, code.depth)
+    unflagged = _in_all_words(unflagged, code.depth)
+    return [
+        SilentErrors(unflagged[weight] - corrected[weight] - unnoticed[weight], unnoticed[weight])
+        for weight in weights
+    ]
 
 
 def _weight_distribution(code: Code, heaviest: int) -> Callable[[int], int] | None:

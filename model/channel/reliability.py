@@ -6,6 +6,7 @@ from math import comb, exp, expm1, lgamma, log, log1p, nextafter
 from random import Random
 from typing import NamedTuple
 
+from blockcoder.model.algebra.interleaving import join
 from blockcoder.model.channel.counting import (
     MOST_EXACT_CHECK_BITS,
     SilentErrors,
@@ -22,6 +23,8 @@ __all__ = ["MOST_EXACT_CHECK_BITS", "ErrorRates", "Shares", "error_shares", "wor
 
 SAMPLES = 400
 SAMPLES_WHEN_LONG = 50
+# A term this much smaller than a sum of floats no longer changes it.
+NEGLIGIBLE = 1e-20
 
 
 class Shares(NamedTuple):
@@ -54,6 +57,7 @@ def error_shares(code: Code, weights: Sequence[int]) -> list[Shares]:
     A weight counts wrong bits, or in a Reed-Solomon code wrong symbols. The shares are exact for
     every Reed-Solomon code, and for a binary code with at most 22 message bits or 22 check bits
     (fewer, if it lists patterns). In other codes, those that the distance leaves open are sampled.
+    In an interleaved code a weight counts over all its words, and those limits hold for one.
 
     >>> from blockcoder import choose
     >>> error_shares(choose(n=7, k=4), [3])
@@ -104,6 +108,33 @@ def _exact(code: Code, weight: int, silent: SilentErrors) -> Shares:
     )
 
 
+def _heavy_in_some_word(code: Code, weight: int, random: Random) -> int:
+    """A random one of the errors that put more than t symbols into some interleaved word.
+
+    These can be too rare to wait for. So the first word is given more than t, and the rest fall
+    at random. That favours an error with h heavy words h times, so it is kept one time in h.
+    """
+    size = code.symbol_bits
+    length = code.component.n // size
+    elsewhere = length * (code.depth - 1)
+    counts = range(code.t + 1, min(weight, length) + 1)
+    ways = [comb(length, count) * comb(elsewhere, weight - count) for count in counts]
+    most_ways = max(ways)
+    odds = [number / most_ways for number in ways]
+    while True:
+        (in_first_word,) = random.choices(counts, odds)
+        # Here the words lie one after another.
+        places = random.sample(range(length), in_first_word)
+        places += random.sample(range(length, length + elsewhere), weight - in_first_word)
+        words = [0] * code.depth
+        for place in places:
+            index, symbol = divmod(place, length)
+            words[index] |= random.randrange(1, 1 << size) << (symbol * size)
+        heavy_words = sum(1 for word in words if code.weight(word) > code.t)
+        if random.randrange(heavy_words) == 0:
+            return join(words, code.n, size)
+
+
 def _sampled(code: Code, weight: int) -> Shares:
     """The shares, estimated from seeded random errors of this weight.
 
@@ -119,7 +150,11 @@ def _sampled(code: Code, weight: int) -> Shares:
     sent = code.encode(0)
     tally: Counter[str] = Counter()
     while tally.total() < samples:
-        result = code.decode(sent ^ stimulus.random_error(weight))
+        if code.depth > 1:
+            error = _heavy_in_some_word(code, weight, stimulus.random)
+        else:
+            error = stimulus.random_error(weight)
+        result = code.decode(sent ^ error)
         if result.codeword != sent:
             tally[result.outcome] += 1
     not_corrected = (total - corrected) / total
@@ -147,35 +182,45 @@ def word_error_rates(code: Code, bit_error_rates: Sequence[float]) -> list[Error
     for rate in bit_error_rates:
         if not 0 <= rate <= 1:
             raise Refusal(f"A bit error rate is a probability, from 0 to 1, not {rate}.")
-    n = code.n // code.symbol_bits
-    log_counts = _log_counts_of_lost_errors(code)
     results = []
     for rate in bit_error_rates:
-        if rate == 0:
-            results.append(ErrorRates(0.0, 0.0))
-        elif rate == 1:
-            results.append(ErrorRates(1.0 if n in log_counts else 0.0, 1.0))
-        else:
-            # In logarithms, since the counts are huge and the probabilities tiny.
-            log_bit_right = log1p(-rate)
-            log_right = code.symbol_bits * log_bit_right
-            log_wrong = log(-expm1(log_right))
-            coded = sum(
-                exp(log_count + weight * log_wrong + (n - weight) * log_right)
-                for weight, log_count in log_counts.items()
-            )
-            results.append(ErrorRates(min(coded, 1.0), -expm1(code.k * log_bit_right)))
+        one_word_lost = _chance_of_loss(code.component, rate)
+        results.append(
+            ErrorRates(_chance_of_any(one_word_lost, code.depth), _chance_of_any(rate, code.k))
+        )
     return results
 
 
-def _log_counts_of_lost_errors(code: Code) -> dict[int, float]:
-    """By weight, the logarithm of the number of sets of wrong symbols that are not put right."""
+def _chance_of_any(chance: float, tries: int) -> float:
+    """1 − (1 − chance)^tries, without losing the digits of a small chance."""
+    if chance in (0, 1) or tries == 1:
+        return float(chance)
+    return -expm1(tries * log1p(-chance))
+
+
+def _chance_of_loss(code: Code, bit_error_rate: float) -> float:
+    """The chance that the wrong symbols of one word are a set that is not put right."""
     n = code.n // code.symbol_bits
     listed = Counter(len(pattern) for pattern in code.patterns)
-    log_counts = {}
+    if bit_error_rate == 0:
+        return 0.0
+    if bit_error_rate == 1:
+        return 0.0 if n in listed else 1.0
+    # In logarithms, since the counts are huge and the probabilities tiny.
+    log_right = code.symbol_bits * log1p(-bit_error_rate)
+    symbol_error_rate = -expm1(log_right)
+    log_wrong = log(symbol_error_rate)
+    terms_fall_from = max([n * symbol_error_rate, *listed])
+    total = 0.0
     for weight in range(code.t + 1, n + 1):
         if weight not in listed:
-            log_counts[weight] = lgamma(n + 1) - lgamma(weight + 1) - lgamma(n - weight + 1)
+            log_count = lgamma(n + 1) - lgamma(weight + 1) - lgamma(n - weight + 1)
         elif listed[weight] < comb(n, weight):
-            log_counts[weight] = log(comb(n, weight) - listed[weight])
-    return log_counts
+            log_count = log(comb(n, weight) - listed[weight])
+        else:
+            continue
+        term = exp(log_count + weight * log_wrong + (n - weight) * log_right)
+        total += term
+        if weight > terms_fall_from and term <= total * NEGLIGIBLE:
+            break
+    return min(total, 1.0)

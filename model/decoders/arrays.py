@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.algebra.words import checked_word
+from blockcoder.model.forms import Interleaved
 from blockcoder.model.wiring import Wiring
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
@@ -45,19 +46,20 @@ class Batch:
         if self._holds_ints:
             self.bits = from_ints(_checked_ints(array, width, what), width)
         else:
-            self.bits = self._mirrored_if_msb(_checked_rows(array, width))
-
-    def _mirrored_if_msb(self, bits: Bits) -> Bits:
-        """From column order to the order of bit numbers, or back."""
-        if self._bit_order == "msb":
-            bits = bits[:, ::-1]
-        return numpy.ascontiguousarray(bits)
+            self.bits = _mirrored_if_msb(_checked_rows(array, width), bit_order)
 
     def as_given(self, bits: Bits) -> NDArray[Any]:
         """Results in the form that the caller's words had: ints, or rows in column order."""
         if self._holds_ints:
             return to_ints(bits)
-        return self._mirrored_if_msb(bits)
+        return _mirrored_if_msb(bits, self._bit_order)
+
+
+def _mirrored_if_msb(bits: Bits, bit_order: str) -> Bits:
+    """From column order to the order of bit numbers, or back."""
+    if bit_order == "msb":
+        bits = bits[:, ::-1]
+    return numpy.ascontiguousarray(bits)
 
 
 def _checked_ints(array: NDArray[Any], width: int, what: str) -> NDArray[Any] | list[int]:
@@ -144,7 +146,25 @@ def _parts(count: int, width: int) -> list[slice]:
     return [slice(start, start + step) for start in range(0, count, step)]
 
 
+def _split(wholes: Bits, form: Interleaved) -> Bits:
+    """A row for each of the words that are interleaved in each row."""
+    count, width = wholes.shape
+    word_bits = width // form.depth
+    symbols = wholes.reshape(count, word_bits // form.symbol_bits, form.depth, form.symbol_bits)
+    return symbols.swapaxes(1, 2).reshape(count * form.depth, word_bits)
+
+
+def _join(words: Bits, form: Interleaved) -> Bits:
+    """The rows that `_split` made these of."""
+    count = len(words) // form.depth
+    word_bits = words.shape[1]
+    symbols = words.reshape(count, form.depth, word_bits // form.symbol_bits, form.symbol_bits)
+    return symbols.swapaxes(1, 2).reshape(count, word_bits * form.depth)
+
+
 def _codewords_of(wiring: Wiring, messages: Bits) -> Bits:
+    if isinstance(wiring.form, Interleaved):
+        return _join(_codewords_of(wiring.component, _split(messages, wiring.form)), wiring.form)
     if not wiring.form.is_systematic:
         return multiply(messages, wiring.codeword_masks)
     checks = multiply(messages, wiring.check_masks)
@@ -194,6 +214,25 @@ def decode_batch(
             corrected[part][is_wrong] = errors.any(axis=1)
             uncorrectable[part] = is_wrong & ~corrected[part]
         messages[part] = _messages_in(wiring, words)
+    return DecodedBatch(
+        batch.as_given(messages), batch.as_given(syndromes), corrected, uncorrectable
+    )
+
+
+def decode_interleaved_batch(
+    wiring: Wiring, received: Any, decode_words: Callable[[Bits], DecodedBatch]
+) -> DecodedBatch:
+    """Decode a caller's interleaved words, with the `decode_batch` of the component code."""
+    form = wiring.form
+    assert isinstance(form, Interleaved)
+    order = wiring.bit_order
+    batch = Batch(received, form.n, order, "received word")
+    words = _split(batch.bits ^ from_ints([wiring.offset], form.n), form)
+    results = decode_words(_mirrored_if_msb(words, order))
+    messages = _join(_mirrored_if_msb(results.message, order), form)
+    syndromes = _join(_mirrored_if_msb(results.syndrome, order), form)
+    uncorrectable = numpy.asarray(results.uncorrectable.reshape(-1, form.depth).any(axis=1))
+    corrected = results.corrected.reshape(-1, form.depth).any(axis=1) & ~uncorrectable
     return DecodedBatch(
         batch.as_given(messages), batch.as_given(syndromes), corrected, uncorrectable
     )

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from blockcoder.model.algebra.words import checked_word
+from blockcoder.model.forms import Interleaved
 from blockcoder.model.wiring import Wiring
 
 if TYPE_CHECKING:
@@ -20,7 +21,10 @@ class Outcome(StrEnum):
 
 
 class Decoded(NamedTuple):
-    """What a decoder gives. For an uncorrectable word `error` is 0 and nothing is flipped."""
+    """What a decoder gives. For an uncorrectable word `error` is 0 and nothing is flipped.
+
+    In an interleaved code that holds for each word by itself, so the others are still corrected.
+    """
 
     message: int
     syndrome: int
@@ -57,6 +61,8 @@ class GoldenDecoder(ABC):
     """
 
     def __init__(self, code: Decodable) -> None:
+        if isinstance(code.wiring.form, Interleaved):
+            raise TypeError("An interleaved code is decoded word by word, by InterleavedDecoder.")
         self.code = code
         self.wiring = code.wiring
 

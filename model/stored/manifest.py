@@ -2,22 +2,28 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unicodedata import category
 
-from blockcoder.model.algebra.gf2 import Matrix
-from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.code import Code
-from blockcoder.model.families.cyclic import cyclic
-from blockcoder.model.families.reed_solomon import reed_solomon
-from blockcoder.model.forms import BinaryCyclic, Form, Matrices, ReedSolomon, has_tables
-from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.model.families.crc import crc_offset
+from blockcoder.model.forms import LongCrc
+from blockcoder.model.forms.crc import crc_form
+from blockcoder.model.stored.entries import (
+    column_numbers,
+    crc_entries,
+    form_entries,
+    format_of,
+    manifest_field,
+    read_crc,
+    read_form,
+)
 from blockcoder.support.arguments import MOST_DIGITS
 from blockcoder.support.errors import Refusal
 from blockcoder.support.spelling import either
 
-FORMATS = (1, 2)
 # What the modules promise. A manifest without the key is of revision 1, and is checked as such.
 # 2: nothing is taken or written during a reset, a failed write gives the word as it stands, and t
 # is kept even if only a sequential decoder reaches it.
@@ -39,31 +45,10 @@ def default_name(code: Code) -> str:
     return f"{prefix}_{code.n // size}_{code.k // size}"
 
 
-def _form_entries(form: Form) -> dict[str, Any]:
-    """The entries that hold a code's polynomial or its matrices; for a short RS code, both."""
-    if isinstance(form, BinaryCyclic):
-        return {"symbol_bits": 1, "polynomial": hex(form.poly)}
-    entries: dict[str, Any] = {}
-    if isinstance(form, ReedSolomon):
-        zeros = form.zeros
-        entries = {
-            "symbol_bits": form.symbol_bits,
-            "polynomial": form.poly[::-1],
-            "field_poly": hex(zeros.field.poly),
-            "first_root": zeros.first,
-            "root_step": zeros.step,
-            "basis": list(zeros.basis),
-        }
-    if has_tables(form):
-        positions = list(form.information_set)
-        entries |= {"G": form.G.strings(), "H": form.H.strings(), "information_set": positions}
-    return entries
-
-
 def to_manifest(code: Code, name: str) -> dict[str, Any]:
-    """A code's entries. Format 1 holds matrices, and format 2 a polynomial."""
-    return {
-        "format": 1 if isinstance(code.form, Matrices) else 2,
+    """A code's entries, in the earliest format that holds it."""
+    manifest = {
+        "format": format_of(code.form),
         "revision": REVISION,
         "name": name,
         "label": code.label,
@@ -75,9 +60,15 @@ def to_manifest(code: Code, name: str) -> dict[str, Any]:
         "bit_order": code.bit_order,
         "fingerprint": code.fingerprint,
         "offset": code.offset,
-        **_form_entries(code.form),
+        **form_entries(code.form),
         "patterns": [list(pattern) for pattern in code.patterns],
     }
+    if code.crc is not None:
+        manifest["crc"] = crc_entries(code.crc)
+        if isinstance(code.form, LongCrc):
+            # It follows from the CRC, and would be up to half a megabyte of zeros.
+            del manifest["offset"]
+    return manifest
 
 
 def _value_text(value: Any) -> str:
@@ -124,23 +115,6 @@ def read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
-def manifest_field(manifest: Mapping[str, Any], key: str, kind: type, default: Any = None) -> Any:
-    """The entry under `key`, which must have just this type."""
-    value = manifest.get(key, default)
-    if type(value) is not kind:
-        raise Refusal(f"The manifest's {key!r} is missing or is not of type {kind.__name__}.")
-    return value
-
-
-def _rows(manifest: Mapping[str, Any], key: str) -> list[Any]:
-    """The rows of the matrix under `key`, if it is within the size limit."""
-    rows: list[Any] = manifest_field(manifest, key, list)
-    widths = (len(row) for row in rows if isinstance(row, str | list))
-    if len(rows) > MAX_LENGTH or max(widths, default=0) > MAX_LENGTH:
-        raise Refusal(f"The manifest's {key} is past the size limit of {MAX_LENGTH} bits a word.")
-    return rows
-
-
 def check_label(code: Code) -> None:
     """Refuse a code from a manifest whose label holds a character that cannot be shown."""
     for character in code.label:
@@ -152,65 +126,28 @@ def check_label(code: Code) -> None:
             )
 
 
-def _positions(value: Any, n: int, key: str) -> tuple[int, ...]:
-    """A list of column numbers of an n-bit word, which came from the entry `key`."""
-    if not isinstance(value, list) or not all(type(j) is int and 0 <= j < n for j in value):
-        raise Refusal(f"The manifest's {key!r} must hold column numbers from 0 to {n - 1}.")
-    return tuple(value)
-
-
-def _matrices(manifest: Mapping[str, Any]) -> Matrices:
-    """The form of the code in a manifest of format 1."""
-    derived = Matrices.from_generator(Matrix.of(_rows(manifest, "G")))
-    parity_check = Matrix.of(_rows(manifest, "H"))
-    given = manifest.get("information_set", list(derived.information_set))
-    positions = _positions(given, derived.n, "information_set")
-    return Matrices.from_parts(derived.G, parity_check, positions, "The manifest")
-
-
-def _polynomial(manifest: Mapping[str, Any], n: int, k: int) -> Form:
-    """The form of the code in a manifest of format 2. n and k count bits."""
-    size = manifest_field(manifest, "symbol_bits", int)
-    if size < 1:
-        raise Refusal(f"The manifest's 'symbol_bits' is {size}, but a symbol has at least one bit.")
-    if size == 1:
-        return cyclic(parse_polynomial(manifest_field(manifest, "polynomial", str)), n).form
-    basis = manifest_field(manifest, "basis", list)
-    if not all(type(element) is int for element in basis):
-        raise Refusal("The manifest's 'basis' must hold whole numbers.")
-    form = reed_solomon(
-        n // size,
-        k // size,
-        symbol_bits=size,
-        field_poly=parse_polynomial(manifest_field(manifest, "field_poly", str)),
-        first_root=manifest_field(manifest, "first_root", int),
-        root_step=manifest_field(manifest, "root_step", int),
-        basis=tuple(basis),
-    ).form
-    for key, value in _form_entries(form).items():
-        # The field polynomial has been read already, and may be written in several ways.
-        if key != "field_poly" and manifest.get(key, value) != value:
-            raise Refusal(f"The manifest's {key!r} does not follow from its field and its roots.")
-    return form
+def _with_offset_and_crc(code: Code, manifest: Mapping[str, Any]) -> Code:
+    """The code with the manifest's offset, and with its CRC if that gives the same check bits."""
+    if "crc" not in manifest:
+        return code.with_offset(manifest_field(manifest, "offset", str))
+    crc = read_crc(manifest, "crc")
+    one_word = code.component
+    has_the_size = crc.r == one_word.r and not (crc.reflect_in and one_word.k % 8)
+    if has_the_size and crc_form(crc, one_word.k) == one_word.form:
+        offset = crc_offset(crc, code.k, code.depth)
+        if manifest.get("offset", offset) == offset:
+            return replace(code, offset=offset, crc=crc)
+    raise Refusal(
+        "The manifest's 'crc' does not give its code and its offset. If you edited those on "
+        "purpose, delete 'crc' and the fingerprint."
+    )
 
 
 def from_manifest(manifest: Mapping[str, Any]) -> Code:
     """The code in a manifest. Its distance is computed anew, and its parts must agree."""
-    version = manifest_field(manifest, "format", int)
-    if version not in FORMATS:
-        raise Refusal(
-            f"The manifest has format {version}, and this blockcoder reads formats 1 and 2. "
-            "Upgrade blockcoder."
-        )
-    n = manifest_field(manifest, "n", int)
-    k = manifest_field(manifest, "k", int)
-    form = _matrices(manifest) if version == 1 else _polynomial(manifest, n, k)
-    if (n, k) != (form.n, form.k):
-        raise Refusal(f"The manifest's n and k do not match its code, of ({form.n},{form.k}) bits.")
-    code = Code.of(form)
+    code = _with_offset_and_crc(Code.of(read_form(manifest)), manifest)
     if manifest.get("label") is not None:
         code = code.with_label(manifest_field(manifest, "label", str))
-    code = code.with_offset(manifest_field(manifest, "offset", str))
     code = code.with_bit_order(manifest_field(manifest, "bit_order", str))
     if manifest.get("fingerprint", code.fingerprint) != code.fingerprint:
         raise Refusal(
@@ -218,5 +155,5 @@ def from_manifest(manifest: Mapping[str, Any]) -> Code:
             "would give other codewords. If you edited it on purpose, delete the fingerprint."
         )
     listed = manifest_field(manifest, "patterns", list, [])
-    patterns = [_positions(pattern, n, "patterns") for pattern in listed]
+    patterns = [column_numbers(pattern, code.component.n, "patterns") for pattern in listed]
     return code.with_patterns(patterns, t=manifest_field(manifest, "t", int))

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.algebra.gf2 import ones, parity
 from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.code import Code
-from blockcoder.model.forms import BinaryCyclic, ReedSolomon
+from blockcoder.model.forms import BinaryCyclic, Interleaved, LongCrc, ReedSolomon
 from blockcoder.support.arguments import checked
 from blockcoder.support.wording import plural
 
@@ -49,8 +50,15 @@ def _carried_message_bits(code: Code) -> dict[int, int]:
     """For each column that is simply a message bit, which one. Both count from 0 at the left."""
     if code.wiring.reads_message_from_front:
         return {j: j for j in range(code.k)}
+    carried: dict[int, int] = {}
+    if isinstance(code.form, Interleaved):
+        in_one_word = _carried_message_bits(code.component)
+        for index in range(code.depth):
+            places = code.form.columns(list(in_one_word), index)
+            sources = code.form.columns(list(in_one_word.values()), index)
+            carried.update(zip(places, sources, strict=True))
+        return carried
     columns = code.G.transpose().rows
-    carried = {}
     for j in code.information_set:
         if columns[j].bit_count() == 1:
             carried[j] = code.k - columns[j].bit_length()
@@ -167,15 +175,39 @@ def syndrome_sums(code: Code, notation: Notation, received: str) -> Iterator[str
 
 
 def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
-    """(title, text) pairs that stand in for the equations of a code held as its polynomial."""
-    form = code.form
-    if isinstance(form, BinaryCyclic):
+    """(title, text) pairs that stand in for the equations of a code held as its polynomial.
+
+    For an interleaved code they say how it is interleaved, and then describe each of its words.
+    """
+    form = code.component.form
+    if code.depth > 1:
+        unit = "bit" if code.symbol_bits == 1 else "symbol"
+        each = f"{code.depth} of the {code.component.size_text} code"
+        yield "words", f"{each}; {unit} j, from 0 at the left, belongs to word j mod {code.depth}"
+    if code.crc is not None:
+        yield from _crc_facts(code.crc)
+    elif isinstance(form, LongCrc):
+        yield from _crc_facts(form.crc)
+    elif isinstance(form, BinaryCyclic):
         yield "polynomial", f"{form.poly:#x}"
         if form.zeros is not None:
             field = format_polynomial(form.zeros.field.poly)
             yield "roots", f"a^1 to a^{form.zeros.count}, a being a root of {field}"
     elif isinstance(form, ReedSolomon):
         yield from _reed_solomon_facts(form, code.bit_order)
+
+
+def _crc_facts(crc: Crc) -> Iterator[tuple[str, str]]:
+    yield "polynomial", f"{crc.poly:#x}"
+    steps = [f"starts at {crc.start:#x}"]
+    if crc.reflect_in:
+        steps.append("takes each byte from its lowest bit")
+    if crc.reflect_out:
+        steps.append("is reflected at the end")
+    steps.append(f"has {crc.final_xor:#x} XORed onto it")
+    if crc.wire_order:
+        steps.append("is sent low byte first")
+    yield "register", ", ".join(steps)
 
 
 def _reed_solomon_facts(form: ReedSolomon, bit_order: str) -> Iterator[tuple[str, str]]:
@@ -220,6 +252,8 @@ def summary(code: Code) -> str:
     text = code.size_text
     if code.symbol_bits > 1:
         text += f" in symbols of {code.symbol_bits} bits"
+    if code.depth > 1:
+        text += f", {code.depth} words interleaved"
     if code.d is None:
         text += f", d >= {code.d_at_least} (a proven lower bound)"
     else:
@@ -227,4 +261,6 @@ def summary(code: Code) -> str:
     text += f", t = {code.t}"
     if code.patterns:
         text += f" and {plural(len(code.patterns), 'more pattern')}"
+    if code.depth > 1:
+        text += " in each word"
     return text

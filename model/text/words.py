@@ -7,6 +7,10 @@ from blockcoder.support.errors import Refusal
 from blockcoder.support.wording import plural
 
 
+def _shown(text: str) -> str:
+    return repr(text if len(text) <= 80 else text[:77] + "...")
+
+
 def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     """`1110`, `0b1110` or `0xE` as a string of exactly `width` bits.
 
@@ -18,7 +22,7 @@ def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     '111001'
     """
     digits = text.strip().replace("_", "").lower()
-    shown = repr(text if len(text) <= 80 else text[:77] + "...")
+    shown = _shown(text)
     symbols = re.split(r"\s*,\s*|\s+", digits)
     if symbol_bits > 1 and len(symbols) > 1:
         if len(symbols) * symbol_bits != width:
@@ -37,3 +41,27 @@ def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     if value.bit_length() > width:
         raise Refusal(f"The {what} {shown} does not fit in {width} bits.")
     return to_bits(value, width)
+
+
+def parse_any_length(text: str, what: str) -> str:
+    """A word as a bit string that is just as long as it is written, leading zeros included.
+
+    >>> parse_any_length("0x0A", "message"), parse_any_length("0b01", "message")
+    ('00001010', '01')
+    >>> parse_any_length("00,ff", "message"), parse_any_length("1,0,1", "message")
+    ('0000000011111111', '101')
+    """
+    digits = text.strip().replace("_", "").lower()
+    symbols = [symbol.removeprefix("0x") for symbol in re.split(r"\s*,\s*|\s+", digits)]
+    if len(symbols) > 1 and all(re.fullmatch("[0-9a-f]{2}", symbol) for symbol in symbols):
+        digits = "0x" + "".join(symbols)
+    elif len(symbols) > 1 and all(symbol in ("0", "1") for symbol in symbols):
+        digits = "".join(symbols)
+    if re.fullmatch("0x[0-9a-f]+", digits):
+        return to_bits(int(digits, 16), 4 * (len(digits) - 2))
+    if re.fullmatch("(0b)?[01]+", digits):
+        return digits.removeprefix("0b")
+    raise Refusal(
+        f"The {what} {_shown(text)} is not a word. Write it as 1110, 0b1110 or 0xE, or as bytes "
+        "of two digits each: 1f,00,a3."
+    )

@@ -243,6 +243,8 @@ def _remarks_on_roles(circuit: Circuit, signals: Mapping[str, Signal]) -> list[s
 @checked
 def audit(rtl: Rtl, code: Code, *, timeout: float = 600, progress: Progress = quiet) -> Audit:
     """What a combinational decoder does, for every received word. `timeout` is for each finding."""
+    if code.depth > 1:
+        raise Refusal("An audit is of one word's decoder. Give the code without its interleaving.")
     require_extra("prove", "pysat")
     check_range("The timeout", timeout, 1_000_000)
     circuit = Circuit(rtl, ROLES, progress)

@@ -7,7 +7,7 @@ from dataclasses import fields
 from blockcoder.commands.shared.heartbeat import stage
 from blockcoder.model.code import BIT_ORDERS
 from blockcoder.request.request import Request
-from blockcoder.request.resolving import Selection, resolve
+from blockcoder.request.resolving import Selection, resolve, resolve_any_length
 from blockcoder.request.rtl import PAIR_FORMS
 from blockcoder.support.terminal import say
 
@@ -39,6 +39,7 @@ def _add_source_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rtl", nargs="+", metavar="FILE", help="an encoder in Verilog or SystemVerilog")
     add("--poly", metavar="P", help="cyclic code, with --n: x^3+x+1, 0b1011 or 0xB")
     add("--crc", metavar="NAME", help="a catalogued CRC over --k bits, e.g. CRC-32/ISO-HDLC")
+    add("--wire-order", action="store_true", help="with --crc: the check bytes as they are sent")
     add("--code", metavar="NAME", help="a named code, or a manifest (FILE.json)")
 
 
@@ -62,6 +63,8 @@ def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _add_adjusting_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("adjust it").add_argument
+    add("--shorten", type=int, metavar="S", help="the first S message symbols are 0, and not sent")
+    add("--interleave", type=int, metavar="I", help="I words make one, a symbol of each in turn")
     add("--burst", type=int, metavar="L", help="correct bursts of up to L bits")
     add("--patterns", metavar="LIST", help="correct these errors: bits from 1, as in 1,2,1+2,5+7")
     add("--offset", metavar="BITS", help="n bits XORed onto every codeword")
@@ -89,9 +92,13 @@ def request_of(args: argparse.Namespace) -> Request:
     return Request(**{field.name: getattr(args, field.name) for field in fields(Request)})
 
 
-def choose_code(args: argparse.Namespace) -> Selection:
-    """The code that the flags ask for. How its files were read is told on standard error."""
+def choose_code(args: argparse.Namespace, *, any_length: bool = False) -> Selection:
+    """The code that the flags ask for. How its files were read is told on standard error.
+
+    With `any_length`, a CRC needs no --k.
+    """
     stage("Working out the code and its distance")
-    selection = resolve(request_of(args), tell=say)
+    resolver = resolve_any_length if any_length else resolve
+    selection = resolver(request_of(args), tell=say)
     stage("Working")
     return selection

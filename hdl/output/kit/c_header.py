@@ -6,10 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from blockcoder.hdl.output.kit.template import fill
-from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.algebra.crc import Crc
+from blockcoder.model.algebra.gf2 import ones, to_bits
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
-from blockcoder.model.forms import Matrices
+from blockcoder.model.forms import Interleaved, LongCrc, Matrices
 from blockcoder.model.text.equations import layout, summary
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
@@ -142,10 +143,41 @@ def _feedback_symbols(code: Code, feedback: Sequence[int]) -> list[int]:
     return [(row >> shift) % (1 << size) for row in feedback for shift in shifts]
 
 
+def _long_crc(crc: Crc, name: str) -> str:
+    """`to_codeword`, by the CRC's register."""
+    places = [crc.r - crc.register_as_checks(1 << bit).bit_length() for bit in range(crc.r)]
+    return fill(
+        "crc.h.in",
+        name=name,
+        NAME=name.upper(),
+        reflect_in=crc.reflect_in,
+        taps=_array("uint8_t", f"{name}_taps", to_bits(crc.poly, crc.r + 1)[1:]),
+        places=_array("uint16_t", f"{name}_places", reversed(places)),
+    )
+
+
+def _interleaved(code: Code, name: str) -> str:
+    """The whole header of one word's code, and the functions that run it on each word."""
+    one = f"{name}_component"
+    return fill(
+        "interleaved.h.in",
+        name=name,
+        NAME=name.upper(),
+        one=one,
+        ONE=one.upper(),
+        component=c_header(code.component, one),
+        depth=code.depth,
+        corrects=code.correctable_count > 0,
+    )
+
+
 def _parts(code: Code, name: str) -> Iterator[str]:
     """`to_codeword`, `to_syndrome`, `to_message`, and unless the code only detects, `undo`."""
     part = partial(fill, name=name, NAME=name.upper())
     form = code.form
+    if isinstance(form, Interleaved):
+        yield _interleaved(code, name)
+        return
     zeros = _roots_to_decode_by(code)
     if zeros or not isinstance(form, Matrices):
         yield part("symbols.h.in", lsb_first=int(code.bit_order == "lsb"))
@@ -159,8 +191,13 @@ def _parts(code: Code, name: str) -> Iterator[str]:
             _matrix(name, "message", wiring.message_masks, code.n),
         ]
         yield part("matrices.h.in", tables="\n".join(tables))
+    elif isinstance(form, LongCrc):
+        yield part("message_first.h.in")
+        yield _long_crc(form.crc, name)
+        yield part("remainder.h.in")
     else:
-        feedback = _feedback_symbols(code, form.feedback)
+        feedback = _feedback_symbols(code, form.last_rows())
+        yield part("message_first.h.in")
         yield part("polynomial.h.in", feedback=_array("uint16_t", f"{name}_feedback", feedback))
         yield part("remainder.h.in" if code.symbol_bits == 1 else "power_sums.h.in")
     if zeros and code.t:
@@ -187,6 +224,7 @@ def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
         k=code.k,
         r=code.r,
         t=code.t,
+        depth=code.depth,
         symbol_bits=code.symbol_bits,
         offset=_array("uint32_t", f"{name}_offset", _limbs([code.wiring.offset], code.n)),
         parts="\n".join(_parts(code, name)),

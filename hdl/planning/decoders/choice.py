@@ -19,10 +19,15 @@ from blockcoder.support.errors import Refusal
 METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 
 
+def _corrects_word_by_word(code: Code) -> bool:
+    """No method here does that. Each would take an interleaved code for one word with that t."""
+    return code.depth > 1 and code.correctable_count > 0
+
+
 @lru_cache(maxsize=8)
 def _cheapest(code: Code) -> Method | None:
     """The method with the least cost, the first of equals, or None if none can do the code."""
-    if not fits_matrices(code.n, code.k):
+    if not fits_matrices(code.n, code.k) or _corrects_word_by_word(code):
         return None
     methods = METHODS if code.symbol_bits == 1 else (DETECT, SYMBOL)
     costs = {}
@@ -48,6 +53,8 @@ def largest_buildable_t(code: Code) -> int:
 def why_no_parallel_decoder(code: Code) -> str | None:
     if has_parallel_decoder(code):
         return None
+    if _corrects_word_by_word(code):
+        return "no parallel decoder corrects an interleaved code"
     if not fits_matrices(code.n, code.k):
         return f"a decoder for all {code.n} bits at once is past the size limit"
     wanted = "these error patterns" if code.patterns else f"{code.t} errors"

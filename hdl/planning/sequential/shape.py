@@ -24,6 +24,8 @@ def obstacle(code: Code, t: int) -> str | None:
         return "it takes only codes that start with their message, and no further patterns"
     if t == 0:
         return None if code.form.feedback else "it detects errors only in a cyclic code"
+    if code.depth > 1:
+        return "it does not correct an interleaved code"
     zeros = code.form.zeros
     if zeros is None or zeros.start or extra_checks(code.form) is None:
         return "it corrects only BCH and Reed-Solomon codes"

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from blockcoder import Code, choose, named
+from blockcoder import Code, choose, crc, named
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.families.bch import bch
@@ -41,6 +41,10 @@ CODES = {
     "ccsds": named("ccsds_rs_255_223"),
     "rs_detector": choose(family="rs", n=9, k=8).with_t(0),
     "long_crc": cyclic(0x104C11DB7, 8500).with_t(0),
+    "wire_crc": crc("CRC-32/ISO-HDLC", 8504, wire_order=True).shortened(3).with_bit_order("lsb"),
+    "woven": POSITIONAL.shortened(1).with_offset("100110").interleaved(3),
+    "woven_rs": choose(family="rs", n=9, k=5, symbol_bits=5).with_bit_order("lsb").interleaved(4),
+    "woven_crc": crc("CRC-8/MAXIM-DOW", 16).interleaved(2),
 }
 
 DRIVER = """
@@ -98,7 +102,7 @@ def errors(code, random):
         *code.wiring.patterns,
     )
     for turn in range(240 if code.n < 2000 else 30):
-        error = Stimulus(code, random).random_error(1 + turn % (code.t + 3))
+        error = Stimulus(code, random).random_error(1 + turn % (code.t * code.depth + 3))
         # The end bits are where an overall parity bit stands.
         yield error ^ random.choice([0, 0, 1, 1 << code.n - 1])
 

@@ -1,11 +1,7 @@
-"""The forms in which a code is held: its matrices, or the polynomial that generates it.
-
-Words here are in the order of their text: the first column is the top bit.
-"""
+"""A code that is held as its matrices G and H."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,18 +13,15 @@ from blockcoder.model.algebra.gf2 import (
     combine,
     low_bits,
     parity,
-    row_masks,
+    to_bits,
     unit_vector,
 )
-from blockcoder.model.algebra.polynomial import degree, remainder
 from blockcoder.model.algebra.zeros import Zeros
-from blockcoder.model.analysis.distance import Distance, cyclic_distance, minimum_distance
-from blockcoder.model.analysis.structure import cyclic_zeros, find_zeros
-from blockcoder.model.limits import check_size, fits_matrices
+from blockcoder.model.analysis.distance import Distance, minimum_distance
+from blockcoder.model.analysis.structure import find_zeros
+from blockcoder.model.limits import check_size
+from blockcoder.model.shortening import without_columns
 from blockcoder.support.errors import Refusal
-
-# A polynomial code of up to this many bits is shown with its matrices too.
-LONGEST_TABULATED = 1024
 
 
 def shifted_rows(feedback: Sequence[int], r: int, count: int) -> list[int]:
@@ -45,13 +38,13 @@ def shifted_rows(feedback: Sequence[int], r: int, count: int) -> list[int]:
     return rows[:count]
 
 
-def _generator(parity_rows: Sequence[int], r: int) -> Matrix:
+def systematic_generator(parity_rows: Sequence[int], r: int) -> Matrix:
     """G = [I | P], from the r-bit rows of P."""
     n = len(parity_rows) + r
     return Matrix(tuple(unit_vector(i, n) | row for i, row in enumerate(parity_rows)), n)
 
 
-def _parity_check(parity_rows: Sequence[int], r: int) -> Matrix:
+def systematic_parity_check(parity_rows: Sequence[int], r: int) -> Matrix:
     """H = [Pᵀ | I], from the r-bit rows of P."""
     columns = Matrix(tuple(parity_rows), r).transpose().rows
     rows = tuple((column << r) | unit_vector(j, r) for j, column in enumerate(columns))
@@ -71,7 +64,9 @@ class Matrices:
     def systematic(cls, parity_rows: Sequence[int], r: int) -> Matrices:
         """G = [I | P] and H = [Pᵀ | I], from the r-bit rows of P."""
         positions = tuple(range(len(parity_rows)))
-        return cls(_generator(parity_rows, r), _parity_check(parity_rows, r), positions)
+        return cls(
+            systematic_generator(parity_rows, r), systematic_parity_check(parity_rows, r), positions
+        )
 
     @classmethod
     def from_generator(cls, generator: Matrix) -> Matrices:
@@ -163,135 +158,43 @@ class Matrices:
             return feedback
         return None
 
+    def unsent_columns(self, bits: int) -> tuple[int, ...]:
+        """The columns that go when this many first message bits do, which can never change.
 
-class Polynomial(ABC):
-    """A systematic, perhaps shortened, cyclic code. Its matrices are made only when asked for."""
-
-    n: int
-    symbol_bits: int
-    is_systematic = True
-
-    @property
-    @abstractmethod
-    def k(self) -> int: ...
-
-    @abstractmethod
-    def checks(self, message: int) -> int:
-        """The check bits that follow this message."""
-
-    @abstractmethod
-    def syndrome(self, word: int) -> int:
-        """word · Hᵀ, without the matrix."""
-
-    @cached_property
-    def feedback(self) -> tuple[int, ...]:
-        """The check bits of each bit of the last message symbol, lowest first."""
-        return tuple(self.checks(1 << bit) for bit in range(self.symbol_bits))
-
-    @property
-    def parity_rows(self) -> list[int]:
-        """The rows of the P in G = [I | P]."""
-        return shifted_rows(self.feedback, self.n - self.k, self.k)[::-1]
-
-    @cached_property
-    def information_set(self) -> tuple[int, ...]:
-        return tuple(range(self.k))
-
-    @cached_property
-    def G(self) -> Matrix:
-        if not fits_matrices(self.n, self.k):
+        They are as many independent columns that hold no other message bit. Those of the
+        information set are taken first, and then the leftmost.
+        """
+        if self.is_systematic:
+            return tuple(range(bits))
+        columns = self.G.transpose().rows
+        order = [*self.information_set, *duality.other_positions(self.information_set, self.n)]
+        always_zero = [j for j in order if low_bits(columns[j], self.k - bits) == 0]
+        unsent = duality.independent_columns(columns, always_zero, bits)
+        if len(unsent) < bits:
             raise Refusal(
-                f"A code of {self.n} bits, {self.n - self.k} of them checks, is held as its "
-                "polynomial: its matrix G is past the size limit."
+                f"This code cannot be shortened by {bits}: G mixes its first message bits with "
+                f"the others, so setting them to zero makes {len(unsent)} columns zero, and not "
+                f"{bits}. Give the code by its H, or by a G that sends those bits as they are."
             )
-        return _generator(self.parity_rows, self.n - self.k)
+        return tuple(sorted(unsent))
+
+    def shortened(self, bits: int) -> Matrices:
+        """Without this many first message bits, and the columns that carried them."""
+        unsent = self.unsent_columns(bits)
+        generator = _cut(self.G.rows[bits:], self.n, unsent)
+        kept = duality.other_positions(unsent, self.n)
+        was_read = set(self.information_set)
+        positions = [j for j, old_column in enumerate(kept) if old_column in was_read]
+        if len(positions) > len(generator):
+            columns = generator.transpose().rows
+            positions = duality.independent_columns(columns, positions, len(generator))
+        return Matrices(generator, _cut(self.H.rows, self.n, unsent), tuple(positions))
 
 
-@dataclass(frozen=True)
-class BinaryCyclic(Polynomial):
-    """The multiples of `poly`. The syndrome is the remainder, as under H = [Pᵀ | I]."""
-
-    poly: int
-    n: int
-    symbol_bits = 1
-
-    @property
-    def k(self) -> int:
-        return self.n - degree(self.poly)
-
-    def checks(self, message: int) -> int:
-        return remainder(message << degree(self.poly), self.poly)
-
-    def syndrome(self, word: int) -> int:
-        return remainder(word, self.poly)
-
-    @cached_property
-    def H(self) -> Matrix:
-        return _parity_check(self.parity_rows, degree(self.poly))
-
-    @cached_property
-    def distance(self) -> Distance:
-        return cyclic_distance(self.poly, self.n)
-
-    @cached_property
-    def zeros(self) -> Zeros | None:
-        return cyclic_zeros(self.poly, self.n)
-
-
-@dataclass(frozen=True)
-class ReedSolomon(Polynomial):
-    """The syndrome is the word's value at each root, the first root's leftmost."""
-
-    zeros: Zeros
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "symbol_bits", self.zeros.symbol_bits)
-        object.__setattr__(self, "n", self.zeros.length * self.symbol_bits)
-
-    @property
-    def k(self) -> int:
-        return self.n - self.zeros.count * self.symbol_bits
-
-    @property
-    def distance(self) -> Distance:
-        return Distance(self.zeros.count + 1, True)
-
-    @cached_property
-    def poly(self) -> list[int]:
-        """The generator polynomial, lowest power first."""
-        poly = [1]
-        for exponent in self.zeros.exponents:
-            poly = self.zeros.field.product(poly, [self.zeros.power(exponent), 1])
-        return poly
-
-    def checks(self, message: int) -> int:
-        shifted_message = self.zeros.elements(message << (self.n - self.k))
-        _, rest = self.zeros.field.divide(shifted_message, self.poly)
-        return self.zeros.word(rest)
-
-    def syndrome(self, word: int) -> int:
-        syndrome = 0
-        for value in self.zeros.sums(word):
-            syndrome = (syndrome << self.symbol_bits) | value
-        return syndrome
-
-    @cached_property
-    def H(self) -> Matrix:
-        zeros = self.zeros
-        rows: list[int] = []
-        for exponent in zeros.exponents:
-            # What each bit of the word, lowest first, adds to the word's value at this root.
-            terms: list[int] = []
-            for place in range(zeros.length):
-                factor = zeros.power(exponent * place)
-                terms += [zeros.field.mul(factor, element) for element in zeros.basis]
-            rows += reversed(row_masks(terms, self.symbol_bits))
-        return Matrix(tuple(rows), self.n)
-
-
-Form = Matrices | BinaryCyclic | ReedSolomon
-
-
-def has_tables(form: Form) -> bool:
-    """Whether its matrices and equations are shown, and not only its polynomial."""
-    return isinstance(form, Matrices) or form.n <= LONGEST_TABULATED
+def _cut(rows: Sequence[int], n: int, unsent: Sequence[int]) -> Matrix:
+    """The matrix of these rows of n bits, without some columns."""
+    width = n - len(unsent)
+    are_leftmost = unsent[-1] == len(unsent) - 1
+    if are_leftmost:
+        return Matrix(tuple(low_bits(row, width) for row in rows), width)
+    return Matrix(tuple(int(without_columns(to_bits(row, n), unsent), 2) for row in rows), width)

@@ -1,0 +1,34 @@
+"""The forms in which a code is held: its matrices, a polynomial, or several words of one of those.
+
+Words here are in the order of their text: the first column is the top bit.
+"""
+
+from blockcoder.model.forms.crc import LongCrc
+from blockcoder.model.forms.interleaved import Interleaved, PlainForm
+from blockcoder.model.forms.matrices import Matrices, shifted_rows
+from blockcoder.model.forms.polynomials import BinaryCyclic, ReedSolomon
+from blockcoder.model.limits import fits_matrices
+
+__all__ = [
+    "BinaryCyclic",
+    "Form",
+    "Interleaved",
+    "LongCrc",
+    "Matrices",
+    "PlainForm",
+    "ReedSolomon",
+    "has_tables",
+    "shifted_rows",
+]
+
+Form = PlainForm | Interleaved
+
+# A polynomial code of up to this many bits is shown with its matrices too.
+LONGEST_TABULATED = 1024
+
+
+def has_tables(form: Form) -> bool:
+    """Whether its matrices and equations are shown, and not only its polynomial."""
+    if isinstance(form, Interleaved) and isinstance(form.component, Matrices):
+        return fits_matrices(form.n, form.k)
+    return isinstance(form, Matrices) or form.n <= LONGEST_TABULATED

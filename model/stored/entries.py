@@ -1,0 +1,193 @@
+"""The entries of a manifest that hold a code's form, and the CRC that it is."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from blockcoder.model.algebra.crc import Crc
+from blockcoder.model.algebra.gf2 import Matrix
+from blockcoder.model.algebra.polynomial import parse_polynomial
+from blockcoder.model.families.cyclic import cyclic
+from blockcoder.model.families.reed_solomon import reed_solomon
+from blockcoder.model.forms import (
+    BinaryCyclic,
+    Form,
+    Interleaved,
+    LongCrc,
+    Matrices,
+    ReedSolomon,
+    has_tables,
+)
+from blockcoder.model.forms.crc import crc_form
+from blockcoder.model.limits import (
+    MAX_CYCLIC_CHECK_BITS,
+    MAX_LENGTH,
+    check_crc_length,
+    check_interleaving,
+)
+from blockcoder.support.errors import Refusal
+
+FORMATS = (1, 2, 3)
+
+
+def manifest_field(manifest: Mapping[str, Any], key: str, kind: type, default: Any = None) -> Any:
+    """The entry under `key`, which must have just this type."""
+    value = manifest.get(key, default)
+    if type(value) is not kind:
+        raise Refusal(f"The manifest's {key!r} is missing or is not of type {kind.__name__}.")
+    return value
+
+
+def _rows(manifest: Mapping[str, Any], key: str) -> list[Any]:
+    """The rows of the matrix under `key`, if it is within the size limit."""
+    rows: list[Any] = manifest_field(manifest, key, list)
+    widths = (len(row) for row in rows if isinstance(row, str | list))
+    if len(rows) > MAX_LENGTH or max(widths, default=0) > MAX_LENGTH:
+        raise Refusal(f"The manifest's {key} is past the size limit of {MAX_LENGTH} bits a word.")
+    return rows
+
+
+def format_of(form: Form) -> int:
+    """Format 1 holds matrices, 2 a polynomial, and 3 an interleaved code or a long CRC."""
+    if isinstance(form, Matrices):
+        return 1
+    if isinstance(form, BinaryCyclic | ReedSolomon):
+        return 2
+    return 3
+
+
+def crc_entries(crc: Crc) -> dict[str, Any]:
+    """A CRC as a JSON object. Its numbers are in hex, as catalogues have them."""
+    return {
+        "polynomial": hex(crc.poly),
+        "start": hex(crc.start),
+        "reflect_in": crc.reflect_in,
+        "reflect_out": crc.reflect_out,
+        "final_xor": hex(crc.final_xor),
+        "wire_order": crc.wire_order,
+    }
+
+
+def read_crc(manifest: Mapping[str, Any], key: str) -> Crc:
+    """The CRC that `crc_entries` wrote under this key."""
+    entries = manifest_field(manifest, key, dict)
+    crc = Crc(
+        poly=parse_polynomial(manifest_field(entries, "polynomial", str)),
+        start=parse_polynomial(manifest_field(entries, "start", str)),
+        reflect_in=manifest_field(entries, "reflect_in", bool),
+        reflect_out=manifest_field(entries, "reflect_out", bool),
+        final_xor=parse_polynomial(manifest_field(entries, "final_xor", str)),
+        wire_order=manifest_field(entries, "wire_order", bool),
+    )
+    is_a_generator = crc.poly % 2 == 1 and 1 <= crc.r <= MAX_CYCLIC_CHECK_BITS
+    if not is_a_generator or max(crc.start, crc.final_xor).bit_length() > crc.r:
+        raise Refusal(f"The manifest's {key!r} describes no CRC. It is damaged.")
+    return crc
+
+
+def form_entries(form: Form) -> dict[str, Any]:
+    """The entries that hold a code's polynomial or its matrices; for a short RS code, both."""
+    if isinstance(form, Interleaved):
+        one_word = form.component
+        size = {"format": format_of(one_word), "n": one_word.n, "k": one_word.k}
+        return {"interleave": form.depth, "component": size | form_entries(one_word)}
+    if isinstance(form, LongCrc):
+        return {"long_crc": crc_entries(form.crc)}
+    if isinstance(form, BinaryCyclic):
+        return {"symbol_bits": 1, "polynomial": hex(form.poly)}
+    entries: dict[str, Any] = {}
+    if isinstance(form, ReedSolomon):
+        zeros = form.zeros
+        entries = {
+            "symbol_bits": form.symbol_bits,
+            "polynomial": form.poly[::-1],
+            "field_poly": hex(zeros.field.poly),
+            "first_root": zeros.first,
+            "root_step": zeros.step,
+            "basis": list(zeros.basis),
+        }
+    if has_tables(form):
+        positions = list(form.information_set)
+        entries |= {"G": form.G.strings(), "H": form.H.strings(), "information_set": positions}
+    return entries
+
+
+def column_numbers(value: Any, n: int, key: str) -> tuple[int, ...]:
+    """A list of column numbers of an n-bit word, which came from the entry `key`."""
+    if not isinstance(value, list) or not all(type(j) is int and 0 <= j < n for j in value):
+        raise Refusal(f"The manifest's {key!r} must hold column numbers from 0 to {n - 1}.")
+    return tuple(value)
+
+
+def _matrices(manifest: Mapping[str, Any]) -> Matrices:
+    """The form of the code in a manifest of format 1."""
+    derived = Matrices.from_generator(Matrix.of(_rows(manifest, "G")))
+    parity_check = Matrix.of(_rows(manifest, "H"))
+    given = manifest.get("information_set", list(derived.information_set))
+    positions = column_numbers(given, derived.n, "information_set")
+    return Matrices.from_parts(derived.G, parity_check, positions, "The manifest")
+
+
+def _polynomial(manifest: Mapping[str, Any], n: int, k: int) -> Form:
+    """The form of the code in a manifest of format 2. n and k count bits."""
+    size = manifest_field(manifest, "symbol_bits", int)
+    if size < 1:
+        raise Refusal(f"The manifest's 'symbol_bits' is {size}, but a symbol has at least one bit.")
+    if size == 1:
+        return cyclic(parse_polynomial(manifest_field(manifest, "polynomial", str)), n).form
+    basis = manifest_field(manifest, "basis", list)
+    if not all(type(element) is int for element in basis):
+        raise Refusal("The manifest's 'basis' must hold whole numbers.")
+    form = reed_solomon(
+        n // size,
+        k // size,
+        symbol_bits=size,
+        field_poly=parse_polynomial(manifest_field(manifest, "field_poly", str)),
+        first_root=manifest_field(manifest, "first_root", int),
+        root_step=manifest_field(manifest, "root_step", int),
+        basis=tuple(basis),
+    ).form
+    for key, value in form_entries(form).items():
+        # The field polynomial has been read already, and may be written in several ways.
+        if key != "field_poly" and manifest.get(key, value) != value:
+            raise Refusal(f"The manifest's {key!r} does not follow from its field and its roots.")
+    return form
+
+
+def _interleaved(manifest: Mapping[str, Any]) -> Interleaved:
+    entries = manifest_field(manifest, "component", dict)
+    depth = manifest_field(manifest, "interleave", int)
+    if depth < 2 or "component" in entries:
+        raise Refusal("The manifest's 'interleave' is below 2, or its component has a component.")
+    component = read_form(entries)
+    assert not isinstance(component, Interleaved)
+    check_interleaving(component.n, depth)
+    return Interleaved(component, depth)
+
+
+def read_form(manifest: Mapping[str, Any]) -> Form:
+    """The form that these entries hold, which must have the n and k that they state."""
+    version = manifest_field(manifest, "format", int)
+    if version not in FORMATS:
+        raise Refusal(
+            f"The manifest has format {version}, and this blockcoder reads formats 1 to "
+            f"{FORMATS[-1]}. Upgrade blockcoder."
+        )
+    n = manifest_field(manifest, "n", int)
+    k = manifest_field(manifest, "k", int)
+    form: Form
+    if version == 1:
+        form = _matrices(manifest)
+    elif version == 2:
+        form = _polynomial(manifest, n, k)
+    elif "long_crc" in manifest:
+        check_crc_length(k)
+        form = crc_form(read_crc(manifest, "long_crc"), k)
+    elif "component" in manifest:
+        form = _interleaved(manifest)
+    else:
+        raise Refusal(
+            "The manifest has format 3, but neither a 'component' nor a 'long_crc'. It is damaged."
+        )
+    if (n, k) != (form.n, form.k):
+        raise Refusal(f"The manifest's n and k do not match its code, of ({form.n},{form.k}) bits.")
+    return form
