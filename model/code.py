@@ -27,7 +27,7 @@ from blockcoder.model.decoders.interleaved import InterleavedDecoder
 from blockcoder.model.decoders.patterns import check_patterns
 from blockcoder.model.fingerprints import fingerprint
 from blockcoder.model.forms import Form, Interleaved, LongCrc, Matrices
-from blockcoder.model.limits import check_interleaving, check_size
+from blockcoder.model.limits import check_interleaving, check_shortening, check_size
 from blockcoder.model.offsets import inverting_offset
 from blockcoder.model.shortening import remaining_patterns, without_columns
 from blockcoder.model.wiring import Wiring
@@ -331,16 +331,7 @@ class Code:
         >>> Code.from_generator(["1000011", "0100101", "0010110", "0001111"]).shortened(2).G
         Matrix.of(['10110', '01111'])
         """
-        most = self.k // self.symbol_bits - self.depth
-        if not 0 <= symbols <= most:
-            raise Refusal(
-                f"This {self.size_text} code can be shortened by 0 to {most}, not by {symbols}."
-            )
-        if symbols % self.depth:
-            raise Refusal(
-                f"The {self.depth} words of this interleaved code are shortened alike, so shorten "
-                f"it by a multiple of {self.depth}, not by {symbols}."
-            )
+        check_shortening(self.k // self.symbol_bits, self.depth, symbols)
         if symbols == 0:
             return self
         code = self.without_first_bits(symbols * self.symbol_bits)
@@ -505,7 +496,8 @@ class Code:
     def syndrome_table(self) -> Iterator[tuple[int, int]]:
         """(syndrome, error) for every corrected error: by weight up to t, then the patterns."""
         if isinstance(self.form, Interleaved):
-            yield from islice(_interleaved_table(self.form, self.component, self.depth), 1, None)
+            table = self.form.corrected_errors(self.component.syndrome_table, self.depth)
+            yield from islice(table, 1, None)
             return
         columns = self.wiring.error_syndromes
         if self.symbol_bits == 1:
@@ -518,16 +510,6 @@ class Code:
                     yield combine(error, columns), error
         for pattern in self.wiring.patterns:
             yield combine(pattern, columns), pattern
-
-
-def _interleaved_table(form: Interleaved, component: Code, words: int) -> Iterator[tuple[int, int]]:
-    """(syndrome, error) for every corrected error in this many first words, zero included."""
-    yield 0, 0
-    for last in range(words):
-        for earlier_syndrome, earlier_error in _interleaved_table(form, component, last):
-            for syndrome, error in component.syndrome_table():
-                whole_syndrome = earlier_syndrome | form.alone(syndrome, last, form.n - form.k)
-                yield whole_syndrome, earlier_error | form.alone(error, last, form.n)
 
 
 def _check_offset(offset: Any, n: int) -> None:

@@ -65,3 +65,16 @@ def check_interleaving(n: int, depth: int) -> None:
             f"{depth} words of {n:,} bits are past the size limit of {MAX_INTERLEAVED_LENGTH:,} "
             f"bits. Interleave at most {MAX_INTERLEAVED_LENGTH // n} of them."
         )
+
+
+def check_shortening(k: int, depth: int, symbols: int) -> None:
+    """Refuse to leave out this many of k message symbols, which `depth` words share."""
+    if not 0 <= symbols <= k - depth:
+        raise Refusal(
+            f"A code with k = {k} can be shortened by 0 to {k - depth} here, not by {symbols}."
+        )
+    if symbols % depth:
+        raise Refusal(
+            f"The {depth} words of this interleaved code are shortened alike, so shorten it by a "
+            f"multiple of {depth}, not by {symbols}."
+        )

@@ -43,7 +43,7 @@ class LongCrc(Polynomial):
             return None
         return (self.checks(1),)
 
-    @property
+    @cached_property
     def parity_rows(self) -> list[int]:
         return self.crc.parity_rows(self.k)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,8 @@ from blockcoder.model.limits import fits_matrices
 from blockcoder.support.errors import Refusal
 
 PlainForm = Matrices | BinaryCyclic | ReedSolomon | LongCrc
+# Pairs of a syndrome and its error.
+Table = Iterator[tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,15 @@ class Interleaved:
             return None
         last = self.depth - 1
         return tuple(self.alone(row, last, self.n - self.k) for row in self.component.feedback)
+
+    def corrected_errors(self, table_of_one_word: Callable[[], Table], words: int) -> Table:
+        """Every way to put an error of the table, or none, into each of this many first words."""
+        yield 0, 0
+        for last in range(words):
+            for earlier_syndrome, earlier_error in self.corrected_errors(table_of_one_word, last):
+                for syndrome, error in table_of_one_word():
+                    whole_syndrome = earlier_syndrome | self.alone(syndrome, last, self.n - self.k)
+                    yield whole_syndrome, earlier_error | self.alone(error, last, self.n)
 
     def _check_fits_matrices(self) -> None:
         if not fits_matrices(self.n, self.k):

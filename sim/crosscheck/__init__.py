@@ -5,9 +5,10 @@ one of those would be in the hardware and in its judge alike, and would pass. So
 here with a second computation, which starts from the manifest's matrices or polynomial.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import gcd
 from random import Random
+from typing import Any
 
 from blockcoder.hdl.output.folder import Design
 from blockcoder.model.algebra.polynomial import parse_polynomial
@@ -24,6 +25,7 @@ from blockcoder.sim.crosscheck.definition import (
     sum_of_rows,
 )
 from blockcoder.sim.crosscheck.distance import finds_codeword
+from blockcoder.sim.crosscheck.links import CrcDefinition, InterleavedDefinition, crc_offset
 from blockcoder.support.errors import Refusal
 
 PROPERTY = "the model agrees with the manifest"
@@ -61,6 +63,8 @@ def _check_entries(code: Code, definition: Definition) -> None:
     _require((code.n, code.k, code.t) == (n, definition.k, manifest["t"]), "n, k or t")
     _require(code.bit_order == manifest["bit_order"], "bit order")
     _require(code.wiring.offset == definition.vector(int(manifest["offset"], 2), n), "offset")
+    if code.depth > 1:
+        return  # The patterns are those of one word.
     patterns = set()
     for columns in map(set, manifest.get("patterns", [])):
         if len(columns) > code.t:
@@ -79,7 +83,7 @@ def _checked_codeword(code: Code, definition: Definition, message: int) -> int:
     message_text = definition.vector(message, k)
     _require(definition.encodes(message_text, text), "encoder")
     _require(wiring.message_in(codeword) == message, "way to read the message")
-    if code.is_systematic:
+    if code.is_systematic and (code.depth == 1 or fits_matrices(n, k)):
         checks = sum_of_rows(digits(message_text, k), code.form.parity_rows)
         _require(text == (message_text << code.r) | checks, "P")
         _require(_by_masks(wiring.check_masks, message) == definition.vector(checks, code.r), "P")
@@ -178,8 +182,12 @@ def _check_address_masks(design: Design) -> None:
             _require(code.decode(code.encode(0) ^ tag).uncorrectable, "address check")
 
 
-def _definition(design: Design) -> Definition:
-    manifest = read_manifest(design.manifest_path)
+def _definition(manifest: Mapping[str, Any]) -> Definition:
+    if "long_crc" in manifest:
+        if "offset" not in manifest:
+            offset = crc_offset(manifest["crc"], manifest["n"], manifest["k"])
+            manifest = {**manifest, "offset": offset}
+        return CrcDefinition(manifest)
     polynomial = manifest.get("polynomial")
     return Definition(
         manifest,
@@ -188,9 +196,8 @@ def _definition(design: Design) -> Definition:
     )
 
 
-def check_model(design: Design) -> None:
-    """Raises `WrongModel` unless the design's code is, in all its forms, the manifest's."""
-    code, definition, random = design.code, _definition(design), Random(1)
+def _check_coding(code: Code, definition: Definition, random: Random) -> list[int]:
+    """Checks all but the roots and the distance, and gives the codewords that were tried."""
     _check_entries(code, definition)
     _check_feedback(code, definition)
     texts = []
@@ -198,11 +205,35 @@ def check_model(design: Design) -> None:
         codeword = _checked_codeword(code, definition, random.getrandbits(code.k))
         texts.append(definition.vector(codeword, code.n))
         _check_syndrome(code, definition, random.getrandbits(code.n))
+    return texts
+
+
+def _check_one_word(code: Code, definition: Definition, random: Random) -> None:
+    """For a code that is not interleaved."""
+    texts = _check_coding(code, definition, random)
     if not isinstance(code.form, Matrices):
         # Every codeword is a multiple of the shortest, so that alone need be looked at.
-        texts = [(1 << code.r) | code.form.feedback[0]]
+        texts = [definition.vector(code.wiring.codeword_of(definition.vector(1, code.k)), code.n)]
     is_even = code.symbol_bits == 1 and all(text.bit_count() % 2 == 0 for text in texts)
     _check_distance(code, definition, _bch_bound(code, texts, random), is_even)
+
+
+def _check_interleaved(code: Code, manifest: Mapping[str, Any], random: Random) -> None:
+    entries = manifest["component"]
+    shared = {key: manifest[key] for key in ("t", "bit_order", "patterns") if key in manifest}
+    one_word = _definition({**entries, **shared, "offset": "0" * entries["n"]})
+    _check_one_word(code.component, one_word, random)
+    _require(code.d_at_least == code.component.d_at_least, "distance")
+    _check_coding(code, InterleavedDefinition(manifest, one_word), random)
+
+
+def check_model(design: Design) -> None:
+    """Raises `WrongModel` unless the design's code is, in all its forms, the manifest's."""
+    manifest = read_manifest(design.manifest_path)
+    if design.code.depth > 1:
+        _check_interleaved(design.code, manifest, Random(1))
+    else:
+        _check_one_word(design.code, _definition(manifest), Random(1))
     _check_ports(design)
     if design.options.ram_depth and design.options.ram_address_check:
         _check_address_masks(design)

@@ -154,8 +154,11 @@ def _wrong_taps(monkeypatch):
 
 
 def _wrong_shift(monkeypatch):
-    shifted_rows = forms.shifted_rows
-    monkeypatch.setattr(forms, "shifted_rows", lambda *a: with_one_bit_flipped(shifted_rows(*a)))
+    def wrong_rows(*arguments):
+        return with_one_bit_flipped(forms.shifted_rows(*arguments))
+
+    for module in (forms.matrices, forms.polynomials):
+        monkeypatch.setattr(module, "shifted_rows", wrong_rows)
 
 
 def _light_address_mask(monkeypatch):

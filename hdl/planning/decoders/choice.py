@@ -54,7 +54,7 @@ def why_no_parallel_decoder(code: Code) -> str | None:
     if has_parallel_decoder(code):
         return None
     if _corrects_word_by_word(code):
-        return "no parallel decoder corrects an interleaved code"
+        return "no decoder circuit corrects an interleaved code"
     if not fits_matrices(code.n, code.k):
         return f"a decoder for all {code.n} bits at once is past the size limit"
     wanted = "these error patterns" if code.patterns else f"{code.t} errors"
