@@ -9,6 +9,7 @@ examples:
 import argparse
 import gc
 import shlex
+from math import lcm
 from pathlib import Path
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code, request_of
@@ -19,6 +20,9 @@ from blockcoder.hdl.cores.arguments import check_depth
 from blockcoder.hdl.kinds.spec import GROUPS, OUTPUT, flags_of
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.verilog.names import check_name
+from blockcoder.hdl.planning.framing import unit_bits
+from blockcoder.model.code import Code
+from blockcoder.model.frames import Frames
 from blockcoder.model.text.equations import summary
 from blockcoder.support.errors import Refusal
 
@@ -34,6 +38,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add_option(groups[described.group], name)
 
 
+def _code_and_name(args: argparse.Namespace, options: Options) -> tuple[Code, str]:
+    """With frames, a CRC needs no length. It then takes any number of whole units."""
+    code, name = choose_code(args, any_length=options.has_frames)
+    if not request_of(args).is_crc_of_any_length:
+        return code, name
+    spare_bits = code.k % lcm(unit_bits(code, options.serial_width), 8)
+    longest = Frames(code).code_of_message(code.k - spare_bits)
+    assert longest is not None
+    return longest, name
+
+
 def run(args: argparse.Namespace) -> int:
     from blockcoder.hdl.output.export import generate
 
@@ -46,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     options = Options.pick(vars(args))
     if args.name is not None:
         check_name(args.name)
-    code, name = choose_code(args)
+    code, name = _code_and_name(args, options)
     if args.serial_width == 1 and code.symbol_bits > 1:
         raise Refusal(
             f"--serial-width counts bits, and this code moves whole symbols of {code.symbol_bits}. "

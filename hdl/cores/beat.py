@@ -11,9 +11,11 @@ from blockcoder.hdl.cores.signals import comment_ports
 # Every field that a beat can have, lowest first, with the comment of its port.
 FIELDS = {
     "data": "The data of this beat.",
+    "keep": "Which units of this beat belong to its frame.",
     "last": "This is the last beat of its word.",
     "corrected": "The word had an error, which is undone.",
     "uncorrectable": "The word's error cannot be corrected.",
+    "framing_error": "The frame that ends had a length that this module cannot take.",
     "error_count": "How many errors were corrected in the word.",
 }
 STREAM_COMMENTS = {

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from blockcoder.hdl.cores.sequential.decoder import RESULTS, SequentialDecoder
+from blockcoder.hdl.cores.sequential.decoder import SequentialDecoder
 from blockcoder.hdl.cores.sequential.explanations import explain_stages
-from blockcoder.hdl.kinds.contracts import HANDSHAKE, beat_contract
+from blockcoder.hdl.kinds.contracts import HANDSHAKE
+from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind
-from blockcoder.hdl.kinds.pins import Pins, stream_pins, valid_with_out_data
-from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, BeatSpec
+from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, word_boundaries
 from blockcoder.hdl.kinds.spec import STREAMS, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
@@ -68,7 +68,9 @@ def _latency(shape: Shape) -> str:
 
 def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Block:
     locates = spec.sequential == "locate"
-    decoder = SequentialDecoder(code, target=spec.target, width=spec.serial_width, locate=locates)
+    decoder = SequentialDecoder(
+        code, target=spec.target, width=spec.serial_width, locate=locates, frames=spec.has_frames
+    )
     shape = decoder.shape
     if locates:
         result = "the error mask of the"
@@ -76,18 +78,19 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         result = "the corrected"
     else:
         result = "the"
-    contract = [
+    opening = (
         f"Takes {code.n} received bits and gives {result} {code.k} message bits; out_last marks "
-        "the last. Words are counted from reset.",
-        *beat_contract(code, shape.width),
+        f"the last.{word_boundaries(spec)}"
+    )
+    closing = [
         f"{HANDSHAKE} No output depends combinationally on any input but the reset.",
         _rate(shape),
         *_flags(code),
     ]
     if code.t:
-        contract.append(explain_stages(shape, has_buffer=not locates))
-    leaving = f"A beat of {result} message."
-    pins = Pins(decoder, stream_pins(decoder, RECEIVED_BEAT, leaving, *RESULTS))
+        closing.append(explain_stages(shape, has_buffer=not locates))
+    comments = (RECEIVED_BEAT, f"A beat of {result} message.")
+    pins, contract, flags_beside_data = edge_of(decoder, spec, comments, opening, closing)
     return Block(
         kind=kind,
         spec=spec,
@@ -95,7 +98,7 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         ports=pins.ports,
         latency=_latency(shape),
         contract=contract,
-        flags_beside_data=valid_with_out_data(*RESULTS),
+        flags_beside_data=flags_beside_data,
     )
 
 

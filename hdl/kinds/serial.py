@@ -3,36 +3,21 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from blockcoder.hdl.cores.arguments import beat_width, check_width
 from blockcoder.hdl.cores.serial.beats import is_back_to_back
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder
-from blockcoder.hdl.kinds.contracts import HANDSHAKE, beat_contract, flag_contract, idle_fast_flags
+from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_flags
+from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind
-from blockcoder.hdl.kinds.pins import Pins, stream_pins, valid_with_out_data
-from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, Spec, flag
+from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
+from blockcoder.hdl.planning.framing import Framing
 from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
 
 LAST_IN_TO_FIRST_OUT = "from the last bit in to the first bit out"
 RECEIVED_BEAT = "A beat of the received word."
-
-
-@dataclass(frozen=True, kw_only=True)
-class BeatSpec(Spec):
-    """For a module that moves a word in several beats. A beat is what moves on one clock."""
-
-    serial_width: int = flag(1, STREAMS, "bits a clock (1)", "W")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_width(self.serial_width)
-
-    def for_code(self, code: Code) -> Self:
-        """The default width is one symbol."""
-        return replace(super().for_code(code), serial_width=beat_width(code, self.serial_width))
 
 
 def _needs_lean_encoder(code: Code) -> bool:
@@ -50,9 +35,12 @@ class SerialEncoderSpec(BeatSpec):
     )
 
     def for_code(self, code: Code) -> Self:
-        """Long codes and Reed-Solomon codes get the lean encoder."""
+        """Long codes, Reed-Solomon codes and frames of many lengths get the lean encoder."""
         spec = super().for_code(code)
-        return replace(spec, serial="lean") if _needs_lean_encoder(code) else spec
+        has_many_lengths = spec.has_frames and not Framing(code, spec.serial_width).has_one_length
+        if has_many_lengths or _needs_lean_encoder(code):
+            return replace(spec, serial="lean")
+        return spec
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,13 +59,13 @@ def _encoder(kind: Kind[SerialEncoderSpec], code: Code, spec: SerialEncoderSpec)
     width = spec.serial_width
     encoder: SerialEncoder | LeanEncoder
     if spec.serial == "lean":
-        encoder = LeanEncoder(code, target=spec.target, width=width)
+        encoder = LeanEncoder(code, target=spec.target, width=width, frames=spec.has_frames)
         how = "an LFSR" if feedback(code) else "the sum of the rows of G so far"
         structure = f"The message passes straight through. parity_register, {how}, follows it out."
         handshake = f"{HANDSHAKE} Data, valid and ready pass through combinationally."
         latency = "0, the message passes through"
     else:
-        encoder = SerialEncoder(code, target=spec.target, width=width)
+        encoder = SerialEncoder(code, target=spec.target, width=width, frames=spec.has_frames)
         structure = "The message is shifted into message_register. The XOR trees, parity_trees, "
         handshake = _handshake(code, width)
         if sends_message_first(code, width):
@@ -92,34 +80,34 @@ def _encoder(kind: Kind[SerialEncoderSpec], code: Code, spec: SerialEncoderSpec)
                 "column order."
             )
             latency = f"2 clocks {LAST_IN_TO_FIRST_OUT}"
-    contract = [
+    opening = (
         f"{structure} out_last marks the end of a codeword. A steady input leaves no idle clock "
-        "between codewords.",
-        *beat_contract(code, width),
-        handshake,
-    ]
-    pins = Pins(
-        encoder, stream_pins(encoder, "A beat of the message.", "A beat of the codeword.", "last")
+        "between codewords."
     )
+    comments = ("A beat of the message.", "A beat of the codeword.")
+    pins, contract, _ = edge_of(encoder, spec, comments, opening, [handshake])
     return Block(
         kind=kind, spec=spec, component=pins, ports=pins.ports, latency=latency, contract=contract
     )
 
 
+def word_boundaries(spec: BeatSpec) -> str:
+    """For a decoder's contract: how it knows where a word starts, if no frame says so."""
+    return "" if spec.has_frames else " Words are counted from reset."
+
+
 def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec) -> Block:
     width = spec.serial_width
-    decoder = SerialDecoder(code, target=spec.target, flags=spec.flags, width=width)
-    contract = [
-        f"Takes {code.n} received bits and gives {code.k} message bits; out_last marks the last. "
-        "Words are counted from reset. The flags hold for every bit of a message.",
-        *beat_contract(code, width),
-        _handshake(code, width),
-        *flag_contract(code, spec, "out_"),
-    ]
-    flags = ("last", "corrected", "uncorrectable")
-    pins = Pins(
-        decoder, stream_pins(decoder, RECEIVED_BEAT, "A beat of the corrected message.", *flags)
+    decoder = SerialDecoder(
+        code, target=spec.target, flags=spec.flags, width=width, frames=spec.has_frames
     )
+    opening = (
+        f"Takes {code.n} received bits and gives {code.k} message bits; out_last marks the last."
+        f"{word_boundaries(spec)} The flags hold for every bit of a message."
+    )
+    closing = [_handshake(code, width), *flag_contract(code, spec, "out_")]
+    comments = (RECEIVED_BEAT, "A beat of the corrected message.")
+    pins, contract, flags_beside_data = edge_of(decoder, spec, comments, opening, closing)
     return Block(
         kind=kind,
         spec=spec,
@@ -128,7 +116,7 @@ def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec)
         latency=f"2 clocks {LAST_IN_TO_FIRST_OUT}",
         contract=contract,
         forms_syndrome=True,
-        flags_beside_data=valid_with_out_data(*flags),
+        flags_beside_data=flags_beside_data,
         idle_options=idle_fast_flags(code, spec),
     )
 

@@ -1,21 +1,15 @@
 """NAME_stream_encoder and NAME_stream_decoder, with plain or AXI4-Stream port names."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
-
-from amaranth.hdl import Cat
-from amaranth.lib.wiring import Out
 
 from blockcoder.hdl.cores.streams import StreamDecoder, StreamEncoder
 from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_flags
 from blockcoder.hdl.kinds.kind import Block, Kind, why_no_parallel_encoder
-from blockcoder.hdl.kinds.pins import Pin, Pins, stream_pins
+from blockcoder.hdl.kinds.pins import Pins, as_axi, in_axi_names, stream_pins
 from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, PipelineSpec, flag
 from blockcoder.hdl.planning.decoders.choice import why_no_parallel_decoder
 from blockcoder.model.code import Code
-from blockcoder.support.numbers import ceil_div
 from blockcoder.support.wording import plural
 
 
@@ -32,31 +26,6 @@ class StreamEncoderSpec(PipelineSpec):
 @dataclass(frozen=True, kw_only=True)
 class StreamDecoderSpec(StreamEncoderSpec, FlagsSpec):
     pass
-
-
-def axi_name(port: str) -> str:
-    """
-    >>> axi_name("in_valid"), axi_name("out_data")
-    ('s_axis_tvalid', 'm_axis_tdata')
-    """
-    side, _, signal = port.partition("_")
-    return f"{'s' if side == 'in' else 'm'}_axis_t{signal}"
-
-
-def _as_axi(plain: dict[str, Pin], flags: Sequence[str]) -> dict[str, Pin]:
-    """The same ports under AXI's names, with data in whole bytes and the flags in `tuser`."""
-    flag_ports = [f"out_{name}" for name in flags]
-    pins = {}
-    for name, pin in plain.items():
-        if name in flag_ports:
-            continue
-        comment = re.sub(r"\b(in|out)_[a-z]+", lambda port: axi_name(port[0]), pin.comment)
-        width = ceil_div(len(pin.value), 8) * 8 if name.endswith("_data") else 0
-        pins[axi_name(name)] = pin._replace(comment=comment, width=width)
-    if flags:
-        user = Cat(plain[port].value for port in flag_ports)
-        pins["m_axis_tuser"] = Pin(Out, user, "{" + ", ".join(reversed(flags)) + "}")
-    return pins
 
 
 def _block(kind: Kind[Any], spec: StreamEncoderSpec, coder: StreamEncoder | StreamDecoder) -> Block:
@@ -76,15 +45,13 @@ def _block(kind: Kind[Any], spec: StreamEncoderSpec, coder: StreamEncoder | Stre
     ]
     beside_data = {f"out_{name}": "out_valid" for name in ("last", *flags)}
     if spec.stream == "axi":
-        ports = _as_axi(ports, flags)
-        message, codeword = axi_name(message), axi_name(codeword)
-        beside_data = {"m_axis_tlast": "m_axis_tvalid"}
+        ports, beside_data = as_axi(ports)
+        message, codeword = in_axi_names(message), in_axi_names(codeword)
         contract.append(
             "tdata is widened to whole bytes: the word is in its low bits, and the rest are "
             "ignored on input and zero on output."
         )
         if flags:
-            beside_data["m_axis_tuser"] = "m_axis_tvalid"
             contract.append("m_axis_tuser is {uncorrectable, corrected}.")
     pins = Pins(coder, ports)
     return Block(

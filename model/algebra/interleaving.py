@@ -19,6 +19,8 @@ def split(whole: int, width: int, depth: int, symbol_bits: int) -> list[int]:
     >>> [hex(word) for word in split(0x1A2B3C, 24, 2, 4)]
     ['0x123', '0xabc']
     """
+    if depth == 1:
+        return [whole]
     symbols = _symbols(to_bits(whole, width), symbol_bits)
     return [int("".join(symbols[index::depth]), 2) for index in range(depth)]
 

@@ -6,6 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import all_ones
+from blockcoder.model.algebra.interleaving import split
 from blockcoder.model.code import Code
 from blockcoder.model.decoders.decoder import Decoded, Outcome
 from blockcoder.model.forms import Matrices
@@ -40,12 +41,13 @@ def expected_decoding(code: Code, message: int, error: int) -> Decoded:
     """
     codeword = code.encode(message)
     word = codeword ^ error
-    weight = code.weight(error)
+    # In an interleaved code, t holds for each word.
+    weight = max(map(code.weight, split(error, code.n, code.depth, code.symbol_bits)))
     if weight == 0:
         return Decoded(message, 0, Outcome.CLEAN, 0, codeword)
     if weight <= code.t or error in code.wiring.patterns:
         return Decoded(message, code.syndrome(word), Outcome.CORRECTED, error, codeword)
-    if weight + code.t < code.d_at_least and not code.patterns:
+    if weight + code.t < code.d_at_least and not code.patterns and code.depth == 1:
         as_it_stands = code.wiring.message_in(word ^ code.wiring.offset)
         return Decoded(as_it_stands, code.syndrome(word), Outcome.UNCORRECTABLE, 0, word)
     return code.decode(word)
@@ -106,6 +108,16 @@ class Stimulus(NamedTuple):
             error |= value << (size * symbol)
         return error
 
+    def _bursts(self) -> list[int]:
+        """The longest bursts that an interleaved code corrects, and some a symbol longer."""
+        length = self.code.n // self.code.symbol_bits
+        bursts = []
+        for size in (self.code.t * self.code.depth, self.code.t * self.code.depth + 1):
+            last_start = max(length - size, 0)
+            for start in (0, last_start, self.random.randint(0, last_start)):
+                bursts.append(self._error_among(range(length)[start : start + size], size))
+        return bursts
+
     def telling_errors(self, count: int) -> list[int]:
         """Errors at the edges of the code's power and of the word, then random ones to `count`."""
         code, t = self.code, self.code.t
@@ -132,7 +144,9 @@ class Stimulus(NamedTuple):
             self._error_among(symbols[-(t + 1) :], t + 1),
             self.random.getrandbits(code.n),
         ]
-        weights = cycle([t, t + 1, t, *range(1, t), t + 2, 2 * t + 1])
+        if code.depth > 1:
+            errors += self._bursts()
+        weights = cycle([t, t + 1, t, *range(1, t), t + 2, 2 * t + 1, t * code.depth])
         missing = max(count - len(errors), 0)
         return errors + [self.random_error(weight) for weight in islice(weights, missing)]
 
@@ -143,6 +157,8 @@ class Stimulus(NamedTuple):
         yield 0
         yield from (1 << bit for bit in range(code.n))
         yield from code.wiring.patterns
+        if code.depth > 1:
+            yield from self._bursts()
         if code.correctable_count <= (budget if is_binary else 3 * budget):
             yield from (error for error in _errors_within_t(code) if error.bit_count() > 1)
         has_few_syndromes = 2**code.r <= min(budget, EXHAUSTIVE_WORDS) // 2
@@ -175,19 +191,21 @@ class Stimulus(NamedTuple):
             return [(self.random.getrandbits(code.k), error) for error in errors]
         return [(self.random.getrandbits(code.k), error) for error in self._errors()]
 
+    def trial(self, message: int, error: int) -> Trial:
+        """The codeword of this message, with this error on it."""
+        code = self.code
+        promised = (
+            not self.fast_flags
+            or code.weight(error) <= code.d_at_least - 1 - code.t
+            or error in code.wiring.patterns
+        )
+        word = code.encode(message) ^ error
+        return Trial(word, expected_decoding(code, message, error), promised)
+
     def trials(self) -> list[Trial]:
         """For a decoder: words with errors, the corner cases first, then all zeros and all ones."""
         code = self.code
-        most_detected = code.d_at_least - 1 - code.t
-        trials = []
-        for message, error in self._messages_and_errors():
-            promised = (
-                not self.fast_flags
-                or code.weight(error) <= most_detected
-                or error in code.wiring.patterns
-            )
-            word = code.encode(message) ^ error
-            trials.append(Trial(word, expected_decoding(code, message, error), promised))
+        trials = [self.trial(message, error) for message, error in self._messages_and_errors()]
         for word in (0, all_ones(code.n)):
             trials.append(Trial(word, code.decode(word), not self.fast_flags))
         return trials

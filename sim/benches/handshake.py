@@ -22,11 +22,15 @@ Steps = Generator[Inputs, Outputs, None]
 
 
 class Frame(NamedTuple):
-    """The beats of one word going in, and the beats that must come out."""
+    """The beats of one word going in, and the beats that must come out.
+
+    With `has_any_length`, any beats may come out before the one in `outputs`, which is the last.
+    """
 
     inputs: Sequence[Inputs]
     outputs: Sequence[Inputs]
     description: str
+    has_any_length: bool = False
 
 
 class Pace(NamedTuple):
@@ -34,13 +38,15 @@ class Pace(NamedTuple):
 
     If nothing stalls, the `steady` side ("in" or "out") moves on every clock once it has begun,
     but for `idle` clocks a word. With `early`, output may begin before a frame has fully entered.
-    `latency` is the clocks that a word may spend inside, if those are many.
+    `latency` is the clocks that a word may spend inside, if those are many. Only with
+    `holds_for_any_length` is the pace promised for frames that are shorter than the longest.
     """
 
     steady: str
     idle: int = 0
     early: bool = False
     latency: int = 0
+    holds_for_any_length: bool = False
 
 
 class _Link:
@@ -61,6 +67,9 @@ class _Link:
         # Whether a beat was offered on the last clock and not taken.
         self._input_waits = False
         self._output_waits = False
+        # Of a frame of any length: how many beats have been offered, and the latest.
+        self._other_beats = 0
+        self._offered: Inputs = {}
         # Whether a beat moved on the last clock, for the sides "in" and "out".
         self._moved = {"in": False, "out": False}
 
@@ -84,7 +93,7 @@ class _Link:
         if offers:
             frame, beat = self._to_send[0]
             data = frame.inputs[beat]
-            if self._pace.early and beat == 0 and not self._input_waits:
+            if self._is_early(frame) and beat == 0 and not self._input_waits:
                 self._expect(frame)
         outputs = yield {"rst": 0, **data, "in_valid": offers, "out_ready": ready}
 
@@ -93,9 +102,12 @@ class _Link:
         self._input_waits = offers and not in_ready
         if self._moved["in"]:
             frame, beat = self._to_send.popleft()
-            if not self._pace.early and beat == len(frame.inputs) - 1:
+            if not self._is_early(frame) and beat == len(frame.inputs) - 1:
                 self._expect(frame)
         self._check_output(outputs, ready)
+
+    def _is_early(self, frame: Frame) -> bool:
+        return self._pace.early or frame.has_any_length
 
     def _expect(self, frame: Frame) -> None:
         self._expected.extend((frame, i) for i in range(len(frame.outputs)))
@@ -106,14 +118,31 @@ class _Link:
             raise Mismatch("out_valid fell before out_ready took the data")
         if valid and not self._expected:
             raise Mismatch("out_valid is 1 although no output is due")
+        is_expected_beat = valid
         if valid:
             frame, beat = self._expected[0]
-            place = f"at beat {beat + 1} of {len(frame.outputs)} {frame.description}"
-            expect(outputs, frame.outputs[beat], place)
+            if frame.has_any_length:
+                is_expected_beat = self._check_beat_of_any_length(outputs, frame)
+            if is_expected_beat:
+                place = f"at beat {beat + 1} of {len(frame.outputs)} {frame.description}"
+                expect(outputs, frame.outputs[beat], place)
         self._moved["out"] = valid and ready
         self._output_waits = valid and not ready
-        if self._moved["out"]:
+        if self._moved["out"] and is_expected_beat:
             self._expected.popleft()
+            self._other_beats = 0
+
+    def _check_beat_of_any_length(self, outputs: Outputs, frame: Frame) -> bool:
+        """Returns whether it is the frame's last. Such a frame must still end, and hold no X."""
+        if self._output_waits:
+            expect(outputs, self._offered, f"since it has not been taken, {frame.description}")
+        else:
+            self._other_beats += 1
+        ports = [port for port in outputs if port.startswith("out_")]
+        self._offered = {port: level(outputs, port) for port in ports}
+        if self._other_beats > len(frame.inputs) + self._setting.code.n:
+            raise Mismatch(f"out_last never comes {frame.description}")
+        return bool(self._offered["out_last"])
 
     def _idle_clocks_allowed(self) -> float:
         """Before the steady side's next beat, if nothing stalls."""
@@ -149,10 +178,44 @@ class _Link:
             yield from self.clock(offer, take)
 
 
-def check_stream(frames: Sequence[Frame], setting: Setting, pace: Pace) -> Bench:
-    """Send all frames without pause, then some with stalls, then some cut short by a reset."""
-    supply = cycle(frames)
-    clocks_a_word = len(frames[0].inputs) + len(frames[0].outputs) + pace.latency
+def _clocks(frame: Frame) -> int:
+    return len(frame.inputs) + len(frame.outputs)
+
+
+def _check_other_frames(frames: Sequence[Frame], setting: Setting, pace: Pace) -> Steps:
+    """All without pause, and as many as time allows under each kind of traffic and with a reset."""
+    yield from _Link(setting, frames, pace).drain(1, 1)
+    for offer, take in TRAFFIC:
+        chosen = []
+        clocks_left = setting.scaled(4 * CLOCKS_IN_A_PHASE)
+        for frame in setting.random.sample(frames, len(frames)):
+            if _clocks(frame) <= clocks_left:
+                chosen.append(frame)
+                clocks_left -= _clocks(frame) + pace.latency
+        if not chosen:
+            continue
+        yield from _Link(setting, chosen, pace).drain(offer, take)
+        # The output waits until every stage is full, and then a reset comes or the output goes on.
+        backed_up = _Link(setting, chosen, pace)
+        for _ in range(setting.random.randrange(sum(map(_clocks, chosen)))):
+            yield from backed_up.clock(offer, 0)
+        if take == 1:
+            yield from backed_up.reset()
+        else:
+            yield from backed_up.drain(1, 1)
+
+
+def check_stream(
+    frames: Sequence[Frame], setting: Setting, pace: Pace, others: Sequence[Frame] = ()
+) -> Bench:
+    """Send all frames without pause, then some with stalls, then some cut short by a reset.
+
+    `others` are further frames, for which the pace is not promised.
+    """
+    # A CRC's frames differ so much in length that only the shorter half is sent more than once.
+    usual_clocks = sorted(map(_clocks, frames))[len(frames) // 2]
+    supply = cycle(frame for frame in frames if _clocks(frame) <= usual_clocks)
+    clocks_a_word = usual_clocks + pace.latency
     words_in_a_phase = setting.scaled(CLOCKS_IN_A_PHASE) // clocks_a_word
 
     def link(count: int) -> _Link:
@@ -161,6 +224,8 @@ def check_stream(frames: Sequence[Frame], setting: Setting, pace: Pace) -> Bench
     everything = link(len(frames))
     yield from everything.reset()
     yield from everything.drain(1, 1, checks_pace=True)
+    if others:
+        yield from _check_other_frames(others, setting, pace)
 
     stalled = max(words_in_a_phase, 3 if clocks_a_word < LONG_WORD else 1)
     for offer, take in TRAFFIC:
@@ -181,4 +246,4 @@ def check_stream(frames: Sequence[Frame], setting: Setting, pace: Pace) -> Bench
             yield from cut_short.clock(1, 0.9)
         yield from cut_short.reset()
         yield from link(1).drain(1, 1, checks_pace=True)
-    return len(frames) + len(TRAFFIC) * stalled + len(resets)
+    return len(frames) + len(others) + len(TRAFFIC) * stalled + len(resets)

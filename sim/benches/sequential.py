@@ -5,7 +5,8 @@ from itertools import islice
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.channel.rare_errors import rare_errors
 from blockcoder.model.channel.stimulus import expected_decoding
-from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
+from blockcoder.sim.benches.frames import check_coder
+from blockcoder.sim.benches.handshake import Frame, Pace
 from blockcoder.sim.benches.protocol import Bench, Setting
 from blockcoder.sim.benches.serial import serial_frame
 
@@ -36,17 +37,25 @@ def word_frame(setting: Setting, message: int, error: int, reason: str = "") -> 
     return Frame(frame.inputs, [*frame.outputs[:-1], last], description)
 
 
-def bench(setting: Setting) -> Bench:
+def _longest_frames(setting: Setting) -> list[Frame]:
     code, shape = setting.code, Shape(setting.code, setting.options.serial_width)
     random = setting.random
     most_rare = max(setting.scaled(RARE_CLOCKS) // shape.period, setting.scaled(FEWEST_RARE_WORDS))
     rare = list(islice(rare_errors(code, random, shape.origin), most_rare)) if code.t else []
     count = min(setting.scaled(CLOCKS) // shape.period, setting.scaled(MOST_WORDS))
     plain = [(error, "") for error in setting.stimulus.telling_errors(count - len(rare))]
-    frames = [
+    return [
         word_frame(setting, random.getrandbits(code.k), error, reason)
         for error, reason in (*plain, *rare)
     ]
-    latency = shape.latency + shape.beats * (shape.message_beats == 1) + code.r if code.t else 0
+
+
+def bench(setting: Setting) -> Bench:
+    code, shape = setting.code, Shape(setting.code, setting.options.serial_width)
+    latency = 0
+    if code.t:
+        latency = shape.latency + code.r
+        if shape.message_beats == 1:
+            latency += shape.beats
     pace = Pace("in", shape.period - shape.beats, early=not code.t, latency=latency)
-    return check_stream(frames, setting, pace)
+    return check_coder(setting, lambda: _longest_frames(setting), word_frame, pace, decodes=True)

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
+from blockcoder.model.channel.stimulus import Trial
+from blockcoder.sim.benches.frames import check_coder
+from blockcoder.sim.benches.handshake import Frame, Pace
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 from blockcoder.support.numbers import ceil_div
 
@@ -62,27 +64,38 @@ def serial_frame(setting: Setting, sent: str, wanted: str | None, flags: Inputs)
     return Frame(inputs, outputs, f"for the input {shown}")
 
 
-def encoder_bench(setting: Setting) -> Bench:
+def _encoding(setting: Setting, message: int, error: int = 0) -> Frame:
     code = setting.code
-    frames = []
-    for message in affordable(setting.stimulus.messages(), setting):
-        codeword = code.to_text(code.encode(message), code.n)
-        frames.append(serial_frame(setting, code.to_text(message, code.k), codeword, {}))
-    return check_stream(frames, setting, Pace("out", early=setting.options.serial == "lean"))
+    codeword = code.to_text(code.encode(message), code.n)
+    return serial_frame(setting, code.to_text(message, code.k), codeword, {})
+
+
+def encoder_bench(setting: Setting) -> Bench:
+    def longest() -> list[Frame]:
+        messages = affordable(setting.stimulus.messages(), setting)
+        return [_encoding(setting, message) for message in messages]
+
+    pace = Pace("out", early=setting.options.serial == "lean", holds_for_any_length=True)
+    return check_coder(setting, longest, _encoding, pace, decodes=False)
+
+
+def _trial_frame(setting: Setting, trial: Trial) -> Frame:
+    code = setting.code
+    word, expected, promised = trial
+    sent = code.to_text(word, code.n)
+    if not promised:
+        return serial_frame(setting, sent, None, {})
+    flags = {"out_corrected": expected.corrected, "out_uncorrectable": expected.uncorrectable}
+    return serial_frame(setting, sent, code.to_text(expected.message, code.k), flags)
+
+
+def _decoding(setting: Setting, message: int, error: int) -> Frame:
+    return _trial_frame(setting, setting.stimulus.trial(message, error))
 
 
 def decoder_bench(setting: Setting) -> Bench:
-    code = setting.code
-    frames = []
-    for word, expected, promised in affordable(setting.stimulus.trials(), setting):
-        sent = code.to_text(word, code.n)
-        if promised:
-            flags = {
-                "out_corrected": expected.corrected,
-                "out_uncorrectable": expected.uncorrectable,
-            }
-            message = code.to_text(expected.message, code.k)
-            frames.append(serial_frame(setting, sent, message, flags))
-        else:
-            frames.append(serial_frame(setting, sent, None, {}))
-    return check_stream(frames, setting, Pace("in"))
+    def longest() -> list[Frame]:
+        trials = affordable(setting.stimulus.trials(), setting)
+        return [_trial_frame(setting, trial) for trial in trials]
+
+    return check_coder(setting, longest, _decoding, Pace("in"), decodes=True)

@@ -2,20 +2,9 @@
 
 from collections.abc import Sequence
 
+from blockcoder.sim.benches.axi import Axi
 from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
-from blockcoder.sim.benches.protocol import Bench, Inputs, Outputs, Setting
-
-# Spelled out apart from the generator's own table, which the bench is to check.
-AXI_NAMES = {
-    "in_data": "s_axis_tdata",
-    "in_valid": "s_axis_tvalid",
-    "in_ready": "s_axis_tready",
-    "in_last": "s_axis_tlast",
-    "out_data": "m_axis_tdata",
-    "out_valid": "m_axis_tvalid",
-    "out_ready": "m_axis_tready",
-    "out_last": "m_axis_tlast",
-}
+from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 
 
 def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:
@@ -26,31 +15,11 @@ def _frame(setting: Setting, word: int, width: int, wanted: Inputs) -> Frame:
     return Frame([inputs], [{**wanted, "out_last": last}], f"for the input {width}'h{word:x}")
 
 
-def _with_axi_names(inputs: Inputs) -> Inputs:
-    return {AXI_NAMES.get(port, port): value for port, value in inputs.items()}
-
-
-def _with_plain_names(outputs: Outputs) -> Outputs:
-    ports = ("in_ready", "out_valid", "out_data", "out_last")
-    plain = {port: outputs[AXI_NAMES[port]] for port in ports}
-    user = outputs.get("m_axis_tuser", 0)
-    if isinstance(user, str):
-        # It holds an X, and so equals no flag.
-        return plain | {"out_uncorrectable": user, "out_corrected": user}
-    return plain | {"out_uncorrectable": user >> 1, "out_corrected": user & 1}
-
-
 def _check(frames: Sequence[Frame], setting: Setting) -> Bench:
     bench = check_stream(frames, setting, Pace("out"))
     if setting.options.stream != "axi":
-        return (yield from bench)
-    try:
-        inputs = next(bench)
-        while True:
-            outputs = yield _with_axi_names(inputs)
-            inputs = bench.send(_with_plain_names(outputs))
-    except StopIteration as finished:
-        return int(finished.value)
+        return bench
+    return Axi(user=("out_corrected", "out_uncorrectable")).around(bench)
 
 
 def encoder_bench(setting: Setting) -> Bench:

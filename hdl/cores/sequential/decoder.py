@@ -59,12 +59,18 @@ class SequentialDecoder(SerialComponent):
 
     @checked
     def __init__(
-        self, code: Code, *, target: str = "generic", width: int = 1, locate: bool = False
+        self,
+        code: Code,
+        *,
+        target: str = "generic",
+        width: int = 1,
+        locate: bool = False,
+        frames: bool = False,
     ) -> None:
         if cause := obstacle(code, code.t):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
         count_width = Shape(code, width).count_width
-        super().__init__(code, width, corrected=1, uncorrectable=1, error_count=count_width)
+        super().__init__(code, width, frames, corrected=1, uncorrectable=1, error_count=count_width)
         self.shape = Shape(code, self.width)
         self._target = find_target(target)
         self._gives_message = not locate

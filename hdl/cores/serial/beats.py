@@ -5,11 +5,12 @@ bits that are ignored on an input. Inside the coders the first bit of anything i
 """
 
 from amaranth.hdl import Cat, Const, Value
-from amaranth.lib import stream
+from amaranth.lib import data, stream
 from amaranth.lib.wiring import In
 
 from blockcoder.hdl.cores.arguments import beat_width
 from blockcoder.hdl.cores.beat import BeatSource, beat_layout
+from blockcoder.hdl.planning.framing import Framing
 from blockcoder.model.code import Code
 from blockcoder.support.numbers import ceil_div
 
@@ -39,15 +40,24 @@ def shifted(register: Value, incoming: Value | int) -> Value:
 class SerialComponent(BeatSource):
     """A coder that takes beats of `width` bits on `i`, and marks the last beat of each result.
 
-    Each keyword is a further field of its beats, with its width.
+    Each keyword is a further field of its beats, with its width. With `frames`, the payload of `i`
+    is a beat too: `data`, `keep` if it holds several units, and `last`. The output's beats then
+    have such a `keep`, and `framing_error`.
     """
 
-    def __init__(self, code: Code, width: int, **beside_data: int) -> None:
+    def __init__(self, code: Code, width: int, frames: bool = False, **beside_data: int) -> None:
         self.code = code
         self.width = beat_width(code, width)
+        self.framing = Framing(code, self.width) if frames else None
+        entering: int | data.StructLayout = self.width
+        if self.framing is not None:
+            units = self.framing.units_a_beat
+            keep = {"keep": units} if units > 1 else {}
+            entering = beat_layout(self.width, last=1, **keep)
+            beside_data |= {"framing_error": 1, **keep}
         layout = beat_layout(self.width, last=1, **beside_data)
-        super().__init__({"i": In(stream.Signature(self.width))}, layout)
+        super().__init__({"i": In(stream.Signature(entering))}, layout)
 
     def _ordered(self, vector: Value) -> Value:
-        """Turns a vector from the bit order of the ports to first bit at the top, or back."""
+        """Turns data or keep from the bit order of the ports to first bit at the top, or back."""
         return vector[::-1] if self.code.bit_order == "lsb" else vector

@@ -56,8 +56,9 @@ class SerialDecoder(SerialComponent):
         flags: str = "exact",
         pipeline: int = 0,
         width: int = 1,
+        frames: bool = False,
     ) -> None:
-        super().__init__(code, width, corrected=1, uncorrectable=1)
+        super().__init__(code, width, frames, corrected=1, uncorrectable=1)
         self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
 
     def elaborate(self, platform: Any) -> Module:

@@ -64,8 +64,10 @@ class SerialEncoder(SerialComponent):
     """
 
     @checked
-    def __init__(self, code: Code, *, target: str = "generic", width: int = 1) -> None:
-        super().__init__(code, width)
+    def __init__(
+        self, code: Code, *, target: str = "generic", width: int = 1, frames: bool = False
+    ) -> None:
+        super().__init__(code, width, frames)
         self._parity_trees = Encoder(code, target=target)
         # The textbook's parts by name, once elaborated, for those who watch them.
         self.parts: dict[str, Value] = {}

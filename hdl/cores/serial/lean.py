@@ -32,13 +32,15 @@ class LeanEncoder(SerialComponent):
     """
 
     @checked
-    def __init__(self, code: Code, *, target: str = "generic", width: int = 1) -> None:
+    def __init__(
+        self, code: Code, *, target: str = "generic", width: int = 1, frames: bool = False
+    ) -> None:
         if not code.is_systematic:
             raise Refusal(
                 "The lean coder passes the message through, so it needs a code that starts with "
                 "its message (G = [I | P]). Use the textbook coder for this one."
             )
-        super().__init__(code, width)
+        super().__init__(code, width, frames)
         self._target = find_target(target)
 
     def elaborate(self, platform: Any) -> Module:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from blockcoder.hdl import kinds
 from blockcoder.hdl.cores.ram.ram import LOGGED
 from blockcoder.hdl.kinds import KINDS, Kind
-from blockcoder.hdl.kinds.stream import axi_name
+from blockcoder.hdl.kinds.pins import in_axi_names
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.output.kit.template import fill
 
@@ -26,7 +26,7 @@ _FLAGS = {"corrected": "flags[0]", "uncorrectable": "flags[1]"}
 _OUT_FLAGS = {f"out_{port}": wire for port, wire in _FLAGS.items()}
 _ALWAYS_ENABLED = {"enable": "1'b1", "in_valid": "1'b1", "out_valid": ""}
 _AXI_PORTS = {
-    axi_name(f"{side}_{pin}"): f"{side}_{pin}"
+    in_axi_names(f"{side}_{pin}"): f"{side}_{pin}"
     for side in ("in", "out")
     for pin in ("data", "valid", "ready", "last")
 }

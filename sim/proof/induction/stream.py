@@ -5,7 +5,7 @@ from functools import partial
 from blockcoder.hdl.cores.skid import SPARE_FULL, spare_name
 from blockcoder.hdl.cores.streams import STAGE_LAST
 from blockcoder.hdl.kinds import Kind
-from blockcoder.hdl.kinds.stream import axi_name
+from blockcoder.hdl.kinds.pins import in_axi_names
 from blockcoder.hdl.output.folder import Design
 from blockcoder.sim.proof.induction.bits import Word, same
 from blockcoder.sim.proof.induction.clock import Clock
@@ -26,7 +26,7 @@ def _joined(now: Clock, names: list[str]) -> Word:
 def _rule(kind: Kind, design: Design, now: Clock) -> None:
     code, pipeline = design.code, design.options.pipeline
     is_axi = design.options.stream == "axi"
-    port = axi_name if is_axi else str
+    port = in_axi_names if is_axi else str
     if kind.decodes:
         operand, in_width, result, out_width = "received", code.n, "message", code.k
         flags = list(FLAGS)

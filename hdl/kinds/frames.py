@@ -1,0 +1,119 @@
+"""What the modules that move a word in several beats share: their spec, and their frames."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from blockcoder.hdl.cores.arguments import beat_width, check_width
+from blockcoder.hdl.cores.serial.beats import SerialComponent
+from blockcoder.hdl.kinds.contracts import beat_contract
+from blockcoder.hdl.kinds.pins import Pins, as_axi, in_axi_names, stream_pins, valid_with_out_data
+from blockcoder.hdl.kinds.spec import STREAMS, Spec, flag
+from blockcoder.hdl.planning.framing import Framing
+from blockcoder.model.code import Code
+from blockcoder.support.wording import plural
+
+
+@dataclass(frozen=True, kw_only=True)
+class BeatSpec(Spec):
+    """For a module that moves a word in several beats. A beat is what moves on one clock."""
+
+    serial_width: int = flag(1, STREAMS, "bits a clock (1)", "W")
+    frames: str = flag(
+        "none",
+        STREAMS,
+        "a word ends at in_last, and may be shorter (none)",
+        choices=("none", "plain", "axi"),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_width(self.serial_width)
+
+    @property
+    def has_frames(self) -> bool:
+        return self.frames != "none"
+
+    def for_code(self, code: Code) -> Self:
+        """The default width is one symbol."""
+        return replace(super().for_code(code), serial_width=beat_width(code, self.serial_width))
+
+
+def _unit_name(framing: Framing) -> str:
+    if framing.code.symbol_bits > 1:
+        return "symbol"
+    return "byte" if framing.unit_bits == 8 else "beat"
+
+
+def _lengths_text(lengths: range, unit: str) -> str:
+    if len(lengths) == 1:
+        return plural(lengths[0], unit)
+    text = f"{lengths[0]} to {lengths[-1]} {unit}s"
+    return text if lengths.step == 1 else f"{text}, in steps of {lengths.step}"
+
+
+def _frame_contract(framing: Framing, decodes: bool) -> list[str]:
+    unit = _unit_name(framing)
+    lengths = framing.word_units if decodes else framing.message_units
+    length_rule = f"A frame ends at in_last, and has {_lengths_text(lengths, unit)}."
+    if not framing.has_one_length:
+        shorter = "the CRC of that length" if framing.code.crc else "the shortened code"
+        length_rule += f" A shorter one is in {shorter}."
+    paragraphs = [length_rule]
+    if framing.units_a_beat > 1:
+        paragraphs.append(
+            f"in_keep and out_keep have a bit for each {unit} of a beat. They are all ones, but a "
+            f"last beat may keep only its first {unit}s, at least one."
+        )
+    flags = "out_framing_error and out_uncorrectable" if decodes else "out_framing_error"
+    paragraphs.append(
+        f"Any other frame leaves as one frame of no meaning, with {flags} on its last beat. It "
+        "does not affect the next."
+    )
+    return paragraphs
+
+
+def _axi_beat_contract(framing: Framing) -> str:
+    text = f"A beat is what moves on one clock: here, {plural(framing.width, 'bit')}."
+    if framing.units_a_beat > 1:
+        text += f" Its first {_unit_name(framing)} is in the lowest bits of tdata."
+    if framing.width % 8:
+        text += " tdata is widened to whole bytes, at the top."
+    return f"{text} Bits that hold nothing are ignored on input and zero on output."
+
+
+class Edge(NamedTuple):
+    """The parts of a `Block` that depend on how its ports are spelled."""
+
+    pins: Pins
+    contract: list[str]
+    flags_beside_data: dict[str, str]
+
+
+def edge_of(
+    coder: SerialComponent,
+    spec: BeatSpec,
+    comments: tuple[str, str],
+    opening: str,
+    closing: Sequence[str],
+) -> Edge:
+    """The ports of a coder, and its contract: `opening`, how words are cut up, and `closing`.
+
+    `comments` are those of the two data ports. All the text may name ports as the plain ones.
+    """
+    beside_data = [name for name in coder.beats.payload.shape().members if name != "data"]
+    pins = stream_pins(coder, *comments, *beside_data)
+    framing = coder.framing
+    cutting = beat_contract(coder.code, coder.width)
+    if framing is not None:
+        if spec.frames == "axi":
+            cutting = [_axi_beat_contract(framing)]
+        cutting += _frame_contract(framing, decodes="uncorrectable" in beside_data)
+    contract = [opening, *cutting, *closing]
+    if framing is None or spec.frames == "plain":
+        return Edge(Pins(coder, pins), contract, valid_with_out_data(*beside_data))
+
+    # In msb order the first unit is at the top of a beat, and AXI has it at the bottom.
+    reversed_lanes = framing.units_a_beat if coder.code.bit_order == "msb" else 1
+    pins, flags_beside_data = as_axi(pins, reversed_lanes)
+    return Edge(Pins(coder, pins), [in_axi_names(text) for text in contract], flags_beside_data)

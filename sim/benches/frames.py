@@ -1,0 +1,207 @@
+"""Frames for the bench of any serial coder: shorter ones, and those of impossible lengths.
+
+The lengths are worked out here from the model, and not taken from the hardware's plan.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import cycle
+
+from blockcoder.model.code import Code
+from blockcoder.model.frames import Frames
+from blockcoder.sim.benches.axi import Axi
+from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
+from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
+from blockcoder.support.numbers import ceil_div
+
+# About this many clocks go to shorter frames.
+CLOCKS = 12_000
+# A frame of more beats than this takes too long to simulate, and only a CRC has such.
+MOST_BEATS = 70_000
+DECODER_FLAGS = ("out_corrected", "out_uncorrectable", "out_framing_error", "out_error_count")
+
+# Gives the frame for a message of the setting's code, with an error on its codeword.
+FrameMaker = Callable[[Setting, int, int], Frame]
+
+
+class _Framer:
+    """Makes the frames for one encoder or decoder. `make` knows nothing of frames."""
+
+    def __init__(self, setting: Setting, make: FrameMaker, decodes: bool) -> None:
+        self._setting = setting
+        self._make = make
+        self._decodes = decodes
+        self._random = setting.random
+        self._code = setting.code
+        self._frames = Frames(setting.code)
+        self._width = setting.options.serial_width
+        if setting.code.symbol_bits > 1:
+            self.unit_bits = setting.code.symbol_bits
+        else:
+            self.unit_bits = 8 if self._width % 8 == 0 else self._width
+        self.units_a_beat = self._width // self.unit_bits
+        self._longest = self._units(self._code.n if decodes else self._code.k)
+
+    def _units(self, bits: int) -> int:
+        return ceil_div(bits, self.unit_bits)
+
+    def _clocks(self, units: int) -> int:
+        return ceil_div(units, self.units_a_beat)
+
+    def is_affordable(self, units: int) -> bool:
+        return self._clocks(units) <= max(self._setting.scaled(MOST_BEATS), 1000)
+
+    @property
+    def can_send_longest(self) -> bool:
+        return self._code.crc is None or self.is_affordable(self._longest)
+
+    def _message_bits(self, units: int) -> int:
+        """Of the code that an input of so many units would be in."""
+        return self._code.k - (self._longest - units) * self.unit_bits
+
+    def _is_possible(self, units: int) -> bool:
+        return self._message_bits(units) in self._frames.message_lengths
+
+    def _keep(self, units: int) -> int:
+        return self._code.from_text("1" * units + "0" * (self.units_a_beat - units))
+
+    def _marked(self, beats: Sequence[Inputs], units: int, side: str) -> list[dict[str, int]]:
+        """The beats of a frame of so many units, with its `last` and its `keep`."""
+        marked = []
+        for number, beat in enumerate(beats):
+            units_left = units - number * self.units_a_beat
+            marks = {f"{side}_last": int(number == len(beats) - 1)}
+            if self.units_a_beat > 1:
+                marks[f"{side}_keep"] = self._keep(min(units_left, self.units_a_beat))
+            marked.append({**beat, **marks})
+        return marked
+
+    def framed(self, frame: Frame, code: Code) -> Frame:
+        """A frame that was made for this code, with the signals that frames add."""
+        bits_in, bits_out = (code.n, code.k) if self._decodes else (code.k, code.n)
+        outputs = [{**beat, "out_framing_error": 0} for beat in frame.outputs]
+        return frame._replace(
+            inputs=self._marked(frame.inputs, self._units(bits_in), "in"),
+            outputs=self._marked(outputs, self._units(bits_out), "out"),
+            description=f"{frame.description}, a frame of {bits_in} bits",
+        )
+
+    def _unsent_error(self, shorter: Code) -> int:
+        """An error in the check bits that looks like one wrong symbol in the part not sent."""
+        code = self._code
+        unsent = (code.k - shorter.k) // code.symbol_bits
+        place = self._random.choice([0, unsent - 1, self._random.randrange(unsent)])
+        message = code.from_text(("0" * (place * code.symbol_bits) + "1").ljust(code.k, "0"))
+        checks = code.to_text(code.encode(message) ^ code.encode(0), code.n)[code.k :]
+        return shorter.from_text("0" * shorter.k + checks)
+
+    def _error(self, setting: Setting, kind: int) -> int:
+        """The kinds of error take turns, so that each meets many lengths."""
+        code, stimulus = setting.code, setting.stimulus
+        if not self._decodes:
+            return 0
+        if kind == 0 and code.t and code.k < self._code.k:
+            others = self._random.choice([0, code.t - 1])
+            return self._unsent_error(code) ^ stimulus.random_error(others)
+        if kind == 1:
+            return stimulus.random_error(code.t * code.depth)
+        return self._random.choice(stimulus.telling_errors(0))
+
+    def _good(self, units: int, kind_of_error: int) -> Frame:
+        code = self._frames.code_of_message(self._message_bits(units))
+        assert code is not None
+        setting = self._setting._replace(code=code)
+        message = self._random.getrandbits(code.k)
+        return self.framed(self._make(setting, message, self._error(setting, kind_of_error)), code)
+
+    def _bad(self, units: int, fault: str, keep: tuple[int, int] | None = None) -> Frame:
+        """`keep` is a beat's number, and the wrong `in_keep` that it gets."""
+        beats = range(self._clocks(units))
+        noise = [{"in_data": self._random.getrandbits(self._width)} for _ in beats]
+        inputs = self._marked(noise, units, "in")
+        if keep is not None:
+            beat, inputs[beat]["in_keep"] = keep
+        flags = {"out_last": 1, "out_framing_error": 1}
+        if self._decodes:
+            flags |= {"out_uncorrectable": 1, "out_corrected": 0}
+        return Frame(inputs, [flags], f"for a frame {fault}", has_any_length=True)
+
+    def _lengths(self) -> list[int]:
+        """Possible numbers of units: around each end, for every filling of a beat, then others."""
+        longest = self._longest
+        possible = [units for units in range(1, longest + 1) if self._is_possible(units)]
+        near = 2 * self.units_a_beat + 1
+        lengths = possible[:near]
+        budget = self._setting.scaled(CLOCKS)
+        if self._clocks(longest) * near <= 2 * budget:
+            lengths += possible[-near:]
+        elif self.can_send_longest:
+            lengths += possible[-2:]
+        # Short frames cost less, so they are drawn more often.
+        weights = [1 / units for units in possible]
+        for units in self._random.choices(possible, weights, k=self._setting.scaled(200)):
+            clocks = self._clocks(units + self._units(self._code.r))
+            if clocks <= budget:
+                lengths.append(units)
+                budget -= clocks
+        return lengths
+
+    def _impossible_frames(self, shortest: int) -> list[Frame]:
+        longest, lanes = self._longest, self.units_a_beat
+        candidates = {1, shortest // 2, shortest - 1, shortest + 1, shortest + 2}
+        candidates |= {longest - 1, longest + 1}
+        if self._clocks(longest) <= self._setting.scaled(CLOCKS):
+            # The last would bring a counter that wraps back to a possible length.
+            power_of_two = lanes << self._clocks(longest).bit_length()
+            candidates |= {longest + lanes, 2 * longest, longest + power_of_two}
+        frames = []
+        for units in sorted(candidates):
+            if units > 0 and not self._is_possible(units) and self.is_affordable(units):
+                frames.append(self._bad(units, f"of {units} units, which is impossible"))
+        if lanes > 1:
+            frames.append(self._bad(shortest, "whose last beat keeps nothing", (-1, 0)))
+            second_alone = self._keep(2) ^ self._keep(1)
+            frames.append(self._bad(shortest, "whose last beat has a gap", (-1, second_alone)))
+            several_beats = list(filter(self._is_possible, range(lanes + 1, longest + 1)))
+            if several_beats:
+                gap = (0, self._keep(lanes - 1))
+                frames.append(self._bad(several_beats[0], "whose first beat is not full", gap))
+        return frames
+
+    def good_and_bad_frames(self) -> tuple[list[Frame], list[Frame]]:
+        lengths = self._lengths()
+        good = list(map(self._good, lengths, cycle([0, 1, 2, 2, 2])))
+        self._random.shuffle(good)
+        return good, self._impossible_frames(min(lengths))
+
+
+def check_coder(
+    setting: Setting,
+    make_longest: Callable[[], Sequence[Frame]],
+    make: FrameMaker,
+    pace: Pace,
+    *,
+    decodes: bool,
+) -> Bench:
+    """`check_stream` on the frames of `make_longest`, and on others if the module has frames."""
+    if not setting.options.has_frames:
+        return check_stream(make_longest(), setting, pace)
+    framer = _Framer(setting, make, decodes)
+    good, bad = framer.good_and_bad_frames()
+    steady = good
+    is_long_crc = setting.code.crc is not None and setting.stimulus.is_long
+    if not is_long_crc:
+        steady = [framer.framed(frame, setting.code) for frame in make_longest()]
+        if pace.holds_for_any_length:
+            steady += good
+    # Each bad frame is followed by a good one, and once by another bad one.
+    mixed = [*bad[-1:], *bad[:1]]
+    for bad_frame, good_frame in zip(bad, cycle(good)):
+        mixed += [bad_frame, good_frame]
+    if not (is_long_crc or pace.holds_for_any_length):
+        mixed += good
+    bench = check_stream(steady, setting, pace, mixed)
+    if setting.options.frames == "plain":
+        return bench
+    reversed_lanes = framer.units_a_beat if setting.code.bit_order == "msb" else 1
+    user = DECODER_FLAGS if decodes else ("out_framing_error",)
+    return Axi(user, reversed_lanes, framer.unit_bits).around(bench)
