@@ -108,8 +108,16 @@ def test_a_long_reed_solomon_decoder_is_proved_in_its_steps_and_its_control(tmp_
     design = decoder(tmp_path, named("g709_rs_255_239"), 8)
     properties = "; ".join(proved(design))
     assert "Forney" in properties and "nor written when full" in properties
-    assert EVERY_WORD not in properties and "the proved steps decode" in left(design)
+    assert "its rate" in properties and EVERY_WORD not in properties
+    assert left(design) == "the theorem that the proved steps decode"
     assert "the input waits" in failed(design, r"has_room = ~level\S+;", "has_room = 1'b1;")
+
+
+@pytest.mark.slow
+def test_a_latency_that_the_header_gets_wrong_fails(small, monkeypatch):
+    monkeypatch.setattr("blockcoder.hdl.planning.sequential.shape.OTHER_CLOCKS", 6)
+    (finding,) = (finding for finding in prove(small) if finding.verdict == "failed")
+    assert "latency" in finding.property
 
 
 @pytest.mark.slow

@@ -25,6 +25,7 @@ from blockcoder.sim.proof.sequential import (
     intake_steps,
     search_steps,
     solver_steps,
+    timing,
     whole,
 )
 from blockcoder.sim.proof.sequential.control import control_system
@@ -37,6 +38,9 @@ Properties = Mapping[str, Callable[[Decoder], Iterator[Equation]]]
 # The adders that count the roots of more lanes than this take too long to prove.
 MOST_LANES_COUNTED = 128
 ANY_VALUES = "from any values in its registers"
+TIMING = "its rate, and the latency of its first word, are those of its header"
+EVERY_WORD = "every word is decoded or flagged as the code says"
+ONE_WORD = "any one word after a reset is decoded or flagged as the code says"
 
 
 def _arithmetic(shape: Shape) -> Properties:
@@ -111,20 +115,13 @@ class _Prover:
         design = self.decoder.design
         self.findings += induct(design, self.module, netlist, system, self.seconds, doubt)
 
-    def try_every_word(self) -> None:
-        if self.decoder.has_earlier_names:
-            name = "any one word after a reset is decoded or flagged as the code says"
-            properties = {name: whole.every_word}
-        else:
-            properties = {"every word is decoded or flagged as the code says": whole.every_word}
-        if not self.is_all_proved:
-            doubt = "it rests on a property that is not proved"
-            self.findings += [Finding(self.module, name, NOT_PROVED, doubt) for name in properties]
+    def conclude(self, properties: Properties, method: str) -> None:
+        """As `decide`, for properties that rest on all those before."""
+        if self.is_all_proved:
+            self.decide(properties, method)
             return
-        self.decide(properties, f"by all 2^{self.decoder.shape.code.r} syndromes")
-        if not self.decoder.has_earlier_names:
-            timing = {"its rate and latency are those of its header": whole.rate_and_latency}
-            self.decide(timing, "by running its control until that repeats")
+        doubt = "it rests on a property that is not proved"
+        self.findings += [Finding(self.module, name, NOT_PROVED, doubt) for name in properties]
 
 
 def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
@@ -135,8 +132,11 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
         if not decoder.has_earlier_names:
             prover.decide(_bookkeeping(decoder), ANY_VALUES)
             prover.induct()
+            if timing.is_timed(decoder.shape):
+                prover.conclude({TIMING: timing.rate_and_latency}, "by running its control")
         if whole.is_small(decoder.shape):
-            prover.try_every_word()
+            name = ONE_WORD if decoder.has_earlier_names else EVERY_WORD
+            prover.conclude({name: whole.every_word}, f"by all 2^{design.code.r} syndromes")
     except Unreadable:
         # A fault that has been found says more than a register that is missing.
         if all(finding.verdict != FAILED for finding in prover.findings):
@@ -149,10 +149,12 @@ def _left_to_verify(design: Design, module: ModuleInfo) -> str:
     parts = []
     if has_earlier_names(design, module):
         parts.append("the control, the flags, the buffer and the handshake of an earlier release")
+    elif not timing.is_timed(shape):
+        parts.append("its rate")
     if shape.code.t and shape.lanes > MOST_LANES_COUNTED:
         parts.append("the count of the roots in a beat")
     if not whole.is_small(shape):
-        parts += ["the theorem that the proved steps decode", "its rate and latency"]
+        parts.append("the theorem that the proved steps decode")
     return "; ".join(parts)
 
 

@@ -5,10 +5,9 @@ around it and the stalls. So one word after a reset stands for all.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import count as count_from
 
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Value
+from blockcoder.sim.proof.algebra import ONE, ZERO, Value
 from blockcoder.sim.proof.gates import Unreadable
 from blockcoder.sim.proof.induction.bits import (
     NO,
@@ -22,12 +21,10 @@ from blockcoder.sim.proof.induction.bits import (
     pick,
     some,
 )
-from blockcoder.sim.proof.machine import Machine
-from blockcoder.sim.proof.parallel import reset_inputs
 from blockcoder.sim.proof.reference import decoding
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_trying
-from blockcoder.sim.proof.sequential.state import State, constant, flip_flops_behind, with_only
+from blockcoder.sim.proof.sequential.state import constant
 
 # Every syndrome is tried, on logic that grows with the word.
 MOST_CHECK_BITS = 20
@@ -38,7 +35,7 @@ def is_small(shape: Shape) -> bool:
     return shape.code.r <= MOST_CHECK_BITS and shape.code.n <= MOST_BITS
 
 
-def _as_number(word: Word) -> int:
+def as_number(word: Word) -> int:
     """The value of control signals, which in a sound decoder never depend on the data."""
     if any(bit.value not in (ZERO, ONE) for bit in word):
         raise Unreadable("its timing or its buffer's addresses depend on the data")
@@ -60,14 +57,14 @@ def _leaving(reset: Step, beats: Sequence[Word]) -> Iterator[Step]:
         if beats:
             step.feed(ports["in_data"], step.in_order(beats[0]))
         if array:
-            address = _as_number(step.read(array["RD_ADDR"])) if cells else None
+            address = as_number(step.read(array["RD_ADDR"])) if cells else None
             if address in cells:
                 step.feed(array["RD_DATA"], cells[address])
-            if _as_number(step.read(array["WR_EN"])):
-                cells[_as_number(step.read(array["WR_ADDR"]))] = step.read(array["WR_DATA"])
-        if _as_number([step.receiving]):
+            if as_number(step.read(array["WR_EN"])):
+                cells[as_number(step.read(array["WR_ADDR"]))] = step.read(array["WR_DATA"])
+        if as_number([step.receiving]):
             beats = beats[1:]
-        if _as_number(step.port("out_valid")):
+        if as_number(step.port("out_valid")):
             yield step
 
 
@@ -121,40 +118,3 @@ def every_word(decoder: Decoder) -> Iterator[Equation]:
     yield equation("the change to the message", changes[::-1], wanted_changes[::-1])
     too_many = below(number(code.t), _symbols_set(changes, code.symbol_bits))
     yield equation("whether more than t symbols are changed", [too_many], [NO])
-
-
-def rate_and_latency(decoder: Decoder) -> Iterator[Equation]:
-    """Runs the control with no stall, until it is in a state that it was in before."""
-    shape = decoder.shape
-    netlist = decoder.netlist
-    handshake = [*netlist.ports["in_ready"], *netlist.ports["out_valid"]]
-    control = with_only(netlist, flip_flops_behind(netlist, handshake, ()))
-    machine = Machine(control, Algebra())
-    state = State(decoder, machine)
-    machine.apply(reset_inputs(decoder.design, True))
-    machine.clock()
-    # The induction has shown that a register without a reset may start with any value. Take 0.
-    machine.state = {net: ONE if value == ONE else ZERO for net, value in machine.state.items()}
-
-    entering = []
-    leaving = []
-    first_seen: dict[int, int] = {}
-    for clock in count_from():
-        machine.apply(
-            {**reset_inputs(decoder.design, False), "in_valid": [ONE], "out_ready": [ONE]}
-        )
-        cycle_start = first_seen.setdefault(_as_number(state.read(list(machine.state))), clock)
-        if cycle_start < clock:
-            break
-        if _as_number(state.port("in_ready")):
-            entering.append(clock)
-        if _as_number(state.port("out_valid")):
-            leaving.append(clock)
-        machine.clock()
-
-    beats_in_cycle = sum(moment >= cycle_start for moment in entering)
-    period = (clock - cycle_start) * shape.beats // max(beats_in_cycle, 1)
-    yield Equation(state, "the period of the words", number(period), number(shape.period))
-    if shape.code.t:
-        latency = leaving[0] - entering[shape.beats - 1]
-        yield Equation(state, "the latency", number(latency), number(shape.stated_latency))
