@@ -104,6 +104,7 @@ RIGHT_MASKS = [
 ]
 # Each with a part of the refusal that it must get.
 UNCLEAR_MASKS = [
+    (ASSIGNS + "return ecc;\necc[4] = ^(d & 8'h0F);", "never reached"),
     (SV_MASKS + "for (genvar i = 0; i < 4; i++) assign e[3-i] = ^(d & M[i]);", "another order"),
     (SV_MASKS + "assign e[1] = ^(d & M[0]);\nassign e[0] = ^(d & M[1]);", "another order"),
     (SV_MASKS + "assign e = {^(d & M[0]), ^(d & M[1]), ^(d & M[2])};", "another order"),
@@ -286,6 +287,7 @@ RIGHT_EQUATIONS = [
     f"def encode(d):\n    {NOTE.replace(chr(10), chr(10) + '    ')}return d + [p0, p1, p2]",
 ]
 UNCLEAR_EQUATIONS = [
+    (NOTE + "return\np3 = d[0] ^ d[1]", "never reached"),
     (VECTOR + "p = [0] * 3", "line 4"),
     (NOTE + "p3 = parity(d[0:2])", "slice"),
     (NOTE + "p3 = parity(d[1:])", "index"),
@@ -329,6 +331,7 @@ BY_COLUMN = ",".join(bit for column in zip(*ROWS, strict=True) for bit in column
 COUNTER_IN_PYTHON = "i = 0\nwhile i < 3:\n    if i == 1:\n        G[0][0] = 0\n    i += 1"
 COUNTER_IN_MATLAB = "i = 0;\nwhile i < 3\nif i == 1\nG(1,1) = 0;\nend\ni = i + 1;\nend"
 RIGHT_MATRICES = [
+    (f"{G}\nvoid f(void) {{ if (1) g(); else G[0][0] = 0; }}", {}),
     (f"G = reshape([{BY_COLUMN}], 3, 6);", {}),
     (f"v = [{BY_COLUMN}];\nG = reshape(v, [3, 6]);", {}),
     (f"from numpy import *\nG = reshape([{FLAT}], (3, 6))", {}),
@@ -357,6 +360,8 @@ RIGHT_MATRICES = [
     (f"gap> Index(C);\n1\ngap> Display(G);\n{rows('@', zero='.')}", {}),
 ]
 UNCLEAR_MATRICES = [
+    (f"int main(void) {{ if (1) {{ g(); }} else {{ {G} }} }}", {}, "branch"),
+    (f"try:\n    G = load()\nexcept OSError:\n    G = {LISTS}", {}, "under a condition"),
     (f"int main(void) {{ if ( 0 ) {{ {G} }} }}", {}, "branch"),
     (f"if (0) begin\nwire x;\nlocalparam [5:0] G [3] = '{{{WORDS}}};\nend", {}, "branch"),
     (f"while False:\n    G = {LISTS}", {}, "branch"),

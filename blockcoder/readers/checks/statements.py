@@ -250,3 +250,21 @@ def check_unconditional(text: str, first: int, last: int) -> None:
             cause = "puts the equations under a condition, a loop or a clock"
             advice = f"Write each once, alone. {for_rtl()}"
             raise refusal_at(number, f"{quote(line)} {cause}. {advice}")
+        if number < last and _returns_before_the_rest(lines[number - 1 : last]):
+            cause = "comes before a check bit that is then never reached"
+            raise refusal_at(number, f"{quote(line)} {cause}. Keep the lines that are in use.")
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def _returns_before_the_rest(lines: list[str]) -> bool:
+    """Whether the first line is a whole `return`, and the last is in the same function."""
+    first = lines[0].rstrip()
+    if not re.match(r" *return\b", first) or _OPEN_END.search(first):
+        return False
+    is_whole = len(re.findall(r"[\[({]", first)) == len(re.findall(r"[\])}]", first))
+    rest = "\n".join(lines[1:])
+    function_ends = re.search(r"\}|\b(?:def|end\w*)\b", rest) or _indent(lines[-1]) < _indent(first)
+    return is_whole and not _CONTINUED.match(rest) and not function_ends

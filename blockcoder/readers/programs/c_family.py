@@ -32,6 +32,8 @@ _ASIDES = re.compile(
 )
 _FALSE = r"\s*\(\s*(?:0|false|1'b0)\s*\)"
 _NEVER = re.compile(rf"if(?<![#\w]if){_FALSE}(?!\s*[|&])|while{_FALSE}(?=\s*\{{)")
+_ALWAYS = re.compile(r"if(?<![#\w]if)\s*\(\s*(?:1|true|1'b1)\s*\)(?!\s*[|&])")
+_ELSE = re.compile(r"\s*else\b")
 # The inside of a large matrix, where no statement can begin.
 _BULK = re.compile(r"\{[\d,{}\s]{400}([\d,{}\s]+)[\d,{}\s]{400}")
 _INDICES = r"(?:\s*\[(?:[^][]|\[[^][]*\]){0,80}\])*"
@@ -107,7 +109,7 @@ def read_c_family(text: str, wanted: str | None = None) -> Program | None:
     program = Program(text, comments, "c")
     program.branches = branches
     program.is_certain = live != text or "#include" in text or bool(_CERTAIN_SIGN.search(code))
-    if not wanted and _NEVER.search(code):
+    if not wanted and _dead_opening(code):
         code = _without_dead_statements(code, branches)
         program.is_certain = True
     # "\v" counts as a line of the file, but does not end a macro.
@@ -115,20 +117,36 @@ def read_c_family(text: str, wanted: str | None = None) -> Program | None:
     return program
 
 
+def _statement_end(code: str, start: int) -> int:
+    """Where the statement or block that begins at `start` ends."""
+    depth = 0
+    for mark in re.compile(r"[{}();]|\b(?:begin|end)\b").finditer(code, start):
+        if mark[0] != ";":
+            depth += 1 if mark[0] in ("{", "(", "begin") else -1
+        if depth <= 0 and mark[0] not in "()":
+            return mark.end()
+    return len(code)
+
+
+def _dead_opening(code: str) -> re.Match[str] | None:
+    """The first `if (0)` or `while (0)`, or else the first `else` of an `if (1)`."""
+    if never := _NEVER.search(code):
+        return never
+    for always in islice(_ALWAYS.finditer(code), 1000):
+        if otherwise := _ELSE.match(code, _statement_end(code, always.end())):
+            return otherwise
+    return None
+
+
 def _without_dead_statements(code: str, branches: list[Branch]) -> str:
-    """Without each `if (0)` and the statement or block under it, which are added to `branches`."""
-    while never := _NEVER.search(code):
-        depth = 0
-        end = len(code)
-        for mark in re.compile(r"[{}();]|\b(?:begin|end)\b").finditer(code, never.end()):
-            if mark[0] != ";":
-                depth += 1 if mark[0] in ("{", "(", "begin") else -1
-            if depth <= 0 and mark[0] not in "()":
-                end = mark.end()
-                break
+    """Without each statement or block that can never run. Those are added to `branches`."""
+    while opening := _dead_opening(code):
+        start = opening.start()
+        end = _statement_end(code, opening.end())
         # Its last line may hold live code too.
-        branches.append(Branch(line_at(code, never.start()), line_at(code, end) - 1, is_dead=True))
-        code = f"{code[: never.start()]};{line_ends(code[never.start() : end])}{code[end:]}"
+        first_line = line_at(code, opening.end())
+        branches.append(Branch(first_line, line_at(code, end) - 1, is_dead=True))
+        code = f"{code[:start]};{line_ends(code[start:end])}{code[end:]}"
     return code
 
 

@@ -256,6 +256,11 @@ class _Reader(ast.NodeVisitor):
 
     visit_While = visit_If
 
+    def visit_ExceptHandler(self, node: ast.ExceptHandler) -> None:
+        """Only a run would show whether it is reached, as with an `if` that is not settled."""
+        self._program.branches.append(Branch(node.lineno, node.end_lineno or 0, is_default=True))
+        self.generic_visit(node)
+
     def visit_For(self, node: ast.For) -> None:
         """The loop's variables are views of the rows that it goes through."""
         sources = [node.iter]
