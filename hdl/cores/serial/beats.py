@@ -61,3 +61,10 @@ class SerialComponent(BeatSource):
     def _ordered(self, vector: Value) -> Value:
         """Turns data or keep from the bit order of the ports to first bit at the top, or back."""
         return vector[::-1] if self.code.bit_order == "lsb" else vector
+
+    def entering(self) -> tuple[Value, Value, Value]:
+        """With frames: the input's data and keep, both with the first at the top, and its last."""
+        beat = self.i.payload
+        has_keep = "keep" in beat.shape().members
+        keep = self._ordered(beat.keep) if has_keep else Const(1)
+        return self._ordered(beat.data), keep, beat.last

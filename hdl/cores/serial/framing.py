@@ -1,0 +1,117 @@
+"""Following a frame as it enters, to tell whether its length and its `keep` are possible.
+
+As in data, the first unit of a `keep` is its top bit. Where a beat is one unit, `keep` is 1.
+"""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from math import gcd
+
+from amaranth.hdl import Cat, Const, Module, Value
+
+from blockcoder.hdl.cores.counter import Counter, load_on_step
+from blockcoder.hdl.cores.signals import documented, masked, named_wire
+
+
+def lanes_of(keep: Value) -> list[Value]:
+    """The bits of a `keep`, first unit first."""
+    return [keep[bit] for bit in reversed(range(len(keep)))]
+
+
+def only_kept(beat: Value, keep: Value) -> Value:
+    """The beat with zeros in the units that it does not keep, of which the first is never one."""
+    return masked(beat, [Const(1), *lanes_of(keep)[1:]])
+
+
+def _any_of(conditions: Iterable[Value]) -> Value:
+    bits = Cat(conditions)
+    return bits.any() if len(bits) > 1 else bits
+
+
+class FrameCheck:
+    """Follows frames whose beats have this `keep` and `last`, one on each `step`.
+
+    `lengths` are the numbers of units that a frame may have. The logic is added to `m`, so make
+    this outside any `m.If`. All the attributes speak of the beat that is on the input now.
+
+    Attributes
+    ----------
+    is_impossible : Signal
+        If this beat is the last, its frame has a framing error. On other beats it means nothing.
+    is_broken : Signal
+        A flip-flop: an earlier beat of this frame was not full, or the frame is already too long.
+    place : Counter
+        How many beats of this frame came before. It means nothing once the frame is too long.
+        `place.last` says that no possible frame has a further beat.
+    frame_ends : Signal
+        A last beat enters on this clock.
+    """
+
+    def __init__(
+        self,
+        m: Module,
+        lengths: range,
+        keep: Value,
+        last: Value,
+        step: Value,
+        *,
+        binary: bool = False,
+    ) -> None:
+        self._m = m
+        self._lengths = lengths
+        self._lanes = lanes_of(keep)
+        self._step = step
+        doc = "The last beat of a frame enters."
+        self.frame_ends = named_wire(m, "frame_ends", doc, step & last)
+        most_beats = (lengths[-1] - 1) // len(keep) + 1
+        doc = "How many beats of the frame have entered."
+        self.place = Counter(
+            m, "frame_beats", most_beats, step, binary=binary, restart=self.frame_ends, doc=doc
+        )
+        doc = "An earlier beat of this frame was not full, or the frame is too long."
+        self.is_broken = documented(1, "frame_is_broken", doc)
+
+        faults: list[Value] = [self.is_broken]
+        cannot_go_on = [self.place.last]
+        if len(keep) > 1:
+            gaps = [later & ~earlier for earlier, later in pairwise(self._lanes)]
+            doc = "This beat leaves out its first unit, or one before another that it keeps."
+            faults.append(named_wire(m, "keep_has_gap", doc, _any_of([~self._lanes[0], *gaps])))
+            cannot_go_on.append(~self._lanes[-1])
+        load_on_step(m, self.is_broken, _any_of([*faults, *cannot_go_on]), step, self.frame_ends)
+
+        faults += [*self._too_short(), *self._too_long(), *self._out_of_step()]
+        doc = "If the frame ends with this beat, it has a framing error."
+        self.is_impossible = named_wire(m, "frame_is_impossible", doc, _any_of(faults))
+
+    def _too_short(self) -> list[Value]:
+        beats, lane = divmod(self._lengths[0] - 1, len(self._lanes))
+        faults = [self.place.before(beats)] if beats else []
+        if lane:
+            faults.append(self.place.before(beats + 1) & ~self._lanes[lane])
+        return faults
+
+    def _too_long(self) -> list[Value]:
+        """By less than a beat. Any longer frame is broken before it ends."""
+        lane = self._lengths[-1] % len(self._lanes)
+        return [self.place.last & self._lanes[lane]] if lane else []
+
+    def _out_of_step(self) -> list[Value]:
+        lengths, lanes = self._lengths, self._lanes
+        if len(lengths) == 1 or lengths.step == 1:
+            return []
+        # After so many beats, the same lanes may end a frame again.
+        period = lengths.step // gcd(lengths.step, len(lanes))
+        doc = f"How many beats of the frame have entered, modulo {period}."
+        phase = Counter(
+            self._m, "frame_phase", period, self._step, restart=self.frame_ends, doc=doc
+        )
+        ends = []
+        for lane, is_kept in enumerate(lanes):
+            for beats in range(period):
+                if (beats * len(lanes) + lane + 1 - lengths[0]) % lengths.step == 0:
+                    is_last_kept = is_kept & ~lanes[lane + 1] if lane + 1 < len(lanes) else is_kept
+                    is_in_phase = phase.state == phase.state_at(beats) if period > 1 else Const(1)
+                    ends.append(is_last_kept & is_in_phase)
+        doc = f"If the frame ends with this beat, its length is in the steps of {lengths.step}."
+        return [~named_wire(self._m, "frame_is_in_step", doc, _any_of(ends))]
