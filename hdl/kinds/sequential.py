@@ -13,6 +13,8 @@ from blockcoder.hdl.kinds.spec import STREAMS, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
+from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
 from blockcoder.support.wording import plural
 
 
@@ -28,6 +30,21 @@ class SequentialSpec(BeatSpec):
         "also write the BCH or Reed-Solomon decoder for any t; locate gives the error mask",
         choices=("none", "correct", "locate"),
     )
+    latency: int | None = flag(
+        None,
+        STREAMS,
+        "the smallest sequential decoder this quick, from last beat in to first beat out",
+        "CLOCKS",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.latency is not None and self.latency < 0:
+            raise Refusal(f"{option('latency')} is a number of clocks, so not {self.latency}.")
+
+    def shape(self, code: Code) -> Shape:
+        """The sizes and the timing of the decoder."""
+        return Shape(code, self.serial_width, self.latency)
 
     def for_code(self, code: Code) -> Self:
         """It is written unasked where it is the only decoder that can be built."""
@@ -66,10 +83,33 @@ def _latency(shape: Shape) -> str:
     return f"{shape.stated_latency} clocks {LAST_IN_TO_FIRST_OUT}"
 
 
+def _idle_options(shape: Shape) -> dict[str, str]:
+    if not shape.code.t:
+        return {"latency": "a decoder that only detects errors has no solver to speed up"}
+    if shape.speed == replace(shape, most_latency=None).speed:
+        return {"latency": f"the smallest decoder takes only {shape.stated_latency} clocks"}
+    return {}
+
+
+def _warnings(shape: Shape) -> list[str]:
+    if shape.period == shape.beats:
+        return []
+    return [
+        f"The sequential decoder takes a word of {plural(shape.beats, 'beat')} only every "
+        f"{shape.period} clocks: the word is too short for its {plural(shape.solvers, 'solver')} "
+        f"to keep up. A smaller {option('serial_width')} keeps the line rate."
+    ]
+
+
 def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Block:
     locates = spec.sequential == "locate"
     decoder = SequentialDecoder(
-        code, target=spec.target, width=spec.serial_width, locate=locates, frames=spec.has_frames
+        code,
+        target=spec.target,
+        width=spec.serial_width,
+        locate=locates,
+        frames=spec.has_frames,
+        latency=spec.latency,
     )
     shape = decoder.shape
     if locates:
@@ -99,6 +139,7 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         latency=_latency(shape),
         contract=contract,
         flags_beside_data=flags_beside_data,
+        idle_options=_idle_options(shape),
     )
 
 

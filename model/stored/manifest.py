@@ -27,7 +27,8 @@ from blockcoder.support.spelling import either
 # What the modules promise. A manifest without the key is of revision 1, and is checked as such.
 # 2: nothing is taken or written during a reset, a failed write gives the word as it stands, and t
 # is kept even if only a sequential decoder reaches it.
-REVISION = 2
+# 3: the sequential decoder has no idle clock, and its solver wastes none.
+REVISION = 3
 LARGEST_FILE = 200_000_000
 # What the longest code with every burst as a pattern needs. Parsing more would take long.
 MOST_LISTS = 1_200_000

@@ -2,13 +2,13 @@
 
 from itertools import islice
 
-from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.channel.rare_errors import rare_errors
 from blockcoder.model.channel.stimulus import expected_decoding
 from blockcoder.sim.benches.frames import check_coder
 from blockcoder.sim.benches.handshake import Frame, Pace
 from blockcoder.sim.benches.protocol import Bench, Setting
 from blockcoder.sim.benches.serial import serial_frame
+from blockcoder.sim.earlier_sequential import shape_of
 
 CLOCKS = 12_000
 MOST_WORDS = 1000
@@ -38,7 +38,7 @@ def word_frame(setting: Setting, message: int, error: int, reason: str = "") -> 
 
 
 def _longest_frames(setting: Setting) -> list[Frame]:
-    code, shape = setting.code, Shape(setting.code, setting.options.serial_width)
+    code, shape = setting.code, shape_of(setting.code, setting.options, setting.revision)
     random = setting.random
     most_rare = max(setting.scaled(RARE_CLOCKS) // shape.period, setting.scaled(FEWEST_RARE_WORDS))
     rare = list(islice(rare_errors(code, random, shape.origin), most_rare)) if code.t else []
@@ -51,7 +51,7 @@ def _longest_frames(setting: Setting) -> list[Frame]:
 
 
 def bench(setting: Setting) -> Bench:
-    code, shape = setting.code, Shape(setting.code, setting.options.serial_width)
+    code, shape = setting.code, shape_of(setting.code, setting.options, setting.revision)
     latency = 0
     if code.t:
         latency = shape.latency + code.r

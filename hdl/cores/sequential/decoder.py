@@ -45,6 +45,9 @@ class SequentialDecoder(SerialComponent):
         As for `LeanEncoder`.
     locate : bool
         Leave the buffer out, and give the error in each message bit in place of the message.
+    latency : int or None
+        Build the smallest decoder that takes at most this many clocks from a word's last beat in
+        to its first beat out. By default it is the smallest that keeps up with the line.
 
     Members
     -------
@@ -66,12 +69,15 @@ class SequentialDecoder(SerialComponent):
         width: int = 1,
         locate: bool = False,
         frames: bool = False,
+        latency: int | None = None,
     ) -> None:
         if cause := obstacle(code, code.t):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
         count_width = Shape(code, width).count_width
         super().__init__(code, width, frames, corrected=1, uncorrectable=1, error_count=count_width)
-        self.shape = Shape(code, self.width)
+        self.shape = Shape(code, self.width, latency)
+        if code.t:
+            self.shape.check_latency()
         self._target = find_target(target)
         self._gives_message = not locate
 

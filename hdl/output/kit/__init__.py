@@ -8,7 +8,6 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.verilog_bench import verilog_bench
-from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.channel.stimulus import Stimulus, Trial, expected_decoding
 
 # The kit gets this share of the words that a `Stimulus` gives by default, to keep its files small.
@@ -31,7 +30,7 @@ def _rare_trials(design: Design, stimulus: Stimulus) -> list[Trial]:
     # It loads numpy, which other designs do without.
     from blockcoder.model.channel.rare_errors import rare_errors
 
-    errors = rare_errors(code, random, Shape(code, design.options.serial_width).origin)
+    errors = rare_errors(code, random, design.options.shape(code).origin)
     trials = []
     for error, _ in islice(errors, RARE_LONG_WORDS if stimulus.is_long else RARE_WORDS):
         message = random.getrandbits(code.k)
@@ -59,7 +58,7 @@ def _template_values(design: Design) -> dict[str, object]:
     """What the templates know of a design. Truth is 0 or 1, which Verilog and Python both read."""
     code = design.code
     options = design.options
-    shape = Shape(code, options.serial_width)
+    shape = options.shape(code)
     corrects_sequentially = options.sequential != "none" and code.t > 0
     array_holds_image = options.ram_init and not options.ram_external
     return {

@@ -1,18 +1,24 @@
 """The sizes and the timing of a sequential decoder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Self
 
 from blockcoder.hdl.planning.sequential.extras import extra_checks
+from blockcoder.hdl.planning.sequential.speed import (
+    HANDOVER_CLOCKS,
+    Folding,
+    Speed,
+    full_search_stages,
+    solver_sizes,
+)
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
+from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
+from blockcoder.support.spelling import setting
+from blockcoder.support.wording import plural
 
-# Any word that lasts this many clocks for each corrected error is decoded at line rate.
-CLOCKS_AN_ERROR = 10
-# Levels of 4-input LUTs between two registers of the search.
-LEVELS_A_STAGE = 3
 # The registers on a word's way that are not in the solver's rounds or the search's pipeline: the
 # beat, the syndromes, the solver's start, the terms, two in the corrector, and the output.
 OTHER_CLOCKS = 7
@@ -34,36 +40,6 @@ def obstacle(code: Code, t: int) -> str | None:
     return None
 
 
-class Folding(NamedTuple):
-    """How the solver shares its multipliers.
-
-    Its cells lie in `rows` rows, and the cells of one row pass `multipliers` multipliers together.
-    A multiplier takes its factors in `digits` pieces, one a clock, so a row takes that many clocks.
-    """
-
-    multipliers: int
-    rows: int
-    digits: int
-
-    @property
-    def cells(self) -> int:
-        """How many cells the rows hold, with those that only fill up the last."""
-        return self.multipliers * self.rows
-
-    @property
-    def delay(self) -> int:
-        """How many shifts after a row has left its result comes back."""
-        return 3 if self.digits == 1 else 2
-
-    @property
-    def shifts_a_round(self) -> int:
-        return self.rows + self.delay
-
-    @property
-    def clocks_a_round(self) -> int:
-        return self.shifts_a_round * self.digits
-
-
 @dataclass(frozen=True)
 class Shape:
     """What follows from a code and from `width`, the bits in a beat.
@@ -75,6 +51,9 @@ class Shape:
 
     code: Code
     width: int
+    most_latency: int | None = None
+    # Stands in for the choice of `speed`, in a copy that tries out one way to build the decoder.
+    trial: Speed | None = field(default=None, kw_only=True)
 
     @cached_property
     def zeros(self) -> Zeros:
@@ -146,23 +125,56 @@ class Shape:
         return extra_checks(self.code.form) or ()
 
     @cached_property
-    def folding(self) -> Folding:
-        """The smallest folding that keeps up with the line, or else the fastest."""
-        allowed_clocks = max(self.beats, CLOCKS_AN_ERROR * self.code.t) - 1
-        digit_counts = {ceil_div(self.m, digit_bits) for digit_bits in range(1, self.m + 1)}
-        foldings = [
-            Folding(multipliers, ceil_div(self.cells, multipliers), digits)
-            for digits in sorted(digit_counts)
-            for multipliers in range(1, self.cells + 1)
+    def speed(self) -> Speed:
+        """The smallest way to build it that meets `most_latency`, at the best rate in reach.
+
+        The search's pipeline is shortened only if no solver is quick enough.
+        """
+        if self.trial:
+            return self.trial
+        self.check_latency()
+        return next(
+            shape.speed
+            for stages in reversed(range(self._full_search_stages + 1))
+            for shape in self._trials(stages)
+            if self.most_latency is None or shape.stated_latency <= self.most_latency
+        )
+
+    def check_latency(self) -> None:
+        """Refuses a `most_latency` that no way to build the decoder meets."""
+        if self.most_latency is None:
+            return
+        least = min(shape.stated_latency for shape in self._trials(0))
+        if self.most_latency < least:
+            raise Refusal(
+                f"{setting(latency=self.most_latency)} is out of reach: the least latency of this "
+                f"decoder, at {plural(self.width, 'bit')} a clock, is {least} clocks."
+            )
+
+    def _trials(self, search_stages: int) -> list[Self]:
+        """The ways to build it that have the best rate, smallest first."""
+        shapes = [
+            replace(self, trial=Speed(folding, solvers, search_stages))
+            for _, folding, solvers in sorted(solver_sizes(self.cells, self.m))
         ]
+        best_period = min(shape.period for shape in shapes)
+        return [shape for shape in shapes if shape.period == best_period]
 
-        def lateness_and_size(folding: Folding) -> tuple[int, int]:
-            lateness = max(self.rounds * folding.clocks_a_round - allowed_clocks, 0)
-            # An estimate, in units of m gates: 4 for each bit of a digit, and 5 for the rest.
-            multiplier_size = 4 * ceil_div(self.m, folding.digits) + 5
-            return lateness, folding.multipliers * multiplier_size
+    @property
+    def _full_search_stages(self) -> int:
+        return full_search_stages(self.code.t, self.m, self.lanes, is_binary=self.is_binary)
 
-        return min(foldings, key=lateness_and_size)
+    @property
+    def folding(self) -> Folding:
+        return self.speed.folding
+
+    @property
+    def solvers(self) -> int:
+        return self.speed.solvers
+
+    @property
+    def search_stages(self) -> int:
+        return self.speed.search_stages
 
     @property
     def digit_bits(self) -> int:
@@ -171,39 +183,20 @@ class Shape:
 
     @property
     def solving_clocks(self) -> int:
+        """The clocks between that on which a word is taken and that on which it is solved."""
         return self.rounds * self.folding.clocks_a_round
 
     @property
-    def search_stages(self) -> int:
-        """The registers on each path through the search.
-
-        They follow from an estimate of its levels of 4-input LUTs, so that no target changes the
-        latency.
-        """
-        levels_to_sum_terms = ceil_div(self.code.t.bit_length(), 2)
-        levels_to_find_zero = 2
-        levels = levels_to_sum_terms + levels_to_find_zero
-        if self.lanes > 1:
-            levels_to_scale_terms = 2
-            levels_to_count_roots = (self.lanes - 1).bit_length()
-            levels += levels_to_scale_terms + levels_to_count_roots
-        if not self.is_binary:
-            levels += 5 * self._products_in_a_division + 1
-        return ceil_div(levels, LEVELS_A_STAGE) - 1
-
-    @property
-    def _products_in_a_division(self) -> int:
-        """How many follow each other in `Arithmetic.quotient`."""
-        if self.m % 2 == 0:
-            return 2
-        return (self.m - 1).bit_length() + (self.m - 1).bit_count() - 1
+    def solver_interval(self) -> int:
+        """The fewest clocks from one word that the solvers take to the next."""
+        return ceil_div(self.solving_clocks + HANDOVER_CLOCKS, self.solvers)
 
     @property
     def period(self) -> int:
         """Clocks from one word to the next, if nothing stalls."""
         if self.code.t == 0:
             return self.beats
-        return max(self.beats + 1, self.solving_clocks + 2)
+        return max(self.beats + 1, self.solver_interval)
 
     @property
     def latency(self) -> int:

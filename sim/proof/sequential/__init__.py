@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.earlier_sequential import shape_of
 from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Finding, no_answer
 from blockcoder.sim.proof.exhaustion import OutOfTime
 from blockcoder.sim.proof.gates import Unreadable
@@ -145,7 +146,7 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
 
 
 def _left_to_verify(design: Design, module: ModuleInfo) -> str:
-    shape = Shape(design.code, design.options.serial_width)
+    shape = shape_of(design.code, design.options, design.revision)
     parts = []
     if has_earlier_names(design, module):
         parts.append("the control, the flags, the buffer and the handshake of an earlier release")

@@ -25,7 +25,7 @@ from blockcoder.hdl.cores.sequential.registers import (
 from blockcoder.hdl.cores.sequential.search import SearchRegisters
 from blockcoder.hdl.cores.sequential.solver import SolverRegisters
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.earlier_sequential import shape_of
 from blockcoder.sim.proof.gates import Net, Unreadable
 from blockcoder.sim.proof.netlist import Netlist
 
@@ -79,7 +79,7 @@ class Decoder:
         self.design = design
         self.netlist = Netlist.of(design, module, has_arrays=True)
         self.has_earlier_names = has_earlier_names(design, module)
-        self.shape = shape = Shape(design.code, design.options.serial_width)
+        self.shape = shape = shape_of(design.code, design.options, design.revision)
         self.gives_message = design.options.sequential != "locate"
         self.counter = cache(self._find_counter)
         self.counts: list[Count] = []
