@@ -28,6 +28,8 @@ WORDS_IN_A_ROUND = 100
 TRAFFIC = ((1.0, 1.0), (0.6, 1.0), (1.0, 0.5), (0.5, 0.5))
 # The chance that bits of a stored word flip.
 UPSETTING = 0.3
+# Runs that a reset ends after a few clocks.
+SHORT_RUNS, LONGEST_SHORT_RUN = 40, 32
 
 Steps = Generator[Inputs, Outputs, None]
 
@@ -123,11 +125,32 @@ class _Client:
         else:
             self._stalled_at = self._clocks
 
-    def fill_and_drain(self) -> Steps:
+    def fill(self) -> Steps:
         for _ in range(self.depth + self.latency + 2):
             yield from self.clock(1, 0)
+
+    def drain(self) -> Steps:
         while self._inside or self._offered is not None:
             yield from self.clock(0, 1)
+
+
+def _resets_at_every_level(client: _Client) -> Steps:
+    """A register's reset shows only if it held another value, so the FIFO is also reset when full.
+
+    That is done twice, since one of the resets may be held over a clock edge.
+    """
+    random = client.setting.random
+    for turn in range(2 + client.setting.scaled(SHORT_RUNS)):
+        if turn < 2:
+            yield from client.fill()
+        else:
+            traffic = random.choice(TRAFFIC)
+            for _ in range(random.randint(1, min(2 * client.depth, LONGEST_SHORT_RUN))):
+                yield from client.clock(*traffic)
+        yield from client.reset()
+        for _ in range(client.latency):
+            yield from client.clock(1, 1)
+        yield from client.drain()
 
 
 def bench(setting: Setting) -> Bench:
@@ -141,7 +164,9 @@ def bench(setting: Setting) -> Bench:
         while client.delivered < goal:
             yield from client.clock(*TRAFFIC[turn % len(TRAFFIC)])
         if turn % fill_every == 0:
-            yield from client.fill_and_drain()
+            yield from client.fill()
+            yield from client.drain()
         elif turn % 5 == 3:
             yield from client.reset()
+    yield from _resets_at_every_level(client)
     return client.delivered

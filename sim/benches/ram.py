@@ -25,6 +25,7 @@ TRAFFIC = ((1.0, 1.0), (0.6, 1.0), (1.0, 0.6), (0.5, 0.5))
 UPSETTING, MISREADING = 0.15, 0.02
 LONGEST_WAIT_FOR_THE_SCRUBBER = 5000
 LONGEST_SCRUB_PERIOD = 20_000
+CLOCKS_OF_SHORT_RUNS, LONGEST_SHORT_RUN = 2000, 30
 
 
 def _read_every_word(client: Client, messages: Mapping[int, int]) -> Steps:
@@ -113,17 +114,34 @@ def _scrubber_heals(client: Client) -> Steps:
         yield from client.idle(0)
 
 
-def _round(client: Client, turn: int) -> Steps:
-    """Random requests to new addresses, while bits flip."""
+def _busy_clock(client: Client, turn: int) -> Steps:
+    """One clock of random requests, while bits flip."""
     random = client.random
+    upset = client.upset(random.choice([1, 1, 2])) if random.random() < UPSETTING else {}
+    if client.options.ram_address_check and not upset and random.random() < MISREADING:
+        upset = client.misread()
+    yield from client.clock(*TRAFFIC[turn % len(TRAFFIC)], upset)
+
+
+def _round(client: Client, turn: int) -> Steps:
+    """Random requests to new addresses."""
     client.choose_addresses(turn)
     yield from client.idle(client.latency)
     goal = client.answered + REQUESTS_IN_A_ROUND
     while client.answered < goal:
-        upset = client.upset(random.choice([1, 1, 2])) if random.random() < UPSETTING else {}
-        if client.options.ram_address_check and not upset and random.random() < MISREADING:
-            upset = client.misread()
-        yield from client.clock(*TRAFFIC[turn % len(TRAFFIC)], upset)
+        yield from _busy_clock(client, turn)
+
+
+def _short_runs(client: Client) -> Steps:
+    """Each ends with a reset. A register's reset shows only if it held another value."""
+    clocks_to_fill = client.depth if client.options.ram_fills else 0
+    runs = client.setting.scaled(CLOCKS_OF_SHORT_RUNS) // (LONGEST_SHORT_RUN + clocks_to_fill)
+    for turn in range(runs):
+        # The last writes of a fill are still on their way, and would undo a flip.
+        yield from client.idle(client.latency)
+        for _ in range(client.random.randint(1, LONGEST_SHORT_RUN)):
+            yield from _busy_clock(client, turn)
+        yield from client.reset()
 
 
 def _counts_saturate(client: Client) -> Steps:
@@ -161,6 +179,7 @@ def _traffic(setting: Setting) -> Bench:
             yield from client.reset()
         elif turn < 2:
             yield from _scrubber_heals(client)
+    yield from _short_runs(client)
     yield from _counts_saturate(client)
     return client.answered
 

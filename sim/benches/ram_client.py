@@ -23,6 +23,7 @@ from blockcoder.sim.benches.protocol import (
     Setting,
     expect,
     level,
+    reset_style,
 )
 from blockcoder.sim.benches.ram_model import RamModel, Request, read_of
 from blockcoder.support.numbers import ceil_div
@@ -186,7 +187,8 @@ class Client:
         count = outputs["corrected_count"]
         if self._owes_a_correction and count == self.outputs["corrected_count"]:
             raise Mismatch("req_ready was 0 although nothing stalled the RAM")
-        if not self.options.ram_scrub:
+        # On the first clock after a reset, no scrubber has found anything yet.
+        if not self.options.ram_scrub or self._clocks == 1:
             expect(outputs, self.log, "after the errors so far")
         for port in COUNTS:
             if level(outputs, port) < self.log[port]:
@@ -244,11 +246,13 @@ class Client:
         options = self.options
         inputs = {**self._ports(read_of(0)), "req_valid": 0, "clear": 0}
         # Before revision 2, a response could be taken, and its write stored, during a reset.
-        inputs["rsp_ready"] = self.random.getrandbits(1) if self.setting.revision > 1 else 0
+        # So it is in Amaranth's simulator, which clocks a memory on an asynchronous reset.
+        may_take = self.setting.revision > 1 and not reset_style(options).is_async
+        inputs["rsp_ready"] = self.random.getrandbits(1) if may_take else 0
         quiet = ["req_ready", "rsp_valid"]
         if options.ram_external:
             quiet.append("mem_write_enable" if options.ram_ports == 2 else "mem_enable")
-        # The reset comes last: Amaranth's simulator clocks a memory on an asynchronous one.
+        # For that simulator too, the reset comes after the other inputs.
         outputs = yield {**inputs, "rst": 1}
         self.setting.idle_in_reset(outputs, *quiet)
         if options.ram_ports == 1:

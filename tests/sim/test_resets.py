@@ -90,3 +90,13 @@ def test_verify_names_a_missing_initial_value(tmp_path):
     edit(design.source(design.modules[0]), r"initial \w+ = [^;]*;", "")
     (verdict,) = verify(design, simulator="icarus", effort=0.2)
     assert "a register lacks its initial value" in verdict.failure
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "register"), [("fifo", "is_full"), ("ram", "error_address")])
+def test_verify_sees_the_reset_of_a_register_that_is_seldom_set(tmp_path, kind, register):
+    shape = {"fifo_depth": 4} if kind == "fifo" else {"ram_depth": 4, "ram_scrub": 9}
+    design = generate(CODE, tmp_path, options=Options(only=[kind], reset="async", **shape))
+    path = design.source(design.modules[0])
+    edit(path, rf" or posedge rst(?=\) begin\s+if \(rst\) {register} <=)", "")
+    assert failures(verify(design, effort=0.2))
