@@ -110,6 +110,14 @@ def test_one_wrong_word_fails_both_checkers(inside, outside, tmp_path, name):
 
 
 @pytest.mark.slow
+def test_ghdl_reads_every_word_of_contents_in_another_form(inside, tmp_path):
+    design = copy_of(inside, tmp_path)
+    edit(design.folder / "a_ram.vhd", "4096 =>", "4096 | 4198 =>")
+    (failed,) = failures(verify(design, simulator="ghdl", effort=0.1))
+    assert "for word 4198 of the boot image" in failed.failure
+
+
+@pytest.mark.slow
 def test_a_missing_file_for_the_array_fails_both_checkers(outside, tmp_path):
     design = copy_of(outside, tmp_path)
     (design.folder / "a_ram_array.hex").unlink()

@@ -74,6 +74,20 @@ def test_a_wrong_syndrome_table_is_refuted(monkeypatch, cause):
         checked_table(code)
 
 
+def test_a_decoder_built_from_a_wrong_row_fails_both_checkers(tmp_path, monkeypatch):
+    monkeypatch.setattr(choice, "METHODS", [choice.TABLE])
+    # Plans are cached, so no other test may use this code.
+    code = next(c for c in (random_code(Random(seed), 14, 3) for seed in range(99)) if c.t == 2)
+    *rows, (syndrome, error) = code.syndrome_table()
+    message_bit = next(1 << bit for bit in range(14) if code.wiring.message_in(1 << bit))
+    rows.append((syndrome, error ^ message_bit))
+    monkeypatch.setattr(Code, "syndrome_table", lambda self: iter(rows))
+    (finding,) = prove(generate(code, tmp_path, options=DECODER))
+    assert finding.verdict == "failed" and "syndrome table" in finding.detail
+    with pytest.raises(Mismatch):
+        check_components(code, DECODER, effort=0.1)
+
+
 def test_a_decoder_built_without_one_pattern_fails_both_checkers(tmp_path, monkeypatch):
     errors_up_to = code_module.errors_up_to
 
