@@ -104,6 +104,13 @@ def test_the_options_are_proved_whole(tmp_path, code, width, options):
 
 
 @pytest.mark.slow
+def test_without_initial_values_no_flag_shows_beside_an_empty_output(tmp_path):
+    design = decoder(tmp_path, BCH, 1, no_initial=True)
+    assert EVERY_WORD in proved(design)
+    assert "the flags" in failed(design, "held_corrected & out_valid", "held_corrected")
+
+
+@pytest.mark.slow
 def test_a_long_reed_solomon_decoder_is_proved_in_its_steps_and_its_control(tmp_path):
     design = decoder(tmp_path, named("g709_rs_255_239"), 8)
     properties = "; ".join(proved(design))

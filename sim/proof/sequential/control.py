@@ -82,7 +82,7 @@ def _control_registers(decoder: Decoder) -> list[Register]:
     """The registers that the invariants speak of."""
     registers: list[Register] = ["out_valid", SPARE_FULL]
     for field in result_layout(decoder.shape).members:
-        registers += [f"out_{field}", spare_name(field)]
+        registers += [decoder.output_register(field), spare_name(field)]
     if decoder.shape.code.t == 0:
         return [*registers, decoder.detector.message_valid, decoder.detector.word_ends]
     intake, solver, corrector = decoder.intake, decoder.solver, decoder.corrector

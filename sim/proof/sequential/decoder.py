@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from amaranth.hdl import Fragment, Module, Signal
 
+from blockcoder.hdl.cores.beat import output_register
 from blockcoder.hdl.cores.sequential.buffer import OLDEST, BufferRegisters
 from blockcoder.hdl.cores.sequential.corrector import CorrectorRegisters
 from blockcoder.hdl.cores.sequential.detector import DetectorRegisters
@@ -148,6 +149,11 @@ class Decoder:
             return self._named(name)
         except Unreadable:
             return []
+
+    def output_register(self, field: str) -> str:
+        """The register of a field of the output: its port, unless logic stands between them."""
+        held = output_register(1, field).name
+        return held if self._named_if_any(held) else f"out_{field}"
 
     def _find_counter(self, name: str) -> CounterNets:
         """A counter has only the registers that its stage asked for, so each is looked for."""

@@ -95,3 +95,6 @@ def skid_rule(rule: Rule, offered: Bit, beat: Mapping[str, Word]) -> None:
             has_one.implies(same(rule.port(f"out_{field}"), first)),
             has_two.implies(same(rule.word(spare_name(field)), second)),
         )
+        if field != "data" and rule.decoder.design.options.no_initial:
+            # These registers start unknown, which must not show beside an empty output.
+            rule.promise(FLAGS, some(rule.port(f"out_{field}")).implies(has_one))
