@@ -16,6 +16,7 @@ class Subject(NamedTuple):
     code: Callable[[], Code]
     options: Options
     mutants: int
+    first_effort: float = 1
 
 
 def _parallel(n: int, k: int, kind: str) -> Subject:
@@ -29,12 +30,14 @@ SUBJECTS = {
         partial(choose, family="rs", n=16, k=10),
         Options(only=["sequential_decoder"], serial_width=8),
         200,
+        first_effort=0.03,
     ),
     "bch": Subject(
         "BCH (56,32) over GF(2⁸), sequential decoder",
         partial(choose, family="bch", k=32, t=3, field_poly=0x11D),
         Options(only=["sequential_decoder"], serial_width=8),
         200,
+        first_effort=0.03,
     ),
     "ram": Subject(
         "(39,32) RAM with scrubber and log",
@@ -64,7 +67,7 @@ SUBJECTS = {
 
 def _outcomes(name: str) -> list[Outcome]:
     subject = SUBJECTS[name]
-    return try_mutants(subject.code(), subject.options, subject.mutants)
+    return try_mutants(subject.code(), subject.options, subject.mutants, subject.first_effort)
 
 
 def counts(outcomes: Sequence[Outcome]) -> list[int]:

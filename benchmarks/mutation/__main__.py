@@ -14,7 +14,7 @@ def main() -> None:
     args = parser.parse_args()
     subject = SUBJECTS[args.subject]
     count = args.count or subject.mutants
-    outcomes = try_mutants(subject.code(), subject.options, count, args.seed)
+    outcomes = try_mutants(subject.code(), subject.options, count, subject.first_effort, args.seed)
     for fault, fate, judgement in outcomes:
         if fate not in (VERIFY_FAILS, PROVE_FAILS):
             print(f"{fate} (ABC: {judgement}): {fault}")

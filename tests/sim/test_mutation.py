@@ -22,7 +22,7 @@ def _sound_file(name, folder):
 @pytest.mark.parametrize("name", ["rs", "bch", "ram", "fifo", "secded-decoder"])
 def test_no_mutant_that_changes_behaviour_survives(name, tmp_path):
     subject = SUBJECTS[name]
-    outcomes = try_mutants(subject.code(), subject.options, count=5, kept=tmp_path)
+    outcomes = try_mutants(subject.code(), subject.options, 5, subject.first_effort, kept=tmp_path)
     assert [outcome for outcome in outcomes if outcome.fate == SURVIVES] == []
     assert {outcome.fate for outcome in outcomes} & {VERIFY_FAILS, PROVE_FAILS}
 
