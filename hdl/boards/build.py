@@ -129,6 +129,10 @@ def build_bitstream(
 
     Left at None, `pipeline` is estimated, and `divide` is raised if timing calls for it.
     """
+    if code.depth > 1:
+        raise Refusal(
+            f"The bring-up design tests one word's coders. Leave {option('interleave')} out."
+        )
     if divide not in (None, *DIVISORS):
         raise Refusal(f"The clock is divided by one of {DIVISORS}, not by {divide}.")
     platform = usable_platform(board)

@@ -1,11 +1,16 @@
 """The decoder that takes a whole word at once."""
 
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Module, Value
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.arguments import FLAGS
 from blockcoder.hdl.cores.planned import Planned
+from blockcoder.hdl.cores.signals import toggled
 from blockcoder.hdl.planning.decoders.choice import choose_method
 from blockcoder.hdl.planning.decoders.plan import plan_decoder
+from blockcoder.hdl.planning.interleaving import one_word
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import check_choice, checked
@@ -20,6 +25,12 @@ _DOCS = {
 }
 
 
+def joint_flags(corrected: Sequence[Value], uncorrectable: Sequence[Value]) -> tuple[Value, Value]:
+    """The two flags of several words together: those of any word, with `uncorrectable` winning."""
+    any_uncorrectable = Cat(uncorrectable).any()
+    return Cat(corrected).any() & ~any_uncorrectable, any_uncorrectable
+
+
 class Decoder(Planned):
     """The syndrome decoder. It gives what `code.decode(received)` gives.
 
@@ -28,7 +39,8 @@ class Decoder(Planned):
     code, target, pipeline
         As for `Encoder`.
     flags : "exact" or "fast"
-        With "fast", the message and the flags are promised only up to d − 1 − t errors.
+        With "fast", the message and the flags are promised only up to d − 1 − t errors. An
+        interleaved code always has exact flags.
     codeword_output : bool
         Adds `codeword`, the received word after correction.
 
@@ -67,3 +79,32 @@ class Decoder(Planned):
 
     def _plan(self) -> Network:
         return plan_decoder(self.code, self._target, self._fast_flags, self._codeword_output)
+
+    def _wire_words(self, m: Module) -> None:
+        code = self.code
+        word_code, other_offset = one_word(code)
+        other_offset = code.wiring.turned(other_offset, code.n)
+        decoders = []
+        for word in self._deal(toggled(self.received, other_offset)):
+            decoder = Decoder(
+                word_code,
+                target=self._target.name,
+                pipeline=self.latency,
+                codeword_output=self._codeword_output,
+            )
+            m.d.comb += decoder.received.eq(word)
+            decoders.append(decoder)
+        self._add_words(m, decoders, "decoder")
+        corrected, uncorrectable = joint_flags(
+            [decoder.corrected for decoder in decoders],
+            [decoder.uncorrectable for decoder in decoders],
+        )
+        m.d.comb += [
+            self.message.eq(self._gather([decoder.message for decoder in decoders])),
+            self.syndrome.eq(self._gather([decoder.syndrome for decoder in decoders])),
+            self.corrected.eq(corrected),
+            self.uncorrectable.eq(uncorrectable),
+        ]
+        if self._codeword_output:
+            codeword = self._gather([decoder.codeword for decoder in decoders])
+            m.d.comb += self.codeword.eq(toggled(codeword, other_offset))

@@ -1,9 +1,12 @@
 """The encoder that takes a whole word at once."""
 
+from amaranth.hdl import Module
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.planned import Planned
+from blockcoder.hdl.cores.signals import toggled
 from blockcoder.hdl.planning.encoder import plan_encoder
+from blockcoder.hdl.planning.interleaving import one_word
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
@@ -36,3 +39,15 @@ class Encoder(Planned):
 
     def _plan(self) -> Network:
         return plan_encoder(self.code, self._target)
+
+    def _wire_words(self, m: Module) -> None:
+        code = self.code
+        word_code, other_offset = one_word(code)
+        encoders = []
+        for message in self._deal(self.message):
+            encoder = Encoder(word_code, target=self._target.name, pipeline=self.latency)
+            m.d.comb += encoder.message.eq(message)
+            encoders.append(encoder)
+        self._add_words(m, encoders, "encoder")
+        codeword = self._gather([encoder.codeword for encoder in encoders])
+        m.d.comb += self.codeword.eq(toggled(codeword, code.wiring.turned(other_offset, code.n)))

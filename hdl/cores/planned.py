@@ -1,19 +1,23 @@
 """What the parallel encoder and decoder share.
 
 A plan is a `Network`: the logic as a graph of LUTs or gates, with named inputs and outputs. A
-subclass gives its own in `_plan`.
+subclass gives its own in `_plan`. For an interleaved code there is no plan of the whole: the coder
+of one word is instantiated once for each.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Self
 
-from amaranth.hdl import Cat, Module, Signal
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.interleaving import deal, gather
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.pipeline import check_stages
 from blockcoder.hdl.planning.logic.target import find_target
+from blockcoder.model.code import Code
 
 # As the platform, this leaves a combinational plan unwired. Several files hold the same plan, and
 # whoever prints them wires it once for all.
@@ -31,6 +35,8 @@ class Planned(wiring.Component):
     `docs` has a comment for each member.
     """
 
+    code: Code
+
     def __init__(
         self, members: dict[str, Any], docs: dict[str, str], target: str, pipeline: int
     ) -> None:
@@ -47,9 +53,36 @@ class Planned(wiring.Component):
     def _plan(self) -> Network:
         raise NotImplementedError
 
+    def _wire_words(self, m: Module) -> None:
+        raise NotImplementedError
+
+    def _add_words(self, m: Module, coders: Sequence[Self], role: str) -> None:
+        """Adds the coder of each word, first word first. Their pipelines move together."""
+        for number, coder in enumerate(coders):
+            coder.part_name = f"word_{role}"
+            coder.explanation = f"The {role} of one of the {len(coders)} interleaved words."
+            m.submodules[f"word{number}"] = coder
+            if self.latency:
+                m.d.comb += [coder.enable.eq(self.enable), coder.in_valid.eq(self.in_valid)]
+        if self.latency:
+            m.d.comb += self.out_valid.eq(coders[0].out_valid)
+
+    def _deal(self, whole: Value) -> list[Value]:
+        """The share of each word in a port's value, first word first."""
+        words = deal(whole, self.code.depth, self.code.symbol_bits)
+        return words[::-1] if self.code.bit_order == "lsb" else words
+
+    def _gather(self, words: Sequence[Value]) -> Value:
+        """The reverse of `_deal`."""
+        top_first = words[::-1] if self.code.bit_order == "lsb" else words
+        return gather(top_first, self.code.symbol_bits)
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        if platform is OUTLINE and not self.latency:
+        if self.code.depth > 1:
+            self._wire_words(m)
+            return m
+        if platform is OUTLINE and is_combinational_plan(self):
             return m
         ports = {name: getattr(self, name) for name in self.signature.members}
         wire_network(m, self._plan(), ports, stages=self.latency, enable=ports.get("enable"))
@@ -62,6 +95,11 @@ class Planned(wiring.Component):
             m.d.sync += stage_valid.eq((shifted & moves) | (stage_valid & ~moves))
             m.d.comb += self.out_valid.eq(stage_valid[-1])
         return m
+
+
+def is_combinational_plan(core: Planned) -> bool:
+    """Whether the core is its plan and nothing else, which `OUTLINE` leaves unwired."""
+    return not core.latency and core.code.depth == 1
 
 
 def plan_of(core: Planned) -> Network:

@@ -48,7 +48,13 @@ def flag_contract(code: Code, spec: FlagsSpec, prefix: str = "") -> list[str]:
         f"{prefix}uncorrectable: any other non-zero syndrome. No bit is flipped. A zero syndrome "
         "raises neither flag.",
     ]
-    if spec.flags == "fast":
+    if code.depth > 1:
+        lines.append(
+            f"That holds for each of the {code.depth} interleaved words, so one is corrected even "
+            f"if another cannot be. {prefix}uncorrectable is 1 if it is for any word, and "
+            f"otherwise {prefix}corrected is 1 if it is for any."
+        )
+    elif spec.flags == "fast":
         lines.append(
             f"Fast flags: all this is promised only for up to {code.d_at_least - 1 - code.t} "
             "errors. Beyond that the message and the flags are unspecified."
@@ -59,6 +65,8 @@ def flag_contract(code: Code, spec: FlagsSpec, prefix: str = "") -> list[str]:
 
 def idle_fast_flags(code: Code, spec: FlagsSpec) -> dict[str, str]:
     """For `Block.idle_options`: fast flags, if the decoder of this code has none."""
+    if spec.flags == "fast" and code.depth > 1:
+        return {"flags": "an interleaved code has exact flags"}
     if spec.flags == "fast" and not has_fast_flags(code):
         return {
             "flags": "only binary codes with t = 1 and d = 3 or 4 have fast flags, and not those "

@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 
 from blockcoder.hdl.kinds.spec import Spec, changed_options, flags_of
 from blockcoder.model.code import Code
-from blockcoder.model.limits import fits_matrices
+from blockcoder.model.limits import MAX_LENGTH, fits_matrices
 
 KindSpec = TypeVar("KindSpec", bound=Spec)
 
@@ -55,7 +55,8 @@ def no_reason(code: Code) -> str | None:
 
 
 def why_no_parallel_encoder(code: Code) -> str | None:
-    if fits_matrices(code.n, code.k):
+    word = code.component
+    if fits_matrices(word.n, word.k) and code.n <= MAX_LENGTH:
         return None
     return f"an encoder for all {code.k} bits at once is past the size limit"
 

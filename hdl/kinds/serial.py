@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from blockcoder.hdl.cores.serial.beats import is_back_to_back
-from blockcoder.hdl.cores.serial.decoder import SerialDecoder
+from blockcoder.hdl.cores.serial.decoder import SerialDecoder, has_no_spare_clock, needs_exact_flags
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder
 from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_flags
@@ -13,8 +13,10 @@ from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
 from blockcoder.hdl.planning.framing import Framing
+from blockcoder.hdl.planning.interleaving import decoders_and_turns
 from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
+from blockcoder.support.wording import plural
 
 LAST_IN_TO_FIRST_OUT = "from the last bit in to the first bit out"
 RECEIVED_BEAT = "A beat of the received word."
@@ -48,9 +50,9 @@ class SerialDecoderSpec(BeatSpec, FlagsSpec):
     pass
 
 
-def _handshake(code: Code, width: int) -> str:
+def _handshake(ready_passes_through: bool) -> str:
     promise = "No output depends combinationally on any input but the reset"
-    if is_back_to_back(code, width):
+    if ready_passes_through:
         promise += ", except in_ready on out_ready"
     return f"{HANDSHAKE} {promise}."
 
@@ -67,7 +69,7 @@ def _encoder(kind: Kind[SerialEncoderSpec], code: Code, spec: SerialEncoderSpec)
     else:
         encoder = SerialEncoder(code, target=spec.target, width=width, frames=spec.has_frames)
         structure = "The message is shifted into message_register. The XOR trees, parity_trees, "
-        handshake = _handshake(code, width)
+        handshake = _handshake(is_back_to_back(code, width))
         if sends_message_first(code, width):
             structure += (
                 "compute the parity, which is loaded into parity_register. The message bits are "
@@ -96,16 +98,47 @@ def word_boundaries(spec: BeatSpec) -> str:
     return "" if spec.has_frames else " Words are counted from reset."
 
 
+def _decoder_pace(decoder: SerialDecoder) -> list[str]:
+    """How interleaved words share decoders, and which frames leave the input no idle clock."""
+    code, framing = decoder.code, decoder.framing
+    decoders, turns = decoders_and_turns(code, decoder.width)
+    paragraphs = []
+    if turns > 1:
+        paragraphs.append(
+            f"The {code.depth} words wait in word_queue, and pass {plural(decoders, 'decoder')} "
+            f"for one word in {turns} turns of a clock, while the next beats enter."
+        )
+    if framing is not None and not framing.has_one_length:
+        too_few = f", or fewer than {turns}" if turns > 1 else ""
+        paragraphs.append(
+            "While the output is not stalled, in_ready stays 1 and the latency holds, unless a "
+            f"frame has fewer beats than the one before{too_few}. An error that seems to lie in "
+            "the part that was not sent is uncorrectable."
+        )
+    elif framing is not None or turns > 1:
+        paragraphs.append("While the output is not stalled, words follow with no idle clock.")
+    return paragraphs
+
+
 def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec) -> Block:
     width = spec.serial_width
     decoder = SerialDecoder(
         code, target=spec.target, flags=spec.flags, width=width, frames=spec.has_frames
     )
+    idle_options = idle_fast_flags(code, spec)
+    promised = spec
+    if spec.flags == "fast" and needs_exact_flags(decoder):
+        idle_options = idle_options or {"flags": "frames of many lengths have exact flags"}
+        promised = replace(spec, flags="exact")
     opening = (
         f"Takes {code.n} received bits and gives {code.k} message bits; out_last marks the last."
         f"{word_boundaries(spec)} The flags hold for every bit of a message."
     )
-    closing = [_handshake(code, width), *flag_contract(code, spec, "out_")]
+    closing = [
+        _handshake(has_no_spare_clock(decoder)),
+        *_decoder_pace(decoder),
+        *flag_contract(code, promised, "out_"),
+    ]
     comments = (RECEIVED_BEAT, "A beat of the corrected message.")
     pins, contract, flags_beside_data = edge_of(decoder, spec, comments, opening, closing)
     return Block(
@@ -113,11 +146,11 @@ def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec)
         spec=spec,
         component=pins,
         ports=pins.ports,
-        latency=f"2 clocks {LAST_IN_TO_FIRST_OUT}",
+        latency=f"{decoder.latency} clocks {LAST_IN_TO_FIRST_OUT}",
         contract=contract,
         forms_syndrome=True,
         flags_beside_data=flags_beside_data,
-        idle_options=idle_fast_flags(code, spec),
+        idle_options=idle_options,
     )
 
 

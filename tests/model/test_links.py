@@ -12,7 +12,6 @@ import reedsolo
 
 from blockcoder import (
     Code,
-    Decoder,
     Refusal,
     SequentialDecoder,
     choose,
@@ -228,7 +227,7 @@ def test_refusals(attempt, cause):
 
 
 @pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
-@pytest.mark.parametrize("decoder", [Decoder, SequentialDecoder])
+@pytest.mark.parametrize("decoder", [SequentialDecoder])
 def test_no_decoder_takes_interleaved_words_for_one(decoder):
     with pytest.raises(Refusal, match="interleaved"):
         decoder(choose(family="bch", k=7, t=2).interleaved(2))

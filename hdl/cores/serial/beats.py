@@ -4,12 +4,13 @@ Every word starts on a new beat, and its last beat is filled up: with zeros on a
 bits that are ignored on an input. Inside the coders the first bit of anything is its top bit.
 """
 
-from amaranth.hdl import Cat, Const, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In
 
 from blockcoder.hdl.cores.arguments import beat_width
 from blockcoder.hdl.cores.beat import BeatSource, beat_layout
+from blockcoder.hdl.cores.signals import named_wire
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.model.code import Code
 from blockcoder.support.numbers import ceil_div
@@ -35,6 +36,21 @@ def shifted(register: Value, incoming: Value | int) -> Value:
     """The register moved up, with `incoming` at the bottom. An int stands for so many zeros."""
     entering = Const(0, incoming) if isinstance(incoming, int) else incoming
     return Cat(entering, register)[: len(register)]
+
+
+def window(m: Module, name: str, vector: Value, units: Signal, unit_bits: int, size: int) -> Value:
+    """The `size` bits of a vector that start so many `units` up. Zeros stand above the vector.
+
+    Each bit of `units` shifts or does not. The highest is first, so that the later ones are narrow.
+    """
+    for place in reversed(range(len(units))):
+        distance = unit_bits << place
+        needed = size + distance - unit_bits
+        doc = f"The bits of the {name} that are still needed, {distance} further down if bit "
+        doc += f"{place} of {units.name} is 1."
+        moved = Mux(units[place], vector[distance:][:needed], vector[:needed])
+        vector = named_wire(m, f"{name}_shift{place}", doc, moved)
+    return vector
 
 
 class SerialComponent(BeatSource):

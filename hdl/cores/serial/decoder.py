@@ -2,21 +2,49 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Value
 
+from blockcoder.hdl.cores.arguments import FLAGS
 from blockcoder.hdl.cores.beat import make_beat, output_register
-from blockcoder.hdl.cores.decoder import Decoder
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
     count_beats,
     filled,
     is_back_to_back,
     shifted,
+    window,
 )
-from blockcoder.hdl.cores.serial.progress import last_beat, last_beat_moves
-from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
+from blockcoder.hdl.cores.serial.correction import Corrected, Correction
+from blockcoder.hdl.cores.serial.framing import keep_of_one_length
+from blockcoder.hdl.cores.serial.progress import last_beat
+from blockcoder.hdl.cores.serial.receiver import receive
+from blockcoder.hdl.cores.signals import documented, named_wire
+from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.hdl.planning.decoders.preamble import Preamble, find_preamble
 from blockcoder.model.code import Code
-from blockcoder.support.arguments import checked
+from blockcoder.support.arguments import check_choice, checked
+from blockcoder.support.errors import Refusal
+
+# The fields of a beat, by their names.
+Fields = dict[str, Value]
+
+
+def needs_exact_flags(decoder: SerialComponent) -> bool:
+    """Fast flags are promised only for one word of full length."""
+    has_many_lengths = decoder.framing is not None and not decoder.framing.has_one_length
+    return has_many_lengths or decoder.code.depth > 1
+
+
+def has_no_spare_clock(decoder: SerialComponent) -> bool:
+    """Whether some message takes as many beats as its word, so that `i.ready` follows `o.ready`."""
+    framing = decoder.framing
+    if framing is None:
+        return is_back_to_back(decoder.code, decoder.width)
+    lanes = framing.units_a_beat
+    return any(
+        count_beats(units, lanes) == count_beats(units + framing.check_units, lanes)
+        for units in framing.message_units[-lanes:]
+    )
 
 
 class SerialDecoder(SerialComponent):
@@ -26,14 +54,18 @@ class SerialDecoder(SerialComponent):
     the input never is. Outputs depend combinationally on inputs only as in `SerialEncoder`.
     The attribute `beats` is `o` with `last` and the flags in its payload.
 
+    The words of an interleaved code take turns at one decoder, or at as few as keep up. That adds
+    a clock of `latency` for each turn.
+
     Parameters
     ----------
     code, target, flags
         As for `Decoder`.
     pipeline : int
-        Register stages in the decoding logic. Each adds a clock of latency.
-    width : int
-        As for `SerialEncoder`.
+        Register stages in the decoding logic. Each adds a clock of latency. It goes neither with
+        `frames` nor with interleaving.
+    width, frames
+        As for `SerialEncoder`, but a frame may be shorter wherever the code allows that.
 
     Members
     -------
@@ -59,63 +91,106 @@ class SerialDecoder(SerialComponent):
         frames: bool = False,
     ) -> None:
         super().__init__(code, width, frames, corrected=1, uncorrectable=1)
-        self._decoder = Decoder(code, target=target, flags=flags, pipeline=pipeline)
+        # This refuses a code whose decoder would be too large.
+        choose_method(code)
+        if pipeline and (frames or code.depth > 1):
+            raise Refusal("A serial decoder with frames or interleaved words has no pipeline.")
+        self._preamble = Preamble("", code)
+        if self.framing is not None and not self.framing.has_one_length:
+            self._preamble = find_preamble(code)
+        check_choice("flags", flags, FLAGS)
+        if needs_exact_flags(self):
+            flags = "exact"
+        self._correction = Correction(
+            self._preamble, self.framing, self.width, target=target, flags=flags, pipeline=pipeline
+        )
+        turns = self._correction.turns
+        self.latency = 2 + (turns if turns > 1 else pipeline)
 
     def elaborate(self, platform: Any) -> Module:
         m = self.new_module()
-        m.submodules.decoder = decoder = self._decoder
         full = documented(1, "full", "received_register holds a whole word, to be decoded.")
-        decoded = decoder.out_valid if decoder.latency else full
         output_free = ~self.o.valid
-        if is_back_to_back(self.code, self.width):
+        if has_no_spare_clock(self):
             output_free |= self.o.ready & self.last
         doc = "message_register can take the next message."
         output_free = named_wire(m, "output_free", doc, output_free)
         doc = "The decoder can take a word: it has no message that must wait."
-        advance = named_wire(m, "advance", doc, ~decoded | output_free)
-        if decoder.latency:
-            m.d.comb += [decoder.enable.eq(advance), decoder.in_valid.eq(full)]
-        self._shift_in(m, full, advance)
+        advance = documented(1, "advance", doc)
+        received = receive(m, self, full, advance, self._preamble.bits)
+        corrected = self._correction.add(m, received, full, advance, output_free)
         doc = "message_register takes the decoder's message, and the outputs its flags."
-        self._shift_out(m, named_wire(m, "load", doc, decoded & output_free))
+        self._send(m, corrected, named_wire(m, "load", doc, corrected.is_ready & output_free))
         return m
 
-    def _shift_in(self, m: Module, full: Signal, advance: Value) -> None:
-        beats = count_beats(self.code.n, self.width)
-        doc = "The received word. Bits enter at bit 0."
-        register = documented(beats * self.width, "received_register", doc, reset_less=True)
-        has_room = named_wire(m, "has_room", "received_register can take a beat.", ~full | advance)
-        receiving = named_wire(m, "receiving", "A beat enters.", self.i.valid & has_room)
-        word_ends = last_beat_moves(m, "received", "word", beats, receiving)
-        m.d.comb += [
-            self.i.ready.eq(unless_reset(has_room)),
-            self._decoder.received.eq(self._ordered(register[-self.code.n :])),
-        ]
-        m.d.sync += full.eq(word_ends | (full & ~advance))
-        with m.If(receiving):
-            m.d.sync += register.eq(shifted(register, self._ordered(self.i.payload)))
-
-    def _shift_out(self, m: Module, load: Value) -> None:
-        decoder, width = self._decoder, self.width
-        beats = count_beats(self.code.k, width)
-        doc = "The decoded message. Bits leave at the top."
-        register = documented(beats * width, "message_register", doc, reset_less=True)
+    def _send(self, m: Module, word: Corrected, load: Value) -> None:
+        result, frame = word.result, word.frame
         corrected = output_register(1, "corrected", reset_less=False)
         uncorrectable = output_register(1, "uncorrectable", reset_less=False)
         sending = named_wire(m, "sending", "A beat leaves.", self.o.valid & self.o.ready)
-        beat = make_beat(
-            data=self._ordered(register[-width:]),
-            last=last_beat(m, "sent", "message", beats, sending),
-            corrected=corrected,
-            uncorrectable=uncorrectable,
-        )
+        flags = [result.corrected, result.uncorrectable]
+        if frame.length is None:
+            fields = self._shift_out(m, result.message, load, sending)
+        else:
+            # A frame with a framing error leaves as one unit.
+            length = Mux(frame.is_impossible, 1, frame.length)
+            fields = self._read_out(m, result.message, length, load, sending)
+        if frame.is_impossible is not None:
+            doc = "The frame on the output has a framing error."
+            is_impossible = documented(1, "sent_framing_error", doc)
+            with m.If(load):
+                m.d.sync += is_impossible.eq(frame.is_impossible)
+            flags = [flags[0] & ~frame.is_impossible, flags[1] | frame.is_impossible]
+            fields["framing_error"] = is_impossible & fields["last"]
+            # A frame that is too short leaves bits of the registers without a value.
+            fields["data"] = Mux(is_impossible, 0, fields["data"])
+        beat = make_beat(corrected=corrected, uncorrectable=uncorrectable, **fields)
         m.d.comb += self.beats.payload.eq(beat)
         m.d.sync += self.o.valid.eq(load | (self.o.valid & ~(self.o.ready & beat.last)))
         with m.If(load):
-            m.d.sync += [
-                register.eq(filled(self._ordered(decoder.message), width)),
-                corrected.eq(decoder.corrected),
-                uncorrectable.eq(decoder.uncorrectable),
-            ]
+            m.d.sync += [corrected.eq(flags[0]), uncorrectable.eq(flags[1])]
+
+    def _shift_out(self, m: Module, message: Value, load: Value, sending: Value) -> Fields:
+        """The beats of a message that always has k bits."""
+        width = self.width
+        beats = count_beats(self.code.k, width)
+        doc = "The decoded message. Bits leave at the top."
+        register = documented(beats * width, "message_register", doc, reset_less=True)
+        last = last_beat(m, "sent", "message", beats, sending)
+        with m.If(load):
+            m.d.sync += register.eq(filled(message, width))
         with m.Elif(sending):
             m.d.sync += register.eq(shifted(register, width))
+        fields = {"data": self._ordered(register[-width:]), "last": last}
+        if self.framing is not None and self.framing.units_a_beat > 1:
+            keep = keep_of_one_length(self.framing.message_units, self.framing.units_a_beat, last)
+            fields["keep"] = self._ordered(keep)
+        return fields
+
+    def _read_out(
+        self, m: Module, message: Value, length: Value, load: Value, sending: Value
+    ) -> Fields:
+        """The beats of a message that is the last `length` units of k bits."""
+        assert self.framing is not None
+        unit, lanes = self.framing.unit_bits, self.framing.units_a_beat
+        doc = "The decoded message, which ends at bit 0. units_left says where the beat is read."
+        register = documented(self.code.k, "message_register", doc, reset_less=True)
+        doc = "How many units of the message have not yet left."
+        left = documented(len(length), "units_left", doc)
+        doc = "The beat on the output ends its message."
+        has_one_beat = self.framing.message_units[-1] <= lanes
+        last = Const(1) if has_one_beat else named_wire(m, "message_ends", doc, left <= lanes)
+        with m.If(load):
+            m.d.sync += [register.eq(message), left.eq(length)]
+        if not has_one_beat:
+            with m.Elif(sending):
+                m.d.sync += left.eq(left - lanes)
+        with_zeros = Cat(Const(0, self.width), filled(register, unit))
+        data = window(m, "message", with_zeros, left, unit, self.width)
+        fields = {"data": self._ordered(data), "last": last}
+        if lanes > 1:
+            # Within a last beat, the low bits of the count tell all.
+            few_left = left[: lanes.bit_length()]
+            is_empty = (Const(2**lanes - 1) << few_left)[:lanes]
+            fields["keep"] = self._ordered(~(is_empty & last.replicate(lanes))[::-1])
+        return fields

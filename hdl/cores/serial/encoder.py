@@ -13,10 +13,13 @@ from blockcoder.hdl.cores.serial.beats import (
     is_back_to_back,
     shifted,
 )
+from blockcoder.hdl.cores.serial.framing import keep_of_one_length
+from blockcoder.hdl.cores.serial.one_length import cut_to_length
 from blockcoder.hdl.cores.serial.progress import Progress, last_beat, last_beat_moves
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
+from blockcoder.support.errors import Refusal
 
 FULL = "message_register holds a whole message, which waits for the codeword before it to leave."
 
@@ -24,11 +27,15 @@ FULL = "message_register holds a whole message, which waits for the codeword bef
 class _Flow(NamedTuple):
     """What moves on this clock. `_add_flow` says what each wire means."""
 
+    beat: Value
+    is_offered: Value
     has_room: Signal
     receiving: Signal
     message_received: Signal
     sending: Signal
     codeword_remains: Signal
+    # With frames: whether the message that ends on this clock has a framing error.
+    is_impossible: Value | None
 
 
 def sends_message_first(code: Code, width: int) -> bool:
@@ -52,6 +59,9 @@ class SerialEncoder(SerialComponent):
     target : "generic", "lut4", "lut6" or "gates"
     width : int
         Bits in a beat. Each word starts on a new beat, and its last beat is filled up.
+    frames : bool
+        A message ends at the `last` of its beats, as `SerialComponent` describes. One that has
+        not k bits leaves with `framing_error`. The code must have frames of only that length.
 
     Members
     -------
@@ -68,6 +78,11 @@ class SerialEncoder(SerialComponent):
         self, code: Code, *, target: str = "generic", width: int = 1, frames: bool = False
     ) -> None:
         super().__init__(code, width, frames)
+        if self.framing is not None and not self.framing.has_one_length:
+            raise Refusal(
+                "The textbook coder takes frames of one length, and this code has shorter ones "
+                "too. Use the lean coder for it."
+            )
         self._parity_trees = Encoder(code, target=target)
         # The textbook's parts by name, once elaborated, for those who watch them.
         self.parts: dict[str, Value] = {}
@@ -97,10 +112,15 @@ class SerialEncoder(SerialComponent):
     def _add_flow(self, m: Module) -> _Flow:
         """The handshakes of both sides. `has_room` is left for the caller to drive."""
         has_room = documented(1, "has_room", "message_register can take a beat.")
-        m.d.comb += self.i.ready.eq(unless_reset(has_room))
-        receiving = named_wire(m, "receiving", "A beat enters.", self.i.valid & has_room)
-        beats_in = count_beats(self.code.k, self.width)
-        message_received = last_beat_moves(m, "received", "message", beats_in, receiving)
+        receiving = documented(1, "receiving", "A beat enters.")
+        if self.framing is None:
+            beat, is_offered, is_impossible = self._ordered(self.i.payload), self.i.valid, None
+            m.d.comb += self.i.ready.eq(unless_reset(has_room))
+            beats_in = count_beats(self.code.k, self.width)
+            message_received = last_beat_moves(m, "received", "message", beats_in, receiving)
+        else:
+            beat, is_offered, message_received, is_impossible = cut_to_length(m, self, has_room)
+        m.d.comb += receiving.eq(is_offered & has_room)
         sending = named_wire(m, "sending", "A beat leaves.", self.o.valid & self.o.ready)
         codeword_remains = named_wire(
             m,
@@ -108,7 +128,39 @@ class SerialEncoder(SerialComponent):
             "Some of the codeword on the output is left after this clock.",
             self.o.valid & ~(self.o.ready & self.last),
         )
-        return _Flow(has_room, receiving, message_received, sending, codeword_remains)
+        return _Flow(
+            beat,
+            is_offered,
+            has_room,
+            receiving,
+            message_received,
+            sending,
+            codeword_remains,
+            is_impossible,
+        )
+
+    def _drive_output(self, m: Module, leaving: Value, last: Value, flow: _Flow) -> None:
+        fields = {"data": self._ordered(leaving), "last": last}
+        if self.framing is not None:
+            fields["framing_error"] = self._codeword_is_impossible(m, flow) & last
+            if self.framing.units_a_beat > 1:
+                keep = keep_of_one_length(self.framing.word_units, self.framing.units_a_beat, last)
+                fields["keep"] = self._ordered(keep)
+        m.d.comb += self.beats.payload.eq(make_beat(**fields))
+
+    def _codeword_is_impossible(self, m: Module, flow: _Flow) -> Value:
+        """A framing error follows its message through the registers."""
+        doc = "The last message that entered had a framing error."
+        of_message = documented(1, "received_framing_error", doc)
+        doc = "The codeword on the output is of a frame with a framing error."
+        of_codeword = documented(1, "sent_framing_error", doc)
+        latest = Mux(flow.message_received, flow.is_impossible, of_message)
+        m.d.sync += of_message.eq(latest)
+        # Only a codeword that starts with its message can start on the clock after that.
+        starts_at_once = sends_message_first(self.code, self.width)
+        with m.If(~flow.codeword_remains):
+            m.d.sync += of_codeword.eq(latest if starts_at_once else of_message)
+        return of_codeword
 
     def _send_message_then_parity(self, m: Module, codeword: Value, flow: _Flow) -> None:
         width = self.width
@@ -127,7 +179,7 @@ class SerialEncoder(SerialComponent):
         )
         in_message = documented(1, "in_message", "The beat on the output is from message_register.")
         leaving = Mux(in_message, self.parts["message_register"][-width:], parity_register[-width:])
-        m.d.comb += self.beats.payload.eq(make_beat(data=self._ordered(leaving), last=sent.last))
+        self._drive_output(m, leaving, sent.last, flow)
 
         has_message = self._admit_behind_output(m, sent, flow)
         doc = "While in_message is 1: the last beat of message_register leaves."
@@ -170,7 +222,7 @@ class SerialEncoder(SerialComponent):
         m.d.comb += flow.has_room.eq(~must_wait)
         m.d.sync += [
             full.eq(has_message & flow.codeword_remains),
-            must_wait.eq(has_message | (~makes_room & (must_wait | self.i.valid))),
+            must_wait.eq(has_message | (~makes_room & (must_wait | flow.is_offered))),
         ]
         return has_message
 
@@ -185,7 +237,7 @@ class SerialEncoder(SerialComponent):
         width = self.width
         message = self.parts["message_register"]
         message_beats = self.code.k // width
-        beat = self._ordered(self.i.payload)
+        beat = flow.beat
         # A last beat that is only partly filled leaves with the parity, so it is in no section.
         partial_width = len(message) - message_beats * width
         if partial_width:
@@ -200,7 +252,8 @@ class SerialEncoder(SerialComponent):
             sections.append(slice(partial_width + start * width, partial_width + end * width))
             if start == 0 and not partial_width:
                 # No beat enters before this section is free, which spares a level of logic.
-                conditions.append(Mux(flow.has_room, self.i.valid, self.o.ready & ~sent.past(end)))
+                with_output = self.o.ready & ~sent.past(end)
+                conditions.append(Mux(flow.has_room, flow.is_offered, with_output))
             elif end == message_beats:
                 conditions.append(Mux(in_message, self.o.ready, flow.receiving))
             else:
@@ -225,17 +278,14 @@ class SerialEncoder(SerialComponent):
         doc = "The whole message in message_register must wait for another clock."
         stays_full = named_wire(m, "stays_full", doc, full & flow.codeword_remains)
         is_last = last_beat(m, "sent", "codeword", len(codeword) // width, flow.sending)
-        leaving = self._ordered(codeword_register[-width:])
-        m.d.comb += [
-            flow.has_room.eq(~stays_full if is_back_to_back(self.code, width) else ~full),
-            self.beats.payload.eq(make_beat(data=leaving, last=is_last)),
-        ]
+        self._drive_output(m, codeword_register[-width:], is_last, flow)
+        m.d.comb += flow.has_room.eq(~stays_full if is_back_to_back(self.code, width) else ~full)
         m.d.sync += [
             full.eq(flow.message_received | stays_full),
             self.o.valid.eq(full | flow.codeword_remains),
         ]
         with m.If(flow.receiving):
-            m.d.sync += message.eq(shifted(message, self._ordered(self.i.payload)))
+            m.d.sync += message.eq(shifted(message, flow.beat))
         with m.If(Mux(self.o.valid, self.o.ready, full)):
             m.d.sync += codeword_register.eq(
                 Mux(self.o.valid & ~is_last, shifted(codeword_register, width), codeword)

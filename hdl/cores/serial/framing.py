@@ -23,6 +23,13 @@ def only_kept(beat: Value, keep: Value) -> Value:
     return masked(beat, [Const(1), *lanes_of(keep)[1:]])
 
 
+def keep_of_one_length(lengths: range, lanes: int, last: Value) -> Value:
+    """The `keep` of a beat, where all frames have the one number of units in `lengths`."""
+    (units,) = lengths
+    filling = -units % lanes
+    return Cat((~last).replicate(filling), Const(2 ** (lanes - filling) - 1))
+
+
 def _any_of(conditions: Iterable[Value]) -> Value:
     bits = Cat(conditions)
     return bits.any() if len(bits) > 1 else bits

@@ -19,7 +19,7 @@ from amaranth.hdl import ClockDomain, DomainRenamer, Fragment, Instance, Module,
 from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.networks import KeptCell
-from blockcoder.hdl.cores.planned import Planned, plan_of
+from blockcoder.hdl.cores.planned import Planned, is_combinational_plan, plan_of
 from blockcoder.hdl.kinds.top import Port
 from blockcoder.hdl.output.netlist.plans import Kept, Plan
 from blockcoder.hdl.output.netlist.private import (
@@ -36,7 +36,8 @@ Domains = Mapping[str, ClockDomain]
 class Part(NamedTuple):
     """A component that is printed as a module of its own.
 
-    `kind` is the name of its class in lower case. `title` is the comment above its module.
+    `kind` is the component's `part_name` if it has one, or else the name of its class in lower
+    case. `title` is the comment above its module.
     """
 
     kind: str
@@ -108,7 +109,7 @@ def _members(component: wiring.Component) -> dict[str, Port]:
 def _unwired_component(fragment: Fragment) -> Planned | None:
     """The component, if this is the fragment that the platform `OUTLINE` left empty for it."""
     for origin in fragment.origins or ():
-        if isinstance(origin, Planned) and not origin.latency:
+        if isinstance(origin, Planned) and is_combinational_plan(origin):
             return origin
     return None
 
@@ -249,6 +250,7 @@ class Unit:
             for clocking in used:
                 outside |= clocking.outside
         kind = type(component).__name__.replace("_", "").lower()
+        kind = getattr(component, "part_name", kind)
         self.parts[name] = Part(kind, _title(component), ports, inside)
         pins = [("i" if port.is_input else "o", key, outside[key]) for key, port in ports.items()]
         return Instance(name, *pins)

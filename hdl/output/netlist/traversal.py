@@ -114,7 +114,7 @@ class _Library:
         The encoder inside `x_serial_encoder` goes by its instance's name, or else is the "core".
         """
         last_word = self.top.rpartition("_")[2]
-        if not part.kind.endswith(last_word) or "_" not in self.top:
+        if not part.kind.endswith(last_word) or "_" not in self.top or "_" in part.kind:
             return part.kind
         return "core" if last_word in instance else instance
 

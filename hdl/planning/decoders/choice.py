@@ -13,21 +13,22 @@ from blockcoder.hdl.planning.decoders.symbol import SYMBOL
 from blockcoder.hdl.planning.decoders.table import TABLE
 from blockcoder.hdl.planning.decoders.trapping import TRAPPING
 from blockcoder.model.code import Code
-from blockcoder.model.limits import fits_matrices
+from blockcoder.model.limits import MAX_LENGTH, fits_matrices
 from blockcoder.support.errors import Refusal
+from blockcoder.support.wording import plural
 
 METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
 
 
-def _corrects_word_by_word(code: Code) -> bool:
-    """No method here does that. Each would take an interleaved code for one word with that t."""
-    return code.depth > 1 and code.correctable_count > 0
-
-
 @lru_cache(maxsize=8)
 def _cheapest(code: Code) -> Method | None:
-    """The method with the least cost, the first of equals, or None if none can do the code."""
-    if not fits_matrices(code.n, code.k) or _corrects_word_by_word(code):
+    """The method with the least cost, the first of equals, or None if none can do the code.
+
+    For an interleaved code it is that of one word.
+    """
+    if code.depth > 1:
+        return _cheapest(code.component) if code.n <= MAX_LENGTH else None
+    if not fits_matrices(code.n, code.k):
         return None
     methods = METHODS if code.symbol_bits == 1 else (DETECT, SYMBOL)
     costs = {}
@@ -53,8 +54,11 @@ def largest_buildable_t(code: Code) -> int:
 def why_no_parallel_decoder(code: Code) -> str | None:
     if has_parallel_decoder(code):
         return None
-    if _corrects_word_by_word(code):
-        return "no decoder circuit corrects an interleaved code"
+    if code.depth > 1:
+        return why_no_parallel_decoder(code.component) or (
+            f"it would hold all {code.n} interleaved bits at once, and the limit is {MAX_LENGTH} "
+            f"bits, or {plural(MAX_LENGTH // code.component.n, 'word')} of this code"
+        )
     if not fits_matrices(code.n, code.k):
         return f"a decoder for all {code.n} bits at once is past the size limit"
     wanted = "these error patterns" if code.patterns else f"{code.t} errors"
