@@ -191,6 +191,6 @@ class SerialDecoder(SerialComponent):
         if lanes > 1:
             # Within a last beat, the low bits of the count tell all.
             few_left = left[: lanes.bit_length()]
-            is_empty = (Const(2**lanes - 1) << few_left)[:lanes]
-            fields["keep"] = self._ordered(~(is_empty & last.replicate(lanes))[::-1])
+            later_lanes = [~last | (few_left > lane) for lane in reversed(range(1, lanes))]
+            fields["keep"] = self._ordered(Cat(later_lanes, 1))
         return fields
