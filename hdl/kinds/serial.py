@@ -6,7 +6,7 @@ from typing import Self
 from blockcoder.hdl.cores.serial.beats import is_back_to_back
 from blockcoder.hdl.cores.serial.decoder import SerialDecoder, has_no_spare_clock, needs_exact_flags
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
-from blockcoder.hdl.cores.serial.lean import LeanEncoder
+from blockcoder.hdl.cores.serial.lean import LeanEncoder, has_lfsr
 from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_flags
 from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind
@@ -14,7 +14,6 @@ from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.hdl.planning.interleaving import decoders_and_turns
-from blockcoder.hdl.planning.running_parity import feedback
 from blockcoder.model.code import Code
 from blockcoder.support.wording import plural
 
@@ -62,7 +61,7 @@ def _encoder(kind: Kind[SerialEncoderSpec], code: Code, spec: SerialEncoderSpec)
     encoder: SerialEncoder | LeanEncoder
     if spec.serial == "lean":
         encoder = LeanEncoder(code, target=spec.target, width=width, frames=spec.has_frames)
-        how = "an LFSR" if feedback(code) else "the sum of the rows of G so far"
+        how = "an LFSR" if has_lfsr(code, spec.has_frames) else "the sum of the rows of G so far"
         structure = f"The message passes straight through. parity_register, {how}, follows it out."
         handshake = f"{HANDSHAKE} Data, valid and ready pass through combinationally."
         latency = "0, the message passes through"

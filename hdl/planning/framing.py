@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
+from typing import NamedTuple
 
 from blockcoder.model.code import Code
 from blockcoder.model.frames import Frames
@@ -63,3 +64,20 @@ class Framing:
     @property
     def has_one_length(self) -> bool:
         return len(self.message_units) == 1
+
+
+class Units(NamedTuple):
+    """How a coder cuts up its beats. Without frames, a unit is a whole beat."""
+
+    bits: int
+    in_a_beat: int
+    # How many more a word has than its message.
+    of_checks: int
+    # How many bits of a message's last unit belong to it.
+    last_bits: int
+
+    @classmethod
+    def of(cls, code: Code, width: int, has_frames: bool) -> "Units":
+        bits = unit_bits(code, width) if has_frames else width
+        of_checks = ceil_div(code.n, bits) - ceil_div(code.k, bits)
+        return cls(bits, width // bits, of_checks, (code.k - 1) % bits + 1)

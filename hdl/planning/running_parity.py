@@ -135,6 +135,18 @@ def plan_running_parity(code: Code, target: Target, width: int) -> Network:
     return network
 
 
+def plan_row_sum(code: Code, target: Target, width: int) -> Network:
+    """As `plan_running_parity`, but always by rows. `column` counts only the message's beats."""
+    network = Network(target)
+    parity = network.input("parity", code.r)
+    beat = network.input("beat", width)
+    column = network.input("column", max(ceil_div(code.k, width) - 1, 1).bit_length())
+    network.outputs["sum"] = _add_rows(
+        Recogniser(network, "row"), "sum", code, parity, beat, column
+    )
+    return network
+
+
 def _add_by_feedback(
     network: Network,
     name: str,

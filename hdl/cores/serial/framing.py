@@ -6,10 +6,12 @@ As in data, the first unit of a `keep` is its top bit. Where a beat is one unit,
 from collections.abc import Iterable
 from itertools import pairwise
 from math import gcd
+from typing import NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Value
 
 from blockcoder.hdl.cores.counter import Counter, load_on_step
+from blockcoder.hdl.cores.serial.beats import count_beats
 from blockcoder.hdl.cores.signals import documented, masked, named_wire
 
 
@@ -122,3 +124,29 @@ class FrameCheck:
                     ends.append(is_last_kept & is_in_phase)
         doc = f"If the frame ends with this beat, its length is in the steps of {lengths.step}."
         return [~named_wire(self._m, "frame_is_in_step", doc, _any_of(ends))]
+
+
+class Entering(NamedTuple):
+    """The beat on an input, with the place that it has in its word. See `FrameCheck`."""
+
+    data: Value
+    keep: Value
+    last: Value
+    place: Counter
+    is_impossible: Value
+
+    @classmethod
+    def of_frames(
+        cls, m: Module, beat: tuple[Value, Value, Value], lengths: range, step: Value, binary: bool
+    ) -> "Entering":
+        """`beat` is the data, the keep and the last."""
+        data, keep, last = beat
+        check = FrameCheck(m, lengths, keep, last, step, binary=binary)
+        return cls(data, keep, last, check.place, check.is_impossible)
+
+    @classmethod
+    def of_words(cls, m: Module, data: Value, bits: int, step: Value) -> "Entering":
+        """For words of so many bits, which are counted from a reset."""
+        doc = "How many beats of the word have entered."
+        place = Counter(m, "frame_beats", count_beats(bits, len(data)), step, doc=doc)
+        return cls(data, Const(1), place.last, place, Const(0))

@@ -7,8 +7,10 @@ from amaranth.hdl import Cat, Module, Mux, Value
 from blockcoder.hdl.cores.beat import make_beat
 from blockcoder.hdl.cores.counter import Counter, load_on_step
 from blockcoder.hdl.cores.networks import wire_network
+from blockcoder.hdl.cores.serial.appender import Appender
 from blockcoder.hdl.cores.serial.beats import SerialComponent, count_beats, filled, shifted
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
+from blockcoder.hdl.planning.division import division_of, is_crc_without_plain_lfsr
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.hdl.planning.running_parity import (
     feedback,
@@ -20,13 +22,28 @@ from blockcoder.hdl.planning.running_parity import (
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.spelling import option
+
+
+def appends_anywhere(code: Code, has_frames: bool) -> bool:
+    """Whether the lean encoder is an `Appender`, whose logic does not grow with the length."""
+    if has_frames or is_crc_without_plain_lfsr(code):
+        return True
+    return code.depth > 1 and not code.form.feedback and division_of(code) is not None
+
+
+def has_lfsr(code: Code, has_frames: bool) -> bool:
+    """Whether the lean encoder needs no rows of G."""
+    if appends_anywhere(code, has_frames):
+        return division_of(code) is not None
+    return feedback(code) is not None
 
 
 class LeanEncoder(SerialComponent):
     """Passes the message straight through, keeps r bits of parity, and sends them after it.
 
-    A cyclic code gets an LFSR. Any other looks up the row of G for each message bit. There is no
-    latency: `o` follows `i` and `i.ready` follows `o.ready` combinationally.
+    A cyclic code or a CRC gets an LFSR. Any other looks up the row of G for each message bit.
+    There is no latency: `o` follows `i` and `i.ready` follows `o.ready` combinationally.
 
     Parameters and members are those of `SerialEncoder`. The code must be systematic.
     """
@@ -42,10 +59,18 @@ class LeanEncoder(SerialComponent):
             )
         super().__init__(code, width, frames)
         self._target = find_target(target)
+        if self.framing and not self.framing.has_one_length and division_of(code) is None:
+            raise Refusal(
+                "This code's check bits are no remainder of a division, so they cannot be formed "
+                f"before the length is known. Leave {option('frames')} out."
+            )
 
     def elaborate(self, platform: Any) -> Module:
         m = self.new_module()
         code, width = self.code, self.width
+        if appends_anywhere(code, self.framing is not None):
+            Appender(m, self, self._target)
+            return m
         in_parity = documented(1, "in_parity", "The message is out, and parity bits follow.")
         doc = "There is a beat to send: of the parity, or of the message on the input."
         has_beat = named_wire(m, "has_beat", doc, in_parity | self.i.valid)

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from blockcoder.hdl.planning.logic.formula import bit_of, mux, xor
+from blockcoder.hdl.planning.logic.formula import all_of, bit_of, mux, xor
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.xors.annealing import anneal
 from blockcoder.hdl.planning.xors.graph import Problem, least_depth
@@ -98,6 +98,26 @@ def multiply_or_load(
     for i, (row, other) in enumerate(zip(rows, loaded, strict=True)):
         terms = network.gather(f"{name}_part", "^", [term for term in row if term != select], room)
         results.append(network.cell(f"{name}{i}", mux(select, xor(*terms), other)))
+    return results
+
+
+def multiply_and_mask(
+    network: Network,
+    name: str,
+    literals: Sequence[int],
+    masks: Sequence[int],
+    enables: Sequence[int],
+    constant: int = 0,
+) -> list[int]:
+    """The results of `multiply`, each ANDed with its own literal of `enables`."""
+    # As in `multiply_or_load`, a further input for each row keeps a pin of its last cell free.
+    padded = [mask | (1 << (len(literals) + row)) for row, mask in enumerate(masks)]
+    rows = _shared_terms(network, f"{name}_shared", [*literals, *enables], padded, effort=1)
+    results = []
+    for i, (row, enable) in enumerate(zip(rows, enables, strict=True)):
+        terms = [term for term in row if term != enable]
+        terms = network.gather(f"{name}_part", "^", terms, network.target.arity - 1)
+        results.append(network.cell(f"{name}{i}", all_of(enable, xor(*terms, bit_of(constant, i)))))
     return results
 
 

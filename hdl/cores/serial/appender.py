@@ -1,0 +1,166 @@
+"""The lean encoder's logic for messages that end wherever `last` and `keep` say."""
+
+from amaranth.hdl import Cat, Const, Module, Mux, Value
+
+from blockcoder.hdl.cores.beat import make_beat
+from blockcoder.hdl.cores.counter import Counter, load_on_step
+from blockcoder.hdl.cores.networks import wire_network
+from blockcoder.hdl.cores.serial.beats import SerialComponent, filled, shifted
+from blockcoder.hdl.cores.serial.divider import REGISTER, Divider, MessagePart
+from blockcoder.hdl.cores.serial.framing import Entering, lanes_of
+from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
+from blockcoder.hdl.planning.division import BeatDivision, division_of
+from blockcoder.hdl.planning.framing import Units
+from blockcoder.hdl.planning.logic.target import Target
+from blockcoder.hdl.planning.running_parity import plan_row_sum
+
+
+class Appender:
+    """Passes each message of `coder` through, and sends its check bits right behind it.
+
+    An impossible frame gets no check bits, and ends with its own last beat. The logic is added to
+    `m`. Without frames, the beats of a message are counted.
+    """
+
+    def __init__(self, m: Module, coder: SerialComponent, target: Target) -> None:
+        self._m = m
+        self._coder = coder
+        self._target = target
+        code, width = coder.code, coder.width
+        self._units = Units.of(code, width, coder.framing is not None)
+        division = division_of(code)
+
+        doc = "The message is out, and check bits follow."
+        self._in_parity = documented(1, "in_parity", doc)
+        doc = "There is a beat to send: of the check bits, or of the message on the input."
+        has_beat = named_wire(m, "has_beat", doc, self._in_parity | coder.i.valid)
+        self._sending = named_wire(m, "sending", "A beat leaves.", has_beat & coder.o.ready)
+        doc = "A beat of the message passes through."
+        self._passing = named_wire(m, "passing", doc, self._sending & ~self._in_parity)
+        if coder.framing is None:
+            data = coder._ordered(coder.i.payload)
+            self._entering = Entering.of_words(m, data, code.k, self._passing)
+        else:
+            lengths = coder.framing.message_units
+            # Without a division, the count chooses a row of G, so it is binary.
+            self._entering = Entering.of_frames(
+                m, coder.entering(), lengths, self._passing, binary=division is None
+            )
+
+        beside_data = self._add_control()
+        doc = "The last beat of a codeword leaves."
+        self._word_ends = named_wire(m, "word_ends", doc, self._sending & beside_data["last"])
+        beat, keep, last, place, _ = self._entering
+        self._part = MessagePart(m, self._units, keep, last, ~self._in_parity)
+        if division is None:
+            checks = self._by_running_sum()
+        else:
+            checks = self._by_division(BeatDivision(division, width, code.k))
+        if "1" in code.offset[: code.k]:
+            offset_bits = [int(bit) for bit in code.offset[: code.k]]
+            beat = beat ^ place.beat_of("offset", offset_bits, width, target)
+        leaving = coder._ordered(self._part.choose(beat, checks))
+        m.d.comb += [
+            coder.beats.payload.eq(make_beat(data=leaving, **beside_data)),
+            coder.o.valid.eq(unless_reset(has_beat)),
+            coder.i.ready.eq(unless_reset(~self._in_parity & coder.o.ready)),
+        ]
+
+    def _add_control(self) -> dict[str, Value]:
+        """Drives `in_parity`. Returns the fields of the output's beat, other than its data."""
+        m, entering, in_parity = self._m, self._entering, self._in_parity
+        lanes = self._units.in_a_beat
+        # The check units are whole beats, and a rest that may spill over into one more.
+        whole_beats, rest = divmod(self._units.of_checks, lanes)
+        kept = [Const(1), *lanes_of(entering.keep)[1:]]
+        held = self._held(kept, range(1, lanes) if whole_beats else range(lanes - rest + 1, lanes))
+        all_kept = [Const(1)] * lanes
+
+        def spilled(kept: list[Value]) -> list[Value]:
+            return [Const(1), *kept[lanes - rest + 1 :], *[Const(0)] * (lanes - rest)]
+
+        def unspilled(kept: list[Value]) -> list[Value]:
+            return [*all_kept[:rest], *kept[: lanes - rest]]
+
+        # Each way for a codeword to end: when it does, and what its last beat keeps.
+        endings: list[tuple[Value, list[Value]]] = []
+        doc = "How many beats have followed the message's last."
+        step = self._sending & in_parity
+        is_last = documented(1, "is_last", "The beat on the output is the last of its codeword.")
+        count = whole_beats + int(rest > 0)
+        restart = step & is_last if rest else None
+        check_beats = Counter(m, "check_beats", count, step, restart=restart, doc=doc)
+        if whole_beats:
+            ends = in_parity & check_beats.at(whole_beats - 1)
+            endings.append((ends & ~held[-rest] if rest else ends, unspilled(held)))
+        else:
+            ends = ~in_parity & entering.last
+            endings.append((ends & ~kept[-rest] if rest else ends, unspilled(kept)))
+        if rest:
+            endings.append((in_parity & check_beats.last, spilled(held)))
+
+        fields: dict[str, Value] = {"last": is_last}
+        reasons = [ends for ends, _ in endings]
+        if self._coder.framing is not None:
+            doc = "An impossible frame ends here, without check bits."
+            is_refused = ~in_parity & entering.last & entering.is_impossible
+            fields["framing_error"] = named_wire(m, "framing_error", doc, is_refused)
+            reasons.append(fields["framing_error"])
+        if lanes > 1:
+            keep: Value = Cat(all_kept)
+            for ends, last_keep in endings:
+                keep = Mux(ends, Cat(reversed(last_keep)), keep)
+            fields["keep"] = self._coder._ordered(keep)
+        m.d.comb += is_last.eq(Cat(reasons).any())
+        with m.If(self._sending):
+            m.d.sync += in_parity.eq((in_parity | entering.last) & ~is_last)
+        return fields
+
+    def _held(self, kept: list[Value], needed: range) -> list[Value]:
+        """`kept` as it was on the message's last beat, for the units that are `needed` later."""
+        if not needed:
+            return kept
+        doc = f"Bit i says whether the message's last beat kept its unit {needed[0]} + i."
+        register = documented(len(needed), "last_keep", doc, reset_less=True)
+        with self._m.If(~self._in_parity):
+            self._m.d.sync += register.eq(Cat(kept[needed[0] :]))
+        return [*kept[: needed[0]], *register]
+
+    def _by_division(self, plan: BeatDivision) -> Value:
+        """Returns the beat that has the check bits wherever the message has ended."""
+        m, entering, r = self._m, self._entering, plan.division.r
+        divider = Divider(
+            m, plan, self._target, entering.data, self._part, self._passing, self._word_ends
+        )
+        following = divider.moved[:r]
+        leaving = divider.moved[r:]
+        if not plan.sends_remainder:
+            following = Mux(~self._in_parity & entering.last, divider.checks[:r], following)
+            waiting = filled(divider.register, plan.width)[-plan.width :]
+            leaving = Mux(self._in_parity, waiting, divider.checks[r:])
+        load_on_step(m, divider.register, following, self._sending, self._word_ends)
+        return divider.as_sent(leaving)
+
+    def _by_running_sum(self) -> Value:
+        """As `_by_division`, for a code of one length. Each beat adds its rows of G."""
+        m, entering = self._m, self._entering
+        code, width = self._coder.code, self._coder.width
+        doc = "The parity so far. After the message it leaves at the top."
+        register = documented(code.r, REGISTER, doc, init=int(code.offset[code.k :], 2))
+        whole = documented(code.r, "parity_sum", "The parity with the input's beat added.")
+        ports = {
+            "parity": register,
+            "beat": entering.data,
+            "column": entering.place.state,
+            "sum": whole,
+        }
+        wire_network(m, plan_row_sum(code, self._target, width), ports)
+        waiting = filled(register, width)[-width:]
+        following: Value = whole
+        if odd_bits := code.k % width:
+            joined = filled(Cat(whole, Const(0, odd_bits)), width)
+            waiting = Mux(self._in_parity, waiting, joined[-width:])
+            following = Mux(entering.last, shifted(whole, width - odd_bits), whole)
+        following = Mux(self._in_parity, shifted(register, width), following)
+        load_on_step(m, register, following, self._sending, self._word_ends)
+        return waiting
