@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from blockcoder.hdl.cores.sequential.decoder import SequentialDecoder
+from blockcoder.hdl.cores.sequential.delaying_detector import beats_delayed, needs_delay_line
 from blockcoder.hdl.cores.sequential.explanations import explain_stages
 from blockcoder.hdl.kinds.contracts import HANDSHAKE
 from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
@@ -11,6 +12,7 @@ from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, word_boundaries
 from blockcoder.hdl.kinds.spec import STREAMS, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
+from blockcoder.hdl.planning.framing import Units
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
@@ -77,7 +79,10 @@ def _flags(code: Code) -> list[str]:
     ]
 
 
-def _latency(shape: Shape) -> str:
+def _latency(shape: Shape, has_frames: bool) -> str:
+    if not shape.code.t and needs_delay_line(shape.code, has_frames):
+        delay = beats_delayed(Units.of(shape.code, shape.width, has_frames))
+        return f"{delay + 2} clocks for each beat, while the beats of its word keep coming"
     if not shape.code.t:
         return "2 clocks for each beat, and the last beat waits for the check bits"
     return f"{shape.stated_latency} clocks {LAST_IN_TO_FIRST_OUT}"
@@ -136,7 +141,7 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         spec=spec,
         component=pins,
         ports=pins.ports,
-        latency=_latency(shape),
+        latency=_latency(shape, spec.has_frames),
         contract=contract,
         flags_beside_data=flags_beside_data,
         idle_options=_idle_options(shape),

@@ -183,6 +183,15 @@ class BeatDivision:
         bit_of_its_byte = (beat * self.width + position - self.k) // depth % 8
         return position + (7 - 2 * bit_of_its_byte) * depth
 
+    def remainders(self) -> list[int]:
+        """That of each bit of a beat, lowest first, with r zeros behind the beat."""
+        return shifted_rows(self.division.feedback, self.division.r, self.width)
+
+    def reduced(self, window: int) -> int:
+        """The remainder of a window."""
+        r = self.division.r
+        return low_bits(window, r) ^ combine(window >> r, self.remainders())
+
     @cached_property
     def _multiples(self) -> list[int]:
         """For each bit of the quotient, lowest first, its product with the polynomial."""
@@ -271,5 +280,5 @@ def plan_map(
     network = Network(target)
     operand = network.input("operand", len(images))
     masks = row_masks(images, width)
-    network.outputs["result"] = multiply(network, name, operand, masks, constant, effort=0.2)
+    network.outputs["result"] = multiply(network, name, operand, masks, constant)
     return network

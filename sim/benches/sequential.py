@@ -58,4 +58,6 @@ def bench(setting: Setting) -> Bench:
         if shape.message_beats == 1:
             latency += shape.beats
     pace = Pace("in", shape.period - shape.beats, early=not code.t, latency=latency)
+    if not code.t:
+        pace = pace._replace(holds_for_any_length=True)
     return check_coder(setting, lambda: _longest_frames(setting), word_frame, pace, decodes=True)

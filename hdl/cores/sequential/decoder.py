@@ -8,6 +8,7 @@ from amaranth.lib import stream, wiring
 from blockcoder.hdl.cores.beat import make_beat
 from blockcoder.hdl.cores.sequential.buffer import Buffer
 from blockcoder.hdl.cores.sequential.corrector import Corrector
+from blockcoder.hdl.cores.sequential.delaying_detector import DelayingDetector, needs_delay_line
 from blockcoder.hdl.cores.sequential.detector import Detector
 from blockcoder.hdl.cores.sequential.intake import Intake
 from blockcoder.hdl.cores.sequential.registers import (
@@ -83,6 +84,9 @@ class SequentialDecoder(SerialComponent):
 
     def elaborate(self, platform: Any) -> Module:
         m = self.new_module()
+        if not self.code.t and needs_delay_line(self.code, self.framing is not None):
+            self._add_delaying_detector(m)
+            return m
         add_stages = self._add_correcting_stages if self.code.t else self._add_detector
         has_room, results = add_stages(m, self._ordered(self.i.payload))
         m.d.comb += self.i.ready.eq(unless_reset(has_room))
@@ -93,6 +97,21 @@ class SequentialDecoder(SerialComponent):
         beat = make_beat(data=self._ordered(results.payload.data), **beside_data)
         skid.carry(m, results.valid, beat, self.beats)
         return m
+
+    def _add_delaying_detector(self, m: Module) -> None:
+        layout = self.beats.payload.shape()
+        m.submodules[DETECTOR] = detector = DelayingDetector(
+            self.code, self.framing, layout, self._target, gives_message=self._gives_message
+        )
+        entering = self.i.payload if self.framing else make_beat(data=self.i.payload)
+        skid = Skid()
+        m.d.comb += [
+            detector.i.payload.eq(self._ordered_beat(entering)),
+            detector.i.valid.eq(self.i.valid),
+            self.i.ready.eq(unless_reset(detector.i.ready)),
+            detector.o.ready.eq(skid.has_room),
+        ]
+        skid.carry(m, detector.o.valid, self._ordered_beat(detector.o.payload), self.beats)
 
     def _add_detector(self, m: Module, beat: Value) -> tuple[Value, stream.Interface]:
         """Returns whether a beat can enter, and the stream of results."""

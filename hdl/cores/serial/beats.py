@@ -9,7 +9,7 @@ from amaranth.lib import data, stream
 from amaranth.lib.wiring import In
 
 from blockcoder.hdl.cores.arguments import beat_width
-from blockcoder.hdl.cores.beat import BeatSource, beat_layout
+from blockcoder.hdl.cores.beat import BeatSource, beat_layout, make_beat
 from blockcoder.hdl.cores.signals import named_wire
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.model.code import Code
@@ -77,6 +77,13 @@ class SerialComponent(BeatSource):
     def _ordered(self, vector: Value) -> Value:
         """Turns data or keep from the bit order of the ports to first bit at the top, or back."""
         return vector[::-1] if self.code.bit_order == "lsb" else vector
+
+    def _ordered_beat(self, beat: data.View) -> data.View:
+        """As `_ordered`, for a whole beat."""
+        fields = {name: beat[name] for name in beat.shape().members}
+        for name in fields.keys() & {"data", "keep"}:
+            fields[name] = self._ordered(fields[name])
+        return make_beat(**fields)
 
     def entering(self) -> tuple[Value, Value, Value]:
         """With frames: the input's data and keep, both with the first at the top, and its last."""

@@ -61,8 +61,25 @@ class MessagePart:
         return Cat(reversed(parts))
 
 
-def _mirrored_bytes(value: Value) -> Value:
+def mirrored_bytes(value: Value) -> Value:
     return Cat(value[bit ^ 7] for bit in range(len(value)))
+
+
+def mapped(
+    m: Module,
+    target: Target,
+    name: str,
+    doc: str,
+    operand: Value,
+    images: Sequence[int],
+    width: int,
+    constant: int = 0,
+) -> Signal:
+    """A wire that is the constant, plus `images[i]` for each bit i of the operand."""
+    result = documented(width, name, doc)
+    network = plan_map(target, f"{name}_bit", images, width, constant)
+    wire_network(m, network, {"operand": operand, "result": result})
+    return result
 
 
 class Divider:
@@ -101,7 +118,7 @@ class Divider:
 
         register: Value = self.register
         if plan.mirrors_bytes:
-            beat = _mirrored_bytes(beat)
+            beat = mirrored_bytes(beat)
         elif division.reflects:
             beat, register = self._reflected(beat, step, restart)
         doc = "The remainder, right behind the beat's message bits. The first bit is at the top."
@@ -112,15 +129,7 @@ class Divider:
 
     def as_sent(self, bits: Value) -> Value:
         """Whole bytes of either window, in the order in which the ports have their bits."""
-        return _mirrored_bytes(bits) if self._plan.mirrors_bytes else bits
-
-    def _mapped(
-        self, name: str, doc: str, operand: Value, images: Sequence[int], plus: int
-    ) -> Signal:
-        result = documented(len(self.register), name, doc)
-        network = plan_map(self._target, f"{name}_bit", images, len(result), plus)
-        wire_network(self._m, network, {"operand": operand, "result": result})
-        return result
+        return mirrored_bytes(bits) if self._plan.mirrors_bytes else bits
 
     def _reflected(self, beat: Value, step: Value, restart: Value) -> tuple[Value, Value]:
         """The beat with each bit where a reflected CRC takes it, and the register.
@@ -157,7 +166,8 @@ class Divider:
         images = [1 << bit for bit in range(r)]
         images += [plan.division.power(r - 1 - position) for position in others]
         doc = "The register, plus the remainder of the bits of reflected_outside."
-        return inside, self._mapped("adjusted", doc, Cat(self.register, outside), images, 0)
+        operand = Cat(self.register, outside)
+        return inside, mapped(m, self._target, "adjusted", doc, operand, images, r)
 
     def _later_units(self) -> Value:
         """How many units the beat keeps after its first, in binary."""
@@ -190,7 +200,16 @@ class Divider:
             window = named_wire(m, f"remainder_up{bits}", doc, chosen)
         doc = "The check bits, if the message ends in this beat."
         remainder = window[-division.r :]
-        window = self._mapped("checks", doc, remainder, division.outputs, division.final_xor)
+        window = mapped(
+            m,
+            self._target,
+            "checks",
+            doc,
+            remainder,
+            division.outputs,
+            division.r,
+            division.final_xor,
+        )
         for is_shifted, bits in shifts:
             doc = f"The check bits, moved down by {bits} bits if the message goes on for so many."
             chosen = Mux(is_shifted, window, Cat(Const(0, bits), window))

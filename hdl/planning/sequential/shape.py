@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
+from blockcoder.hdl.planning.division import division_of
 from blockcoder.hdl.planning.sequential.extras import extra_checks
 from blockcoder.hdl.planning.sequential.speed import (
     HANDOVER_CLOCKS,
@@ -29,7 +30,7 @@ def obstacle(code: Code, t: int) -> str | None:
     if not code.is_systematic or code.patterns:
         return "it takes only codes that start with their message, and no further patterns"
     if t == 0:
-        return None if code.form.feedback else "it detects errors only in a cyclic code"
+        return None if division_of(code) else "it detects errors only in a cyclic code or a CRC"
     if code.depth > 1:
         return "it does not correct an interleaved code"
     zeros = code.form.zeros
