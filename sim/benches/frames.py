@@ -23,6 +23,13 @@ DECODER_FLAGS = ("out_corrected", "out_uncorrectable", "out_framing_error", "out
 FrameMaker = Callable[[Setting, int, int], Frame]
 
 
+def unit_bits_of(code: Code, width: int) -> int:
+    """The bits that one bit of `keep` stands for."""
+    if code.symbol_bits > 1:
+        return code.symbol_bits
+    return 8 if width % 8 == 0 else width
+
+
 class _Framer:
     """Makes the frames for one encoder or decoder. `make` knows nothing of frames."""
 
@@ -34,10 +41,7 @@ class _Framer:
         self._code = setting.code
         self._frames = Frames(setting.code)
         self._width = setting.options.serial_width
-        if setting.code.symbol_bits > 1:
-            self.unit_bits = setting.code.symbol_bits
-        else:
-            self.unit_bits = 8 if self._width % 8 == 0 else self._width
+        self.unit_bits = unit_bits_of(setting.code, self._width)
         self.units_a_beat = self._width // self.unit_bits
         self._longest = self._units(self._code.n if decodes else self._code.k)
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.sim.proof.algebra import ZERO, Algebra, Value
 from blockcoder.sim.proof.exhaustion import OutOfTime, exhaust, seconds_to_exhaust
+from blockcoder.sim.proof.interleaved import masks_of_words, merge_equal_parts
 from blockcoder.sim.proof.rarity import split
 from blockcoder.support.spelling import option
 
@@ -106,6 +107,18 @@ class _Decision:
                 else:
                     self._broken(name, setting)
 
+    def by_words(self, words: int, deadline: float) -> None:
+        """Tries every syndrome of each interleaved word, and gives what joins them to SAT."""
+        masks = masks_of_words(self._syndrome, words)
+        names = list(self._open)
+        method = f"by all 2^{masks[0].bit_count()} syndromes of each word, and SAT for the rest"
+        with suppress(OutOfTime):
+            both = merge_equal_parts(self._algebra, list(self._open.values()), masks, deadline)
+            for name, merged, with_free_parts in zip(names, *both, strict=True):
+                self._open[name] = merged
+                if self._satisfy(with_free_parts, deadline) is None:
+                    self._proved(name, method)
+
     def by_rarity(self, deadline: float, search_until: float = 0) -> None:
         """Tries the few syndromes on which the logic acts, and gives all others to SAT.
 
@@ -137,15 +150,23 @@ class _Decision:
 
 
 def decide(
-    algebra: Algebra, module: str, claims: Sequence[Claim], syndrome: int, seconds: float
+    algebra: Algebra,
+    module: str,
+    claims: Sequence[Claim],
+    syndrome: int,
+    seconds: float,
+    words: int = 1,
 ) -> list[Finding]:
     """A finding for each claim.
 
-    `syndrome` is the mask of the variables on which non-linear logic is meant to depend.
+    `syndrome` is the mask of the variables on which non-linear logic is meant to depend. They are
+    those of so many interleaved `words`, one word after another.
     """
     deadline = time.monotonic() + seconds
     decision = _Decision(algebra, claims, syndrome)
     decision.by_algebra()
+    if words > 1 and 0 < syndrome.bit_count() <= words * MANY_CHECK_BITS:
+        decision.by_words(words, deadline)
     cost = decision.seconds_to_exhaust()
     if cost > QUICK_SECONDS:
         decision.by_rarity(deadline)

@@ -6,6 +6,7 @@ its `support`, which start at `left`, spell a number in the array `right`. See `
 values and nodes, and `Cone.compute` for `add_linear` and `member`.
 """
 
+import hashlib
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -117,8 +118,8 @@ class _Sweep:
         one_period = present.repeat(1 << below)
         return _packed(numpy.tile(one_period, self._size // len(one_period)))
 
-    def run(self, fixed: int) -> list[int | None]:
-        """For each value, a setting that makes it 1, if there is one. `fixed` sets the others."""
+    def results(self, fixed: int) -> list[Any]:
+        """The result for each value. `fixed` sets the variables that are not counted."""
 
         def add_linear(bits: Any, mask: int) -> Any:
             counted = mask & self._counted_mask
@@ -126,10 +127,13 @@ class _Sweep:
                 bits = bits ^ self._sum(counted)
             return ~bits if parity(mask & (fixed | 1)) else bits
 
-        results = self._cone.compute(
+        return self._cone.compute(
             self._sums[0], add_linear, lambda node: self._members(node, fixed)
         )
-        return [self._first_setting(bits, fixed) for bits in results]
+
+    def run(self, fixed: int) -> list[int | None]:
+        """For each value, a setting that makes it 1, if there is one. `fixed` sets the others."""
+        return [self._first_setting(bits, fixed) for bits in self.results(fixed)]
 
     def _first_setting(self, bits: Any, fixed: int) -> int | None:
         """The setting that the lowest 1 of a result stands for, or None if it has no 1."""
@@ -161,3 +165,28 @@ def exhaust(
                 yield name, setting
         if not never_one:
             return
+
+
+def truth_tables(
+    algebra: Algebra, values: Sequence[Value], varied: int, deadline: float
+) -> list[tuple[bytes, bool]]:
+    """For values that depend only on the `varied` variables: a digest of each one's truth table.
+
+    A table whose first entry is 1 is inverted first, and comes with True. Raises `OutOfTime`.
+    """
+    variables = list(ones(varied))
+    stepped = variables[VARIABLES_AT_ONCE:]
+    sweep = _Sweep(algebra, values, variables[:VARIABLES_AT_ONCE])
+    digests = [hashlib.sha256() for _ in values]
+    signs: list[bool] = []
+    for step in range(1 << len(stepped)):
+        if time.monotonic() > deadline:
+            raise OutOfTime
+        results = sweep.results(_setting_of(step, stepped))
+        signs = signs or [bool(int(bits[0]) & 1) for bits in results]
+        for digest, bits, is_inverted in zip(digests, results, signs, strict=True):
+            table = ~bits if is_inverted else bits
+            # Most tables are all zeros, and hashing those would take most of the time.
+            if table.any():
+                digest.update(step.to_bytes(8) + table.tobytes())
+    return [(digest.digest(), sign) for digest, sign in zip(digests, signs, strict=True)]

@@ -39,13 +39,20 @@ class Proof(NamedTuple):
 
 
 def decide_claims(
-    make_claims: Callable[[Netlist, Algebra], Claims], module: str, netlist: Netlist, seconds: float
+    make_claims: Callable[[Netlist, Algebra], Claims],
+    module: str,
+    netlist: Netlist,
+    seconds: float,
+    words: int = 1,
 ) -> list[Finding]:
-    """A finding for each claim. None passes if the netlist may differ from the Verilog."""
+    """A finding for each claim. None passes if the netlist may differ from the Verilog.
+
+    `words` is the depth of an interleaved code.
+    """
     algebra = Algebra()
     claims, syndrome = make_claims(netlist, algebra)
     claims = [claim._replace(doubt=claim.doubt or netlist.doubt) for claim in claims]
-    return decide(algebra, module, claims, mask_of(syndrome), seconds)
+    return decide(algebra, module, claims, mask_of(syndrome), seconds, words)
 
 
 def by_claims(
@@ -56,6 +63,6 @@ def by_claims(
     def run(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
         netlist = Netlist.of(design, module, has_arrays=has_arrays)
         about_module = partial(make_claims, KINDS[module.kind], design)
-        return decide_claims(about_module, module.name, netlist, seconds)
+        return decide_claims(about_module, module.name, netlist, seconds, design.code.depth)
 
     return run

@@ -11,7 +11,7 @@ errors that the code is sure to detect. `model/wiring.py` defines the masks of `
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from blockcoder.model.algebra.gf2 import Span, all_ones, all_sums, ones, row_masks
 from blockcoder.model.code import Code
@@ -28,6 +28,11 @@ MOST_PATTERNS_FOR_SAT = 20_000
 # Without a table, a word is compared with every codeword. Each bit of that costs about 64 rows.
 LARGEST_K_COMPARED = 12
 ROWS_FOR_A_COMPARED_BIT = 64
+
+CLEAN = "a codeword gives its message and no flag"
+CORRECTABLE = "every correctable error is corrected and flagged"
+
+Bit = TypeVar("Bit")
 
 
 class TooLarge(Exception):
@@ -62,8 +67,37 @@ def multiplied(
     return plus_constant(sums, plus)
 
 
+def dealt(whole: Sequence[Bit], code: Code) -> list[list[Bit]]:
+    """The share of each of a code's interleaved words: symbol j belongs to word j mod depth."""
+    words: list[list[Bit]] = [[] for _ in range(code.depth)]
+    for place, bit in enumerate(whole):
+        words[place // code.symbol_bits % code.depth].append(bit)
+    return words
+
+
+def woven(words: Sequence[Sequence[Bit]], code: Code) -> list[Bit]:
+    """The reverse of `dealt`."""
+    size = code.symbol_bits
+    starts = range(0, len(words[0]), size)
+    return [bit for start in starts for word in words for bit in word[start : start + size]]
+
+
+def _encoded_word_by_word(algebra: Algebra, code: Code, message: Sequence[Value]) -> list[Value]:
+    one_word = code.component
+    words = []
+    for share in dealt(message, code):
+        if isinstance(one_word.form, Matrices):
+            words.append(multiplied(algebra, share, one_word.wiring.codeword_masks))
+        else:
+            checks = multiplied(algebra, share, one_word.wiring.check_masks)
+            words.append([*share, *checks] if code.bit_order == "lsb" else [*checks, *share])
+    return plus_constant(woven(words, code), code.wiring.offset)
+
+
 def encoded(algebra: Algebra, code: Code, message: Sequence[Value]) -> list[Value]:
     """The codeword of a message whose bits are variables that lie side by side."""
+    if code.depth > 1:
+        return _encoded_word_by_word(algebra, code, message)
     wiring = code.wiring
     if isinstance(code.form, Matrices):
         return multiplied(algebra, message, wiring.codeword_masks, wiring.offset)
@@ -172,9 +206,48 @@ def _flagged_by_fast_flags(code: Code) -> Any:
 
 def decoding(algebra: Algebra, code: Code, fast_flags: bool) -> Decoding:
     """Makes r variables for the syndrome, and then k for the message."""
-    wiring = code.wiring
     syndrome = algebra.variables(code.r)
-    message = algebra.variables(code.k, linear=True)
+    return decoding_of(algebra, code, syndrome, algebra.variables(code.k, linear=True), fast_flags)
+
+
+def _decoding_word_by_word(
+    algebra: Algebra, code: Code, syndrome: Sequence[Value], message: Sequence[Value]
+) -> Decoding:
+    """Each word has a run of the variables to itself. Interleaved words have no fast flags."""
+    one_word = code.component
+    k, r = one_word.k, one_word.r
+    words = [
+        decoding_of(algebra, one_word, syndrome[i * r :][:r], message[i * k :][:k], False)
+        for i in range(code.depth)
+    ]
+    outputs = {
+        port: woven([word.outputs[port] for word in words], code)
+        for port in ("syndrome", "message", "codeword")
+    }
+    outputs["codeword"] = plus_constant(outputs["codeword"], code.wiring.offset)
+    uncorrectable = algebra.any(word.outputs["uncorrectable"][0] for word in words)
+    any_corrected = algebra.any(word.outputs["corrected"][0] for word in words)
+    corrected = algebra.both(any_corrected, negate(uncorrectable))
+    outputs |= {"corrected": [corrected], "uncorrectable": [uncorrectable]}
+    cases = {CLEAN: negate(algebra.either(any_corrected, uncorrectable))}
+    if promised_errors(one_word):
+        cases[CORRECTABLE] = corrected
+    cases["any other error is uncorrectable, and its word alone is left as it is"] = uncorrectable
+    received = woven([word.received for word in words], code)
+    return Decoding(plus_constant(received, code.wiring.offset), outputs, cases)
+
+
+def decoding_of(
+    algebra: Algebra,
+    code: Code,
+    syndrome: Sequence[Value],
+    message: Sequence[Value],
+    fast_flags: bool,
+) -> Decoding:
+    """From r variables that lie side by side, and k others that do."""
+    if code.depth > 1:
+        return _decoding_word_by_word(algebra, code, syndrome, message)
+    wiring = code.wiring
     columns = Span(wiring.error_syndromes)
     # For each bit of the syndrome, an error that sets just that bit.
     errors = [columns.coordinates(1 << bit) for bit in range(code.r)]
@@ -191,16 +264,16 @@ def decoding(algebra: Algebra, code: Code, fast_flags: bool) -> Decoding:
     codeword = list(map(algebra.xor, received, flips))
     without_offset = plus_constant(codeword, wiring.offset)
     outputs = {
-        "syndrome": syndrome,
+        "syndrome": list(syndrome),
         "message": multiplied(algebra, without_offset, wiring.message_masks),
         "codeword": codeword,
         "corrected": [corrected],
         "uncorrectable": [uncorrectable],
     }
 
-    cases = {"a codeword gives its message and no flag": negate(has_error)}
+    cases = {CLEAN: negate(has_error)}
     if promised_errors(code):
-        cases["every correctable error is corrected and flagged"] = corrected
+        cases[CORRECTABLE] = corrected
     flagged = _flagged_by_fast_flags(code) if fast_flags else None
     if flagged is None:
         cases["every other word is uncorrectable, with no bit flipped"] = uncorrectable

@@ -14,6 +14,7 @@ from blockcoder.model.code import Code
 from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, every, pick, same, some
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.netlist import Unreadable
+from blockcoder.sim.proof.reference import dealt, woven
 
 # The one kind of array that the proofs understand, by the parameters of Yosys's cell.
 _PLAIN_ARRAY = {
@@ -72,7 +73,9 @@ def encode(now: Clock, code: Code) -> tuple[Word, Word]:
     """Stands in for the encoder, and returns its message and codeword."""
     pins = now.machine.netlist.pins("encoder")
     message = now.nets(pins["message"])
-    codeword = summed(message, list(code.wiring.codeword_masks), code.wiring.offset)
+    masks = list(code.component.wiring.codeword_masks)
+    plain = woven([summed(word, masks) for word in dealt(message, code)], code)
+    codeword = summed(plain, [1 << bit for bit in range(code.n)], code.wiring.offset)
     now.feed(pins["codeword"], codeword)
     return message, codeword
 

@@ -141,7 +141,7 @@ def _prove_coders(
         # A memory's pipeline is all in its decoder.
         options = replace(design.options, pipeline=0) if part == "encoder" else design.options
         make_claims = partial(lemma, decodes, replace(design, options=options))
-        for finding in decide_claims(make_claims, module.name, coder, seconds):
+        for finding in decide_claims(make_claims, module.name, coder, seconds, design.code.depth):
             findings.append(finding._replace(property=f"in its {part}, {finding.property}"))
     return findings
 

@@ -15,6 +15,7 @@ from blockcoder.sim.proof.netlist import Netlist
 from blockcoder.sim.proof.proof import Claims, Proof, by_claims
 from blockcoder.sim.proof.serial import lean
 from blockcoder.sim.proof.serial.explorer import Explorer, Undecided
+from blockcoder.sim.proof.serial.frames import FramePlan
 from blockcoder.sim.proof.serial.words import reset_claim
 from blockcoder.support.numbers import ceil_div
 
@@ -26,6 +27,7 @@ MOST_BEATS_WITH_STALLS = 32
 
 WITH_STALLS = "every word after a reset comes out right, under any stalls"
 WITHOUT_STALLS = "every word after a reset comes out right, while neither side stalls"
+OTHER_FRAMES = "; other frames that were tried come out right, or are flagged"
 
 
 def _is_lean(kind: Kind[Any], design: Design) -> bool:
@@ -43,25 +45,32 @@ def claims(kind: Kind[Any], design: Design, netlist: Netlist, algebra: Algebra) 
     if _is_lean(kind, design):
         return [lean.claim(WITH_STALLS, design, netlist, algebra), in_reset], []
     stalls = _covers_stalls(kind, design)
-    explorer = Explorer(design, netlist, algebra, kind.decodes, stalls)
+    plan = FramePlan(design, kind.decodes) if design.options.has_frames else None
+    explorer = Explorer(design, netlist, algebra, kind.decodes, stalls, plan)
     doubt = ""
     try:
         explorer.explore()
     except Undecided as cause:
         doubt = str(cause)
     name = WITH_STALLS if stalls else WITHOUT_STALLS
+    if plan is not None:
+        name += OTHER_FRAMES
     claim = Claim(name, algebra.any(explorer.faults), explorer.explain, doubt)
-    return [claim, in_reset], explorer.word.syndrome
+    return [claim, in_reset], explorer.syndrome
 
 
 def _is_tried_unasked(design: Design, module: ModuleInfo) -> bool:
-    is_short = design.code.n <= LONGEST and design.code.r <= MOST_CHECK_BITS
+    is_short = design.code.n <= LONGEST and design.code.component.r <= MOST_CHECK_BITS
     return is_short or _is_lean(KINDS[module.kind], design)
 
 
 def _left_to_verify(design: Design, module: ModuleInfo) -> str:
     """What the proof does not cover, in words; "" if it covers all."""
-    return "" if _covers_stalls(KINDS[module.kind], design) else "stalls on either side"
+    kind = KINDS[module.kind]
+    gaps = [] if _covers_stalls(kind, design) else ["stalls on either side"]
+    if design.options.has_frames and not _is_lean(kind, design):
+        gaps += FramePlan(design, kind.decodes).left_to_verify()
+    return ", ".join(gaps)
 
 
 PROOF = Proof(by_claims(claims), _is_tried_unasked, _left_to_verify)

@@ -10,6 +10,9 @@ keep the states finite, however many words pass:
 
 When no new state turns up, the outputs have been checked on every clock that there can ever be.
 
+Words come in runs. A run has the number of each word that follows the reset, and the last comes
+again for ever. Without frames there is only the word 0.
+
 A beat is the part of a word that moves on one clock. A symbol is a `Value`: a Boolean function of
 the variables. A setting gives each variable a value, and a mask selects some of them: both are ints
 with bit i for variable i (see `../algebra.py`).
@@ -26,14 +29,18 @@ from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra, Node, Value, consta
 from blockcoder.sim.proof.claims import Counterexample, Unconfirmed
 from blockcoder.sim.proof.cone import Cone
 from blockcoder.sim.proof.exhaustion import evaluate
-from blockcoder.sim.proof.machine import Machine
+from blockcoder.sim.proof.machine import Machine, Ports
 from blockcoder.sim.proof.netlist import Netlist
 from blockcoder.sim.proof.parallel import reset_inputs, trace
-from blockcoder.sim.proof.serial.words import any_word, handshake
+from blockcoder.sim.proof.serial.frames import FramePlan
+from blockcoder.sim.proof.serial.ports import PlainMachine
+from blockcoder.sim.proof.serial.words import handshake, new_variables, word_of
 
 MOST_STATES = 40_000
 MOST_WORDS_INSIDE = 4
 REPLAYS = 20
+# The outputs that fast flags leave unspecified for some words.
+_DECODED = ("out_data", "out_corrected", "out_uncorrectable")
 
 
 class Undecided(Exception):
@@ -53,17 +60,27 @@ _STALLS = [_Traffic(True, False), _Traffic(False, False)]
 
 
 class _Contents(NamedTuple):
-    """The registers, and the beats that went in and came out since the oldest word began."""
+    """The registers, the rest of the run, and the whole words that are inside, oldest first.
+
+    `beats_in` have entered of the run's next word, and `beats_out` have left of the oldest.
+    """
 
     registers: tuple[Value, ...]
-    beats_in: int
-    beats_out: int
+    run: tuple[int, ...]
+    inside: tuple[int, ...] = ()
+    beats_in: int = 0
+    beats_out: int = 0
 
 
 class _State(NamedTuple):
-    """A beat that was offered and not taken *waits*, and must be offered again."""
+    """A beat that was offered and not taken *waits*, and must be offered again.
+
+    Unless either side `may_stall`, the sink takes every beat, and the source may only stop, between
+    words.
+    """
 
     contents: _Contents
+    may_stall: bool
     input_waits: bool = False
     output_waits: bool = False
     source_has_stopped: bool = False
@@ -88,29 +105,46 @@ class _Fault(NamedTuple):
 
 
 class Explorer:
-    """Without `stalls`, the sink takes every beat, and the source may only stop between words."""
+    """`stalls` says if words of full length meet stalls. With frames, `plan` gives further runs."""
 
     def __init__(
-        self, design: Design, netlist: Netlist, algebra: Algebra, decodes: bool, stalls: bool
+        self,
+        design: Design,
+        netlist: Netlist,
+        algebra: Algebra,
+        decodes: bool,
+        stalls: bool,
+        plan: FramePlan | None,
     ) -> None:
         self._design = design
         self._algebra = algebra
-        self._stalls = stalls
+        self._decodes = decodes
         first_variable = algebra.variable_count + 1
-        self.word = any_word(design, algebra, decodes)
+        variables = new_variables(design, algebra, decodes)
+        self.syndrome = variables.syndrome
         # The variables of one word. The loop reserves as many for each word behind the oldest.
         self._word_size = algebra.variable_count + 1 - first_variable
         for _ in range(MOST_WORDS_INSIDE - 1):
-            algebra.variables(len(self.word.syndrome))
-            algebra.variables(self._word_size - len(self.word.syndrome), linear=True)
+            algebra.variables(len(self.syndrome))
+            algebra.variables(self._word_size - len(self.syndrome), linear=True)
         self._oldest_word = all_ones(self._word_size) << first_variable
         self._all_words = all_ones(MOST_WORDS_INSIDE * self._word_size) << first_variable
         self._idle_data = algebra.variables(design.options.serial_width)
+        # Each run, and whether it meets stalls.
+        self._runs: dict[tuple[int, ...], bool] = {(0,): stalls}
+        self._idle_marks = {}
+        if plan is None:
+            self._words = [word_of(design, algebra, design.code, variables)]
+        else:
+            self._words = plan.frames(algebra, variables, self._idle_data)
+            self._runs |= dict.fromkeys(plan.runs(), plan.covers_stalls)
+            for port, values in self._words[0].marks[0].items():
+                self._idle_marks[port] = algebra.variables(len(values))
         self._clock_level = algebra.variables(1)
-        self._machine = Machine(netlist, algebra)
+        self._machine = PlainMachine(design, netlist, algebra, decodes)
         self._stale = algebra.variables(len(netlist.flip_flops))
         self._clocks: dict[tuple[_Contents, _Traffic], _Clock] = {}
-        # How each state was first reached. The state after the reset has no entry.
+        # How each state was first reached. A state after the reset has no entry.
         self._parents: dict[_State, tuple[_State, _Traffic]] = {}
         # By the condition under which it shows.
         self.faults: dict[Value, _Fault] = {}
@@ -119,21 +153,22 @@ class Explorer:
         """Fills `faults`. Raises `Undecided`."""
         self._machine.apply(reset_inputs(self._design, True))
         self._machine.clock()
-        start = _State(_Contents(self._registers(self._all_words), 0, 0))
-        pending = deque([start])
+        registers = self._registers(self._all_words)
+        pending = deque(_State(_Contents(registers, run), may) for run, may in self._runs.items())
+        starts = set(pending)
         # Where each state leads while the sink is ready, an output is owed, and none comes.
         silent: dict[_Traffic, dict[_State, _State]] = {_BOTH: {}, _SINK_ALONE: {}}
         while pending and ONE not in self.faults:
             if len(self._parents) > MOST_STATES:
                 raise Undecided(f"it has more than {MOST_STATES} states")
             state = pending.popleft()
-            has_whole_word = state.contents.beats_in >= len(self.word.inputs)
+            has_whole_word = bool(state.contents.inside)
             for choice in self._choices(state):
                 traffic = _Traffic(choice.offers or state.input_waits, choice.takes)
                 following, out_valid = self._step(state, traffic)
                 if choice.takes and (choice.offers or has_whole_word) and not out_valid:
                     silent[choice][state] = following
-                if following != start and following not in self._parents:
+                if following not in starts and following not in self._parents:
                     self._parents[following] = (state, traffic)
                     pending.append(following)
         for traffic, successors in silent.items():
@@ -143,11 +178,11 @@ class Explorer:
 
     def _choices(self, state: _State) -> list[_Traffic]:
         """The traffic to try in this state."""
-        if self._stalls:
+        if state.may_stall:
             return [_BOTH, _SINK_ALONE, *_STALLS]
         if state.source_has_stopped:
             return [_SINK_ALONE]
-        is_between_words = state.contents.beats_in % len(self.word.inputs) == 0
+        is_between_words = state.contents.beats_in == 0
         if is_between_words and not state.input_waits:
             return [_BOTH, _SINK_ALONE]
         return [_BOTH]
@@ -167,40 +202,48 @@ class Explorer:
             self._note(ONE, _Fault("out_valid depends on out_ready", state, traffic))
         following = _State(
             contents,
+            state.may_stall,
             input_waits=traffic.offers and not in_ready,
             output_waits=out_valid and not traffic.takes,
-            source_has_stopped=not self._stalls and not traffic.offers,
+            source_has_stopped=not state.may_stall and not traffic.offers,
         )
         return following, out_valid
+
+    def _offer(self, contents: _Contents) -> tuple[list[Value], Ports]:
+        """The data and the marks of the next beat, with the oldest word's variables."""
+        word = self._words[contents.run[0]]
+        return word.inputs[contents.beats_in], word.marks[contents.beats_in] if word.marks else {}
 
     def _run_clock(self, state: _State, traffic: _Traffic) -> _Clock:
         """Runs the gates for one clock from this state, and checks the beat on the output."""
         machine = self._machine
-        registers, beats_in, beats_out = state.contents
-        place, beat = divmod(beats_in, len(self.word.inputs))
-        if place == MOST_WORDS_INSIDE:
+        registers, run, inside, beats_in, beats_out = state.contents
+        if len(inside) == MOST_WORDS_INSIDE:
             raise Undecided(f"it holds {MOST_WORDS_INSIDE} words at once")
-        data = self._idle_data
-        if traffic.offers:
-            data = [(self._moved(mask, place), 0) for mask, _ in self.word.inputs[beat]]
+        data, marks = self._offer(state.contents)
+        data = [(self._moved(mask, len(inside)), 0) for mask, _ in data]
+        if not traffic.offers:
+            data, marks = self._idle_data, self._idle_marks
         machine.state = dict(zip(machine.state, registers, strict=True))
-        machine.apply({**handshake(self._design, data, *traffic), "clk": self._clock_level})
+        ports = handshake(self._design, data, *traffic)
+        machine.apply({**ports, **marks, "clk": self._clock_level})
         machine.history.clear()
         in_ready = self._level("in_ready")
         out_valid = self._level("out_valid")
-        if out_valid:
-            self._check_beat(state, traffic)
+        is_last = out_valid and self._check_beat(state, traffic)
         machine.clock()
         if traffic.offers and in_ready:
             beats_in += 1
+        if beats_in == len(self._words[run[0]].inputs):
+            run, inside, beats_in = run[1:] or run, (*inside, run[0]), 0
         if traffic.takes and out_valid:
             beats_out += 1
-        if beats_out < len(self.word.outputs):
-            following = _Contents(self._registers(self._all_words), beats_in, beats_out)
-        else:
+        if traffic.takes and is_last:
             registers = self._moved_up(self._registers(self._all_words & ~self._oldest_word))
-            following = _Contents(registers, beats_in - len(self.word.inputs), 0)
-        return _Clock(in_ready, out_valid, following)
+            inside, beats_out = inside[1:], 0
+        else:
+            registers = self._registers(self._all_words)
+        return _Clock(in_ready, out_valid, _Contents(registers, run, inside, beats_in, beats_out))
 
     def _level(self, port: str) -> bool:
         """A one-bit output, which must be plainly 0 or 1. Raises `Undecided`."""
@@ -209,19 +252,28 @@ class Explorer:
             raise Undecided(f"{port} depends on the data, or on the state before the reset")
         return value == ONE
 
-    def _check_beat(self, state: _State, traffic: _Traffic) -> None:
-        """Notes when the beat that is on offer is not the next one of the oldest word."""
-        algebra, word = self._algebra, self.word
-        _, beats_in, beats_out = state.contents
-        if beats_in < len(word.inputs):
+    def _check_beat(self, state: _State, traffic: _Traffic) -> bool:
+        """Notes when the beat on offer is not the oldest word's next. Returns if it is its last."""
+        algebra, contents = self._algebra, state.contents
+        if not contents.inside:
             self._note(ONE, _Fault("out_valid is 1 although no output is due", state, traffic))
-            return
-        is_last = constant(beats_out == len(word.outputs) - 1)
-        for port, wanted in {"out_last": [is_last], **word.outputs[beats_out]}.items():
+            return False
+        word = self._words[contents.inside[0]]
+        if word.has_any_length:
+            is_last = self._level("out_last")
+            due = word.outputs[0] if is_last else {}
+            if contents.beats_out > self._design.code.n:
+                self._note(ONE, _Fault("out_last never comes", state, traffic))
+        else:
+            is_last = contents.beats_out == len(word.outputs) - 1
+            due = {"out_last": [constant(is_last)], **word.outputs[contents.beats_out]}
+        widening = [ZERO] * len(self._machine.read("out_widening"))
+        for port, wanted in {**due, "out_widening": widening}.items():
             is_wrong = algebra.differ(self._machine.read(port), wanted)
-            if port != "out_last":
+            if port in _DECODED:
                 is_wrong = algebra.both(word.promised, is_wrong)
             self._note(is_wrong, _Fault(f"{port} is wrong", state, traffic, port, wanted))
+        return is_last
 
     def _registers(self, live_variables: int) -> tuple[Value, ...]:
         """The machine's state, in which whatever depends on other variables is stale."""
@@ -262,7 +314,7 @@ class Explorer:
 
     def _replay(self, fault: _Fault, setting: int, random: Random) -> Machine:
         """Runs up to the fault on real bits: the words inside as set, and all else at random."""
-        algebra, word = self._algebra, self.word
+        algebra = self._algebra
 
         def constants(number: int, width: int) -> list[Value]:
             return [constant((number >> bit) & 1) for bit in range(width)]
@@ -271,28 +323,31 @@ class Explorer:
             return constants(random.getrandbits(width), width)
 
         path = self._path_to(fault)
-        # For each clock before the fault: whether a beat went in.
-        taken = [
-            traffic.offers and self._clocks[state.contents, traffic].in_ready
-            for state, traffic in path[:-1]
-        ]
-        words_gone = (sum(taken) - fault.state.contents.beats_in) // len(word.inputs)
+        # For each clock: how many whole words have entered before it.
+        entered = [0]
+        for state, traffic in path[:-1]:
+            in_ready, _, following = self._clocks[state.contents, traffic]
+            word_ends = traffic.offers and in_ready and following.beats_in == 0
+            entered.append(entered[-1] + word_ends)
+        words_gone = entered[-1] - len(fault.state.contents.inside)
         # A setting for each word that is sent, with its bits at the oldest word's variables.
         settings = [random.getrandbits(algebra.variable_count) for _ in range(words_gone)]
         settings += [setting >> (place * self._word_size) for place in range(MOST_WORDS_INSIDE)]
 
-        machine = Machine(self._machine.netlist, algebra)
+        machine = PlainMachine(self._design, self._machine.netlist, algebra, self._decodes)
         machine.state = dict(zip(machine.state, noise(len(machine.state)), strict=True))
         inputs = {name: noise(width) for name, width in machine.netlist.inputs.items()}
         machine.apply({**inputs, **reset_inputs(self._design, True)})
         width = self._design.options.serial_width
-        for clock, (_, traffic) in enumerate(path):
+        for (state, traffic), number in zip(path, entered, strict=True):
             machine.clock()
-            data = noise(width)
-            if traffic.offers:
-                number, beat = divmod(sum(taken[:clock]), len(word.inputs))
-                data = constants(evaluate(algebra, word.inputs[beat], settings[number]), width)
-            machine.apply({**handshake(self._design, data, *traffic), "clk": noise(1)})
+            data, marks = self._offer(state.contents)
+            if not traffic.offers:
+                marks = {port: noise(len(values)) for port, values in marks.items()}
+            if not traffic.offers or data == self._idle_data:
+                data = noise(width)
+            data = constants(evaluate(algebra, data, settings[number]), width)
+            machine.apply({**handshake(self._design, data, *traffic), **marks, "clk": noise(1)})
         return machine
 
     def explain(self, setting: int) -> Counterexample:
@@ -314,8 +369,9 @@ class Explorer:
 
 def _as_text(clocks: Sequence[dict[str, int]]) -> str:
     lines = []
-    for port in ("in_data", "in_valid", "out_ready"):
-        lines.append(f"{port} = " + " ".join(f"{inputs[port]:x}" for inputs in clocks))
+    for port in clocks[0]:
+        if port not in ("rst", "rst_n"):
+            lines.append(f"{port} = " + " ".join(f"{inputs[port]:x}" for inputs in clocks))
     return "; ".join(lines)
 
 
