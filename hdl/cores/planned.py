@@ -53,6 +53,10 @@ class Planned(wiring.Component):
     def _plan(self) -> Network:
         raise NotImplementedError
 
+    @property
+    def _has_several_words(self) -> bool:
+        return self.code.depth > 1
+
     def _wire_words(self, m: Module) -> None:
         raise NotImplementedError
 
@@ -79,7 +83,7 @@ class Planned(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        if self.code.depth > 1:
+        if self._has_several_words:
             self._wire_words(m)
             return m
         if platform is OUTLINE and is_combinational_plan(self):
@@ -99,7 +103,7 @@ class Planned(wiring.Component):
 
 def is_combinational_plan(core: Planned) -> bool:
     """Whether the core is its plan and nothing else, which `OUTLINE` leaves unwired."""
-    return not core.latency and core.code.depth == 1
+    return not core.latency and not core._has_several_words
 
 
 def plan_of(core: Planned) -> Network:

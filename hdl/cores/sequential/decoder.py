@@ -20,7 +20,7 @@ from blockcoder.hdl.cores.sequential.registers import (
     SOLVER,
 )
 from blockcoder.hdl.cores.sequential.search import Search
-from blockcoder.hdl.cores.sequential.solver import Solver
+from blockcoder.hdl.cores.sequential.solvers import solver_stage
 from blockcoder.hdl.cores.serial.beats import SerialComponent
 from blockcoder.hdl.cores.signals import unless_reset
 from blockcoder.hdl.cores.skid import Skid
@@ -125,7 +125,7 @@ class SequentialDecoder(SerialComponent):
         shape = self.shape
         target = self._target
         m.submodules[INTAKE] = intake = Intake(shape, target, gives_message=self._gives_message)
-        m.submodules[SOLVER] = solver = Solver(shape, target)
+        m.submodules[SOLVER] = solver = solver_stage(shape, target)
         m.submodules[SEARCH] = search = Search(shape, target)
         m.submodules[CORRECTOR] = corrector = Corrector(shape, target)
         wiring.connect(m, intake.o, solver.i)

@@ -1,48 +1,77 @@
-"""A multiplier of the solver, which gives the new value of one cell of delta."""
+"""The multipliers of the solver, each of which gives the new value of one cell of delta."""
 
 from typing import Any
 
-from amaranth.hdl import Module
+from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.networks import wire_network
-from blockcoder.hdl.cores.sequential.explanations import explain_multiplier
+from blockcoder.hdl.cores.planned import Planned
 from blockcoder.hdl.cores.sequential.registers import data_register
+from blockcoder.hdl.cores.sequential.solver_explanations import (
+    explain_digit_multiplier,
+    explain_multiplier,
+)
 from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.solver import plan_products, plan_reduction
+from blockcoder.hdl.planning.sequential.solver import plan_cell, plan_products, plan_reduction
 
 PORT_DOCS = {
     "delta": "The cell delta[i+1].",
     "theta": "The cell theta[i].",
+    "gamma_multiples": "gamma times 1, a, a^2 and so on, the first lowest.",
+    "discrepancy_multiples": "The discrepancy times 1, a, a^2 and so on, the first lowest.",
     "gamma_digit": "This clock's bits of gamma.",
     "discrepancy_digit": "This clock's bits of the discrepancy.",
-    "finishing": "The last digits came on the clock before this.",
+    "first_digit": "This clock's digits are the first of a new result.",
     "result": "The new value of delta[i].",
 }
 
 
-class Multiplier(wiring.Component):
+class Multiplier(Planned):
+    """delta · gamma + theta · discrepancy, within one clock."""
+
+    def __init__(self, shape: Shape, target: Target) -> None:
+        self._bits = bits = shape.m
+        self.explanation = explain_multiplier()
+        members = {
+            "delta": In(bits),
+            "theta": In(bits),
+            "gamma_multiples": In(bits * bits),
+            "discrepancy_multiples": In(bits * bits),
+            "result": Out(bits),
+        }
+        super().__init__(members, PORT_DOCS, target.name, pipeline=0)
+
+    @property
+    def _has_several_words(self) -> bool:
+        return False
+
+    def _plan(self) -> Network:
+        return plan_cell(self._bits, self._target)
+
+
+class DigitMultiplier(wiring.Component):
     """delta · gamma + theta · discrepancy, where gamma and the discrepancy come a digit a clock.
 
-    `result` is there two clocks after their last digit, and stays until the next result.
+    `result` is there for the one clock after their last digit.
     """
 
     def __init__(self, shape: Shape, target: Target) -> None:
         self._shape = shape
         self._target = target
-        self.explanation = explain_multiplier(shape.digit_bits, shape.folding.digits)
+        self.explanation = explain_digit_multiplier(shape.digit_bits, shape.folding.digits)
         members = {
             "delta": In(shape.m),
             "theta": In(shape.m),
             "gamma_digit": In(shape.digit_bits),
             "discrepancy_digit": In(shape.digit_bits),
+            "first_digit": In(1),
             "result": Out(shape.m),
         }
-        if shape.folding.digits > 1:
-            members["finishing"] = In(1)
         super().__init__(members)
         for name in members:
             getattr(self, name).attrs["doc"] = PORT_DOCS[name]
@@ -63,19 +92,8 @@ class Multiplier(wiring.Component):
 
         doc = "The result for the digits before the one in held_products."
         partial_sum = data_register(field.m, "partial_sum", doc)
-        doc = "The result for all digits up to the one in held_products, as a field element."
-        total = documented(field.m, "total", doc)
         plan = plan_reduction(field, digit_bits, self._target)
-        ports = {"products": held_products, "partial_sum": partial_sum, "total": total}
+        ports = {"products": held_products, "partial_sum": partial_sum, "total": self.result}
         wire_network(m, plan, ports)
-
-        held_result = data_register(field.m, "held_result", "The last result that was finished.")
-        m.d.comb += self.result.eq(held_result)
-        if self._shape.folding.digits == 1:
-            m.d.sync += held_result.eq(total)
-            return m
-        with m.If(self.finishing):
-            m.d.sync += [held_result.eq(total), partial_sum.eq(0)]
-        with m.Else():
-            m.d.sync += partial_sum.eq(total)
+        m.d.sync += partial_sum.eq(Mux(self.first_digit, 0, self.result))
         return m

@@ -22,13 +22,13 @@ MEANINGS = {
 }
 
 
-def _extra_check_field(shape: Shape) -> dict[str, int]:
+def passed_fields(shape: Shape) -> dict[str, int]:
     return {"extra_checks": len(shape.extra_checks)} if shape.extra_checks else {}
 
 
 def word_fields(shape: Shape) -> dict[str, int]:
     """The width of each field by which the corrector judges a whole word."""
-    return {"degree": shape.count_width, "degree_too_high": 1, **_extra_check_field(shape)}
+    return {"degree": shape.count_width, "degree_too_high": 1, **passed_fields(shape)}
 
 
 def side_fields(shape: Shape) -> dict[str, int]:
@@ -39,7 +39,7 @@ def side_fields(shape: Shape) -> dict[str, int]:
 def syndromes_layout(shape: Shape) -> data.StructLayout:
     """From the intake to the solver, once for each word."""
     syndromes = data.ArrayLayout(shape.m, shape.rounds)
-    return data.StructLayout({"syndromes": syndromes, **_extra_check_field(shape)})
+    return data.StructLayout({"syndromes": syndromes, **passed_fields(shape)})
 
 
 def solution_layout(shape: Shape) -> data.StructLayout:

@@ -8,10 +8,12 @@ from blockcoder.hdl.planning.division import division_of
 from blockcoder.hdl.planning.sequential.extras import extra_checks
 from blockcoder.hdl.planning.sequential.speed import (
     HANDOVER_CLOCKS,
+    MOST_SOLVERS,
     Folding,
     Speed,
+    foldings,
     full_search_stages,
-    solver_sizes,
+    solver_size,
 )
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
@@ -117,6 +119,20 @@ class Shape:
         return self.rounds + self.code.t + 1
 
     @property
+    def locator_cells(self) -> list[int]:
+        """The cells of delta that end as the locator's coefficients, lowest first."""
+        t = self.code.t
+        if not self.is_binary:
+            return list(range(t, 2 * t + 1))
+        first_odd = self.rounds + 1
+        return [power // 2 if power % 2 == 0 else first_odd + power // 2 for power in range(t + 1)]
+
+    @property
+    def evaluator_cells(self) -> list[int]:
+        """The cells of delta that end as the evaluator's coefficients, lowest first."""
+        return [] if self.is_binary else list(range(self.code.t))
+
+    @property
     def count_width(self) -> int:
         """The bits of a number of errors."""
         return max(self.code.t.bit_length(), 1)
@@ -154,10 +170,17 @@ class Shape:
 
     def _trials(self, search_stages: int) -> list[Self]:
         """The ways to build it that have the best rate, smallest first."""
-        shapes = [
-            replace(self, trial=Speed(folding, solvers, search_stages))
-            for _, folding, solvers in sorted(solver_sizes(self.cells, self.m))
+        speeds = [
+            Speed(folding, solvers, search_stages)
+            for folding in foldings(self.cells, max(self.locator_cells) + 1, self.m)
+            for solvers in range(1, MOST_SOLVERS + 1)
         ]
+
+        def size_and_clocks(speed: Speed) -> tuple[float, int]:
+            size = speed.solvers * solver_size(speed.folding, self.cells, self.m)
+            return size, speed.folding.clocks_a_round
+
+        shapes = [replace(self, trial=speed) for speed in sorted(speeds, key=size_and_clocks)]
         best_period = min(shape.period for shape in shapes)
         return [shape for shape in shapes if shape.period == best_period]
 
@@ -186,6 +209,11 @@ class Shape:
     def solving_clocks(self) -> int:
         """The clocks between that on which a word is taken and that on which it is solved."""
         return self.rounds * self.folding.clocks_a_round
+
+    @property
+    def solver_latency(self) -> int:
+        """Clocks from when the solvers take a word until they offer its solution."""
+        return self.solving_clocks + 1
 
     @property
     def solver_interval(self) -> int:

@@ -9,6 +9,10 @@ from blockcoder.support.numbers import ceil_div
 LEVELS_A_STAGE = 3
 # A solver spends a clock on taking a word, and one on handing its solution on.
 HANDOVER_CLOCKS = 2
+# A word that needs more solvers than this is so short that the line rate is not worth their size.
+MOST_SOLVERS = 8
+# A digit of one bit saves next to nothing, and doubles the latency.
+FEWEST_DIGIT_BITS = 2
 
 
 class Folding(NamedTuple):
@@ -28,17 +32,8 @@ class Folding(NamedTuple):
         return self.multipliers * self.rows
 
     @property
-    def delay(self) -> int:
-        """How many shifts after a row has left its result comes back."""
-        return 3 if self.digits == 1 else 2
-
-    @property
-    def shifts_a_round(self) -> int:
-        return self.rows + self.delay
-
-    @property
     def clocks_a_round(self) -> int:
-        return self.shifts_a_round * self.digits
+        return self.rows * self.digits
 
 
 class Speed(NamedTuple):
@@ -52,12 +47,26 @@ class Speed(NamedTuple):
     search_stages: int
 
 
-def solver_sizes(cells: int, m: int) -> Iterator[tuple[int, Folding, int]]:
-    """Each folding and number of solvers, after an estimate of their size."""
-    for digits in sorted({ceil_div(m, digit_bits) for digit_bits in range(1, m + 1)}):
-        for multipliers in range(1, cells + 1):
-            size = multipliers * (4 * ceil_div(m, digits) + 5)
-            yield size, Folding(multipliers, ceil_div(cells, multipliers), digits), 1
+def foldings(cells: int, solution_cells: int, m: int) -> Iterator[Folding]:
+    """Those of a solver with so many cells, of which the lowest `solution_cells` are read."""
+    for multipliers in sorted({ceil_div(cells, rows) for rows in range(1, cells + 1)}):
+        rows = ceil_div(cells, multipliers)
+        yield Folding(multipliers, rows, 1)
+        # With digits the top row comes a clock late. So it must lie above the solution, and above
+        # the two rows that the multipliers read.
+        rows = max(rows, ceil_div(solution_cells, multipliers) + 1, 3)
+        for digits in sorted({ceil_div(m, bits) for bits in range(FEWEST_DIGIT_BITS, m)}):
+            yield Folding(multipliers, rows, digits)
+
+
+def solver_size(folding: Folding, loaded_cells: int, m: int) -> float:
+    """An estimate of one solver's 4-input LUTs, for each bit of an element."""
+    # A bit of a digit goes into two products, which have four inputs. A LUT takes away three.
+    products = ceil_div(m, folding.digits) * 4 / 3
+    choice_of_theta = 2
+    reduction = 1.5 if folding.digits > 1 else 0
+    factors = 2
+    return folding.multipliers * (products + choice_of_theta + reduction) + factors + loaded_cells
 
 
 def full_search_stages(t: int, m: int, lanes: int, *, is_binary: bool) -> int:

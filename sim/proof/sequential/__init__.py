@@ -13,7 +13,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.sim.earlier_sequential import shape_of
 from blockcoder.sim.proof.claims import FAILED, NOT_PROVED, PROVED, Finding, no_answer
 from blockcoder.sim.proof.exhaustion import OutOfTime
@@ -23,6 +22,7 @@ from blockcoder.sim.proof.proof import Proof
 from blockcoder.sim.proof.sequential import (
     corrector_steps,
     counter_steps,
+    earlier_solver_steps,
     intake_steps,
     search_steps,
     solver_steps,
@@ -44,14 +44,16 @@ EVERY_WORD = "every word is decoded or flagged as the code says"
 ONE_WORD = "any one word after a reset is decoded or flagged as the code says"
 
 
-def _arithmetic(shape: Shape) -> Properties:
+def _arithmetic(decoder: Decoder) -> Properties:
     """The steps whose registers every release has had."""
+    shape = decoder.shape
     if shape.code.t == 0:
         return {"a beat is added to the remainder": intake_steps.remainder_steps}
+    solver = earlier_solver_steps if decoder.has_earlier_names else solver_steps
     steps = {
         "a beat is added to each power sum": intake_steps.syndrome_steps,
-        "the key equation starts from all the power sums": solver_steps.start_steps,
-        "each round is one of Berlekamp and Massey's algorithm": solver_steps.round_steps,
+        "the key equation starts from all the power sums": solver.start_steps,
+        "each round is one of Berlekamp and Massey's algorithm": solver.round_steps,
         "the search starts from the solution, and steps on by one beat": search_steps.term_steps,
         "the search finds errors only at the locator's roots": search_steps.root_steps,
     }
@@ -129,7 +131,7 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
     decoder = Decoder(design, module)
     prover = _Prover(decoder, module.name, seconds)
     try:
-        prover.decide(_arithmetic(decoder.shape), ANY_VALUES)
+        prover.decide(_arithmetic(decoder), ANY_VALUES)
         if not decoder.has_earlier_names:
             prover.decide(_bookkeeping(decoder), ANY_VALUES)
             prover.induct()

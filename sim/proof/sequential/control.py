@@ -15,12 +15,12 @@ from blockcoder.sim.proof.sequential.decoder import Decoder, Register
 from blockcoder.sim.proof.sequential.intake_steps import codeword_remainder
 from blockcoder.sim.proof.sequential.output_rules import offer_rule, skid_rule, verdict
 from blockcoder.sim.proof.sequential.rule import INPUT, RESET, SEARCH, Rule, Stage
+from blockcoder.sim.proof.sequential.solver_rules import solver_rule
 from blockcoder.sim.proof.sequential.stage_rules import (
     buffer_rule,
     input_rule,
     intake_rule,
     search_rule,
-    solver_rule,
 )
 from blockcoder.sim.proof.sequential.state import with_only
 
@@ -85,9 +85,11 @@ def _control_registers(decoder: Decoder) -> list[Register]:
         registers += [decoder.output_register(field), spare_name(field)]
     if decoder.shape.code.t == 0:
         return [*registers, decoder.detector.message_valid, decoder.detector.word_ends]
-    intake, solver, corrector = decoder.intake, decoder.solver, decoder.corrector
+    intake, corrector = decoder.intake, decoder.corrector
     registers += [intake.beat_entered, intake.last_beat_entered, intake.word_complete]
-    registers += [solver.idle, solver.busy, solver.solved, decoder.search.running]
+    for solver in decoder.solvers:
+        registers += [solver.idle, solver.busy, solver.solved]
+    registers.append(decoder.search.running)
     registers += [corrector.beat_valid, corrector.message_valid, corrector.word_ends]
     registers += [stage["valid"] for stage in decoder.search.stages]
     for stage in (*decoder.search.stages, corrector.beat):

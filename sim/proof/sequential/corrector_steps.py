@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from blockcoder.hdl.cores.sequential.payloads import passed_fields
 from blockcoder.sim.proof.induction.bits import NO, Word, below, flipped, number, pick, total
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
@@ -30,8 +31,7 @@ def correction_steps(decoder: Decoder) -> Iterator[Equation]:
 def _word_fields(step: Step) -> dict[str, Word]:
     """What the solver must tell of a word, besides its polynomials."""
     shape = step.decoder.shape
-    solver = step.decoder.solver
-    slack = step.word(solver.slack)
+    slack = step.solution_slack()
     # Inverting the slack gives −slack − 1.
     rounds_minus_slack = total(number(shape.rounds + 1), [~bit for bit in slack])[: len(slack)]
     degree = rounds_minus_slack if shape.is_binary else rounds_minus_slack[1:]
@@ -39,9 +39,7 @@ def _word_fields(step: Step) -> dict[str, Word]:
         "degree": degree[: shape.count_width],
         "degree_too_high": [below(number(shape.code.t), degree)],
     }
-    if shape.extra_checks:
-        fields["extra_checks"] = step.word(solver.extra_checks)
-    return fields
+    return fields | {name: step.passed(name) for name in passed_fields(shape)}
 
 
 def degree_steps(decoder: Decoder) -> Iterator[Equation]:

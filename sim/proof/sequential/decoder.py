@@ -24,9 +24,11 @@ from blockcoder.hdl.cores.sequential.registers import (
     Count,
 )
 from blockcoder.hdl.cores.sequential.search import SearchRegisters
-from blockcoder.hdl.cores.sequential.solver import SolverRegisters
+from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
+from blockcoder.hdl.cores.sequential.solvers import TurnRegisters
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.sim.earlier_sequential import shape_of
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.earlier_sequential import shape_of, shifts_a_round
 from blockcoder.sim.proof.gates import Net, Unreadable
 from blockcoder.sim.proof.netlist import Netlist
 
@@ -50,6 +52,17 @@ _EARLIER_NAMES = {
 def has_earlier_names(design: Design, module: ModuleInfo) -> bool:
     """Whether an earlier release wrote the file. Its stages had no output stream named `o`."""
     return b"o_payload" not in design.source(module).read_bytes()
+
+
+class _EarlierSolverRegisters(SolverRegisters):
+    """Release 2 had more shifts in a round, and kept no multiples of gamma or the discrepancy."""
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.shift = self.shift._replace(length=shifts_a_round(shape.folding))
+        factor_bits = shape.digit_bits * shape.folding.digits
+        self.gamma = Signal(factor_bits, name=self.gamma.name)
+        self.discrepancy = Signal(factor_bits, name=self.discrepancy.name)
 
 
 class Flag(NamedTuple):
@@ -93,7 +106,7 @@ class Decoder:
             self.detector = self._add(DETECTOR, DetectorRegisters(shape))
             return
         self.intake = self._add(INTAKE, IntakeRegisters(shape))
-        self.solver = self._add(SOLVER, SolverRegisters(shape))
+        self._add_solvers()
         self.search = self._add(SEARCH, SearchRegisters(shape))
         self.corrector = self._add(CORRECTOR, CorrectorRegisters(shape))
         if self.gives_message:
@@ -107,13 +120,23 @@ class Decoder:
             )
         vectors = {
             "intake_power_sums": self.intake.syndromes,
-            "solver_delta": self.solver.delta,
-            "solver_theta": self.solver.theta,
+            "solver_delta": self.solvers[0].delta,
+            "solver_theta": self.solvers[0].theta,
             "search_terms": self.search.terms,
         }
         for name, elements in vectors.items():
             for index, element in enumerate(elements):
                 self._earlier_vectors[id(element)] = (name, index)
+
+    def _add_solvers(self) -> None:
+        shape = self.shape
+        self.turns: TurnRegisters | None = None
+        instances = [SOLVER]
+        if shape.solvers > 1:
+            self.turns = self._add(SOLVER, TurnRegisters(shape))
+            instances = [f"{SOLVER}_{SOLVER}{number}" for number in range(shape.solvers)]
+        kind = _EarlierSolverRegisters if self.has_earlier_names else SolverRegisters
+        self.solvers: list[SolverRegisters] = [self._add(name, kind(shape)) for name in instances]
 
     def _add(self, instance: str, registers: Any) -> Any:
         for register in _registers_in(vars(registers)):
@@ -178,8 +201,11 @@ class Decoder:
         """The places of a counter at which its stage may do something else than at the others."""
         shape = self.shape
         places = {0, count.length - 1}
-        if shape.code.t and count is self.solver.shift:
-            places |= {1, shape.folding.rows - 1}
+        if shape.code.t and any(count is solver.shift for solver in self.solvers):
+            rows = shape.folding.rows
+            places |= {1, rows - 1} if self.has_earlier_names else {rows - 2}
+        if shape.code.t and self.turns and count in (self.turns.taker, self.turns.giver):
+            places |= set(range(count.length))
         if count.length == shape.beats:
             body_bits = shape.code.n - shape.tail_bits if shape.code.t else shape.code.n
             for beat in (shape.message_beats - 1, body_bits // shape.width):

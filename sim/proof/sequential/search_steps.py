@@ -45,13 +45,13 @@ def term_steps(decoder: Decoder) -> Iterator[Equation]:
     search = decoder.search
     step = Step(decoder)
     running = step.bit(search.running)
-    loads = ~running & step.bit(decoder.solver.solved)
+    loads = ~running & step.solver_offers
     for register, power, cell in zip(
         search.terms, _powers(shape), _coefficient_cells(shape), strict=True
     ):
         term = step.word(register)
         stepped = scaled(shape.zeros.field, term, shape.zeros.power(power * shape.lanes))
-        moved = pick(running, stepped, pick(loads, step.word(decoder.solver.delta[cell]), term))
+        moved = pick(running, stepped, pick(loads, step.solution_cell(cell), term))
         yield step.becomes(register, pick(step.advancing, moved, term))
 
 

@@ -1,21 +1,28 @@
-"""What the solver must do: Sarwate and Shanbhag's form of the Berlekamp-Massey algorithm."""
+"""What each solver must do: start from a word's syndromes, and then do the algorithm's rounds.
 
-from collections.abc import Iterator, Sequence
+Between two rounds, some registers must agree with delta: the discrepancy, the copy of the cell
+above the lowest row, and before the first round the lowest row of theta. Each step here ends with
+that, and so the next may start with it.
+"""
+
+from collections.abc import Iterator
 
 from amaranth.hdl import Signal
 
+from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.model.algebra.gf2 import parity
-from blockcoder.sim.proof.induction.bits import NO, YES, Word, flipped, pick, some, total
+from blockcoder.hdl.planning.sequential.solver import factor_masks
+from blockcoder.model.algebra.gf2 import row_masks
+from blockcoder.sim.proof.induction.bits import NO, YES, Word, number, pick
+from blockcoder.sim.proof.sequential import berlekamp_massey as algorithm
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
-from blockcoder.sim.proof.sequential.field import product, squared
+from blockcoder.sim.proof.sequential.field import mapped
 from blockcoder.sim.proof.sequential.state import constant
 
 
-def _at_rest(decoder: Decoder, state: Signal) -> Step:
+def at_rest(decoder: Decoder, solver: SolverRegisters, state: Signal) -> Step:
     """A clock with the solver in this one of its three states, and not within a round."""
-    solver = decoder.solver
     step = Step(decoder)
     for register in (solver.idle, solver.busy, solver.solved):
         step.set(register, [YES if register is state else NO])
@@ -24,109 +31,124 @@ def _at_rest(decoder: Decoder, state: Signal) -> Step:
     return step
 
 
-def _waiting_registers(decoder: Decoder) -> list[Signal]:
-    """Those that only wait in the solver until the search takes them."""
-    if decoder.shape.extra_checks and not decoder.has_earlier_names:
-        return [decoder.solver.extra_checks]
-    return []
+def _as_factor(shape: Shape, element: Word) -> Word:
+    """What the register of gamma or the discrepancy holds for an element.
+
+    That is the generator's own choice. If it were a wrong one, the products would be wrong.
+    """
+    masks = factor_masks(shape)
+    return mapped(element, row_masks(masks, shape.m), len(masks))
 
 
-def _offset_syndrome(shape: Shape, j: int) -> int:
-    """Sj of the code's offset, straight from the definition."""
-    zeros = shape.zeros
-    body = int(shape.code.offset[: shape.code.n - shape.tail_bits], 2)
-    syndrome = 0
-    for from_end, element in enumerate(zeros.elements(body)):
-        place = zeros.length - 1 - from_end
-        syndrome ^= zeros.field.mul(element, zeros.power(j * (shape.centre - place)))
-    return syndrome
+def _copies_theta(shape: Shape) -> bool:
+    """Whether theta is copied from delta during the first round, and not loaded before it."""
+    return not shape.is_binary and shape.folding.rows > 1
 
 
-def _first_cells(shape: Shape, syndromes: Sequence[Word], one_at: int) -> list[Word]:
-    cells = [*syndromes, *[constant(0, shape.m)] * (shape.folding.cells - len(syndromes))]
-    cells[one_at] = constant(1, shape.m)
-    return cells
+def _has_marks(shape: Shape) -> bool:
+    return shape.is_binary and shape.rounds > 1
+
+
+def _delta(step: Step, solver: SolverRegisters) -> list[Word]:
+    """delta at the start of a round. With digits, its top row is in its registers a clock later."""
+    folding = step.decoder.shape.folding
+    late_cells = folding.multipliers if folding.digits > 1 else 0
+    in_time = folding.cells - late_cells
+    return [*map(step.word, solver.delta[:in_time]), *map(step.next_word, solver.delta[in_time:])]
+
+
+def _copies_of_delta(
+    shape: Shape, solver: SolverRegisters, delta: list[Word]
+) -> Iterator[tuple[Signal, Word]]:
+    yield solver.discrepancy, _as_factor(shape, delta[0])
+    if shape.folding.rows > 1:
+        yield solver.above_row, delta[shape.folding.multipliers]
+
+
+def _ends_with_delta(
+    first: Step, last: Step, solver: SolverRegisters, wanted: list[Word], when: str
+) -> Iterator[Equation]:
+    """That the clocks from `first` to `last` leave this delta, and its copies."""
+    decoder = first.decoder
+    after = Step(decoder, earlier=last)
+    after.set(solver.idle, [NO])
+    for register, got, cell in zip(solver.delta, _delta(after, solver), wanted, strict=True):
+        yield Equation(first, f"{when}, {decoder.name(register)}", got, cell)
+    for register, word in _copies_of_delta(decoder.shape, solver, wanted):
+        yield Equation(first, f"{when}, {decoder.name(register)}", after.word(register), word)
 
 
 def start_steps(decoder: Decoder) -> Iterator[Equation]:
+    """An idle solver loads what it is offered, so the last that it loads is the word it takes."""
     shape = decoder.shape
-    solver = decoder.solver
-    step = _at_rest(decoder, solver.idle)
-    step.set(decoder.intake.word_complete, [YES])
-    syndromes = {}
-    for j, register in zip(shape.exponents, decoder.intake.syndromes, strict=True):
-        syndromes[j] = flipped(step.word(register), constant(_offset_syndrome(shape, j), shape.m))
-
-    if shape.is_binary:
-        delta = _first_cells(shape, list(syndromes.values()), one_at=shape.rounds)
-        even_exponents = range(2, 2 * shape.rounds, 2)
-        for j in even_exponents:
-            syndromes[j] = squared(shape.zeros.field, syndromes[j // 2])
-        theta = _first_cells(shape, [syndromes[j] for j in even_exponents], 2 * shape.rounds)
-        yield step.becomes(solver.marks, constant(1 << shape.rounds, shape.folding.cells))
-    else:
-        delta = theta = _first_cells(shape, list(syndromes.values()), shape.rounds + shape.code.t)
-    for register, wanted in zip([*solver.delta, *solver.theta], [*delta, *theta], strict=True):
-        yield step.becomes(register, wanted)
-    yield step.becomes(solver.gamma, [YES])
-    yield step.becomes(solver.slack, [NO])
-    yield step.becomes(solver.grows, [NO])
-
-    for register in _waiting_registers(decoder):
-        offset = int(shape.code.offset, 2)
-        of_offset = [YES if parity(row & offset) else NO for row in shape.extra_checks]
-        yield step.becomes(register, flipped(step.word(decoder.intake_extra.sums), of_offset))
+    for solver in decoder.solvers:
+        step = at_rest(decoder, solver, solver.idle)
+        step.fix_place(solver.round, 0)
+        delta, theta = algorithm.first_cells(shape, step.syndromes_given())
+        yield from _ends_with_delta(step, step, solver, delta, "at the start")
+        if _copies_theta(shape):
+            theta = theta[: shape.folding.multipliers]
+        for register, wanted in zip(solver.theta, theta, strict=False):
+            yield step.becomes(register, wanted)
+        if _has_marks(shape):
+            yield step.becomes(solver.marks, number(1 << (shape.rounds - 2)))
+        yield step.becomes(solver.gamma, _as_factor(shape, constant(1, shape.m)))
+        yield step.becomes(solver.slack, [NO])
+        for name, register in solver.passed.items():
+            yield step.becomes(register, step.passed_given(name))
 
 
 def round_steps(decoder: Decoder) -> Iterator[Equation]:
     """One whole round, from any values in the cells, and then the wait for the search."""
     shape = decoder.shape
-    solver = decoder.solver
-    first = _at_rest(decoder, solver.busy)
-    # gamma and the discrepancy may have spare bits at the top. A round keeps those at 0, but the
-    # discrepancy is not loaded before the first round, in which `grows` starts as 0.
-    spare_bits = len(solver.gamma) - shape.m
-    grew = first.bit(solver.grows)
-    first.set(solver.gamma, [*first.free(shape.m), *[NO] * spare_bits])
-    junk = [bit & ~grew for bit in first.free(spare_bits)]
-    first.set(solver.discrepancy, [*first.free(shape.m), *junk])
+    for solver in decoder.solvers:
+        if _copies_theta(shape):
+            yield from _round(decoder, solver, is_copying=True)
+        yield from _round(decoder, solver, is_copying=False)
+        waiting = at_rest(decoder, solver, solver.solved)
+        solution = solver.delta[: max(shape.locator_cells) + 1]
+        for register in [*solution, solver.slack, *solver.passed.values()]:
+            yield waiting.becomes(register, waiting.word(register))
+
+
+def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> Iterator[Equation]:
+    shape = decoder.shape
+    first = at_rest(decoder, solver, solver.busy)
+    if is_copying:
+        first.set_place(solver.round, number(0))
+    elif _copies_theta(shape):
+        (is_last,) = first.free(1)
+        first.set_place(solver.round, pick(is_last, number(shape.rounds - 1), number(1)))
+    gamma = first.free(shape.m)
+    first.set(solver.gamma, _as_factor(shape, gamma))
+    row = shape.folding.multipliers
+    lowest_cells = [first.word(register) for register in solver.delta[: row + 1]]
+    for register, word in _copies_of_delta(shape, solver, lowest_cells):
+        first.set(register, word)
+    if is_copying:
+        for register, word in zip(solver.theta[:row], lowest_cells, strict=False):
+            first.set(register, word)
+    delta = _delta(first, solver)
+    theta = delta if is_copying else [first.word(register) for register in solver.theta]
     last = first
     for _ in range(shape.folding.clocks_a_round - 1):
         last = Step(decoder, earlier=last)
 
     def ends_as(register: Signal, wanted: Word) -> Equation:
         what = f"after a round, {decoder.name(register)}"
-        return Equation(first, what, last.next_word(register), wanted)
+        return Equation(first, what, last.next_word(register), wanted, by_sat)
 
-    # The register gamma takes its new value a round late.
-    gamma = pick(grew, first.word(solver.discrepancy), first.word(solver.gamma))[: shape.m]
-    discrepancy = first.word(solver.delta[0])
     slack = first.word(solver.slack)
-    yield ends_as(solver.gamma, gamma)
-    yield ends_as(solver.discrepancy, discrepancy)
-    yield ends_as(solver.grows, [some(discrepancy) & ~slack[-1]])._replace(method=by_sat)
-
-    # That was just shown, so the rest may speak of the netlist's own `grows`.
-    (grows,) = last.next_word(solver.grows)
-    minus_one_minus_slack = [~bit for bit in slack]
-    if_grown = total(minus_one_minus_slack, [YES]) if shape.is_binary else minus_one_minus_slack
-    new_slack = pick(grows, if_grown, total(slack, [YES]))[: len(slack)]
-    yield ends_as(solver.slack, new_slack)._replace(method=by_sat)
-
-    field = shape.zeros.field
-    delta_above = [*map(first.word, solver.delta[1:]), constant(0, shape.m)]
-    theta = [first.word(register) for register in solver.theta]
-    if shape.is_binary:
-        marks_above = [*first.word(solver.marks)[1:], NO]
-        yield ends_as(solver.marks, marks_above)
-        theta = [pick(mark, [], cell) for mark, cell in zip(marks_above, theta, strict=True)]
-    for i in range(shape.folding.cells):
-        yield ends_as(solver.theta[i], pick(grows, delta_above[i], theta[i]))
-        scaled_delta = product(field, delta_above[i], gamma)
-        yield ends_as(solver.delta[i], flipped(scaled_delta, product(field, discrepancy, theta[i])))
-
-    waiting = _at_rest(decoder, solver.solved)
-    for register in _waiting_registers(decoder):
+    grows = algorithm.grows(delta[0], slack)
+    yield ends_as(solver.slack, algorithm.next_slack(shape, slack, grows))
+    yield ends_as(solver.gamma, _as_factor(shape, pick(grows, delta[0], gamma)))
+    marks = [NO] * len(delta)
+    if _has_marks(shape):
+        marks = first.word(solver.marks)
+        yield ends_as(solver.marks, marks[1:])
+    for i, above in enumerate(algorithm.moved_down(shape, delta)):
+        yield ends_as(solver.theta[i], pick(marks[i], [], pick(grows, above, theta[i])))
+    wanted = algorithm.next_delta(shape, delta, theta, gamma)
+    yield from _ends_with_delta(first, last, solver, wanted, "after a round")
+    for register in solver.passed.values():
         yield ends_as(register, first.word(register))
-    for register in [*solver.delta, solver.slack, *_waiting_registers(decoder)]:
-        yield waiting.becomes(register, waiting.word(register))

@@ -19,13 +19,13 @@ from blockcoder.sim.proof.sequential.rule import (
     INPUT,
     INTAKE,
     SEARCH,
-    SOLVER,
     Rule,
     Stage,
     at_most,
     counted,
     only_if,
 )
+from blockcoder.sim.proof.sequential.solver_rules import words_in_solver
 
 
 def intake_rule(rule: Rule) -> None:
@@ -54,20 +54,6 @@ def intake_rule(rule: Rule) -> None:
         rule.invariant(INTAKE, same(extra_place, only_if(~complete, summed)))
 
 
-def solver_rule(rule: Rule) -> None:
-    solver = rule.decoder.solver
-    idle, busy, solved = map(rule.bit, (solver.idle, solver.busy, solver.solved))
-    done = rule.round_ends & rule.is_at_last(solver.round)
-    taken = solved & rule.advancing & ~rule.bit(rule.decoder.search.running)
-    rule.becomes(SOLVER, solver.idle, taken | (idle & ~rule.handing_over))
-    rule.becomes(SOLVER, solver.busy, rule.handing_over | (busy & ~done))
-    rule.becomes(SOLVER, solver.solved, done | (solved & ~taken))
-    progress = [
-        bit for own in (solver.digit, solver.shift, solver.round) for bit in rule.place(own)
-    ]
-    rule.invariant(SOLVER, same(count([idle, busy, solved]), [YES]), some(progress).implies(busy))
-
-
 def search_rule(rule: Rule) -> list[Stage]:
     """Returns the search's own stage, those of its pipeline, and the corrector's first."""
     search = rule.decoder.search
@@ -76,7 +62,7 @@ def search_rule(rule: Rule) -> list[Stage]:
     message_beats = rule.shape.message_beats
     running = rule.bit(search.running)
     goes_on = running & ~rule.is_at_last(search.place)
-    starts = ~running & rule.bit(rule.decoder.solver.solved)
+    starts = ~running & rule.solver_offers
     rule.advances_to(SEARCH, search.running, goes_on | starts)
 
     stages = [Stage(running, rule.place(search.place))]
@@ -131,12 +117,12 @@ def buffer_rule(rule: Rule, unread_stages: list[Stage]) -> Bit:
 
     # What is stored or on its way is just what the stages have yet to read.
     is_whole = rule.bit(intake.last_beat_entered) | rule.bit(intake.word_complete)
-    is_solving = ~rule.bit(decoder.solver.idle)
+    solving = words_in_solver(rule)
     searching, *piped = unread_stages
     piped_beats = [stage.valid & below(stage.place, whole_message) for stage in piped]
     unread = total(
         pick(is_whole, whole_message, at_most(message_beats, place)),
-        only_if(is_solving, whole_message),
+        *(only_if(holds, whole_message) for holds in solving),
         only_if(searching.valid, whole_message),
         count(piped_beats),
     )
@@ -152,7 +138,7 @@ def buffer_rule(rule: Rule, unread_stages: list[Stage]) -> Bit:
     )
     has_room = below(level, full)
     # Were the buffer full of one unfinished word, nothing would ever leave it.
-    is_at_work = is_whole | is_solving | some(stage.valid for stage in unread_stages)
+    is_at_work = is_whole | some(solving) | some(stage.valid for stage in unread_stages)
     rule.promise(INPUT, has_room | is_at_work)
     return has_room
 

@@ -1,13 +1,26 @@
 """A decoder on one clock, with symbols in its registers."""
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from blockcoder.hdl.cores.sequential.registers import Count
+from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.cores.skid import SPARE_FULL
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.algebra.gf2 import parity
 from blockcoder.sim.proof.algebra import Algebra, Value
-from blockcoder.sim.proof.gates import Net
-from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, below, number, same
+from blockcoder.sim.proof.gates import Net, Unreadable
+from blockcoder.sim.proof.induction.bits import (
+    NO,
+    YES,
+    Bit,
+    Word,
+    below,
+    flipped,
+    number,
+    pick,
+    same,
+)
 from blockcoder.sim.proof.machine import Machine
 from blockcoder.sim.proof.netlist import Netlist
 from blockcoder.sim.proof.sequential.decoder import Decoder, Register
@@ -67,6 +80,17 @@ class LazyMachine(Machine):
 def constant(value: int, width: int) -> Word:
     """The low `width` bits of a number."""
     return [YES if (value >> bit) & 1 else NO for bit in range(width)]
+
+
+def _offset_syndrome(shape: Shape, j: int) -> int:
+    """Sj of the code's offset, straight from the definition."""
+    zeros = shape.zeros
+    body = int(shape.code.offset[: shape.code.n - shape.tail_bits], 2)
+    syndrome = 0
+    for from_end, element in enumerate(zeros.elements(body)):
+        place = zeros.length - 1 - from_end
+        syndrome ^= zeros.field.mul(element, zeros.power(j * (shape.centre - place)))
+    return syndrome
 
 
 class State:
@@ -149,17 +173,89 @@ class State:
     @property
     def handing_over(self) -> Bit:
         """The solver takes a word's syndromes."""
-        return self.bit(self.decoder.intake.word_complete) & self.bit(self.decoder.solver.idle)
+        return self.bit(self.decoder.intake.word_complete) & self.solver_ready
+
+    def syndromes_given(self) -> dict[int, Word]:
+        """What the intake offers the solver: Sj, less that of the code's offset, for each j."""
+        shape = self.decoder.shape
+        return {
+            j: flipped(self.word(register), constant(_offset_syndrome(shape, j), shape.m))
+            for j, register in zip(shape.exponents, self.decoder.intake.syndromes, strict=True)
+        }
+
+    def passed_given(self, name: str) -> Word:
+        """What the intake offers the solver in one of the fields that only pass through it."""
+        shape = self.decoder.shape
+        offset = int(shape.code.offset, 2)
+        of_offset = [YES if parity(row & offset) else NO for row in shape.extra_checks]
+        return flipped(self.word(self.decoder.intake_extra.sums), of_offset)
+
+    def is_at(self, count: Count, place: int) -> Bit:
+        """What the counter's flag for this place holds."""
+        if count.length == 1:
+            return YES
+        counter = self.decoder.counter(self.decoder.name(count))
+        for flag in counter.flags:
+            if flag.place == place and not flag.is_below:
+                return self.read([flag.net])[0]
+        raise Unreadable(f"the proof needs a flag for the count {place} of {counter.name}")
+
+    def _whose_turn(self, registers: Sequence[Register], *, to_take: bool = False) -> Word:
+        """Of a register in each solver, that of the one which gives next, or takes next."""
+        chosen = self.word(registers[-1])
+        if turns := self.decoder.turns:
+            turn = turns.taker if to_take else turns.giver
+            for place, register in enumerate(registers[:-1]):
+                chosen = pick(self.is_at(turn, place), self.word(register), chosen)
+        return chosen
 
     @property
-    def shifting(self) -> Bit:
+    def solver_ready(self) -> Bit:
+        turns = self.decoder.turns
+        (is_idle,) = self._whose_turn([own.idle for own in self.decoder.solvers], to_take=True)
+        return is_idle & self.is_at(turns.spacing, 0) if turns else is_idle
+
+    @property
+    def solver_offers(self) -> Bit:
+        """A solution waits for the search."""
+        return self._whose_turn([solver.solved for solver in self.decoder.solvers])[0]
+
+    def solution_cell(self, cell: int) -> Word:
+        return self._whose_turn([solver.delta[cell] for solver in self.decoder.solvers])
+
+    def solution_slack(self) -> Word:
+        return self._whose_turn([solver.slack for solver in self.decoder.solvers])
+
+    def passed(self, name: str) -> Word:
+        """A field that has waited in the solver whose solution is next."""
+        return self._whose_turn([solver.passed[name] for solver in self.decoder.solvers])
+
+    @property
+    def search_ready(self) -> Bit:
+        return self.advancing & ~self.bit(self.decoder.search.running)
+
+    @property
+    def solution_taken(self) -> Bit:
+        return self.solver_offers & self.search_ready
+
+    def shifting(self, solver: SolverRegisters) -> Bit:
         """The solver's cells move down a row."""
-        solver = self.decoder.solver
         return self.is_at_last(solver.digit) if solver.digit.length > 1 else self.bit(solver.busy)
 
-    @property
-    def round_ends(self) -> Bit:
-        return self.shifting & self.is_at_last(self.decoder.solver.shift)
+    def round_ends(self, solver: SolverRegisters) -> Bit:
+        return self.shifting(solver) & self.is_at_last(solver.shift)
+
+    def _solver_counter_steps(self) -> list[tuple[Count, Bit]]:
+        steps = []
+        for solver in self.decoder.solvers:
+            steps.append((solver.digit, self.bit(solver.busy)))
+            steps.append((solver.shift, self.shifting(solver)))
+            steps.append((solver.round, self.round_ends(solver)))
+        if turns := self.decoder.turns:
+            steps.append((turns.taker, self.handing_over))
+            steps.append((turns.giver, self.solution_taken))
+            steps.append((turns.spacing, self.handing_over | ~self.is_at(turns.spacing, 0)))
+        return steps
 
     @property
     def advancing(self) -> Bit:
@@ -195,9 +291,7 @@ class State:
             return [(decoder.detector.place, self.receiving)]
         steps = [
             (decoder.intake.place, self.receiving),
-            (decoder.solver.digit, self.bit(decoder.solver.busy)),
-            (decoder.solver.shift, self.shifting),
-            (decoder.solver.round, self.round_ends),
+            *self._solver_counter_steps(),
             (decoder.search.place, self.advancing & self.bit(decoder.search.running)),
         ]
         if decoder.gives_message:

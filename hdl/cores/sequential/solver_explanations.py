@@ -1,0 +1,137 @@
+"""The comments that open the solver and its multipliers in the emitted files."""
+
+from blockcoder.hdl.cores.sequential.explanations import _formulas, _paragraphs
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.support.wording import plural
+
+
+def _symbol_recurrence(shape: Shape) -> list[str]:
+    t = shape.code.t
+    return [
+        f"At the start, cells 0 to {shape.rounds - 1} of both delta and theta hold the syndromes, "
+        f"cell {shape.cells - 1} holds 1, and the rest hold 0. gamma is 1 and slack is 0. Each of "
+        f"the {plural(shape.rounds, 'round')} then does this to all cells i at once:",
+        _formulas(
+            "discrepancy = delta[0]",
+            "grows       = discrepancy != 0 and slack >= 0",
+            "delta[i]   <= gamma * delta[i+1] + discrepancy * theta[i]",
+            "theta[i]   <= grows ? delta[i+1]  : theta[i]",
+            "gamma      <= grows ? discrepancy : gamma",
+            "slack      <= grows ? -slack - 1  : slack + 1",
+        ),
+        f"At the end, delta[{t}] to delta[{2 * t}] are the coefficients of the locator, lowest "
+        f"first, and the cells below them those of the evaluator. The locator's degree is "
+        f"({shape.rounds} - slack) / 2.",
+        "The reason: let S(x) be the polynomial whose coefficients are the syndromes, the first "
+        "lowest. After r rounds, delta[i] is the coefficient of x^(r+i) in the locator so far "
+        f"times (S(x) + x^{shape.cells - 1}). So delta[0] is the next discrepancy, and the single "
+        "1 carries a copy of the locator along. The evaluator here is the part of locator(x) * "
+        f"S(x) from x^{shape.rounds} up, not the textbook's part below it.",
+    ]
+
+
+def _binary_recurrence(shape: Shape) -> list[str]:
+    rounds = shape.rounds
+    return [
+        "In a binary code every second discrepancy is zero, so one round does the work of two. The "
+        "locator's even and odd coefficients are then never added to each other, so delta holds "
+        "the even ones first and the odd ones above them. The locator moves down a cell in each "
+        "round, so the cell of theta whose place it needs next is cleared. The register marks "
+        "has a single 1, the mark, at that cell.",
+        f"At the start, delta holds S1, S3, ... and then a 1 in cell {rounds}. theta holds S2, S4, "
+        f"... up to the last below S{2 * rounds}, and a 1 in cell {2 * rounds}. The rest hold 0. "
+        "The mark is at the last of those even syndromes. gamma is 1 and slack is 0. Each of the "
+        f"{plural(rounds, 'round')} then does this to all cells i at once:",
+        _formulas(
+            "discrepancy = delta[0]",
+            "grows       = discrepancy != 0 and slack >= 0",
+            "delta[i]   <= gamma * delta[i+1] + discrepancy * theta[i]",
+            "theta[i]   <= grows ? delta[i+1]  : theta[i], but 0 if marks[i]",
+            "marks[i]   <= marks[i+1]",
+            "gamma      <= grows ? discrepancy : gamma",
+            "slack      <= grows ? -slack      : slack + 1",
+        ),
+        "At the end, the locator's coefficient of x^(2i) is delta[i], and that of x^(2i+1) is "
+        f"delta[{rounds + 1}+i]. Its degree is {rounds} - slack.",
+    ]
+
+
+def _sharing(shape: Shape) -> str:
+    """How the cells reach the multipliers."""
+    folding = shape.folding
+    if folding.rows == 1:
+        return "Each cell has a multiplier of its own, so all of them form one row."
+    text = (
+        f"To share {plural(folding.multipliers, 'multiplier')}, delta and theta are shift "
+        f"registers of {folding.rows} rows of {plural(folding.multipliers, 'cell')}. On each "
+        f"shift, which takes {plural(folding.digits, 'clock')}, the lowest row goes through the "
+        "multipliers, every cell moves down a row, and the results enter at the top. So after "
+        f"{folding.rows} shifts every cell is back in its place with its new value."
+    )
+    if folding.digits > 1:
+        text += " The top row of delta gets its results a clock after the shift."
+    if not shape.is_binary:
+        text += (
+            " theta is not loaded as a whole. In the first round, each of its rows is copied from "
+            "delta as it becomes the lowest."
+        )
+    return text
+
+
+def explain_solver(shape: Shape) -> str:
+    results = (
+        "The error locator is the polynomial whose roots are 1/X for the location X of each error."
+    )
+    if shape.is_binary:
+        recurrence = _binary_recurrence(shape)
+    else:
+        recurrence = _symbol_recurrence(shape)
+        results += " The error evaluator is the polynomial that gives their values."
+    return _paragraphs(
+        "Stage 2 of 4, the solver: from a word's syndromes it finds the error locator.",
+        f"{results} This is Berlekamp and Massey's algorithm, without division, as Sarwate and "
+        "Shanbhag reformulated it. Its state is two arrays, delta and theta, whose cells each hold "
+        "an element of the field. It improves the locator in rounds. A round's discrepancy is the "
+        "amount by which the locator so far mispredicts the next syndrome. The round cancels it "
+        "with a multiple of theta, an earlier copy of delta. The locator grows when that raises "
+        "its degree.",
+        *recurrence,
+        f"The cell above the highest counts as 0. {_sharing(shape)}",
+        f"A round takes {plural(shape.folding.clocks_a_round, 'clock')}, and a word "
+        f"{shape.solving_clocks}, whatever its errors. The comments on the cells say what they "
+        "hold between rounds.",
+    )
+
+
+def explain_solvers(shape: Shape) -> str:
+    return _paragraphs(
+        f"Stage 2 of 4: {shape.solvers} solvers, which take words in turn.",
+        f"One solver needs {shape.solving_clocks} clocks for a word, and one more each to take it "
+        "and to hand it on. Together they take a word at most every "
+        f"{plural(shape.solver_interval, 'clock')}. The counter taker says whose turn it is to "
+        "take a word, and giver whose turn it is to give a solution. Both go round in the same "
+        "order, so the words keep theirs.",
+    )
+
+
+_MULTIPLIER = "A multiplier of the solver: result = delta * gamma + theta * discrepancy."
+
+
+def explain_multiplier() -> str:
+    return _paragraphs(
+        _MULTIPLIER,
+        "delta * gamma is the sum of gamma * a^j over the bits j of delta that are 1, and likewise "
+        "for the other product. Those multiples are the same for all the solver's multipliers, so "
+        "it forms them once.",
+    )
+
+
+def explain_digit_multiplier(digit_bits: int, digits: int) -> str:
+    return _paragraphs(
+        _MULTIPLIER,
+        f"gamma and the discrepancy come in {digits} digits of {plural(digit_bits, 'bit')}, one a "
+        "clock, the highest first. On one clock the two products are formed as polynomials in a, "
+        "and added. On the next their sum is reduced to an element: taken modulo the field's "
+        "polynomial. By Horner's rule, the sum for the digits before it is added, times "
+        f"a^{digit_bits}. So the result is there for the one clock after the last digit.",
+    )

@@ -1,0 +1,71 @@
+"""The registers of a solver, and which of its cells end as the solution."""
+
+from blockcoder.hdl.cores.sequential.payloads import MEANINGS, passed_fields
+from blockcoder.hdl.cores.sequential.registers import Count, data_register
+from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.hdl.planning.sequential.solver import factor_masks
+from blockcoder.support.wording import plural
+
+
+def _delta_doc(shape: Shape, cell: int) -> str:
+    doc = f"Cell {cell} of delta."
+    for name, cells in (("locator", shape.locator_cells), ("evaluator", shape.evaluator_cells)):
+        if cell in cells:
+            doc += f" It ends as the {name}'s coefficient of x^{cells.index(cell)}."
+    return doc
+
+
+def _factor_doc(shape: Shape) -> str:
+    """How gamma and the discrepancy are kept."""
+    if shape.folding.digits > 1:
+        return (
+            f"It rotates left by a digit of {plural(shape.digit_bits, 'bit')} on each clock, and "
+            "the multipliers read the top digit."
+        )
+    return (
+        f"It is in the low {shape.m} bits. Above them are the XORs of those bits that its "
+        "multiples by a, a^2 and so on are made of."
+    )
+
+
+class SolverRegisters:
+    """`passed` has a register for each of `passed_fields`."""
+
+    def __init__(self, shape: Shape) -> None:
+        folding = shape.folding
+        self.idle = documented(1, "idle", "The solver waits for the syndromes of a word.", init=1)
+        self.busy = documented(1, "busy", "The solver is in its rounds.")
+        self.solved = documented(1, "solved", "The locator is ready, and waits for the search.")
+        self.digit = Count("digit", folding.digits, "The clock within a shift.")
+        self.shift = Count("shift", folding.rows, "The shift within a round.")
+        self.round = Count("round", shape.rounds, "The round of the algorithm.")
+
+        cells = range(folding.cells)
+        self.delta = [data_register(shape.m, f"delta{i}", _delta_doc(shape, i)) for i in cells]
+        self.theta = [data_register(shape.m, f"theta{i}", f"Cell {i} of theta.") for i in cells]
+        doc = (
+            f"The cell of delta above the lowest row: a copy of delta{folding.multipliers}. While "
+            "the highest row of a round is the lowest here, it is the 0 above all cells."
+        )
+        self.above_row = data_register(shape.m, "above_row", doc)
+        doc = "Bit i is 1 if this round clears theta[i]."
+        self.marks = data_register(folding.cells, "marks", doc)
+        doc = "There was a shift on the last clock, so the multipliers have their results now."
+        self.finishing = data_register(1, "finishing", doc)
+
+        factor_bits = len(factor_masks(shape))
+        doc = f"The discrepancy of the round in which the locator last grew. {_factor_doc(shape)}"
+        self.gamma = data_register(factor_bits, "gamma", doc)
+        doc = f"delta[0] as it was at this round's start. {_factor_doc(shape)}"
+        self.discrepancy = data_register(factor_bits, "discrepancy", doc)
+        degree = "the locator's degree" if shape.is_binary else "twice the locator's degree"
+        doc = (
+            f"The rounds so far, minus {degree}, in two's complement. The locator cannot grow "
+            "while this is negative."
+        )
+        self.slack = data_register(shape.rounds.bit_length() + 1, "slack", doc)
+        self.passed = {}
+        for name, width in passed_fields(shape).items():
+            doc = f"It only waits here while its word is solved: {MEANINGS[name]}."
+            self.passed[name] = data_register(width, name, doc)
