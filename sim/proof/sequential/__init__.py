@@ -32,6 +32,7 @@ from blockcoder.sim.proof.sequential import (
 from blockcoder.sim.proof.sequential.control import control_system
 from blockcoder.sim.proof.sequential.decoder import Decoder, has_earlier_names
 from blockcoder.sim.proof.sequential.equations import Equation
+from blockcoder.sim.proof.serial.any_length import detector
 
 # The equations that make up each property, by its name.
 Properties = Mapping[str, Callable[[Decoder], Iterator[Equation]]]
@@ -128,6 +129,8 @@ class _Prover:
 
 
 def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
+    if detector.has_delay_line(design):
+        return detector.prove(design, module, seconds)
     decoder = Decoder(design, module)
     prover = _Prover(decoder, module.name, seconds)
     try:
@@ -148,6 +151,8 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
 
 
 def _left_to_verify(design: Design, module: ModuleInfo) -> str:
+    if detector.has_delay_line(design):
+        return ""
     shape = shape_of(design.code, design.options, design.revision)
     parts = []
     if has_earlier_names(design, module):

@@ -7,13 +7,16 @@ prove, and its doubt is a reason why it can fail but not pass.
 
 from typing import Any
 
+from blockcoder.hdl.cores.serial.lean import appends_anywhere
 from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.model.forms import Matrices
 from blockcoder.sim.proof.algebra import Algebra
 from blockcoder.sim.proof.claims import Claim
 from blockcoder.sim.proof.netlist import Netlist
 from blockcoder.sim.proof.proof import Claims, Proof, by_claims
 from blockcoder.sim.proof.serial import lean
+from blockcoder.sim.proof.serial.any_length import encoder
 from blockcoder.sim.proof.serial.explorer import Explorer, Undecided
 from blockcoder.sim.proof.serial.frames import FramePlan
 from blockcoder.sim.proof.serial.words import reset_claim
@@ -34,6 +37,13 @@ def _is_lean(kind: Kind[Any], design: Design) -> bool:
     return kind.encodes and design.options.serial == "lean"
 
 
+def _needs_induction(design: Design) -> bool:
+    """For a lean encoder. A short word of one length is followed whole, whatever its registers."""
+    if design.options.has_frames:
+        return True
+    return appends_anywhere(design.code, False) and not isinstance(design.code.form, Matrices)
+
+
 def _covers_stalls(kind: Kind[Any], design: Design) -> bool:
     beats = ceil_div(design.code.n, design.options.serial_width)
     return _is_lean(kind, design) or beats <= MOST_BEATS_WITH_STALLS
@@ -43,7 +53,8 @@ def claims(kind: Kind[Any], design: Design, netlist: Netlist, algebra: Algebra) 
     """The claims about the coder, and the variables of the syndrome if it is a decoder."""
     in_reset = reset_claim(design, netlist, algebra)
     if _is_lean(kind, design):
-        return [lean.claim(WITH_STALLS, design, netlist, algebra), in_reset], []
+        claim_of = encoder.claim if _needs_induction(design) else lean.claim
+        return [claim_of(WITH_STALLS, design, netlist, algebra), in_reset], []
     stalls = _covers_stalls(kind, design)
     plan = FramePlan(design, kind.decodes) if design.options.has_frames else None
     explorer = Explorer(design, netlist, algebra, kind.decodes, stalls, plan)
