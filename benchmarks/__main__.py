@@ -6,7 +6,16 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import boards, commands, golden_model, long_codes, mutation, other_blocks, secded
+from benchmarks import (
+    boards,
+    commands,
+    golden_model,
+    links,
+    long_codes,
+    mutation,
+    other_blocks,
+    secded,
+)
 from benchmarks.measuring import FLOW_FOR, FOLDER, Source, markdown
 from benchmarks.secded import FIGURES, cells, figures_of
 from blockcoder.hdl.tools.synthesis.run import tool_versions
@@ -17,6 +26,7 @@ SECTIONS: dict[str, Callable[[], dict[str, str]]] = {
     "secded": secded.tables,
     "other_blocks": other_blocks.tables,
     "long_codes": long_codes.tables,
+    "links": links.tables,
     "golden_model": golden_model.tables,
     "commands": commands.tables,
     "mutation": mutation.tables,

@@ -67,6 +67,11 @@ def on_ice40(source: Source) -> Measurement:
     return measured(source, "lut4") if result.cells <= MOST_PLACED else result
 
 
+def on_ecp5(source: Source) -> Measurement:
+    flow = FLOWS["ecp5"]
+    return _remembered(source, (flow, SEEDS), lambda file: measure(file, source.top, flow, SEEDS))
+
+
 def fmax_text(result: Measurement) -> str:
     return f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed"
 

@@ -139,7 +139,7 @@ class _Framer:
         if self._clocks(longest) * near <= 2 * budget:
             lengths += possible[-near:]
         elif self.can_send_longest:
-            lengths += possible[-2:]
+            lengths.append(longest)
         # Short frames cost less, so they are drawn more often.
         weights = [1 / units for units in possible]
         for units in self._random.choices(possible, weights, k=self._setting.scaled(200)):
@@ -153,7 +153,7 @@ class _Framer:
         longest, lanes = self._longest, self.units_a_beat
         candidates = {1, shortest // 2, shortest - 1, shortest + 1, shortest + 2}
         candidates |= {longest - 1, longest + 1}
-        if self._clocks(longest) <= self._setting.scaled(CLOCKS):
+        if self._clocks(longest) <= self._setting.scaled(CLOCKS) // 2:
             # The last would bring a counter that wraps back to a possible length.
             power_of_two = lanes << self._clocks(longest).bit_length()
             candidates |= {longest + lanes, 2 * longest, longest + power_of_two}

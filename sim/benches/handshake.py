@@ -221,7 +221,7 @@ def check_stream(
     def link(count: int) -> _Link:
         return _Link(setting, list(islice(supply, count)), pace)
 
-    everything = link(len(frames))
+    everything = _Link(setting, frames, pace)
     yield from everything.reset()
     yield from everything.drain(1, 1, checks_pace=True)
     if others:

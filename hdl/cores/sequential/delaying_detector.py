@@ -23,7 +23,7 @@ from blockcoder.hdl.cores.serial.divider import (
     mapped,
     mirrored_bytes,
 )
-from blockcoder.hdl.cores.serial.framing import Entering, lanes_of
+from blockcoder.hdl.cores.serial.framing import Entering, keep_of_endings, lanes_of
 from blockcoder.hdl.cores.signals import documented, masked, named_wire
 from blockcoder.hdl.planning.division import BeatDivision, division_of, is_crc_without_plain_lfsr
 from blockcoder.hdl.planning.framing import Framing, Units
@@ -145,7 +145,10 @@ class DelayingDetector(wiring.Component):
         word_ends = named_wire(
             m, "word_ends", "A last beat is offered.", self.i.valid & entering.last
         )
-        ends_later = kept[rest] | entering.is_impossible
+        doc = "If a word ends here, its message's last beat becomes the oldest a clock later."
+        ends_later = named_wire(m, "ends_later", doc, kept[rest] | entering.is_impossible)
+        doc = "A word ends, and the last beat of its message becomes the oldest."
+        ends_now = named_wire(m, "ends_now", doc, word_ends & ~ends_later)
 
         doc = "The oldest beat belongs to a message, and waits for the output."
         is_due = documented(1, "oldest_is_due", doc)
@@ -156,7 +159,7 @@ class DelayingDetector(wiring.Component):
         with m.If(self.o.ready):
             m.d.sync += [
                 is_due.eq(end_follows | (self.i.valid & line_is_full)),
-                last.eq(end_follows | (word_ends & ~ends_later)),
+                last.eq(end_follows | ends_now),
                 end_follows.eq(word_ends & ends_later),
             ]
         if self._framing is None:
@@ -172,8 +175,7 @@ class DelayingDetector(wiring.Component):
             return end_follows, Const(1), last, is_refused
 
         # The message ends `rest` units before the word does, in one beat or the other.
-        ends_now = word_ends & ~ends_later
-        keep_now = [Const(1)] * (lanes - rest) + [~ends_now | bit for bit in kept[:rest]]
+        keep_now = keep_of_endings([(ends_now, [Const(1)] * (lanes - rest) + kept[:rest])])
         keep_later = [Const(0)] * rest
         if kept[rest + 1 :]:
             doc = f"Bit i says whether the latest beat kept its unit {rest + 1} + i."
@@ -185,7 +187,7 @@ class DelayingDetector(wiring.Component):
         keep = documented(lanes - 1, "oldest_keep", doc, reset_less=True)
         with m.If(self.o.ready):
             later = Mux(error_follows, 0, Cat(reversed(keep_later)))
-            m.d.sync += keep.eq(Mux(end_follows, later, Cat(reversed(keep_now[1:]))))
+            m.d.sync += keep.eq(Mux(end_follows, later, keep_now[:-1]))
         return end_follows, Cat(keep, Const(1)), last, is_refused
 
     def _by_remainder(
@@ -197,8 +199,8 @@ class DelayingDetector(wiring.Component):
         if plan.mirrors_bytes:
             window = mirrored_bytes(window)
         in_word = [Const(1)] * r + [part.taken[part.lane_at(bit)] for bit in range(width)]
-        doc = "The oldest beat and the bits behind it, with zeros from where the word would end."
-        word = named_wire(m, "word_bits", doc, masked(window, in_word))
+        # The oldest beat and the bits behind it, with zeros from where the word would end.
+        word = masked(window, in_word)
 
         doc = "The remainder of the message before the oldest beat."
         register = documented(r, REGISTER, doc, init=plan.division.start)
@@ -221,8 +223,10 @@ class DelayingDetector(wiring.Component):
         if any(moves):
             doc = "What the remainder of a codeword is, if its message ends in the oldest beat."
             wanted = mapped(m, target, "wanted", doc, part.taken[1:], moves, r, offsets[0])
+        doc = "If the message ends in the oldest beat, the word's bits behind that beat."
+        behind = named_wire(m, "bits_behind", doc, word[:r])
         doc = "If the message ends in the oldest beat, the word is no codeword."
-        return named_wire(m, "has_error", doc, (following ^ word[:r]) != wanted)
+        return named_wire(m, "has_error", doc, (following ^ behind) != wanted)
 
     def _by_encoding(
         self, m: Module, window: Value, part: MessagePart, step: Value, restart: Value

@@ -1,5 +1,8 @@
 """The lean encoder's logic for messages that end wherever `last` and `keep` say."""
 
+from functools import reduce
+from operator import or_
+
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
 from blockcoder.hdl.cores.beat import make_beat
@@ -7,7 +10,7 @@ from blockcoder.hdl.cores.counter import Counter, load_on_step
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.serial.beats import SerialComponent, filled, shifted
 from blockcoder.hdl.cores.serial.divider import REGISTER, Divider, MessagePart
-from blockcoder.hdl.cores.serial.framing import Entering, lanes_of
+from blockcoder.hdl.cores.serial.framing import Entering, keep_of_endings, lanes_of
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.hdl.planning.division import BeatDivision, division_of
 from blockcoder.hdl.planning.framing import Units
@@ -74,13 +77,12 @@ class Appender:
         whole_beats, rest = divmod(self._units.of_checks, lanes)
         kept = [Const(1), *lanes_of(entering.keep)[1:]]
         held = self._held(kept, range(1, lanes) if whole_beats else range(lanes - rest + 1, lanes))
-        all_kept = [Const(1)] * lanes
 
         def spilled(kept: list[Value]) -> list[Value]:
             return [Const(1), *kept[lanes - rest + 1 :], *[Const(0)] * (lanes - rest)]
 
         def unspilled(kept: list[Value]) -> list[Value]:
-            return [*all_kept[:rest], *kept[: lanes - rest]]
+            return [Const(1)] * rest + kept[: lanes - rest]
 
         # Each way for a codeword to end: when it does, and what its last beat keeps.
         endings: list[tuple[Value, list[Value]]] = []
@@ -91,13 +93,14 @@ class Appender:
         restart = step & is_last if rest else None
         check_beats = Counter(m, "check_beats", count, step, restart=restart, doc=doc)
         if whole_beats:
-            ends = in_parity & check_beats.at(whole_beats - 1)
-            endings.append((ends & ~held[-rest] if rest else ends, unspilled(held)))
+            ends, last_kept = in_parity & check_beats.at(whole_beats - 1), held
         else:
-            ends = ~in_parity & entering.last
-            endings.append((ends & ~kept[-rest] if rest else ends, unspilled(kept)))
+            ends, last_kept = ~in_parity & entering.last, kept
         if rest:
+            doc = "The codeword ends with this beat, since no check bits spill over into another."
+            ends = named_wire(m, "ends_unspilled", doc, ends & ~last_kept[-rest])
             endings.append((in_parity & check_beats.last, spilled(held)))
+        endings.append((ends, unspilled(last_kept)))
 
         fields: dict[str, Value] = {"last": is_last}
         reasons = [ends for ends, _ in endings]
@@ -107,11 +110,8 @@ class Appender:
             fields["framing_error"] = named_wire(m, "framing_error", doc, is_refused)
             reasons.append(fields["framing_error"])
         if lanes > 1:
-            keep: Value = Cat(all_kept)
-            for ends, last_keep in endings:
-                keep = Mux(ends, Cat(reversed(last_keep)), keep)
-            fields["keep"] = self._coder._ordered(keep)
-        m.d.comb += is_last.eq(Cat(reasons).any())
+            fields["keep"] = self._coder._ordered(keep_of_endings(endings))
+        m.d.comb += is_last.eq(reduce(or_, reasons))
         with m.If(self._sending):
             m.d.sync += in_parity.eq((in_parity | entering.last) & ~is_last)
         return fields

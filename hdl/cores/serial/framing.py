@@ -3,9 +3,11 @@
 As in data, the first unit of a `keep` is its top bit. Where a beat is one unit, `keep` is 1.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import pairwise
 from math import gcd
+from operator import and_
 from typing import NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Value
@@ -30,6 +32,20 @@ def keep_of_one_length(lengths: range, lanes: int, last: Value) -> Value:
     (units,) = lengths
     filling = -units % lanes
     return Cat((~last).replicate(filling), Const(2 ** (lanes - filling) - 1))
+
+
+def keep_of_endings(endings: Sequence[tuple[Value, Sequence[Value]]]) -> Value:
+    """A `keep` of all ones, but for each ending: a condition, and the lanes that it keeps then."""
+    lanes = []
+    for bits in zip(*(kept for _, kept in endings), strict=True):
+        terms = []
+        for (ends, _), bit in zip(endings, bits, strict=True):
+            if not isinstance(bit, Const):
+                terms.append(~ends | bit)
+            elif not bit.value:
+                terms.append(~ends)
+        lanes.append(reduce(and_, terms) if terms else Const(1))
+    return Cat(reversed(lanes))
 
 
 def _any_of(conditions: Iterable[Value]) -> Value:

@@ -1,0 +1,44 @@
+"""Coders for links at their line rate, against what they must beat."""
+
+from typing import Any
+
+from amaranth.back import verilog
+from amaranth.hdl import Signal
+from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
+
+from benchmarks.measuring import Source, in_parallel, markdown, measured, on_ecp5, ours
+from blockcoder.hdl.crc import crc
+from blockcoder.model.limits import MAX_CRC_MESSAGE
+
+CRC_WIDTH = 64
+CRC_MODULES = {"serial_encoder": "encoder", "sequential_decoder": "detector"}
+
+
+def _amaranth_luts(width: int) -> int:
+    """Of the processor in `amaranth.lib.crc` that takes so many bits a clock."""
+    processor = CRC32_ISO_HDLC(data_width=width).create()
+    ports: list[Signal] = [processor.start, processor.data, processor.valid, processor.crc]
+    text = verilog.convert(processor, name="processor", ports=ports, emit_src=False)
+    return measured(Source("processor", text), "lut4", fmax=False).cells
+
+
+def _crc_row(kind: str) -> list[Any]:
+    code = crc("CRC-32/ISO-HDLC", MAX_CRC_MESSAGE, wire_order=True)
+    source = ours(code, kind, target="lut4", serial_width=CRC_WIDTH, frames="axi")
+    size = measured(source, "lut4", fmax=False)
+    fmax = on_ecp5(source).fmax_mhz or 0
+    rate = fmax * CRC_WIDTH / 1000
+    return [CRC_MODULES[kind], size.cells, size.flip_flops, f"{fmax:.0f}", f"{rate:.1f}"]
+
+
+def _crc_table() -> str:
+    """The processors form a CRC for each count of bytes. They choose none, and append nothing."""
+    rows = in_parallel(_crc_row, ([kind] for kind in CRC_MODULES))
+    baseline = sum(in_parallel(_amaranth_luts, ([width] for width in range(8, CRC_WIDTH + 1, 8))))
+    rows.append(["eight `amaranth.lib.crc` processors, of 8 to 64 bits", baseline, "", "", ""])
+    header = ["CRC-32, 64 bits a clock, with `tkeep`", "LUT4", "flip-flops", "ECP5 Fmax", "Gb/s"]
+    return markdown(header, rows)
+
+
+def tables() -> dict[str, str]:
+    return {"links-crc": _crc_table()}
