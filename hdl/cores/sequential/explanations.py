@@ -1,5 +1,6 @@
 """The comment that opens each stage in the emitted files: what it does, and how."""
 
+from blockcoder.hdl.planning.logic.division import cheapest_tower
 from blockcoder.hdl.planning.sequential.search import evaluator_terms, locator_terms
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.algebra.polynomial import format_polynomial
@@ -93,23 +94,26 @@ def explain_extra_checks(shape: Shape) -> str:
 
 
 def _division(shape: Shape) -> str:
-    """How `Arithmetic.quotient` divides, in the names of its wires."""
+    """How `quotient` divides, in the names of its wires."""
     if shape.m % 2:
         method = (
             f"The inverse of a divisor y is y^{2**shape.m - 2}. The wires *_stepN_* build that "
             "power by squaring and multiplying, and the dividend is multiplied by it."
         )
     else:
-        size = 2 ** (shape.m // 2)
+        tower = cheapest_tower(shape.zeros.field)
+        w, c = (shape.zeros.field.log(x) for x in (tower.w, tower.c))
         method = (
-            f"The dividend and the divisor y are both multiplied by y^{size}, the conjugate of y. "
-            "The new dividend is called top, and the new divisor the norm. A norm has one of only "
-            f"{size} values, which form a subfield, so a small table gives its inverse. The "
+            f"Each element is first written as low + high * c, with c = a^{c}. Its two parts lie "
+            f"in the subfield of {2**tower.half} elements, and are polynomials in a^{w}. The "
+            "dividend and the divisor are both multiplied by the divisor's conjugate, (low + high) "
+            "+ high * c. The new dividend is called top, and the new divisor the norm. A norm lies "
+            "in the subfield, so a small table gives its inverse, or 0 in a lane with no root. The "
             "quotient is top times that inverse."
         )
     return (
         f"The wires laneN_quotient* do that division. {method} A product is first formed as a "
-        "polynomial in a, and then reduced: taken modulo the field's polynomial."
+        "polynomial, and then reduced: taken modulo its field's polynomial."
     )
 
 

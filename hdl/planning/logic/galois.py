@@ -11,14 +11,12 @@ a mask of inputs for each output bit, and `multiply` builds the XORs of those in
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from blockcoder.hdl.planning.logic.formula import all_of, xor
 from blockcoder.hdl.planning.logic.linear import multiply, selected_sum
 from blockcoder.hdl.planning.logic.network import Network
-from blockcoder.hdl.planning.logic.sets import Recogniser
 from blockcoder.model.algebra.field import Field
-from blockcoder.model.algebra.gf2 import Span, combine, low_bits, row_masks
+from blockcoder.model.algebra.gf2 import row_masks
 
 Element = Sequence[int]
 
@@ -98,67 +96,6 @@ class Arithmetic:
         self.network.describe(f"{name}_bit", f"{meaning}, modulo the field's polynomial.")
         coefficients = self.unreduced(name, [(x, y)], plus)
         return self.reduced(f"{name}_bit", coefficients, range(len(coefficients)))
-
-    def quotient(self, name: str, x: Element, y: Element) -> list[int]:
-        """x / y."""
-        if self.field.m % 2 == 0:
-            return self._quotient_by_subfield(name, x, y)
-        return self._quotient_by_powers(name, x, y)
-
-    def _squared(self, name: str, x: Element, times: int) -> list[int]:
-        """x, squared this many times. Squaring is linear in GF(2^m)."""
-        return self.linear(name, x, partial(self.field.power, exponent=1 << times))
-
-    def _quotient_by_subfield(self, name: str, x: Element, y: Element) -> list[int]:
-        """For an even m: x · y' / (y · y'), where y' = y^(2^(m/2)) is the conjugate of y.
-
-        The norm y · y' lies in the subfield GF(2^(m/2)), whose inverses fit in a small table.
-        """
-        network, field = self.network, self.field
-        half = field.m // 2
-        network.describe(f"{name}_conjugate", f"The conjugate: divisor^{1 << half}.")
-        network.describe(
-            f"{name}_norm", "The norm: the divisor times its conjugate, not yet reduced."
-        )
-        network.describe(f"{name}_norm_bit", f"The norm in {half} bits, since it is in a subfield.")
-        network.describe(f"{name}_inverse", "A table of the inverse of the norm.")
-        conjugate = self._squared(f"{name}_conjugate", y, half)
-        terms = self.unreduced(f"{name}_norm", [(y, conjugate)])
-        # In a basis that starts with the subfield's, only the norm's low coordinates can be 1.
-        subfield_basis = [field.exp(i * ((1 << half) + 1)) for i in range(half)]
-        basis = Span([*subfield_basis, *(1 << bit for bit in range(field.m))])
-        images = [low_bits(basis.express(field.exp(i)) or 0, half) for i in range(len(terms))]
-        norm = multiply(network, f"{name}_norm_bit", terms, row_masks(images, half))
-        table = [field.power(combine(value, subfield_basis), -1) for value in range(1 << half)]
-        inverse = Recogniser(network, f"{name}_inverse").functions(norm, table, field.m)
-        top = self.product(f"{name}_top", x, conjugate, meaning="The dividend times the conjugate")
-        return self.product(name, top, inverse, meaning="The quotient")
-
-    def _quotient_by_powers(self, name: str, x: Element, y: Element) -> list[int]:
-        """x · y^(2^m − 2), by Itoh and Tsujii's chain.
-
-        `power` is y^(2^ones − 1), whose exponent is that many ones in binary. Each binary digit of
-        m − 1 doubles their number, and a digit 1 then adds one more.
-        """
-        ones, power = 1, list(y)
-
-        def times(shift: int, factor: Element) -> list[int]:
-            """The next `power`: the present one, squared `shift` times, times `factor`."""
-            step = f"{name}_step{ones + shift}"
-            meaning = "In step N, the divisor to the power 2^N - 1"
-            self.network.describe(f"{step}_squared", "The step before, squared once or more.")
-            squared = self._squared(f"{step}_squared", power, shift)
-            return self.product(f"{step}_product", squared, factor, meaning=meaning)
-
-        for digit in f"{self.field.m - 1:b}"[1:]:
-            power = times(ones, power)
-            ones *= 2
-            if digit == "1":
-                power = times(1, y)
-                ones += 1
-        self.network.describe(f"{name}_inverse", "The divisor's inverse: the last step, squared.")
-        inverse = self._squared(f"{name}_inverse", power, 1)
-        return self.product(name, x, inverse, meaning="The quotient")
 
     def cube(self, name: str, x: Element, plus: Element) -> list[int]:
         """x³ + plus.

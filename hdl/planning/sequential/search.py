@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from blockcoder.hdl.planning.logic.counting import count_ones
+from blockcoder.hdl.planning.logic.division import quotient
 from blockcoder.hdl.planning.logic.formula import all_of, invert, xor
 from blockcoder.hdl.planning.logic.galois import Arithmetic, Element
 from blockcoder.hdl.planning.logic.linear import multiply_or_load
@@ -26,8 +27,6 @@ ERROR_DOCS = {
     "laneN_evaluator_sum": "Sums of the bits of the evaluator's terms in this lane.",
     "laneN_nonzero": "ORs of the bits of the locator's value in this lane.",
     "root": "The lane of this number has an error: it lies in the word, and the locator is 0.",
-    "laneN_symbol": "Forney's quotient, as the bits of a symbol.",
-    "laneN_flip": "The error in this lane: Forney's quotient at a root, and else zero.",
     "count": "Adders that count the lanes with a root.",
 }
 
@@ -129,9 +128,8 @@ def _symbol_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tup
     ]
     root = _is_root(network, lane, locator, in_word)
     evaluator = _sum_in_lane(math, shape, lane, "evaluator", evaluator_terms(shape))
-    quotient = math.quotient(f"lane{lane}_quotient", evaluator, odd)
-    symbol = math.linear(f"lane{lane}_symbol", quotient, lambda x: shape.zeros.symbol(x) or 0)
-    return root, [network.cell(f"lane{lane}_flip", all_of(bit, root)) for bit in symbol]
+    name = f"lane{lane}_quotient"
+    return root, quotient(math, name, evaluator, odd, root, lambda x: shape.zeros.symbol(x) or 0)
 
 
 def _sum_in_lane(

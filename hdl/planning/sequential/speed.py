@@ -75,20 +75,18 @@ def full_search_stages(t: int, m: int, lanes: int, *, is_binary: bool) -> int:
     They follow from an estimate of its levels of 4-input LUTs, so that no target changes the
     latency.
     """
-    levels_to_sum_terms = ceil_div(t.bit_length(), 2)
-    levels_to_find_zero = 2
-    levels = levels_to_sum_terms + levels_to_find_zero
-    if lanes > 1:
-        levels_to_scale_terms = 2
-        levels_to_count_roots = (lanes - 1).bit_length()
-        levels += levels_to_scale_terms + levels_to_count_roots
-    if not is_binary:
-        levels += 5 * products_in_a_division(m) + 1
+    to_sum_terms = ceil_div(t.bit_length(), 2)
+    to_scale_terms = 2 if lanes > 1 else 0
+    to_find_zero = 2
+    to_count_roots = (lanes - 1).bit_length()
+    to_divide = 0 if is_binary else 5 * products_in_a_division(m) + 1
+    # The roots are counted beside the division.
+    levels = to_sum_terms + to_scale_terms + to_find_zero + max(to_count_roots, to_divide)
     return ceil_div(levels, LEVELS_A_STAGE) - 1
 
 
 def products_in_a_division(m: int) -> int:
-    """How many follow each other in `Arithmetic.quotient`."""
+    """How many follow each other in `quotient`."""
     if m % 2 == 0:
         return 2
     return (m - 1).bit_length() + (m - 1).bit_count() - 1
