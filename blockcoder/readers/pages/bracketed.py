@@ -221,6 +221,7 @@ class _Finder:
         inside = self._brackets.inside(group)
         if bits := evenly_spaced(inside):
             return bits
+        # Any other list is slow to read, so its size is limited. 200 characters count as a line.
         check_pieces(len(inside) // 200, "lines in a flat list")
         cells = [read_cell(word) for word in re.split(r"\s*,\s*|\s+", inside.strip().rstrip(","))]
         return "".join(cells) if set(cells) <= {"0", "1"} else ""

@@ -137,6 +137,7 @@ def _rule(design: Design, storage: Storage, now: Clock) -> None:
     model = RamModel(now, code, options)
     # These two ghosts never change, so each stands for all its values.
     address = now.ghost("watched address", len(model.sweep_address))
+    # Sound: no error is injected, and no read of this word is beyond the decoder's power.
     is_sound = now.flag("the watched word is sound")
     now.assumed = ~model.is_outside(address)
     if options.ram_inject:
@@ -158,7 +159,8 @@ def _rule(design: Design, storage: Storage, now: Clock) -> None:
         ports = ram_array.macro(now, options, code.n)
     else:
         ports = own_array(now, code.n, options.ram_depth)
-    cell = watch(now, ports, address, message, flipped(codeword, _tag(storage, address)), YES)
+    stored = flipped(codeword, _tag(storage, address))
+    cell = watch(now, ports, address, message, stored, kept=YES)
     reads_cell = ports.reads & same(ports.read_address, address) & cell.holds
     now.shift("word", latency, ports.read_data, model.moves)
     now.shift("read", latency, [reads_cell], model.moves)
