@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> int:
         progress=stage,
     )
     print(f"{design.name}: {summary(code)}")
-    for path in (*map(design.source, design.modules), *design.twins(), design.manifest_path):
+    sources = map(design.source, design.modules)
+    for path in (*sources, *design.twins(), *design.images(), design.manifest_path):
         print(f"  {path}")
     if options.kit:
         print(f"  {design.folder / 'kit'}/")

@@ -162,10 +162,13 @@ class Design:
             return []
         return [self.folder / module.twin for module in self.modules]
 
+    def images(self) -> list[Path]:
+        """Where the files with a RAM's first words are, if there are any."""
+        return sorted(self.folder.glob(f"{self.name}_ram_*.hex"))
+
     def digest(self) -> str:
         """A hash of the manifest, the Verilog and the RAM's images as they stand now."""
-        paths = [self.manifest_path, *map(self.source, self.modules)]
-        paths += sorted(self.folder.glob(f"{self.name}_ram_*.hex"))
+        paths = [self.manifest_path, *map(self.source, self.modules), *self.images()]
         digests = [hashlib.sha256(path.read_bytes()).digest() for path in paths]
         return hashlib.sha256(b"".join(digests)).hexdigest()
 
