@@ -82,7 +82,7 @@ def _flags(code: Code) -> list[str]:
 def _latency(shape: Shape, has_frames: bool) -> str:
     if not shape.code.t and needs_delay_line(shape.code, has_frames):
         delay = beats_delayed(Units.of(shape.code, shape.width, has_frames))
-        return f"{delay + 2} clocks for each beat, while the beats of its word keep coming"
+        return f"{delay + 3} clocks for each beat, while the beats of its word keep coming"
     if not shape.code.t:
         return "2 clocks for each beat, and the last beat waits for the check bits"
     return f"{shape.stated_latency} clocks {LAST_IN_TO_FIRST_OUT}"

@@ -6,7 +6,7 @@ when the message's last one is the oldest there, the check bits are right behind
 
 from collections import defaultdict
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import data, stream, wiring
@@ -50,6 +50,15 @@ def needs_delay_line(code: Code, has_frames: bool) -> bool:
 def beats_delayed(units: Units) -> int:
     """How many later beats of its word must enter before a beat leaves, unless the word ends."""
     return units.of_checks // units.in_a_beat + 1
+
+
+class _Oldest(NamedTuple):
+    """What the oldest beat of the line is to its word."""
+
+    is_due: Value
+    keep: Value
+    last: Value
+    is_refused: Value
 
 
 class DelayingDetector(wiring.Component):
@@ -97,35 +106,63 @@ class DelayingDetector(wiring.Component):
             offset_bits = [int(bit) for bit in code.offset[: code.k]]
             beat = beat ^ entering.place.beat_of("offset", offset_bits, width, self._target)
 
-        end_follows, keep, last, is_refused = self._add_control(m, entering)
-        doc = "The latest beats, the oldest at the top. That one is on the output."
+        end_follows, oldest = self._add_control(m, entering)
+        doc = "The latest beats, the oldest at the top."
         length = width * (beats_delayed(self._units) + 1)
         line = documented(length, DELAY_LINE, doc, reset_less=True)
         with m.If(self.o.ready & (self.i.valid | end_follows)):
             m.d.sync += line.eq(shifted(line, beat))
 
-        part = MessagePart(m, self._units, keep, last, ~is_refused)
-        sending = named_wire(m, "sending", "A beat leaves.", self.o.valid & self.o.ready)
+        part = MessagePart(m, self._units, oldest.keep, oldest.last)
+        doc = "The oldest beat is divided, and moves on."
+        dividing = named_wire(m, "dividing", doc, oldest.is_due & self.o.ready)
         compare = self._by_remainder if self._plan.sends_remainder else self._by_encoding
         # Where the line is shorter than the window, no check bit lies behind it.
         size = width + code.r
         window = Cat(Const(0, max(size - length, 0)), line)[-size:]
-        has_error = compare(m, window, part, sending, sending & last)
-
-        doc = "A word ends that is no codeword."
+        faults = compare(m, window, part, dividing, dividing & oldest.last)
         nothing = Const(0, width)
+        message = part.choose(line[-width:], nothing)
+        if self._framing is not None:
+            # After a reset, the line may hold nothing yet that could stand for an impossible frame.
+            message = Mux(oldest.is_refused, 0, message)
+        self._add_result(m, oldest, message if self._gives_message else nothing, faults)
+        m.d.comb += self.i.ready.eq(self.o.ready)
+        return m
+
+    def _add_result(self, m: Module, oldest: _Oldest, message: Value, faults: Value) -> None:
+        """Drives `o` from a stage of registers, which parts the division from the verdict."""
+
+        def delayed(name: str, doc: str, value: Value, *, reset_less: bool = True) -> Value:
+            if isinstance(value, Const):
+                return value
+            register = documented(len(value), f"divided_{name}", doc, reset_less=reset_less)
+            with m.If(self.o.ready):
+                m.d.sync += register.eq(value)
+            return register
+
+        doc = "A beat has been divided, and waits for the output."
+        m.d.comb += self.o.valid.eq(delayed("valid", doc, oldest.is_due, reset_less=False))
+        last = delayed("last", "The divided beat is the last of its message.", oldest.last)
+        is_refused = delayed(
+            "refused", "The divided beat ends an impossible frame.", oldest.is_refused
+        )
+        doc = "If the divided beat is the last, this is zero just for a codeword."
+        has_error = delayed("faults", doc, faults).any()
+        if self._framing is not None:
+            has_error |= is_refused
+        doc = "A word ends that is no codeword."
         fields = {
-            "data": part.choose(line[-width:], nothing) if self._gives_message else nothing,
-            "keep": keep,
+            "data": delayed("data", "The message bits of the divided beat.", message),
+            "keep": delayed("keep", "Which units of the divided beat are kept.", oldest.keep),
             "last": last,
             "corrected": Const(0),
-            "uncorrectable": named_wire(m, "uncorrectable", doc, last & (is_refused | has_error)),
+            "uncorrectable": named_wire(m, "uncorrectable", doc, last & has_error),
             "framing_error": is_refused,
             "error_count": Const(0),
         }
         result = make_beat(**{name: fields[name] for name in self.o.payload.shape().members})
-        m.d.comb += [self.i.ready.eq(self.o.ready), self.o.payload.eq(result)]
-        return m
+        m.d.comb += self.o.payload.eq(result)
 
     def _follow_input(self, m: Module, receiving: Value) -> Entering:
         beat = self.i.payload
@@ -135,8 +172,8 @@ class DelayingDetector(wiring.Component):
         lengths = self._framing.word_units
         return Entering.of_frames(m, (beat.data, keep, beat.last), lengths, receiving, binary=False)
 
-    def _add_control(self, m: Module, entering: Entering) -> tuple[Value, Value, Value, Value]:
-        """Drives `o.valid`. Returns `end_follows`, and the oldest beat's keep, last and error."""
+    def _add_control(self, m: Module, entering: Entering) -> tuple[Value, _Oldest]:
+        """Returns whether the line must move once more for a word's end, and the oldest beat."""
         lanes = self._units.in_a_beat
         # The check units are whole beats, and a rest.
         rest = self._units.of_checks % lanes
@@ -150,12 +187,11 @@ class DelayingDetector(wiring.Component):
         doc = "A word ends, and the last beat of its message becomes the oldest."
         ends_now = named_wire(m, "ends_now", doc, word_ends & ~ends_later)
 
-        doc = "The oldest beat belongs to a message, and waits for the output."
+        doc = "The oldest beat belongs to a message, and is to be divided."
         is_due = documented(1, "oldest_is_due", doc)
         last = documented(1, "oldest_is_last", "The oldest beat is the last of its message.")
         doc = "A word has ended, and the last beat of its message is the second oldest."
         end_follows = documented(1, "end_follows", doc)
-        m.d.comb += self.o.valid.eq(is_due)
         with m.If(self.o.ready):
             m.d.sync += [
                 is_due.eq(end_follows | (self.i.valid & line_is_full)),
@@ -163,7 +199,7 @@ class DelayingDetector(wiring.Component):
                 end_follows.eq(word_ends & ends_later),
             ]
         if self._framing is None:
-            return end_follows, Const(1), last, Const(0)
+            return end_follows, _Oldest(is_due, Const(1), last, Const(0))
 
         doc = "The frame that has just ended is impossible."
         error_follows = documented(1, "error_follows", doc)
@@ -172,7 +208,7 @@ class DelayingDetector(wiring.Component):
             m.d.sync += error_follows.eq(word_ends & entering.is_impossible)
             m.d.sync += is_refused.eq(error_follows)
         if lanes == 1:
-            return end_follows, Const(1), last, is_refused
+            return end_follows, _Oldest(is_due, Const(1), last, is_refused)
 
         # The message ends `rest` units before the word does, in one beat or the other.
         keep_now = keep_of_endings([(ends_now, [Const(1)] * (lanes - rest) + kept[:rest])])
@@ -188,12 +224,12 @@ class DelayingDetector(wiring.Component):
         with m.If(self.o.ready):
             later = Mux(error_follows, 0, Cat(reversed(keep_later)))
             m.d.sync += keep.eq(Mux(end_follows, later, keep_now[:-1]))
-        return end_follows, Cat(keep, Const(1)), last, is_refused
+        return end_follows, _Oldest(is_due, Cat(keep, Const(1)), last, is_refused)
 
     def _by_remainder(
         self, m: Module, window: Value, part: MessagePart, step: Value, restart: Value
     ) -> Value:
-        """Divides the check bits too. Returns whether the remainder is not a codeword's."""
+        """Divides the check bits too. Returns how the remainder differs from a codeword's."""
         plan, target = self._plan, self._target
         width, r = plan.width, plan.division.r
         if plan.mirrors_bytes:
@@ -225,13 +261,12 @@ class DelayingDetector(wiring.Component):
             wanted = mapped(m, target, "wanted", doc, part.taken[1:], moves, r, offsets[0])
         doc = "If the message ends in the oldest beat, the word's bits behind that beat."
         behind = named_wire(m, "bits_behind", doc, word[:r])
-        doc = "If the message ends in the oldest beat, the word is no codeword."
-        return named_wire(m, "has_error", doc, (following ^ behind) != wanted)
+        return following ^ behind ^ wanted
 
     def _by_encoding(
         self, m: Module, window: Value, part: MessagePart, step: Value, restart: Value
     ) -> Value:
-        """Forms the check bits as the encoder does. Returns whether they are not those received."""
+        """Forms the check bits as the encoder does. Returns where they are not those received."""
         plan = self._plan
         width, r = plan.width, plan.division.r
         divider = Divider(m, plan, self._target, window[r:], part, step, restart)
@@ -250,5 +285,4 @@ class DelayingDetector(wiring.Component):
             if own_lane is not None:
                 is_check &= ~part.taken[own_lane]
             faults.append(is_check & Cat(differences).any())
-        doc = "If the message ends in the oldest beat, the word is no codeword."
-        return named_wire(m, "has_error", doc, Cat(faults).any())
+        return Cat(faults)

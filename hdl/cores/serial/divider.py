@@ -27,7 +27,7 @@ class MessagePart:
     """
 
     def __init__(
-        self, m: Module, units: Units, keep: Value, last: Value, in_message: Value
+        self, m: Module, units: Units, keep: Value, last: Value, in_message: Value | None = None
     ) -> None:
         self.units = units
         self.kept = [Const(1), *lanes_of(keep)[1:]]
@@ -40,8 +40,9 @@ class MessagePart:
                 self.lane_bits.append(units.bits - units.last_bits)
                 conditions.append(goes_on)
         doc = "For each part of the beat, the first lowest: whether it holds message bits."
-        taken = Cat(in_message, *(in_message & condition for condition in conditions[1:]))
-        self.taken = named_wire(m, "is_message", doc, taken)
+        if in_message is not None:
+            conditions = [in_message, *(in_message & condition for condition in conditions[1:])]
+        self.taken = named_wire(m, "is_message", doc, Cat(conditions))
 
     def lane_at(self, position: int) -> int:
         """The lane of a bit, which is counted from the beat's first."""

@@ -72,6 +72,10 @@ class Clocks:
         keep = self.algebra.variables(self.lanes) if self.lanes > 1 else [ONE]
         return Offer(valid, self.algebra.variables(self.width), keep, last)
 
+    def new_state(self) -> State:
+        """As `new_offer`, for any values in the registers."""
+        return dict(zip(self.any_state, self.algebra.variables(len(self.any_state)), strict=True))
+
     def register(self, name: str, *, optional: bool = False) -> list[Net]:
         try:
             return self.netlist.register(name)

@@ -26,6 +26,7 @@ from blockcoder.sim.proof.serial.words import reset_claim
 from blockcoder.support.numbers import ceil_div
 
 FIELDS = ("data", "keep", "last", "corrected", "uncorrectable", "framing_error", "error_count")
+DIVIDED = ("valid", "data", "keep", "last", "refused", "faults")
 OUTPUTS = ("out_valid", *(f"out_{field}" for field in FIELDS))
 
 
@@ -66,6 +67,8 @@ class _Detector(Walk):
         self._latest_keep = register("latest_keep", clocks.lanes > self._rest + 1)
         self._register = register(REGISTER)
         self._phase = register("byte_phase", False) + register("byte_phase_is_last", False)
+        self._divided_valid = register("divided_valid")
+        self._divided = [net for name in DIVIDED for net in register(f"divided_{name}", False)]
 
         self._spare_full = clocks.register(SPARE_FULL)
         self._out_valid = [clocks.netlist.source(net) for net in clocks.port("out_valid")]
@@ -160,18 +163,30 @@ class _Detector(Walk):
     def check_input(self) -> None:
         clocks = self.clocks
         others = {*self._register, *self._phase, *self._held, *self._spare, *self._spare_full}
-        others |= {*self._line, *self._latest_keep, *self._no_ending(), *self._oldest(1, True)}
+        others |= {
+            *self._divided,
+            *self._line,
+            *self._latest_keep,
+            *self._no_ending(),
+            *self._oldest(1, True),
+        }
         control = [net for net in clocks.start if net not in others]
         self.walk(control, self._no_ending() | self._has_room, [self._delay])
-        idle = self._no_ending() | self._has_room | _holding(self._is_due, [ZERO])
+        idle = self._no_ending() | self._has_room
+        idle |= dict.fromkeys(self._is_due + self._divided_valid, ZERO)
         clocks.scene = Scene("after a reset")
         clocks.note(constant(not idle.items() <= clocks.start.items()), "it is not empty")
 
     def _send(self, state: State, following: State) -> None:
-        """Runs a clock that leaves `following`, and starts the next, which shows the beat."""
+        """Runs a clock that leaves `following`, and goes on until the beat is on the output."""
         clocks = self.clocks
         clocks.run(state | self._has_room, clocks.any_offer, ONE)
         clocks.expect_next(following, REGISTER)
+        clocks.run(
+            clocks.new_state() | clocks.following(self._divided) | self._has_room,
+            clocks.new_offer(),
+            ONE,
+        )
         clocks.run(clocks.following(self._held), clocks.any_offer, ONE)
         clocks.expect(out_valid=[ONE], out_corrected=[ZERO], out_error_count=[ZERO])
 
@@ -228,7 +243,7 @@ class _Detector(Walk):
         clocks.scene = Scene("while no beat is due")
         clocks.run(_holding(self._is_due, [ZERO]) | self._has_room, clocks.any_offer, ONE)
         clocks.expect_next({net: clocks.any_state[net] for net in divider}, REGISTER)
-        clocks.expect_next(self._has_room, "out_valid")
+        clocks.expect_next(_holding(self._divided_valid, [ZERO]), "divided_valid")
         if self.has_frames:
             clocks.scene = Scene("in an impossible frame")
             for is_last in (False, True):
@@ -249,7 +264,7 @@ class _Detector(Walk):
         inner = [net for net in clocks.any_state if net not in stage]
         unchanged = clocks.any_state | self._output_stage(ONE, ONE)
         for is_due in (ZERO, ONE):
-            due = _holding(self._is_due, [is_due])
+            due = _holding(self._divided_valid, [is_due])
             clocks.run(due | self._has_room, offer, ONE)
             usual = clocks.following(inner)
             beat = self._outputs(clocks.following(self._held))
@@ -282,8 +297,8 @@ class _Detector(Walk):
 
     def _release(self, spare: State, inner: Sequence[Net]) -> None:
         """Runs the clock on which a spare beat moves on, with new values in all other registers."""
-        clocks, algebra = self.clocks, self.algebra
-        state = dict(zip(clocks.any_state, algebra.variables(len(clocks.any_state)), strict=True))
+        clocks = self.clocks
+        state = clocks.new_state()
         clocks.run(state | spare | self._output_stage(ONE, ONE), clocks.new_offer(), ONE)
         clocks.expect(in_ready=[ZERO])
         clocks.expect_next({net: state[net] for net in inner}, "a register")
