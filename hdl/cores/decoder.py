@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.arguments import FLAGS
 from blockcoder.hdl.cores.planned import Planned
-from blockcoder.hdl.cores.signals import toggled
+from blockcoder.hdl.cores.signals import named_wire, toggled
 from blockcoder.hdl.planning.decoders.choice import choose_method
 from blockcoder.hdl.planning.decoders.plan import plan_decoder
 from blockcoder.hdl.planning.interleaving import one_word
@@ -85,7 +85,11 @@ class Decoder(Planned):
         word_code, other_offset = one_word(code)
         other_offset = code.wiring.turned(other_offset, code.n)
         decoders = []
-        for word in self._deal(toggled(self.received, other_offset)):
+        received: Value = self.received
+        if other_offset:
+            doc = "The received bits, with the first word's offset on every word."
+            received = named_wire(m, "same_offsets", doc, toggled(received, other_offset))
+        for word in self._deal(received):
             decoder = Decoder(
                 word_code,
                 target=self._target.name,

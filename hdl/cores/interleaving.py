@@ -1,6 +1,7 @@
 """Dealing the symbols of a vector out to interleaved words, and gathering them. It is only wiring.
 
-The first word has the vector's top symbol.
+The first word has the vector's top symbol. Give these functions signals where the vectors are long,
+since Amaranth works out any other value anew for each slice of it.
 """
 
 from collections.abc import Sequence

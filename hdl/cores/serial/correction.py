@@ -74,7 +74,11 @@ class Correction:
     ) -> Corrected:
         """Drives `advance`, which takes the frame if `full` says that there is one."""
         code = self._code
-        words = deal(toggled(frame.bits, self._other_offset), code.depth, code.symbol_bits)
+        bits = frame.bits
+        if code.depth > 1:
+            doc = "The interleaved words that were received, all with the first word's offset."
+            bits = named_wire(m, "received_words", doc, toggled(bits, self._other_offset))
+        words = deal(bits, code.depth, code.symbol_bits)
         if self.turns > 1:
             return self._in_turn(m, words, frame, full, advance, output_free)
         is_ready = full
@@ -169,6 +173,10 @@ class Correction:
             result = Result(ordered(decoder.message), decoder.corrected, decoder.uncorrectable)
             if unsent is not None:
                 result = self._within_frame(m, result, word[code.r : code.n], unsent, suffix)
+            if self._code.depth > 1 and not isinstance(result.message, Signal):
+                doc = "The message of one word, with its first bit at the top."
+                message = named_wire(m, f"word_message{suffix}", doc, result.message)
+                result = result._replace(message=message)
             results.append(result)
         return results
 
@@ -190,9 +198,10 @@ class Correction:
         units = self._framing.message_units[-1]
         doc = "Which units of the longest message were not sent. The last unit is bit 0."
         unsent = named_wire(m, "unsent_units", doc, (Const(all_ones(units)) << length)[:units])
-        filling = -code.k % unit
-        bits = Cat(unsent[(bit + filling) // unit] for bit in range(code.k))
-        return deal(bits, code.depth, code.symbol_bits)[0]
+        # All words are shortened alike, so the places of the last one serve for each.
+        size, filling = code.symbol_bits, -code.k % unit
+        starts = range(filling, code.k + filling, code.depth * size)
+        return Cat(unsent[start // unit].replicate(size) for start in starts)
 
     def _within_frame(
         self, m: Module, result: Result, received: Value, unsent: Value, suffix: str
