@@ -4,7 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from blockcoder.hdl.cores.serial.beats import is_back_to_back
-from blockcoder.hdl.cores.serial.decoder import SerialDecoder, has_no_spare_clock, needs_exact_flags
+from blockcoder.hdl.cores.serial.decoder import (
+    SerialDecoder,
+    checks_by_division,
+    has_no_spare_clock,
+    needs_exact_flags,
+)
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder, has_lfsr
 from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_flags
@@ -18,6 +23,10 @@ from blockcoder.model.code import Code
 from blockcoder.support.wording import plural
 
 LAST_IN_TO_FIRST_OUT = "from the last bit in to the first bit out"
+STEADY_FRAMES = (
+    "While the output is not stalled, in_ready stays 1 and the latency holds, unless a frame is "
+    "shorter than the one before"
+)
 RECEIVED_BEAT = "A beat of the received word."
 
 
@@ -102,17 +111,21 @@ def _decoder_pace(decoder: SerialDecoder) -> list[str]:
     code, framing = decoder.code, decoder.framing
     decoders, turns = decoders_and_turns(code, decoder.width)
     paragraphs = []
+    if checks_by_division(decoder):
+        return [
+            "The detector divides each frame as it enters, and the buffer holds the message until "
+            f"its flags are known. {STEADY_FRAMES}."
+        ]
     if turns > 1:
         paragraphs.append(
             f"The {code.depth} words wait in word_queue, and pass {plural(decoders, 'decoder')} "
             f"for one word in {turns} turns of a clock, while the next beats enter."
         )
     if framing is not None and not framing.has_one_length:
-        too_few = f", or fewer than {turns}" if turns > 1 else ""
+        too_few = f", or has fewer than {turns} beats" if turns > 1 else ""
         paragraphs.append(
-            "While the output is not stalled, in_ready stays 1 and the latency holds, unless a "
-            f"frame has fewer beats than the one before{too_few}. An error that seems to lie in "
-            "the part that was not sent is uncorrectable."
+            f"{STEADY_FRAMES}{too_few}. An error that seems to lie in the part that was not sent "
+            "is uncorrectable."
         )
     elif framing is not None or turns > 1:
         paragraphs.append("While the output is not stalled, words follow with no idle clock.")
@@ -138,6 +151,7 @@ def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec)
         *_decoder_pace(decoder),
         *flag_contract(code, promised, "out_"),
     ]
+    bound = "at most " if checks_by_division(decoder) else ""
     comments = (RECEIVED_BEAT, "A beat of the corrected message.")
     pins, contract, flags_beside_data = edge_of(decoder, spec, comments, opening, closing)
     return Block(
@@ -145,7 +159,7 @@ def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec)
         spec=spec,
         component=pins,
         ports=pins.ports,
-        latency=f"{decoder.latency} clocks {LAST_IN_TO_FIRST_OUT}",
+        latency=f"{bound}{decoder.latency} clocks {LAST_IN_TO_FIRST_OUT}",
         contract=contract,
         forms_syndrome=True,
         flags_beside_data=flags_beside_data,

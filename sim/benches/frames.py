@@ -165,6 +165,13 @@ class _Framer:
             frames.append(self._bad(shortest, "whose last beat keeps nothing", (-1, 0)))
             second_alone = self._keep(2) ^ self._keep(1)
             frames.append(self._bad(shortest, "whose last beat has a gap", (-1, second_alone)))
+            # Here the last unit is where a possible frame has it, so only the gap is wrong.
+            short = filter(self._is_possible, range(shortest, shortest + 2 * lanes))
+            units = max(short, key=lambda units: (units - 1) % lanes)
+            kept = (units - 1) % lanes + 1
+            for lane in range(kept - 1):
+                keep = self._keep(kept) ^ self._keep(lane + 1) ^ self._keep(lane)
+                frames.append(self._bad(units, "whose last beat leaves a unit out", (-1, keep)))
             several_beats = list(filter(self._is_possible, range(lanes + 1, longest + 1)))
             if several_beats:
                 gap = (0, self._keep(lanes - 1))

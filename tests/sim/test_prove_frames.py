@@ -15,6 +15,7 @@ FRAMES = {"only": ["serial_decoder"], "frames": "plain"}
 BCH = select(family="bch", n=15, k=7), FRAMES
 SYMBOLS = select(family="rs", n=7, k=5, symbol_bits=3), {**FRAMES, "serial_width": 9}
 CRC = select(crc="CRC-8/AUTOSAR", k=24), {**FRAMES, "serial_width": 16, "frames": "axi"}
+CORRECTING_CRC = select(crc="CRC-8/AUTOSAR", k=24, t=1), {**FRAMES, "serial_width": 8}
 ENCODER = select(k=16, d=4), {"only": ["serial_encoder"], "frames": "axi", "serial_width": 16}
 WIDENED = POSITIONAL, {"only": ["serial_encoder"], "frames": "axi"}
 
@@ -63,7 +64,18 @@ FAULTS = {
         True,
     ),
     "a gap in keep passes": (SYMBOLS, r"(wire keep_has_gap) = [^;]*;", r"\1 = 1'b0;", True),
-    "the preamble beyond the longest word": (CRC, r" \^ overhang_checks", "", True),
+    "a bit of a CRC's preamble": (
+        CORRECTING_CRC,
+        r"(is_first_beat \? 32'\w+)",
+        r"\1 ^ 32'd1",
+        False,
+    ),
+    "a waiting message takes the flag of the next": (
+        CRC,
+        r"is_waiting \? waiting_uncorrectable",
+        "1'b0 ? waiting_uncorrectable",
+        False,
+    ),
     "a long frame passes": (
         WIDENED,
         r"(wire frame_is_impossible) = frame_is_broken",

@@ -20,6 +20,8 @@ from blockcoder.hdl.planning.interleaving import decoders_and_turns, one_word
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.algebra.gf2 import all_ones
 
+ADVANCE = "The decoder can take a word: it has no message that must wait."
+
 
 class Result(NamedTuple):
     message: Value
@@ -58,7 +60,7 @@ class Correction:
         flags: str,
         pipeline: int,
     ) -> None:
-        self._preamble = preamble
+        self.preamble = preamble
         self._code = preamble.code
         self._framing = framing
         self._target = find_target(target)
@@ -70,9 +72,9 @@ class Correction:
         ]
 
     def add(
-        self, m: Module, frame: Received, full: Value, advance: Signal, output_free: Value
+        self, m: Module, frame: Received, full: Value, has_room: Signal, output_free: Value
     ) -> Corrected:
-        """Drives `advance`, which takes the frame if `full` says that there is one."""
+        """Drives `has_room`, which is 0 while `full` says that a frame is there and must wait."""
         code = self._code
         bits = frame.bits
         if code.depth > 1:
@@ -80,13 +82,14 @@ class Correction:
             bits = named_wire(m, "received_words", doc, toggled(bits, self._other_offset))
         words = deal(bits, code.depth, code.symbol_bits)
         if self.turns > 1:
-            return self._in_turn(m, words, frame, full, advance, output_free)
-        is_ready = full
+            return self._in_turn(m, words, frame, full, has_room, output_free)
+        is_ready, advance = full, output_free
         decoder = self._decoders[0]
         if decoder.latency:
-            m.d.comb += [decoder.enable.eq(advance), decoder.in_valid.eq(full)]
             is_ready = decoder.out_valid
-        m.d.comb += advance.eq(~is_ready | output_free)
+            advance = named_wire(m, "advance", ADVANCE, ~is_ready | output_free)
+            m.d.comb += [decoder.enable.eq(advance), decoder.in_valid.eq(full)]
+        m.d.comb += has_room.eq(~full | advance)
         return Corrected(self._joined(self._decode(m, words, frame.length)), frame, is_ready)
 
     def _joined(self, results: Sequence[Result]) -> Result:
@@ -102,7 +105,7 @@ class Correction:
         words: list[Value],
         frame: Received,
         full: Value,
-        advance: Signal,
+        has_room: Signal,
         output_free: Value,
     ) -> Corrected:
         """The words pass the decoders in a queue, while the next frame enters."""
@@ -112,10 +115,11 @@ class Correction:
         takes_turn = documented(1, "takes_turn", "The words at the head of word_queue are done.")
         doc = "How many times the decoder has worked on this frame."
         is_last_turn = Counter(m, "turn", self.turns, takes_turn, doc=doc).last
+        advance = named_wire(m, "advance", ADVANCE, ~is_busy | (is_last_turn & output_free))
         starts = named_wire(m, "starts", "word_queue takes a frame.", full & advance)
         m.d.comb += [
             takes_turn.eq(is_busy & (~is_last_turn | output_free)),
-            advance.eq(~is_busy | (is_last_turn & output_free)),
+            has_room.eq(~full | advance),
         ]
         m.d.sync += is_busy.eq(full | ~advance)
         doc = "The frame in word_queue has a framing error."
@@ -183,12 +187,12 @@ class Correction:
     def _without_overhang(self, m: Module, word: Value, suffix: str) -> Value:
         """The word's n bits, with what any bits before those add to its check bits."""
         code = self._word_code
-        if not self._preamble.bits:
+        if not self.preamble.bits:
             return word
         doc = "The CRC of the part of the preamble that lies before a word of full length."
         checks = documented(code.r, f"overhang_checks{suffix}", doc)
         ports = {"overhang": word[code.n :], "checks": checks}
-        wire_network(m, plan_overhang(self._preamble, self._target), ports)
+        wire_network(m, plan_overhang(self.preamble, self._target), ports)
         return Cat(word[: code.r] ^ checks, word[code.r : code.n])
 
     def _unsent_bits(self, m: Module, length: Value) -> Value:
@@ -209,7 +213,7 @@ class Correction:
         """The result for the shortened code, in which no error can lie in the unsent part."""
         code = self._word_code
         # Without a preamble the unsent part is zero, so any 1 in it is an error.
-        errors = result.message ^ received if self._preamble.bits else result.message
+        errors = result.message ^ received if self.preamble.bits else result.message
         doc = "The decoder found an error in the part that was not sent, so it must be wrong."
         is_outside = named_wire(m, f"error_is_unsent{suffix}", doc, (errors & unsent).any())
         message = result.message

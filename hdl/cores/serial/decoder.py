@@ -3,9 +3,11 @@
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.arguments import FLAGS
 from blockcoder.hdl.cores.beat import make_beat, output_register
+from blockcoder.hdl.cores.sequential.delaying_detector import DelayingDetector
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
     count_beats,
@@ -15,12 +17,15 @@ from blockcoder.hdl.cores.serial.beats import (
     window,
 )
 from blockcoder.hdl.cores.serial.correction import Corrected, Correction
+from blockcoder.hdl.cores.serial.frame_buffer import FrameBuffer
 from blockcoder.hdl.cores.serial.framing import keep_of_one_length
 from blockcoder.hdl.cores.serial.progress import last_beat
 from blockcoder.hdl.cores.serial.receiver import receive
-from blockcoder.hdl.cores.signals import documented, named_wire
+from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
 from blockcoder.hdl.planning.decoders.choice import choose_method
 from blockcoder.hdl.planning.decoders.preamble import Preamble, find_preamble
+from blockcoder.hdl.planning.division import division_of
+from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import check_choice, checked
 from blockcoder.support.errors import Refusal
@@ -29,10 +34,20 @@ from blockcoder.support.errors import Refusal
 Fields = dict[str, Value]
 
 
+def _has_many_lengths(decoder: SerialComponent) -> bool:
+    return decoder.framing is not None and not decoder.framing.has_one_length
+
+
 def needs_exact_flags(decoder: SerialComponent) -> bool:
     """Fast flags are promised only for one word of full length."""
-    has_many_lengths = decoder.framing is not None and not decoder.framing.has_one_length
-    return has_many_lengths or decoder.code.depth > 1
+    return _has_many_lengths(decoder) or decoder.code.depth > 1
+
+
+def checks_by_division(decoder: SerialComponent) -> bool:
+    """Whether it only detects, beat by beat. That is far smaller than lining up a whole frame."""
+    code = decoder.code
+    only_detects = not code.t and not code.patterns
+    return only_detects and _has_many_lengths(decoder) and division_of(code) is not None
 
 
 def has_no_spare_clock(decoder: SerialComponent) -> bool:
@@ -41,7 +56,7 @@ def has_no_spare_clock(decoder: SerialComponent) -> bool:
     if framing is None:
         return is_back_to_back(decoder.code, decoder.width)
     lanes = framing.units_a_beat
-    return any(
+    return not checks_by_division(decoder) and any(
         count_beats(units, lanes) == count_beats(units + framing.check_units, lanes)
         for units in framing.message_units[-lanes:]
     )
@@ -55,7 +70,8 @@ class SerialDecoder(SerialComponent):
     The attribute `beats` is `o` with `last` and the flags in its payload.
 
     The words of an interleaved code take turns at one decoder, or at as few as keep up. That adds
-    a clock of `latency` for each turn.
+    a clock of `latency` for each turn. Frames of many lengths in a code that only detects
+    errors take up to 3 clocks.
 
     Parameters
     ----------
@@ -95,33 +111,58 @@ class SerialDecoder(SerialComponent):
         choose_method(code)
         if pipeline and (frames or code.depth > 1):
             raise Refusal("A serial decoder with frames or interleaved words has no pipeline.")
-        self._preamble = Preamble("", code)
-        if self.framing is not None and not self.framing.has_one_length:
-            self._preamble = find_preamble(code)
         check_choice("flags", flags, FLAGS)
+        self._target = find_target(target)
+        self._correction = None
+        self.latency = 3
+        if checks_by_division(self):
+            return
         if needs_exact_flags(self):
             flags = "exact"
+        preamble = find_preamble(code) if _has_many_lengths(self) else Preamble("", code)
         self._correction = Correction(
-            self._preamble, self.framing, self.width, target=target, flags=flags, pipeline=pipeline
+            preamble, self.framing, self.width, target=target, flags=flags, pipeline=pipeline
         )
         turns = self._correction.turns
         self.latency = 2 + (turns if turns > 1 else pipeline)
 
     def elaborate(self, platform: Any) -> Module:
         m = self.new_module()
+        if self._correction is None:
+            self._detect_and_hold(m)
+        else:
+            self._collect_and_correct(m, self._correction)
+        return m
+
+    def _detect_and_hold(self, m: Module) -> None:
+        code, layout = self.code, self.beats.payload.shape()
+        m.submodules.detector = detector = DelayingDetector(
+            code, self.framing, layout, self._target, gives_message=True
+        )
+        m.submodules.buffer = buffer = FrameBuffer(layout, count_beats(code.k, self.width))
+        wiring.connect(m, detector.o, buffer.i)
+        m.d.comb += [
+            detector.i.payload.eq(self._ordered_beat(self.i.payload)),
+            detector.i.valid.eq(self.i.valid),
+            self.i.ready.eq(unless_reset(detector.i.ready)),
+            self.beats.payload.eq(self._ordered_beat(buffer.o.payload)),
+            self.o.valid.eq(buffer.o.valid),
+            buffer.o.ready.eq(self.o.ready),
+        ]
+
+    def _collect_and_correct(self, m: Module, correction: Correction) -> None:
         full = documented(1, "full", "received_register holds a whole word, to be decoded.")
         output_free = ~self.o.valid
         if has_no_spare_clock(self):
             output_free |= self.o.ready & self.last
         doc = "message_register can take the next message."
         output_free = named_wire(m, "output_free", doc, output_free)
-        doc = "The decoder can take a word: it has no message that must wait."
-        advance = documented(1, "advance", doc)
-        received = receive(m, self, full, advance, self._preamble.bits)
-        corrected = self._correction.add(m, received, full, advance, output_free)
+        doc = "received_register can take a beat: it holds no word that must wait."
+        has_room = documented(1, "has_room", doc)
+        received = receive(m, self, full, has_room, correction.preamble.bits)
+        corrected = correction.add(m, received, full, has_room, output_free)
         doc = "message_register takes the decoder's message, and the outputs its flags."
         self._send(m, corrected, named_wire(m, "load", doc, corrected.is_ready & output_free))
-        return m
 
     def _send(self, m: Module, word: Corrected, load: Value) -> None:
         result, frame = word.result, word.frame

@@ -29,16 +29,15 @@ class Received(NamedTuple):
 
 
 def receive(
-    m: Module, coder: SerialComponent, full: Signal, advance: Value, preamble: str
+    m: Module, coder: SerialComponent, full: Signal, has_room: Value, preamble: str
 ) -> Received:
-    """Takes the coder's input. It sets `full` while the result holds, until `advance` takes it."""
+    """Takes the coder's input. It sets `full` while the result holds, until there is room again."""
     code, framing = coder.code, coder.framing
     beats = count_beats(code.n, coder.width)
     preamble = repeated(preamble, code.depth, 1)
     doc = "The received word. Bits enter at bit 0."
     size = len(preamble) + beats * coder.width
     register = documented(size, "received_register", doc, reset_less=True)
-    has_room = named_wire(m, "has_room", "received_register can take a beat.", ~full | advance)
     receiving = named_wire(m, "receiving", "A beat enters.", coder.i.valid & has_room)
     m.d.comb += coder.i.ready.eq(unless_reset(has_room))
     received = Received(register[-code.n :])
@@ -70,7 +69,7 @@ def receive(
             bits=_aligned(m, framing, register, filling, len(preamble) + code.n),
             length=_message_length(m, framing, receiving, is_first, filling),
         )
-    m.d.sync += full.eq(word_ends | (full & ~advance))
+    m.d.sync += full.eq(word_ends | ~has_room)
     with m.If(receiving):
         m.d.sync += register.eq(shifted(earlier, beat))
     return received

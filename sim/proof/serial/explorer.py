@@ -37,7 +37,7 @@ from blockcoder.sim.proof.serial.ports import PlainMachine
 from blockcoder.sim.proof.serial.words import handshake, new_variables, word_of
 
 MOST_STATES = 40_000
-MOST_WORDS_INSIDE = 4
+MOST_WORDS_INSIDE = 6
 REPLAYS = 20
 # The outputs that fast flags leave unspecified for some words.
 _DECODED = ("out_data", "out_corrected", "out_uncorrectable")

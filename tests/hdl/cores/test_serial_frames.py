@@ -41,7 +41,7 @@ def quick_and_slow(quick, slow):
         },
         {
             "one beat": (select(k=4, d=4, interleave=2, invert=True), {"serial_width": 16}),
-            "Golay": (select(n=23, k=12, interleave=2), {"serial_width": 5, "target": "lut4"}),
+            "Golay": (select(n=23, k=12, interleave=2), {"serial_width": 5}),
             "symbols": (REED_SOLOMON.with_bit_order("lsb").interleaved(4), {"serial_width": 9}),
             "bursts": (select(n=15, k=9, poly="0x79", burst=3, interleave=2), {}),
             "memories": (
@@ -88,6 +88,8 @@ def test_frames_of_one_length(code, width):
             "bursts": (select(n=15, k=9, poly="0x79", burst=3), 1),
             "a CRC that corrects": (select(crc="CRC-16/IBM-3740", k=24, t=1, interleave=2), 16),
             "USB": (select(crc="CRC-5/USB", k=11), 1),
+            "it only detects": (BCH.with_t(0).interleaved(2), 8),
+            "reflected, and it corrects": (select(crc="CRC-16/MODBUS", k=24, t=1), 5),
             "reflected bytes, bit by bit": (select(crc="CRC-5/USB", k=24, bit_order="lsb"), 3),
         },
     ),
@@ -105,12 +107,13 @@ def test_frames_of_many_lengths(code, width):
         (HAMMING.interleaved(3), 21, [1, 1, 1], 2),
         (BYTES, 32, [1, 1, 1], 2),
         (BCH, 3, [3, 3, 4, 4, 5], 2),
+        (select(crc="CRC-8/AUTOSAR", k=56), 16, [1, 1, 2, 2, 4, 4, 4], 3),
     ],
 )
 def test_frames_that_get_no_shorter_keep_the_pace_of_the_header(code, width, lengths, latency):
     options = Options(serial_width=width, frames="plain")
     block = serial.DECODER.build(code, options)
-    assert block.latency.startswith(f"{latency} clocks")
+    assert f"{latency} clocks" in block.latency
     keep = {"in_keep": 2 ** (width // 8) - 1} if "in_keep" in block.ports else {}
     lasts = [beat == length - 1 for length in lengths for beat in range(length)]
     starts = []
