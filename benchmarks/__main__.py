@@ -27,6 +27,7 @@ SECTIONS: dict[str, Callable[[], dict[str, str]]] = {
     "other_blocks": other_blocks.tables,
     "long_codes": long_codes.tables,
     "links": links.tables,
+    "ethernet": links.ethernet_tables,
     "golden_model": golden_model.tables,
     "commands": commands.tables,
     "mutation": mutation.tables,

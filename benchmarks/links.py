@@ -6,6 +6,7 @@ from amaranth.back import verilog
 from amaranth.hdl import Signal
 from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 
+from benchmarks import decoders
 from benchmarks.measuring import Source, in_parallel, markdown, measured, on_ecp5, ours
 from blockcoder.hdl.crc import crc
 from blockcoder.model.limits import MAX_CRC_MESSAGE
@@ -41,4 +42,9 @@ def _crc_table() -> str:
 
 
 def tables() -> dict[str, str]:
-    return {"links-crc": _crc_table()}
+    return {"links-crc": _crc_table(), "links-decoders": decoders.small_table()}
+
+
+def ethernet_tables() -> dict[str, str]:
+    """A section of their own, since they take longer to place than all the rest."""
+    return {"links-ethernet": decoders.ethernet_table()}

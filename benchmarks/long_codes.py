@@ -3,9 +3,10 @@
 import csv
 from pathlib import Path
 from statistics import geometric_mean
+from typing import Any
 
+from benchmarks.decoders import timing
 from benchmarks.measuring import fmax_text, in_parallel, markdown, on_ice40, ours
-from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.selection.by_size import choose
 
 PEERS = list(csv.DictReader(Path(__file__).with_name("peers_long.csv").read_text().splitlines()))
@@ -22,13 +23,14 @@ def _row(peer: dict[str, str]) -> tuple[list[object], float]:
     part = peer["part"]
     width = int(peer["width"])
     mode = "locate" if part == "locator" else "correct"
-    source = ours(code, KINDS[part], target="lut4", serial_width=width, sequential=mode)
+    options: dict[str, Any] = {"target": "lut4", "serial_width": width, "sequential": mode}
+    source = ours(code, KINDS[part], **options)
     result = on_ice40(source)
     pairs = {
         "lut4": result.cells,
         "flip_flops": result.flip_flops,
         "fmax": fmax_text(result),
-        "latency": 0 if part == "encoder" else Shape(code, width).latency,
+        "latency": 0 if part == "encoder" else timing(code, **options).latency,
     }
     figures = [f"{own} ({peer[key]})" if peer[key] else own for key, own in pairs.items()]
     title = f"{code.size_text} {peer['family'].upper()}, t = {code.t}"

@@ -72,6 +72,13 @@ def on_ecp5(source: Source) -> Measurement:
     return _remembered(source, (flow, SEEDS), lambda file: measure(file, source.top, flow, SEEDS))
 
 
+def on_large_ecp5(source: Source) -> Measurement:
+    """On the largest ECP5, and with one seed, since such a module takes long to place."""
+    place = ("nextpnr-ecp5", "--85k", "--package", "CABGA381")
+    flow = FLOWS["ecp5"]._replace(device="ECP5 85F-6", place=place)
+    return _remembered(source, flow, lambda file: measure(file, source.top, flow, seeds=[1]))
+
+
 def fmax_text(result: Measurement) -> str:
     return f"{result.fmax_mhz:.0f}" if result.fmax_mhz else "not placed"
 

@@ -17,13 +17,18 @@ from blockcoder.hdl.cores.signals import documented
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.solver import plan_cell, plan_products, plan_reduction
+from blockcoder.hdl.planning.sequential.solver import (
+    factor_masks,
+    plan_cell,
+    plan_products,
+    plan_reduction,
+)
 
 PORT_DOCS = {
     "delta": "The cell delta[i+1].",
     "theta": "The cell theta[i].",
-    "gamma_multiples": "gamma times 1, a, a^2 and so on, the first lowest.",
-    "discrepancy_multiples": "The discrepancy times 1, a, a^2 and so on, the first lowest.",
+    "gamma": "gamma in the low bits, and above them the further bits of its multiples.",
+    "discrepancy": "The discrepancy, and the further bits of its multiples, as for gamma.",
     "gamma_digit": "This clock's bits of gamma.",
     "discrepancy_digit": "This clock's bits of the discrepancy.",
     "first_digit": "This clock's digits are the first of a new result.",
@@ -35,14 +40,15 @@ class Multiplier(Planned):
     """delta · gamma + theta · discrepancy, within one clock."""
 
     def __init__(self, shape: Shape, target: Target) -> None:
-        self._bits = bits = shape.m
-        self.explanation = explain_multiplier()
+        self._field = shape.zeros.field
+        factor_bits = len(factor_masks(shape))
+        self.explanation = explain_multiplier(shape)
         members = {
-            "delta": In(bits),
-            "theta": In(bits),
-            "gamma_multiples": In(bits * bits),
-            "discrepancy_multiples": In(bits * bits),
-            "result": Out(bits),
+            "delta": In(shape.m),
+            "theta": In(shape.m),
+            "gamma": In(factor_bits),
+            "discrepancy": In(factor_bits),
+            "result": Out(shape.m),
         }
         super().__init__(members, PORT_DOCS, target.name, pipeline=0)
 
@@ -51,7 +57,7 @@ class Multiplier(Planned):
         return False
 
     def _plan(self) -> Network:
-        return plan_cell(self._bits, self._target)
+        return plan_cell(self._field, self._target)
 
 
 class DigitMultiplier(wiring.Component):

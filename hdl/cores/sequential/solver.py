@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -21,12 +21,11 @@ from blockcoder.hdl.cores.sequential.payloads import (
 )
 from blockcoder.hdl.cores.sequential.solver_explanations import explain_solver
 from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
-from blockcoder.hdl.cores.signals import documented, named_wire
+from blockcoder.hdl.cores.signals import documented, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.hdl.planning.sequential.solver import (
     factor_masks,
-    multiple_masks,
     plan_even_syndromes,
     plan_factor,
 )
@@ -54,8 +53,8 @@ class Solver(SolverStage):
 
     def __init__(self, shape: Shape, target: Target) -> None:
         super().__init__(shape, target)
-        self.explanation = explain_solver(shape)
-        self._registers = SolverRegisters(shape)
+        self.explanation = explain_solver(shape, target)
+        self._registers = SolverRegisters(shape, target)
         self._grows = documented(1, "grows", "This round raises the locator's degree.")
         doc = "delta and theta change now: they shift if the solver is busy, and else are loaded."
         self._cells_change = documented(1, "cells_change", doc)
@@ -122,7 +121,7 @@ class Solver(SolverStage):
             shared = {f"{factor.name}_digit": factor[-shape.digit_bits :] for factor in factors}
             shared["first_digit"] = digit.at(0)
         else:
-            shared = {f"{factor.name}_multiples": self._multiples(m, factor) for factor in factors}
+            shared = {factor.name: factor for factor in factors}
         kind = DigitMultiplier if shape.folding.digits > 1 else Multiplier
         results = []
         for cell, (delta, theta) in enumerate(self._operands()):
@@ -131,13 +130,6 @@ class Solver(SolverStage):
                 m.d.comb += getattr(multiplier, port).eq(value)
             results.append(multiplier.result)
         return results
-
-    def _multiples(self, m: Module, factor: Signal) -> Signal:
-        """The factor times 1, a, a² and so on. Each of their bits is one of its register's."""
-        held = factor_masks(self._shape)
-        bits = Cat(factor[held.index(mask)] for mask in multiple_masks(self._shape.zeros.field))
-        doc = f"{factor.name} times 1, a, a^2 and so on, the first lowest."
-        return named_wire(m, f"{factor.name}_multiples", doc, bits)
 
     def _first_cells(self, lowest: Sequence[Value], one_at: int) -> list[Value]:
         """The cells of delta or theta at the start: `lowest`, a single 1, and else zeros."""
@@ -163,7 +155,10 @@ class Solver(SolverStage):
         folding = self._shape.folding
         registers = self._registers
         row = folding.multipliers
-        following = self._shifted_or([*registers.delta[row:], *results], self._first_delta())
+        shifted, first = [*registers.delta[row:], *results], self._first_delta()
+        if registers.waiting:
+            shifted, first = self._let_syndromes_wait(m, shifted, first)
+        following = self._shifted_or(shifted, first)
         for cell in range(min(row + 1, folding.cells)):
             doc = f"What delta{cell} takes when the cells change."
             following[cell] = named_wire(m, f"delta{cell}_next", doc, following[cell])
@@ -187,6 +182,23 @@ class Solver(SolverStage):
             with m.If(self._cells_change):
                 m.d.sync += registers.above_row.eq(Mux(before_last, 0, following[row]))
         return following
+
+    def _let_syndromes_wait(
+        self, m: Module, shifted: Sequence[Value], first: Sequence[Value]
+    ) -> tuple[list[Value], list[Value]]:
+        """The waiting cells start as zeros, and their syndromes are added as they enter row 1."""
+        registers = self._registers
+        row = self._shape.folding.multipliers
+        shifted, first = list(shifted), list(first)
+        with m.If(self._cells_change):
+            m.d.sync += registers.joining.eq(Mux(registers.idle, 1, registers.joining << 1))
+        for cell, waiting in registers.waiting.items():
+            with m.If(registers.idle):
+                m.d.sync += waiting.eq(first[cell])
+            first[cell] = Const(0, len(waiting))
+            own_row, column = divmod(cell, row)
+            shifted[row + column] ^= Mux(registers.joining[own_row - 2], waiting, 0)
+        return shifted, first
 
     def _new_theta_row(self) -> list[Value]:
         return [Mux(self._grows, delta, theta) for delta, theta in self._operands()]
@@ -259,6 +271,8 @@ class Solver(SolverStage):
         following = documented(len(discrepancy), "discrepancy_next", doc)
         ports = {"element": next_lowest, "factor": following}
         wire_network(m, plan_factor(shape, self._target), ports)
+        one = row_masks(factor_masks(shape), shape.m)[0]
+        name_constants(gamma, {"GAMMA_ONE": one})
         has_digits = shape.folding.digits > 1
         rotated_discrepancy = discrepancy.rotate_left(shape.digit_bits)
 
@@ -268,7 +282,6 @@ class Solver(SolverStage):
             with m.Else():
                 m.d.sync += discrepancy.eq(rotated_discrepancy)
         with m.If(registers.idle):
-            one = row_masks(factor_masks(shape), shape.m)[0]
             m.d.sync += gamma.eq(one)
         with m.Elif(round_ends & self._grows):
             m.d.sync += gamma.eq(rotated_discrepancy if has_digits else discrepancy)

@@ -1,7 +1,9 @@
 """The comments that open the solver and its multipliers in the emitted files."""
 
 from blockcoder.hdl.cores.sequential.explanations import _formulas, _paragraphs
+from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.hdl.planning.sequential.solver import places_of_multiples, waiting_cells
 from blockcoder.support.wording import plural
 
 
@@ -56,7 +58,7 @@ def _binary_recurrence(shape: Shape) -> list[str]:
     ]
 
 
-def _sharing(shape: Shape) -> str:
+def _sharing(shape: Shape, target: Target) -> str:
     """How the cells reach the multipliers."""
     folding = shape.folding
     if folding.rows == 1:
@@ -70,6 +72,11 @@ def _sharing(shape: Shape) -> str:
     )
     if folding.digits > 1:
         text += " The top row of delta gets its results a clock after the shift."
+    if waiting_cells(shape, target):
+        text += (
+            " To spare multiplexers, the syndromes above row 1 wait in registers of their own. "
+            "Their cells start as 0, and get them in the first round, on entering row 1."
+        )
     if not shape.is_binary:
         text += (
             " theta is not loaded as a whole. In the first round, each of its rows is copied from "
@@ -78,7 +85,7 @@ def _sharing(shape: Shape) -> str:
     return text
 
 
-def explain_solver(shape: Shape) -> str:
+def explain_solver(shape: Shape, target: Target) -> str:
     results = (
         "The error locator is the polynomial whose roots are 1/X for the location X of each error."
     )
@@ -96,7 +103,7 @@ def explain_solver(shape: Shape) -> str:
         "with a multiple of theta, an earlier copy of delta. The locator grows when that raises "
         "its degree.",
         *recurrence,
-        f"The cell above the highest counts as 0. {_sharing(shape)}",
+        f"The cell above the highest counts as 0. {_sharing(shape, target)}",
         f"A round takes {plural(shape.folding.clocks_a_round, 'clock')}, and a word "
         f"{shape.solving_clocks}, whatever its errors. The comments on the cells say what they "
         "hold between rounds.",
@@ -117,12 +124,17 @@ def explain_solvers(shape: Shape) -> str:
 _MULTIPLIER = "A multiplier of the solver: result = delta * gamma + theta * discrepancy."
 
 
-def explain_multiplier() -> str:
+def explain_multiplier(shape: Shape) -> str:
+    multiples = [
+        f"gamma * a^{power}: {' '.join(map(str, reversed(places)))}"
+        for power, places in enumerate(places_of_multiples(shape.zeros.field))
+    ]
     return _paragraphs(
         _MULTIPLIER,
         "delta * gamma is the sum of gamma * a^j over the bits j of delta that are 1, and likewise "
         "for the other product. Those multiples are the same for all the solver's multipliers, so "
-        "it forms them once.",
+        "it forms them once. Each is made of these bits of the port, from its top bit down:",
+        _formulas(*multiples),
     )
 
 

@@ -3,8 +3,10 @@
 from blockcoder.hdl.cores.sequential.payloads import MEANINGS, passed_fields
 from blockcoder.hdl.cores.sequential.registers import Count, data_register
 from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.solver import factor_masks
+from blockcoder.hdl.planning.sequential.solver import factor_masks, waiting_cells
+from blockcoder.support.numbers import ceil_div
 from blockcoder.support.wording import plural
 
 
@@ -30,9 +32,9 @@ def _factor_doc(shape: Shape) -> str:
 
 
 class SolverRegisters:
-    """`passed` has a register for each of `passed_fields`."""
+    """`passed` has a register for each of `passed_fields`, and `waiting` for `waiting_cells`."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, target: Target) -> None:
         folding = shape.folding
         self.idle = documented(1, "idle", "The solver waits for the syndromes of a word.", init=1)
         self.busy = documented(1, "busy", "The solver is in its rounds.")
@@ -49,6 +51,13 @@ class SolverRegisters:
             "the highest row of a round is the lowest here, it is the 0 above all cells."
         )
         self.above_row = data_register(shape.m, "above_row", doc)
+        self.waiting = {}
+        for cell in waiting_cells(shape, target):
+            doc = f"The syndrome that cell {cell} of delta starts as. It joins delta in row 1."
+            self.waiting[cell] = data_register(shape.m, f"waiting{cell}", doc)
+        doc = "Bit i is 1 if the waiting syndromes of row i + 2 join delta on the next shift."
+        waiting_rows = ceil_div(len(self.waiting), folding.multipliers)
+        self.joining = data_register(waiting_rows, "joining", doc)
         doc = "Bit i is 1 if this round clears theta[i]."
         self.marks = data_register(folding.cells, "marks", doc)
         doc = "There was a shift on the last clock, so the multipliers have their results now."

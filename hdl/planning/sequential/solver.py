@@ -12,13 +12,23 @@ from blockcoder.hdl.planning.sequential.syndromes import EFFORT
 from blockcoder.model.algebra.field import Field
 from blockcoder.model.algebra.gf2 import row_masks
 
+FEWEST_WAITING_ROWS = 3
 
-def multiple_masks(field: Field) -> list[int]:
-    """For each bit of x, then of x · a, of x · a² and so on: the bits of x that it XORs."""
-    masks = []
-    for power in range(field.m):
-        masks += row_masks([field.exp(power + bit) for bit in range(field.m)], field.m)
-    return masks
+
+def _multiples(field: Field) -> list[list[int]]:
+    """For x, x · a, x · a² and so on, and for each of their bits: the bits of x that it XORs."""
+    images = [[field.exp(power + bit) for bit in range(field.m)] for power in range(field.m)]
+    return [row_masks(own, field.m) for own in images]
+
+
+def _distinct_masks(field: Field) -> list[int]:
+    return list(dict.fromkeys(mask for multiple in _multiples(field) for mask in multiple))
+
+
+def places_of_multiples(field: Field) -> list[list[int]]:
+    """For x, x · a, x · a² and so on: where each of their bits is in a register that holds all."""
+    held = _distinct_masks(field)
+    return [[held.index(mask) for mask in multiple] for multiple in _multiples(field)]
 
 
 def factor_masks(shape: Shape) -> list[int]:
@@ -28,9 +38,21 @@ def factor_masks(shape: Shape) -> list[int]:
     register also holds its multiples, whose bits are mostly alike.
     """
     if shape.folding.digits == 1:
-        return list(dict.fromkeys(multiple_masks(shape.zeros.field)))
+        return _distinct_masks(shape.zeros.field)
     spare_bits = shape.digit_bits * shape.folding.digits - shape.m
     return [1 << bit for bit in range(shape.m)] + [0] * spare_bits
+
+
+def waiting_cells(shape: Shape, target: Target) -> range:
+    """The cells of delta whose syndromes wait beside it, and join it as their row comes down.
+
+    A multiplexer that loads a bit takes a whole LUT. A LUT of six inputs can add three waiting
+    bits, which pays for their flip-flops if there are a few rows of them. The multipliers read
+    the two lowest rows, so those are loaded.
+    """
+    row = shape.folding.multipliers
+    cells = range(2 * row, shape.rounds)
+    return cells if target.arity >= 6 and len(cells) >= FEWEST_WAITING_ROWS * row else range(0)
 
 
 @lru_cache(maxsize=2)
@@ -45,17 +67,19 @@ def plan_factor(shape: Shape, target: Target) -> Network:
 
 
 @lru_cache(maxsize=2)
-def plan_cell(m: int, target: Target) -> Network:
+def plan_cell(field: Field, target: Target) -> Network:
     """`result` is the sum of the multiples that the bits of `delta` and of `theta` select."""
     network = Network(target)
     network.docs["product"] = "Parts of the bits of result."
     network.docs["result"] = "Single bits of result."
-    selects = network.input("delta", m) + network.input("theta", m)
-    multiples = network.words("gamma_multiples", m, m)
-    multiples += network.words("discrepancy_multiples", m, m)
+    selects = network.input("delta", field.m) + network.input("theta", field.m)
+    multiples = []
+    for name in ("gamma", "discrepancy"):
+        factor = network.input(name, len(_distinct_masks(field)))
+        multiples += [[factor[place] for place in own] for own in places_of_multiples(field)]
     in_a_cell = target.arity // 2
     network.outputs["result"] = []
-    for bit in range(m):
+    for bit in range(field.m):
         pairs = zip(selects, multiples, strict=True)
         products = [all_of(select, multiple[bit]) for select, multiple in pairs]
         terms = [

@@ -59,14 +59,17 @@ def foldings(cells: int, solution_cells: int, m: int) -> Iterator[Folding]:
             yield Folding(multipliers, rows, digits)
 
 
-def solver_size(folding: Folding, loaded_cells: int, m: int) -> float:
+def solver_size(folding: Folding, cells: int, m: int) -> float:
     """An estimate of one solver's 4-input LUTs, for each bit of an element."""
     # A bit of a digit goes into two products, which have four inputs. A LUT takes away three.
     products = ceil_div(m, folding.digits) * 4 / 3
     choice_of_theta = 2
     reduction = 1.5 if folding.digits > 1 else 0
-    factors = 2
-    return folding.multipliers * (products + choice_of_theta + reduction) + factors + loaded_cells
+    # These are the same for any folding, but count against several solvers.
+    loading_and_giving = 1.5 * cells
+    factors_and_control = 2 + 40 / m
+    multipliers = folding.multipliers * (products + choice_of_theta + reduction)
+    return multipliers + loading_and_giving + factors_and_control
 
 
 def full_search_stages(t: int, m: int, lanes: int, *, is_binary: bool) -> int:

@@ -27,6 +27,7 @@ from blockcoder.hdl.cores.sequential.search import SearchRegisters
 from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.cores.sequential.solvers import TurnRegisters
 from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.planning.logic.target import Target, find_target
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.sim.earlier_sequential import shape_of, shifts_a_round
 from blockcoder.sim.proof.gates import Net, Unreadable
@@ -57,8 +58,9 @@ def has_earlier_names(design: Design, module: ModuleInfo) -> bool:
 class _EarlierSolverRegisters(SolverRegisters):
     """Release 2 had more shifts in a round, and kept no multiples of gamma or the discrepancy."""
 
-    def __init__(self, shape: Shape) -> None:
-        super().__init__(shape)
+    def __init__(self, shape: Shape, target: Target) -> None:
+        super().__init__(shape, target)
+        self.waiting = {}
         self.shift = self.shift._replace(length=shifts_a_round(shape.folding))
         factor_bits = shape.digit_bits * shape.folding.digits
         self.gamma = Signal(factor_bits, name=self.gamma.name)
@@ -135,8 +137,11 @@ class Decoder:
         if shape.solvers > 1:
             self.turns = self._add(SOLVER, TurnRegisters(shape))
             instances = [f"{SOLVER}_{SOLVER}{number}" for number in range(shape.solvers)]
+        target = find_target(self.design.options.target)
         kind = _EarlierSolverRegisters if self.has_earlier_names else SolverRegisters
-        self.solvers: list[SolverRegisters] = [self._add(name, kind(shape)) for name in instances]
+        self.solvers: list[SolverRegisters] = [
+            self._add(name, kind(shape, target)) for name in instances
+        ]
 
     def _add(self, instance: str, registers: Any) -> Any:
         for register in _registers_in(vars(registers)):

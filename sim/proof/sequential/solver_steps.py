@@ -13,7 +13,7 @@ from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.hdl.planning.sequential.solver import factor_masks
 from blockcoder.model.algebra.gf2 import row_masks
-from blockcoder.sim.proof.induction.bits import NO, YES, Word, number, pick
+from blockcoder.sim.proof.induction.bits import NO, YES, Word, flipped, number, pick
 from blockcoder.sim.proof.sequential import berlekamp_massey as algorithm
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
@@ -50,11 +50,17 @@ def _has_marks(shape: Shape) -> bool:
 
 
 def _delta(step: Step, solver: SolverRegisters) -> list[Word]:
-    """delta at the start of a round. With digits, its top row is in its registers a clock later."""
+    """delta at the start of a round. With digits, its top row is in its registers a clock later.
+
+    Syndromes that wait beside it count as added to their cells, until they have joined them.
+    """
     folding = step.decoder.shape.folding
     late_cells = folding.multipliers if folding.digits > 1 else 0
     in_time = folding.cells - late_cells
-    return [*map(step.word, solver.delta[:in_time]), *map(step.next_word, solver.delta[in_time:])]
+    cells = [*map(step.word, solver.delta[:in_time]), *map(step.next_word, solver.delta[in_time:])]
+    for cell, waiting in solver.waiting.items():
+        cells[cell] = flipped(cells[cell], pick(step.bit(solver.joining), step.word(waiting), []))
+    return cells
 
 
 def _copies_of_delta(
@@ -94,6 +100,8 @@ def start_steps(decoder: Decoder) -> Iterator[Equation]:
             yield step.becomes(solver.marks, number(1 << (shape.rounds - 2)))
         yield step.becomes(solver.gamma, _as_factor(shape, constant(1, shape.m)))
         yield step.becomes(solver.slack, [NO])
+        if solver.waiting:
+            yield step.becomes(solver.joining, [YES])
         for name, register in solver.passed.items():
             yield step.becomes(register, step.passed_given(name))
 
@@ -119,6 +127,8 @@ def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> It
     elif _copies_theta(shape):
         (is_last,) = first.free(1)
         first.set_place(solver.round, pick(is_last, number(shape.rounds - 1), number(1)))
+    if solver.waiting:
+        first.set(solver.joining, [*first.free(1), *[NO] * (len(solver.joining) - 1)])
     gamma = first.free(shape.m)
     first.set(solver.gamma, _as_factor(shape, gamma))
     row = shape.folding.multipliers
@@ -142,6 +152,8 @@ def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> It
     grows = algorithm.grows(delta[0], slack)
     yield ends_as(solver.slack, algorithm.next_slack(shape, slack, grows))
     yield ends_as(solver.gamma, _as_factor(shape, pick(grows, delta[0], gamma)))
+    if solver.waiting:
+        yield ends_as(solver.joining, [NO])
     marks = [NO] * len(delta)
     if _has_marks(shape):
         marks = first.word(solver.marks)
