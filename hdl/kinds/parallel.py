@@ -12,7 +12,6 @@ from blockcoder.hdl.kinds.kind import Block, Clock, Kind, why_no_parallel_encode
 from blockcoder.hdl.kinds.spec import CIRCUITS, FlagsSpec, PipelineSpec, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
 from blockcoder.model.code import Code
-from blockcoder.model.limits import fits_matrices
 from blockcoder.support.spelling import option
 from blockcoder.support.wording import plural
 
@@ -81,17 +80,8 @@ def _decoder(kind: Kind[DecoderSpec], code: Code, spec: DecoderSpec) -> Block:
     )
 
 
-def _why_decoder_is_unwanted(code: Code) -> str | None:
-    """Only an interleaved code has a parallel decoder although its matrices are too large."""
-    if fits_matrices(code.n, code.k):
-        return None
-    return f"it is {code.depth} copies of one word's, so it is written only under {option('only')}"
-
-
 def _why_encoder_is_unwanted(code: Code) -> str | None:
-    if has_parallel_decoder(code):
-        return _why_decoder_is_unwanted(code)
-    if code.n <= LONGEST_UNASKED:
+    if code.n <= LONGEST_UNASKED or has_parallel_decoder(code):
         return None
     return f"it is huge, so it is written only under {option('only')}"
 
@@ -112,5 +102,4 @@ DECODER = Kind(
     builder=_decoder,
     decodes=True,
     obstacle=why_no_parallel_decoder,
-    drawback=_why_decoder_is_unwanted,
 )

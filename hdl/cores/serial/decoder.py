@@ -197,7 +197,8 @@ class SerialDecoder(SerialComponent):
         beats = count_beats(self.code.k, width)
         doc = "The decoded message. Bits leave at the top."
         register = documented(beats * width, "message_register", doc, reset_less=True)
-        last = last_beat(m, "sent", "message", beats, sending)
+        # Once a message has begun, o.valid is 1.
+        last = last_beat(m, "sent", "message", beats, sending, last_step=self.o.ready)
         with m.If(load):
             m.d.sync += register.eq(filled(message, width))
         with m.Elif(sending):

@@ -20,10 +20,18 @@ class Progress:
     once in `stride` beats, and a counter, the phase, tells the beats between.
 
     The comments in the emitted files read "N beats of the `word` have been `name`".
+    `last_step` may be a simpler value that equals `step` on a word's last beat.
     """
 
     def __init__(
-        self, m: Module, name: str, word: str, count: int, step: Value, stride: int = 1
+        self,
+        m: Module,
+        name: str,
+        word: str,
+        count: int,
+        step: Value,
+        stride: int = 1,
+        last_step: Value | None = None,
     ) -> None:
         self._m = m
         self._name = name
@@ -42,7 +50,7 @@ class Progress:
         marks_move = step if self._stride == 1 else step & self._phase.last
         load_on_step(m, self._marks, Cat(1, self._marks[:-1]), marks_move, self.word_ends)
         self.last = self.past(count - 1)
-        m.d.comb += self.word_ends.eq(step & self.last)
+        m.d.comb += self.word_ends.eq((step if last_step is None else last_step) & self.last)
 
     def past(self, beats: int) -> Value:
         """Whether at least so many beats of this word have moved."""
@@ -71,12 +79,14 @@ class Progress:
         return flag
 
 
-def last_beat(m: Module, name: str, word: str, count: int, step: Value) -> Value:
+def last_beat(
+    m: Module, name: str, word: str, count: int, step: Value, last_step: Value | None = None
+) -> Value:
     """Whether the next `step` ends a word of `count` beats. The rest is as for `Progress`."""
     if count == 1:
         return Const(1)
     if count <= FEW_BEATS:
-        return Progress(m, name, word, count, step).last
+        return Progress(m, name, word, count, step, last_step=last_step).last
     doc = f"How many beats of the {word} have been {name}."
     return Counter(m, f"beats_{name}", count, step, doc=doc).last
 
