@@ -85,6 +85,11 @@ class Division:
         return value
 
 
+def _arity(target: Target) -> int:
+    """A sum of four is one LUT on any FPGA, and two even levels of gates."""
+    return target.arity if target.keeps or target.is_timed else 4
+
+
 def _unit_vectors(count: int) -> tuple[int, ...]:
     return tuple(1 << bit for bit in range(count))
 
@@ -240,6 +245,7 @@ class BeatDivision:
             masks,
             [taken[lane] for lane in lanes],
             combine(offset >> r, quotients),
+            arity=_arity(target),
         )
 
         # Each lane that is taken moves the register's offset from its own start to its end.
@@ -263,7 +269,13 @@ class BeatDivision:
         if width >= NARROWEST_SEARCHED and r <= MOST_CHECK_BITS_SEARCHED:
             for bit in range(r):
                 masks[width + bit] |= 1 << (len(factors) + bit)
-            return multiply(network, "product", [*factors, *own_bits[width:]], masks)
+            return multiply(
+                network,
+                "product",
+                [*factors, *own_bits[width:]],
+                masks,
+                arity=_arity(network.target),
+            )
         used = [bit for bit in range(len(factors)) if any((mask >> bit) & 1 for mask in masks)]
         masks = [sum(1 << used.index(bit) for bit in ones(mask)) for mask in masks]
         rows = grouped_terms(network, "product_shared", [factors[bit] for bit in used], masks, 1)
@@ -280,5 +292,7 @@ def plan_map(
     network = Network(target)
     operand = network.input("operand", len(images))
     masks = row_masks(images, width)
-    network.outputs["result"] = multiply(network, name, operand, masks, constant)
+    network.outputs["result"] = multiply(
+        network, name, operand, masks, constant, arity=_arity(target)
+    )
     return network

@@ -171,17 +171,26 @@ def _add_rows(
     beat: Sequence[int],
     column: Sequence[int],
 ) -> list[int]:
-    """The parity, plus the row of P of each bit of the beat that is 1. `column` picks the rows."""
+    """The parity, plus the row of P of each bit of the beat that is 1. `column` picks the rows.
+
+    The parities of interleaved words take turns, starting with that of the beat's first bit.
+    """
     network = recogniser.network
     width = len(beat)
-    rows = _last_rows(code, code.k)[::-1]
+    one_word = code.component
+    rows = [row for row in _last_rows(one_word, one_word.k)[::-1] for _ in range(code.depth)]
     sums = []
     for place, parity_bit in enumerate(parity):
+        check, words_after = divmod(place, code.depth)
         terms = []
         for lane, beat_bit in enumerate(beat):
             # The first bit of a beat is its top one.
-            rows_in_lane = rows[width - 1 - lane :: width]
-            beats_that_feed = [i for i, row in enumerate(rows_in_lane) if (row >> place) & 1]
+            position = width - 1 - lane
+            if position % code.depth != code.depth - 1 - words_after:
+                continue
+            beats_that_feed = [
+                i for i, row in enumerate(rows[position::width]) if (row >> check) & 1
+            ]
             feeds = recogniser.member(column, beats_that_feed)
             terms.append(network.cell("fed", all_of(beat_bit, feeds)))
         sums.append(network.tree(f"{name}{place}", "^", [parity_bit, *terms]))

@@ -167,7 +167,7 @@ class DelayingDetector(wiring.Component):
     def _follow_input(self, m: Module, receiving: Value) -> Entering:
         beat = self.i.payload
         if self._framing is None:
-            return Entering.of_words(m, beat.data, self._code.n, receiving)
+            return Entering.of_words(m, beat.data, self._code.n, receiving, binary=False)
         keep = beat.keep if self._units.in_a_beat > 1 else Const(1)
         lengths = self._framing.word_units
         return Entering.of_frames(m, (beat.data, keep, beat.last), lengths, receiving, binary=False)

@@ -18,6 +18,14 @@ from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.running_parity import plan_row_sum
 
 
+def _turned(parity: Value, depth: int, turns: int) -> Value:
+    """The parities of interleaved words, starting with the word that is so many turns later."""
+    if turns % depth == 0:
+        return parity
+    checks = (parity[lowest : lowest + depth] for lowest in range(0, len(parity), depth))
+    return Cat(check.rotate_left(turns) for check in checks)
+
+
 class Appender:
     """Passes each message of `coder` through, and sends its check bits right behind it.
 
@@ -40,15 +48,14 @@ class Appender:
         self._sending = named_wire(m, "sending", "A beat leaves.", has_beat & coder.o.ready)
         doc = "A beat of the message passes through."
         self._passing = named_wire(m, "passing", doc, self._sending & ~self._in_parity)
+        # Without a division, the count chooses a row of G, so it is binary.
+        binary = division is None
         if coder.framing is None:
             data = coder._ordered(coder.i.payload)
-            self._entering = Entering.of_words(m, data, code.k, self._passing)
+            self._entering = Entering.of_words(m, data, code.k, self._passing, binary)
         else:
             lengths = coder.framing.message_units
-            # Without a division, the count chooses a row of G, so it is binary.
-            self._entering = Entering.of_frames(
-                m, coder.entering(), lengths, self._passing, binary=division is None
-            )
+            self._entering = Entering.of_frames(m, coder.entering(), lengths, self._passing, binary)
 
         beside_data = self._add_control()
         doc = "The last beat of a codeword leaves."
@@ -146,6 +153,8 @@ class Appender:
         m, entering = self._m, self._entering
         code, width = self._coder.code, self._coder.width
         doc = "The parity so far. After the message it leaves at the top."
+        if code.depth > 1:
+            doc += " The words take turns in it, starting with that of the next message bit."
         register = documented(code.r, REGISTER, doc, init=int(code.offset[code.k :], 2))
         whole = documented(code.r, "parity_sum", "The parity with the input's beat added.")
         ports = {
@@ -156,11 +165,12 @@ class Appender:
         }
         wire_network(m, plan_row_sum(code, self._target, width), ports)
         waiting = filled(register, width)[-width:]
-        following: Value = whole
+        following = _turned(whole, code.depth, width)
         if odd_bits := code.k % width:
-            joined = filled(Cat(whole, Const(0, odd_bits)), width)
+            final = _turned(whole, code.depth, odd_bits)
+            joined = filled(Cat(final, Const(0, odd_bits)), width)
             waiting = Mux(self._in_parity, waiting, joined[-width:])
-            following = Mux(entering.last, shifted(whole, width - odd_bits), whole)
+            following = Mux(entering.last, shifted(final, width - odd_bits), following)
         following = Mux(self._in_parity, shifted(register, width), following)
         load_on_step(m, register, following, self._sending, self._word_ends)
         return waiting

@@ -161,8 +161,10 @@ class Entering(NamedTuple):
         return cls(data, keep, last, check.place, check.is_impossible)
 
     @classmethod
-    def of_words(cls, m: Module, data: Value, bits: int, step: Value) -> "Entering":
+    def of_words(cls, m: Module, data: Value, bits: int, step: Value, binary: bool) -> "Entering":
         """For words of so many bits, which are counted from a reset."""
         doc = "How many beats of the word have entered."
-        place = Counter(m, "frame_beats", count_beats(bits, len(data)), step, doc=doc)
+        place = Counter(
+            m, "frame_beats", count_beats(bits, len(data)), step, binary=binary, doc=doc
+        )
         return cls(data, Const(1), place.last, place, Const(0))

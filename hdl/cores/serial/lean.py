@@ -29,7 +29,7 @@ def appends_anywhere(code: Code, has_frames: bool) -> bool:
     """Whether the lean encoder is an `Appender`, whose logic does not grow with the length."""
     if has_frames or is_crc_without_plain_lfsr(code):
         return True
-    return code.depth > 1 and not code.form.feedback and division_of(code) is not None
+    return code.depth > 1 and not code.form.feedback
 
 
 def has_lfsr(code: Code, has_frames: bool) -> bool:

@@ -108,15 +108,18 @@ def multiply_and_mask(
     masks: Sequence[int],
     enables: Sequence[int],
     constant: int = 0,
+    *,
+    arity: int = 0,
 ) -> list[int]:
     """The results of `multiply`, each ANDed with its own literal of `enables`."""
+    arity = arity or network.target.arity
     # As in `multiply_or_load`, a further input for each row keeps a pin of its last cell free.
     padded = [mask | (1 << (len(literals) + row)) for row, mask in enumerate(masks)]
-    rows = _shared_terms(network, f"{name}_shared", [*literals, *enables], padded, effort=1)
+    rows = _shared_terms(network, f"{name}_shared", [*literals, *enables], padded, 1, arity)
     results = []
     for i, (row, enable) in enumerate(zip(rows, enables, strict=True)):
         terms = [term for term in row if term != enable]
-        terms = network.gather(f"{name}_part", "^", terms, network.target.arity - 1)
+        terms = network.gather(f"{name}_part", "^", terms, arity - 1, arity)
         results.append(network.cell(f"{name}{i}", all_of(enable, xor(*terms, bit_of(constant, i)))))
     return results
 

@@ -48,8 +48,8 @@ def _last_rows(code: Code) -> list[int]:
 class Checks:
     """Each symbol moves the remainder on, and then each of its bits that is 1 adds a weight.
 
-    The weights repeat after `period` bits. In a code without a division, nothing moves, and they
-    are the rows of G. Raises `WrongModel`.
+    The weights repeat after `period` bits. In a code without a division they are the rows of G, and
+    only the parities of interleaved words move: they take turns. Raises `WrongModel`.
     """
 
     def __init__(self, code: Code) -> None:
@@ -60,7 +60,10 @@ class Checks:
         rows = _last_rows(code)
         if division is None:
             self._outputs = tuple(1 << bit for bit in range(code.r))
-            self._weights = rows
+            self.start, self._final_xor = self._final_xor, 0
+            # The word that takes a bit has just moved to the last place.
+            depth = code.depth
+            self._weights = [rows[bit - bit % depth] for bit in range(code.k)]
         else:
             self._outputs = division.outputs
             self._weights = list(division.feedback)
@@ -114,6 +117,9 @@ class Checks:
                 masks = [0] * size + masks
                 terms += zip(masks[-size:], self._division.feedback, strict=True)
                 del masks[-size:]
+            else:
+                depth = self._code.depth
+                masks = [masks[bit - bit % depth + (bit - 1) % depth] for bit in range(len(masks))]
             for bit in range(start, start + size):
                 bits_after = self._code.k - 1 - before - bit
                 terms.append((bits[bit][0], self._weights[bits_after % self.period]))
