@@ -46,7 +46,7 @@ class SequentialSpec(BeatSpec):
 
     def shape(self, code: Code) -> Shape:
         """The sizes and the timing of the decoder."""
-        return Shape(code, self.serial_width, self.latency)
+        return Shape(code, self.serial_width, self.latency, frames=self.has_frames)
 
     def for_code(self, code: Code) -> Self:
         """It is written unasked where it is the only decoder that can be built."""
@@ -59,9 +59,21 @@ class SequentialSpec(BeatSpec):
 def _rate(shape: Shape) -> str:
     idle = shape.period - shape.beats
     stall = f"in_ready is 0 for {plural(idle, 'clock')} a word" if idle else "in_ready stays 1"
-    return (
+    text = (
         f"If neither side stalls, words of {plural(shape.beats, 'beat')} follow each other every "
         f"{plural(shape.period, 'clock')}, whatever their errors: {stall}."
+    )
+    if not (shape.code.t and shape.has_many_lengths):
+        return text
+    if shape.least_period < shape.beats:
+        text += (
+            f" Shorter frames of equal length also need no idle clock, down to "
+            f"{plural(shape.least_period, 'beat')}, and have the same latency. Frames of fewer "
+            f"beats take {shape.least_period} clocks each."
+        )
+    return (
+        f"{text} A frame may wait for a longer one before it. If its message fits in one beat, "
+        "that leaves only when all its other beats have been searched, one a clock."
     )
 
 
@@ -70,8 +82,17 @@ def _flags(code: Code) -> list[str]:
     if not code.t:
         return [f"{timing} out_uncorrectable: the word is no codeword. No bit is changed."]
     unit = "symbol" if code.symbol_bits > 1 else "bit"
+    timing += " So the last beat waits until the check bits have been searched."
+    if code.depth > 1:
+        return [
+            timing,
+            f"out_corrected: each of the {code.depth} interleaved words lies within "
+            f"{plural(code.t, unit)} of a codeword, and out_error_count {unit}s are wrong in all.",
+            "out_uncorrectable: one of them does not. The count is then 0, and in out_data, which "
+            f"has already left, such a word may have up to {plural(code.t, unit)} changed.",
+        ]
     return [
-        f"{timing} So the last beat waits until the check bits have been searched.",
+        timing,
         f"out_corrected: a codeword lies within {plural(code.t, unit)} of the word, and "
         f"out_error_count {unit}s differ from it, in the message or the checks.",
         "out_uncorrectable: no codeword lies so near. The count is then 0, and out_data, which has "

@@ -11,8 +11,10 @@ from random import Random
 from typing import NamedTuple, TypeVar
 
 from blockcoder.model.algebra.gf2 import Span, all_ones, all_sums, ones
+from blockcoder.model.algebra.interleaving import join
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.channel.power_sums import Error, ErrorAlgebra, massey_rounds
+from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.code import Code
 
 # A construction is given up after this many times the draws that it should take. In a small field
@@ -68,6 +70,22 @@ def rare_errors(code: Code, random: Random, origin: int = 0) -> Errors:
         if error is not None:
             yield error
             waiting.append(kind)
+
+
+def rare_errors_in_turn(code: Code, random: Random, origin: int = 0) -> Errors:
+    """As `rare_errors`, for a code that may be interleaved. Its words take turns to have them.
+
+    The other words have up to t errors, so that they hide no wrong flag.
+    """
+    if code.depth == 1:
+        yield from rare_errors(code, random, origin)
+        return
+    one_word = Stimulus(code.component, random)
+    for turn, (error, reason) in enumerate(rare_errors(code.component, random, origin)):
+        errors = [one_word.random_error(random.randint(0, code.t)) for _ in range(code.depth)]
+        errors[turn % code.depth] = error
+        whole = join(errors, code.n, code.symbol_bits)
+        yield RareError(whole, f"{reason}, in one interleaved word")
 
 
 class _Kinds:

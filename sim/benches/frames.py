@@ -5,11 +5,12 @@ The lengths are worked out here from the model, and not taken from the hardware'
 
 from collections.abc import Callable, Sequence
 from itertools import cycle
+from typing import NamedTuple
 
 from blockcoder.model.code import Code
 from blockcoder.model.frames import Frames
 from blockcoder.sim.benches.axi import Axi
-from blockcoder.sim.benches.handshake import Frame, Pace, check_stream
+from blockcoder.sim.benches.handshake import Frame, Pace, Run, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 from blockcoder.support.numbers import ceil_div
 
@@ -17,6 +18,8 @@ from blockcoder.support.numbers import ceil_div
 CLOCKS = 12_000
 # A frame of more beats than this takes too long to simulate, and only a CRC has such.
 MOST_BEATS = 70_000
+# The share of the effort that each run of equal shorter frames gets.
+EFFORT_OF_A_RUN = 0.15
 DECODER_FLAGS = ("out_corrected", "out_uncorrectable", "out_framing_error", "out_error_count")
 
 # Gives the frame for a message of the setting's code, with an error on its codeword.
@@ -30,10 +33,23 @@ def unit_bits_of(code: Code, width: int) -> int:
     return 8 if width % 8 == 0 else width
 
 
+class EqualFrames(NamedTuple):
+    """For a decoder that keeps its pace with shorter frames, if they are of one length.
+
+    That holds down to `fewest_beats`. `make` gives several frames of the setting's code.
+    """
+
+    fewest_beats: int
+    make: Callable[[Setting], Sequence[Frame]]
+
+
 class _Framer:
     """Makes the frames for one encoder or decoder. `make` knows nothing of frames."""
 
-    def __init__(self, setting: Setting, make: FrameMaker, decodes: bool) -> None:
+    def __init__(
+        self, setting: Setting, make: FrameMaker, decodes: bool, counts_errors: bool
+    ) -> None:
+        self._counts_errors = counts_errors
         self._setting = setting
         self._make = make
         self._decodes = decodes
@@ -127,6 +143,8 @@ class _Framer:
         flags = {"out_last": 1, "out_framing_error": 1}
         if self._decodes:
             flags |= {"out_uncorrectable": 1, "out_corrected": 0}
+        if self._counts_errors:
+            flags["out_error_count"] = 0
         return Frame(inputs, [flags], f"for a frame {fault}", has_any_length=True)
 
     def _lengths(self) -> list[int]:
@@ -178,6 +196,21 @@ class _Framer:
                 frames.append(self._bad(several_beats[0], "whose first beat is not full", gap))
         return frames
 
+    def runs(self, equal: EqualFrames) -> list[Run]:
+        """At the shortest length that keeps the pace, at a longer one, and at one that does not."""
+        shorter = list(filter(self._is_possible, range(1, self._longest)))
+        steady = [units for units in shorter if self._clocks(units) >= equal.fewest_beats]
+        unsteady = shorter[: len(shorter) - len(steady)]
+        chosen = {*steady[:1], *(self._random.choice(some) for some in (steady, unsteady) if some)}
+        runs = []
+        for units in sorted(chosen):
+            code = self._frames.code_of_message(self._message_bits(units))
+            assert code is not None
+            effort = self._setting.effort * EFFORT_OF_A_RUN
+            frames = equal.make(self._setting._replace(code=code, effort=effort))
+            runs.append(Run([self.framed(frame, code) for frame in frames], units in steady))
+        return runs
+
     def good_and_bad_frames(self) -> tuple[list[Frame], list[Frame]]:
         lengths = self._lengths()
         good = list(map(self._good, lengths, cycle([0, 1, 2, 2, 2])))
@@ -192,11 +225,12 @@ def check_coder(
     pace: Pace,
     *,
     decodes: bool,
+    equal: EqualFrames | None = None,
 ) -> Bench:
     """`check_stream` on the frames of `make_longest`, and on others if the module has frames."""
     if not setting.options.has_frames:
         return check_stream(make_longest(), setting, pace)
-    framer = _Framer(setting, make, decodes)
+    framer = _Framer(setting, make, decodes, counts_errors=equal is not None)
     good, bad = framer.good_and_bad_frames()
     steady = good
     is_long_crc = setting.code.crc is not None and setting.stimulus.is_long
@@ -210,7 +244,7 @@ def check_coder(
         mixed += [bad_frame, good_frame]
     if not (is_long_crc or pace.holds_for_any_length):
         mixed += good
-    bench = check_stream(steady, setting, pace, mixed)
+    bench = check_stream(steady, setting, pace, mixed, framer.runs(equal) if equal else ())
     if setting.options.frames == "plain":
         return bench
     reversed_lanes = framer.units_a_beat if setting.code.bit_order == "msb" else 1

@@ -1,7 +1,7 @@
 """A bench for any block with one ready/valid stream in and one out."""
 
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -33,6 +33,13 @@ class Frame(NamedTuple):
     has_any_length: bool = False
 
 
+class Run(NamedTuple):
+    """Frames of one length, and whether the block promises its pace for that length."""
+
+    frames: Sequence[Frame]
+    keeps_pace: bool
+
+
 class Pace(NamedTuple):
     """What a block promises about time.
 
@@ -40,6 +47,8 @@ class Pace(NamedTuple):
     but for `idle` clocks a word. With `early`, output may begin before a frame has fully entered.
     `latency` is the clocks that a word may spend inside, if those are many. Only with
     `holds_for_any_length` is the pace promised for frames that are shorter than the longest.
+
+    `clocks_to_output` gives the exact clocks from a frame's last beat in to its first beat out.
     """
 
     steady: str
@@ -47,6 +56,7 @@ class Pace(NamedTuple):
     early: bool = False
     latency: int = 0
     holds_for_any_length: bool = False
+    clocks_to_output: Callable[[Frame], int] | None = None
 
 
 class _Link:
@@ -72,6 +82,10 @@ class _Link:
         self._offered: Inputs = {}
         # Whether a beat moved on the last clock, for the sides "in" and "out".
         self._moved = {"in": False, "out": False}
+        # The clock, and that on which each frame that has yet to start leaving had entered.
+        self._now = 0
+        self._entered_at: deque[int] = deque()
+        self._checks_latency = False
 
     def reset(self) -> Steps:
         chance = self._random.getrandbits
@@ -104,7 +118,20 @@ class _Link:
             frame, beat = self._to_send.popleft()
             if not self._is_early(frame) and beat == len(frame.inputs) - 1:
                 self._expect(frame)
+                self._entered_at.append(self._now)
+        if self._checks_latency and level(outputs, "out_valid") and self._expected:
+            self._check_latency(*self._expected[0])
         self._check_output(outputs, ready)
+        self._now += 1
+
+    def _check_latency(self, frame: Frame, beat: int) -> None:
+        """For a beat that leaves now."""
+        if beat > 0 or self._pace.clocks_to_output is None:
+            return
+        taken = self._now - self._entered_at.popleft()
+        stated = self._pace.clocks_to_output(frame)
+        if taken != stated:
+            raise Mismatch(f"the latency is {taken} clocks, and not {stated}, {frame.description}")
 
     def _is_early(self, frame: Frame) -> bool:
         return self._pace.early or frame.has_any_length
@@ -157,6 +184,7 @@ class _Link:
         """Runs until every frame has come out, and a little longer to see that no more does."""
         steady = self._pace.steady
         patience = PATIENCE + self._pace.latency
+        self._checks_latency = checks_pace
         has_begun = False
         # Clocks since a beat moved: on the steady side, and on either.
         idle = 0
@@ -206,11 +234,16 @@ def _check_other_frames(frames: Sequence[Frame], setting: Setting, pace: Pace) -
 
 
 def check_stream(
-    frames: Sequence[Frame], setting: Setting, pace: Pace, others: Sequence[Frame] = ()
+    frames: Sequence[Frame],
+    setting: Setting,
+    pace: Pace,
+    others: Sequence[Frame] = (),
+    runs: Sequence[Run] = (),
 ) -> Bench:
     """Send all frames without pause, then some with stalls, then some cut short by a reset.
 
-    `others` are further frames, for which the pace is not promised.
+    `others` are further frames, for which the pace is not promised. Each of `runs` is sent
+    by itself, without pause.
     """
     # A CRC's frames differ so much in length that only the shorter half is sent more than once.
     usual_clocks = sorted(map(_clocks, frames))[len(frames) // 2]
@@ -224,6 +257,8 @@ def check_stream(
     everything = _Link(setting, frames, pace)
     yield from everything.reset()
     yield from everything.drain(1, 1, checks_pace=True)
+    for run in runs:
+        yield from _Link(setting, run.frames, pace).drain(1, 1, checks_pace=run.keeps_pace)
     if others:
         yield from _check_other_frames(others, setting, pace)
 
@@ -246,4 +281,5 @@ def check_stream(
             yield from cut_short.clock(1, 0.9)
         yield from cut_short.reset()
         yield from link(1).drain(1, 1, checks_pace=True)
-    return len(frames) + len(others) + len(TRAFFIC) * stalled + len(resets)
+    further = len(others) + sum(len(run.frames) for run in runs)
+    return len(frames) + further + len(TRAFFIC) * stalled + len(resets)

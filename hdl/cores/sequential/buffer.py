@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.sequential.explanations import explain_buffer
 from blockcoder.hdl.cores.sequential.payloads import document_stream
-from blockcoder.hdl.cores.sequential.registers import Count, control_bit, wire
-from blockcoder.hdl.cores.signals import block_ram_hints, documented, name_constants
+from blockcoder.hdl.cores.sequential.registers import Count
+from blockcoder.hdl.cores.signals import block_ram_hints, documented, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
 
@@ -32,7 +32,7 @@ class BufferRegisters:
         )
         self.level = documented(self.address_bits + 1, "level", level_doc, init=MARGIN)
         name_constants(self.level, {"LEVEL_EMPTY": MARGIN})
-        self.was_read = control_bit("was_read", "A beat was read on the last clock.")
+        self.was_read = documented(1, "was_read", "A beat was read on the last clock.")
 
 
 class Buffer(wiring.Component):
@@ -83,7 +83,7 @@ class Buffer(wiring.Component):
         m.d.sync += was_read.eq(self.read)
         # One adder serves both directions: all ones is −1.
         doc = "What the level changes by, if it does: -1 after a read, and else +1."
-        change = wire(m, "level_change", doc, was_read.replicate(len(level)) | 1)
+        change = named_wire(m, "level_change", doc, was_read.replicate(len(level)) | 1)
         with m.If(self.i.valid != was_read):
             m.d.sync += level.eq(level + change)
         return m

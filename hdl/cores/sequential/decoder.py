@@ -1,23 +1,29 @@
 """The sequential decoder, from its stages."""
 
+from itertools import pairwise
 from typing import Any
 
 from amaranth.hdl import Module, Value
 from amaranth.lib import stream, wiring
 
 from blockcoder.hdl.cores.beat import make_beat
+from blockcoder.hdl.cores.sequential.aligner import Aligner
 from blockcoder.hdl.cores.sequential.buffer import Buffer
 from blockcoder.hdl.cores.sequential.corrector import Corrector
 from blockcoder.hdl.cores.sequential.delaying_detector import DelayingDetector, needs_delay_line
 from blockcoder.hdl.cores.sequential.detector import Detector
 from blockcoder.hdl.cores.sequential.intake import Intake
+from blockcoder.hdl.cores.sequential.interleaving import Collector, Splitter
 from blockcoder.hdl.cores.sequential.registers import (
+    ALIGNER,
     BUFFER,
+    COLLECTOR,
     CORRECTOR,
     DETECTOR,
     INTAKE,
     SEARCH,
     SOLVER,
+    SPLITTER,
 )
 from blockcoder.hdl.cores.sequential.search import Search
 from blockcoder.hdl.cores.sequential.solvers import solver_stage
@@ -29,9 +35,6 @@ from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
-
-# The members that go with each beat of the output.
-RESULTS = ("last", "corrected", "uncorrectable", "error_count")
 
 
 class SequentialDecoder(SerialComponent):
@@ -76,7 +79,7 @@ class SequentialDecoder(SerialComponent):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
         count_width = Shape(code, width).count_width
         super().__init__(code, width, frames, corrected=1, uncorrectable=1, error_count=count_width)
-        self.shape = Shape(code, self.width, latency)
+        self.shape = Shape(code, self.width, latency, frames=frames)
         if code.t:
             self.shape.check_latency()
         self._target = find_target(target)
@@ -88,14 +91,16 @@ class SequentialDecoder(SerialComponent):
             self._add_delaying_detector(m)
             return m
         add_stages = self._add_correcting_stages if self.code.t else self._add_detector
-        has_room, results = add_stages(m, self._ordered(self.i.payload))
+        if self.framing:
+            entering = self._ordered_beat(self.i.payload).as_value()
+        else:
+            entering = self._ordered(self.i.payload)
+        has_room, results = add_stages(m, entering)
         m.d.comb += self.i.ready.eq(unless_reset(has_room))
 
         skid = Skid()
         m.d.comb += results.ready.eq(skid.has_room)
-        beside_data = {name: results.payload[name] for name in RESULTS}
-        beat = make_beat(data=self._ordered(results.payload.data), **beside_data)
-        skid.carry(m, results.valid, beat, self.beats)
+        skid.carry(m, results.valid, self._ordered_beat(results.payload), self.beats)
         return m
 
     def _add_delaying_detector(self, m: Module) -> None:
@@ -124,13 +129,21 @@ class SequentialDecoder(SerialComponent):
         """Returns whether a beat can enter, and the stream of results."""
         shape = self.shape
         target = self._target
-        m.submodules[INTAKE] = intake = Intake(shape, target, gives_message=self._gives_message)
-        m.submodules[SOLVER] = solver = solver_stage(shape, target)
-        m.submodules[SEARCH] = search = Search(shape, target)
-        m.submodules[CORRECTOR] = corrector = Corrector(shape, target)
-        wiring.connect(m, intake.o, solver.i)
-        wiring.connect(m, solver.o, search.i)
-        wiring.connect(m, search.o, corrector.i)
+        intake = Intake(shape, target, gives_message=self._gives_message)
+        stages: dict[str, wiring.Component] = {INTAKE: intake}
+        if shape.depth > 1:
+            stages[SPLITTER] = Splitter(shape, target)
+        if shape.aligns:
+            stages[ALIGNER] = Aligner(shape, target)
+        stages[SOLVER] = solver_stage(shape, target)
+        if shape.depth > 1:
+            stages[COLLECTOR] = Collector(shape)
+        stages[SEARCH] = Search(shape, target)
+        stages[CORRECTOR] = corrector = Corrector(shape, target)
+        for name, stage in stages.items():
+            m.submodules[name] = stage
+        for earlier, later in pairwise(stages.values()):
+            wiring.connect(m, earlier.o, later.i)
         m.d.comb += intake.i.payload.eq(beat)
         if not self._gives_message:
             m.d.comb += intake.i.valid.eq(self.i.valid)

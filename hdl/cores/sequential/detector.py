@@ -12,8 +12,8 @@ from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_detector
 from blockcoder.hdl.cores.sequential.intake import without_offset
 from blockcoder.hdl.cores.sequential.payloads import document_stream, result_layout
-from blockcoder.hdl.cores.sequential.registers import Count, control_bit, data_register, wire
-from blockcoder.hdl.cores.signals import documented, masked, name_constants
+from blockcoder.hdl.cores.sequential.registers import Count, data_register
+from blockcoder.hdl.cores.signals import documented, masked, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.running_parity import divided, plan_division
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -32,11 +32,11 @@ class DetectorRegisters:
         )
         name_constants(self.final_remainder, {"CODEWORD_REMAINDER": self.codeword_remainder})
         self.message = data_register(shape.width, "message", "The latest beat of the message.")
-        self.message_valid = control_bit(
-            "message_valid", "The register message holds a beat for the output."
+        self.message_valid = documented(
+            1, "message_valid", "The register message holds a beat for the output."
         )
-        self.word_ends = control_bit(
-            "word_ends", "A whole word has entered, and its message's last beat may leave."
+        self.word_ends = documented(
+            1, "word_ends", "A whole word has entered, and its message's last beat may leave."
         )
 
 
@@ -66,7 +66,7 @@ class Detector(wiring.Component):
         m = Module()
         shape = self._shape
         registers = self._registers
-        receiving = wire(m, "receiving", "A beat enters now.", self.i.valid & self.o.ready)
+        receiving = named_wire(m, "receiving", "A beat enters now.", self.i.valid & self.o.ready)
         place = registers.place.build(m, receiving)
         self._divide(m, place, receiving)
 
@@ -90,7 +90,7 @@ class Detector(wiring.Component):
             data=registers.message if self._gives_message else Const(0, shape.width),
             last=registers.word_ends,
             corrected=Const(0),
-            uncorrectable=wire(m, "uncorrectable", doc, registers.word_ends & has_error),
+            uncorrectable=named_wire(m, "uncorrectable", doc, registers.word_ends & has_error),
             error_count=Const(0, shape.count_width),
         )
         m.d.comb += [

@@ -46,6 +46,13 @@ def explain_stages(shape: Shape, *, has_buffer: bool) -> str:
         text += ". The corrector XORs the errors onto the message, which has waited in a buffer."
     else:
         text += ". The corrector counts the errors and passes them on."
+    if shape.aligns:
+        text += " Before the solver, the aligner scales the syndromes by the frame's length."
+    if shape.depth > 1:
+        text += (
+            f" The {shape.depth} interleaved words share every stage. The splitter hands them to "
+            "the solver one by one, and the collector gathers their solutions for the search."
+        )
     return (
         f"{text} The intake, the solver and the search can each work on a different word. A "
         "stage's ports i_* are its input and o_* its output; the payload is the data that moves."
@@ -65,9 +72,35 @@ def explain_intake(shape: Shape) -> str:
         "There is one for each root of the code. They are zero for a codeword, so they depend on "
         "the errors alone. They are summed by Horner's rule: for each beat, Sj is multiplied by a "
         "constant, which moves all that it holds one beat further from the word's end. Then the "
-        "beat's share is added: its terms r(p) * X(p)^j, as if it were the word's last beat. The "
-        "next word waits until the solver takes the syndromes, which clears them.",
+        "beat's share is added: its terms r(p) * X(p)^j, as if it were the word's last beat.",
     ]
+    if shape.holds_syndromes:
+        paragraphs.append(
+            "A word's syndromes leave from their registers, on the clock on which the first beat "
+            "of the next word replaces them."
+        )
+    else:
+        paragraphs.append(
+            "A word's syndromes leave as its last beat is added, and their registers are cleared "
+            "for the next word."
+        )
+    if shape.depth > 1:
+        paragraphs.append(
+            f"{_slots(shape)} A word that goes round past slot 0 has moved one place further, and "
+            "is multiplied accordingly. At the end of the longest frame, word w is in slot w."
+        )
+    if shape.frames:
+        paragraphs.append(
+            "A frame's length travels on with its syndromes, as last_beat and last_keep. Once a "
+            "frame is known to be impossible, its further beats are not counted or stored, so the "
+            "later stages always get a length that they can take."
+        )
+    if shape.aligns:
+        paragraphs.append(
+            "The locations above are those of the longest frame. A shorter one is summed as if it "
+            "came after beats of zeros. The registers factorN keep track of how many, for the "
+            "aligner."
+        )
     if shape.beats > 1:
         paragraphs.append(
             "Here and in the other stages, a counter's flags, such as place_is_last, are "
@@ -84,12 +117,61 @@ def explain_intake(shape: Shape) -> str:
     return _paragraphs(*paragraphs)
 
 
+def _slots(shape: Shape) -> str:
+    return (
+        f"{_unit(shape).capitalize()} s of a frame is in place s / {shape.depth} of word s mod "
+        f"{shape.depth}. Each word has its registers in one of {shape.depth} slots, and each lane "
+        f"serves a fixed slot. So on each beat, the word in slot w + {shape.lanes} moves to slot "
+        f"w, counted modulo {shape.depth}."
+    )
+
+
+def explain_splitter(shape: Shape) -> str:
+    return _paragraphs(
+        f"The splitter: it keeps the syndromes of a frame's {shape.depth} words, so that the "
+        "intake can start on the next frame.",
+        "The words leave in their order, one every "
+        f"{plural(shape.word_interval, 'clock')}, which is as often as the solver takes one. That "
+        "keeps the latency the same for every frame.",
+    )
+
+
+def explain_aligner(shape: Shape) -> str:
+    return _paragraphs(
+        "The aligner: it lets the search start at the first beat of a frame of any length.",
+        "The intake sums a short frame as if zeros had come before it. If those fill u places of "
+        f"the word, each location is too small by the factor q = {power_text(shape, 1)} to the "
+        "power u. Multiplying each syndrome Sj by q^j puts that right.",
+        f"The syndromes lie in a shift register of {plural(shape.aligner_rows, 'row')} of "
+        f"{plural(shape.aligner_multipliers, 'cell')}. On each clock the lowest row is multiplied "
+        "by its factors and enters at the top, and the factors step on to those of the next row.",
+    )
+
+
+def explain_collector(shape: Shape) -> str:
+    return _paragraphs(
+        f"The collector: it keeps the solutions for a frame's words until all {shape.depth} are "
+        "there. The last goes straight from the solver to the search, with the others.",
+        "It also adds up the locators' degrees. No locator has more roots than its degree, so the "
+        "frame's roots come to that sum only if every word has all of its own.",
+    )
+
+
 def explain_extra_checks(shape: Shape) -> str:
     return _paragraphs(
         f"The extra checks: {plural(len(shape.extra_checks), 'parity check')} of the code that "
         "the syndromes do not cover, such as an overall parity.",
         "Check i is the XOR of the bits of a word at which the constant row i is 1. It is summed a "
-        "beat at a time.",
+        "beat at a time. In the intake the sums start from zero. In the corrector they start from "
+        "those of the received word, and the errors are added, which leaves what they do not "
+        "explain.",
+        _slots(shape) if shape.depth > 1 else "",
+        (
+            "A row ends where the frame ends, which is not known beforehand. So the beats are "
+            "kept, and all are added with the last."
+            if shape.keeps_history
+            else ""
+        ),
     )
 
 
@@ -127,7 +209,17 @@ def explain_search(shape: Shape) -> str:
         "power of x, has a register. It starts as the coefficient, and a step to the next beat "
         "multiplies it by a constant. The locator's value is the sum of these registers.",
     ]
-    if shape.lanes > 1:
+    if shape.frames:
+        paragraphs.append(
+            "A frame is searched from its first beat to its last, and only in the lanes that it "
+            "uses. So a root in a place that was not sent is not found, and the frame is flagged."
+        )
+    if shape.depth > 1:
+        paragraphs.append(
+            f"{_slots(shape)} Lane N reads slot N mod {shape.depth}, and multiplies its terms by "
+            f"constants that move them on by N / {shape.depth} - {shape.centre} places."
+        )
+    elif shape.lanes > 1:
         paragraphs.append(
             f"A beat has {shape.lanes} lanes, one for each {_unit(shape)}; lane 0 is the first, in "
             f"the top bits. The registers hold the terms in lane {shape.centre}. Each other lane "
@@ -169,6 +261,10 @@ def explain_corrector(shape: Shape) -> str:
         "search has found just that many roots. This is known only after the check bits, so the "
         "last beat of the message is held back until then, and leaves with the flags.",
     ]
+    if shape.depth > 1:
+        paragraphs.append(
+            "The interleaved words are judged together: the degrees and the roots are their sums."
+        )
     if shape.extra_checks:
         paragraphs.append(
             "The errors must also explain the extra checks. A check that they leave unexplained "

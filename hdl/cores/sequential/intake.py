@@ -2,27 +2,32 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
+from blockcoder.hdl.cores.sequential.aligner import Factors
 from blockcoder.hdl.cores.sequential.explanations import explain_intake, power_text
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks
-from blockcoder.hdl.cores.sequential.payloads import document_stream, packed, syndromes_layout
-from blockcoder.hdl.cores.sequential.registers import (
-    EXTRA_PARITY,
-    Count,
-    control_bit,
-    data_register,
-    wire,
+from blockcoder.hdl.cores.sequential.lengths import FrameEntry, endings
+from blockcoder.hdl.cores.sequential.payloads import (
+    document_stream,
+    packed,
+    received_layout,
+    sums_layout,
 )
-from blockcoder.hdl.cores.signals import documented, masked, toggled
+from blockcoder.hdl.cores.sequential.registers import EXTRA_PARITY, Count, Pause, data_register
+from blockcoder.hdl.cores.signals import documented, masked, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.syndromes import offset_syndromes, plan_syndromes
-from blockcoder.model.algebra.gf2 import parity
+from blockcoder.hdl.planning.sequential.syndromes import (
+    bits_with_a_share,
+    offset_sums,
+    plan_syndromes,
+    syndrome_registers,
+)
 
 
 class IntakeRegisters:
@@ -32,38 +37,38 @@ class IntakeRegisters:
         self.beat = data_register(
             width,
             "beat",
-            "The input of the last clock, for the syndromes. Any bits that they do not cover, "
-            "such as those after the word's end, are 0.",
+            "The latest input, for the syndromes. Any bits that they do not cover, such as those "
+            "after the word's end, are 0.",
         )
         self.whole_beat = data_register(
-            width, "whole_beat", "The input of the last clock, for the extra checks."
+            width, "whole_beat", "The latest input, for the extra checks."
         )
         self.message_beat = data_register(
-            width, "message_beat", "The input of the last clock, on its way to the buffer."
+            width, "message_beat", "The latest input, on its way to the buffer."
         )
-        self.beat_entered = control_bit(
-            "beat_entered", "A beat entered on the last clock, and is added to the syndromes now."
-        )
-        self.last_beat_entered = control_bit(
-            "last_beat_entered", "The last beat of a word entered on the last clock."
-        )
-        self.message_beat_entered = control_bit(
-            "message_beat_entered", "A beat of the message entered on the last clock."
-        )
-        self.word_complete = control_bit(
-            "word_complete", "The syndromes are those of a whole word, and wait for the solver."
-        )
-        self.syndromes = [
-            documented(shape.m, f"syndrome{j}", f"The syndrome S{j} of the beats added so far.")
-            for j in shape.exponents
-        ]
+        doc = "A beat has entered, and has yet to be added to the syndromes."
+        self.beat_entered = documented(1, "beat_entered", doc)
+        doc = "The beat that has entered is the last of its word."
+        self.last_beat_entered = documented(1, "last_beat_entered", doc)
+        doc = "A beat for the buffer entered on the last clock."
+        self.message_beat_entered = documented(1, "message_beat_entered", doc)
+        doc = "The next beat to be added is the first of its word."
+        self.first_beat = documented(1, "first_beat", doc, init=1)
+        doc = "The syndromes are those of a whole word, and wait for the solver."
+        self.word_complete = documented(1, "word_complete", doc)
+        self.pause = Pause("The input waits after a word", shape.period - shape.beats)
+        self.syndromes = []
+        for name, slot, j in syndrome_registers(shape):
+            whose = f"the word in slot {slot}" if shape.depth > 1 else "the word"
+            doc = f"The syndrome S{j} of {whose}, over the beats added so far."
+            self.syndromes.append(documented(shape.m, name, doc, reset_less=shape.holds_syndromes))
 
 
 class Intake(wiring.Component):
     """Takes words on `i`, and gives the syndromes of each on `o`.
 
-    With `gives_message`, each beat of a message comes out on `message` a clock after it entered.
-    The code's offset, a constant that is XORed onto every codeword, is taken off both.
+    With `gives_message`, each beat that the buffer must keep comes out on `message` a clock after
+    it entered. The code's offset, a constant that is XORed onto every codeword, is taken off both.
     """
 
     def __init__(self, shape: Shape, target: Target, *, gives_message: bool) -> None:
@@ -73,14 +78,14 @@ class Intake(wiring.Component):
         self._registers = IntakeRegisters(shape)
         self.explanation = explain_intake(shape)
         members = {
-            "i": In(stream.Signature(shape.width)),
-            "o": Out(stream.Signature(syndromes_layout(shape))),
+            "i": In(stream.Signature(received_layout(shape))),
+            "o": Out(stream.Signature(sums_layout(shape))),
         }
         if gives_message:
             members["message"] = Out(stream.Signature(shape.width, always_ready=True))
         super().__init__(members)
         document_stream(self.i, "a beat of a received word", "intake")
-        document_stream(self.o, "the syndromes of a word", "solver")
+        document_stream(self.o, "the syndromes of a word", "next stage")
         if gives_message:
             document_stream(self.message, "a beat for the buffer")
 
@@ -88,74 +93,130 @@ class Intake(wiring.Component):
         m = Module()
         shape = self._shape
         registers = self._registers
-        complete = registers.word_complete
-        receiving = wire(m, "receiving", "A beat enters now.", self.i.valid & self.i.ready)
-        doc = "The solver takes the syndromes now."
-        handing_over = wire(m, "handing_over", doc, complete & self.o.ready)
-        place = registers.place.build(m, receiving)
+        offers = registers.word_complete if shape.holds_syndromes else registers.last_beat_entered
+        doc = "No syndromes wait for the next stage, so the intake moves."
+        advance = named_wire(m, "advance", doc, ~offers | self.o.ready)
+        receiving = named_wire(m, "receiving", "A beat enters now.", self.i.valid & self.i.ready)
+        doc = "The beat that has entered is added now."
+        adding = named_wire(m, "adding", doc, advance & registers.beat_entered)
 
-        m.d.comb += [
-            self.i.ready.eq(~registers.last_beat_entered & (~complete | self.o.ready)),
-            self.o.valid.eq(complete),
-        ]
-        in_body = place.lanes_within(shape.zeros.length, shape.lanes)
-        m.d.sync += [
-            registers.beat.eq(masked(self.i.payload, in_body)),
-            registers.beat_entered.eq(receiving),
-            registers.last_beat_entered.eq(receiving & place.last),
-            complete.eq(registers.last_beat_entered | (complete & ~self.o.ready)),
-        ]
+        frame = None
+        if shape.framing is None:
+            place = registers.place.build(m, receiving)
+            data = self.i.payload
+            is_last = place.last
+        else:
+            frame = FrameEntry(m, shape, self.i.payload, receiving, advance)
+            place = frame.check.place
+            data = self.i.payload.data
+            is_last = self.i.payload.last
+        if frame and shape.has_many_lengths:
+            whole, body = frame.whole_and_body()
+        else:
+            whole, body = data, masked(data, place.lanes_within(shape.body_symbols, shape.lanes))
 
-        fields = {"syndromes": self._sum_syndromes(m, handing_over)}
+        is_pausing = registers.pause.build(m, receiving & is_last)
+        m.d.comb += [self.i.ready.eq(advance & ~is_pausing), self.o.valid.eq(offers)]
+        with m.If(advance):
+            m.d.sync += [
+                registers.beat.eq(body),
+                registers.beat_entered.eq(receiving),
+                registers.last_beat_entered.eq(receiving & is_last),
+            ]
+            if shape.holds_syndromes:
+                m.d.sync += registers.word_complete.eq(registers.last_beat_entered)
+            if shape.extra_checks:
+                m.d.sync += registers.whole_beat.eq(whole)
+        if shape.holds_syndromes or shape.extra_checks:
+            with m.If(adding):
+                m.d.sync += registers.first_beat.eq(registers.last_beat_entered)
+
+        sums = {"syndromes": self._sum_syndromes(m, adding)}
         if shape.extra_checks:
-            fields["extra_checks"] = self._sum_extra_checks(m, handing_over)
-        m.d.comb += self.o.payload.eq(packed(syndromes_layout(shape), fields))
+            sums["extra_checks"] = self._sum_extra_checks(m, adding, frame)
+        fields = frame.fields() if frame else {}
+        fields |= self._less_offset(sums, fields.get("last_keep"))
+        if shape.aligns:
+            fields |= Factors(shape, self._target).follow(m, adding, registers.last_beat_entered)
+        m.d.comb += self.o.payload.eq(packed(sums_layout(shape), fields))
+
         if self._gives_message:
-            self._pass_message(m, place, receiving)
+            is_stored = ~frame.check.is_broken if frame else place.before(shape.message_beats)
+            message = without_offset(data, place, shape, self._target)
+            self._pass_message(m, message, advance, receiving & is_stored)
         return m
 
-    def _sum_syndromes(self, m: Module, clear: Value) -> Value:
-        """Returns the syndromes side by side, less those of the offset."""
+    def _sum_syndromes(self, m: Module, adding: Value) -> Value:
+        """Returns the syndromes side by side, as they are while `o.valid` is 1."""
         shape = self._shape
         registers = self._registers
-        ports = {"beat": registers.beat}
-        for j, syndrome in zip(shape.exponents, registers.syndromes, strict=True):
+        ports = {"beat": registers.beat, "first_beat": registers.first_beat}
+        followers = []
+        for (_, _, j), syndrome in zip(syndrome_registers(shape), registers.syndromes, strict=True):
             doc = f"S{j} times {power_text(shape, j * shape.lanes)}, plus the beat's share."
+            if shape.holds_syndromes:
+                doc += " At a first beat, the register takes that share alone."
+            if shape.depth > 1:
+                doc = f"S{j} of the word that moves to this slot, with the beat's share."
             following = documented(shape.m, f"{syndrome.name}_next", doc)
             ports |= {syndrome.name: syndrome, following.name: following}
-            with m.If(clear):
-                m.d.sync += syndrome.eq(0)
-            with m.Elif(registers.beat_entered):
-                m.d.sync += syndrome.eq(following)
+            followers.append(following)
         wire_network(m, plan_syndromes(shape, self._target), ports)
-        return Cat(map(toggled, registers.syndromes, offset_syndromes(shape)))
+        with m.If(adding):
+            for index, following in enumerate(followers):
+                m.d.sync += registers.syndromes[index].eq(self._kept(index, following))
+        return Cat(registers.syndromes if shape.holds_syndromes else followers)
 
-    def _sum_extra_checks(self, m: Module, clear: Value) -> Value:
-        """Returns the extra checks, less those of the offset."""
+    def _kept(self, index: int, following: Value) -> Value:
+        """What a syndrome's register takes, so that no word's sum runs on into the next."""
         shape = self._shape
         registers = self._registers
-        m.submodules[EXTRA_PARITY] = extra = ExtraChecks(shape, self._target)
-        m.d.sync += registers.whole_beat.eq(self.i.payload)
+        if not shape.holds_syndromes:
+            return Mux(registers.last_beat_entered, 0, following)
+        has_share = bits_with_a_share(shape, shape.exponents[index])
+        if all(has_share):
+            return following
+        share = Cat(following[bit] if has_share[bit] else 0 for bit in range(shape.m))
+        return Mux(registers.first_beat, share, following)
+
+    def _sum_extra_checks(self, m: Module, adding: Value, frame: FrameEntry | None) -> Value:
+        """Returns the extra checks, as they are while `o.valid` is 1."""
+        shape = self._shape
+        registers = self._registers
+        m.submodules[EXTRA_PARITY] = extra = ExtraChecks(shape, self._target, of_errors=False)
         m.d.comb += [
             extra.beat.eq(registers.whole_beat),
-            extra.add.eq(registers.beat_entered),
-            extra.clear.eq(clear),
+            extra.add.eq(adding),
+            extra.first.eq(registers.first_beat),
         ]
-        offset = int(shape.code.offset, 2)
-        offset_checks = 0
-        for number, row in enumerate(shape.extra_checks):
-            offset_checks |= parity(row & offset) << number
-        return toggled(extra.checks, offset_checks)
+        if extra.needs_last:
+            m.d.comb += extra.last.eq(registers.last_beat_entered)
+        if frame and extra.needs_keep:
+            m.d.comb += extra.last_keep.eq(frame.entered["last_keep"])
+        return extra.checks
 
-    def _pass_message(self, m: Module, place: Counter, receiving: Value) -> None:
-        """Sends the beats that hold message bits to the buffer, a clock after they entered."""
+    def _less_offset(self, sums: dict[str, Value], last_keep: Value | None) -> dict[str, Value]:
+        """The offset of a shorter frame lies where the frame ends."""
         shape = self._shape
+        if "1" not in shape.code.offset:
+            return sums
+        shifts: dict[int, Value] = {0: Const(1)}
+        if shape.has_many_lengths and last_keep is not None:
+            shifts = endings(shape, last_keep)
+        results = dict(sums)
+        for shift, is_this_ending in shifts.items():
+            for name, constant in offset_sums(shape, shift).items():
+                if constant:
+                    offset = masked(Const(constant, len(sums[name])), [is_this_ending])
+                    results[name] ^= offset
+        return results
+
+    def _pass_message(self, m: Module, beat: Value, advance: Value, is_stored: Value) -> None:
+        """Sends a beat to the buffer, a clock after it entered."""
         registers = self._registers
-        in_message = place.before(shape.message_beats)
-        m.d.sync += [
-            registers.message_beat.eq(without_offset(self.i.payload, place, shape, self._target)),
-            registers.message_beat_entered.eq(receiving & in_message),
-        ]
+        with m.If(advance):
+            m.d.sync += registers.message_beat.eq(beat)
+        m.d.sync += registers.message_beat_entered.eq(is_stored)
         m.d.comb += [
             self.message.payload.eq(registers.message_beat),
             self.message.valid.eq(registers.message_beat_entered),

@@ -19,35 +19,110 @@ MEANINGS = {
     "ends_message": "whether the beat holds the end of the message",
     "errors": "the bits of the beat that are wrong",
     "root_count": "how many symbols of the beat are wrong",
+    "degrees": "the degree of each interleaved word's locator",
+    "keep": "which units of the beat hold a part of the message",
+    "last_beat": "how many beats of the frame come before its last",
+    "last_keep": "which units of the frame's last beat belong to it",
+    "framing_error": "whether the frame's length or its keep is impossible",
 }
 
 
+def _extra_check_field(shape: Shape, words: int) -> dict[str, int]:
+    return {"extra_checks": words * len(shape.extra_checks)} if shape.extra_checks else {}
+
+
+def _keep_field(shape: Shape, name: str) -> dict[str, int]:
+    return {name: shape.units} if shape.units > 1 else {}
+
+
+def frame_fields(shape: Shape) -> dict[str, int]:
+    """The width of each field that tells a frame's length."""
+    if not shape.frames:
+        return {}
+    last_beat = max((shape.beats - 1).bit_length(), 1)
+    return {"last_beat": last_beat, **_keep_field(shape, "last_keep"), "framing_error": 1}
+
+
 def passed_fields(shape: Shape) -> dict[str, int]:
-    return {"extra_checks": len(shape.extra_checks)} if shape.extra_checks else {}
+    """The width of each field that only waits beside a word, in the aligner and the solver."""
+    return {**_extra_check_field(shape, 1), **frame_fields(shape)}
 
 
 def word_fields(shape: Shape) -> dict[str, int]:
-    """The width of each field by which the corrector judges a whole word."""
-    return {"degree": shape.count_width, "degree_too_high": 1, **passed_fields(shape)}
+    """The width of each field by which the corrector judges a whole word or frame."""
+    fields = {"degree": shape.count_width, "degree_too_high": 1}
+    fields |= _extra_check_field(shape, shape.depth)
+    if shape.depth > 1 and shape.tail_bits:
+        fields["degrees"] = shape.depth * shape.degree_width
+    if shape.frames:
+        fields["framing_error"] = 1
+    if shape.keeps_history:
+        fields |= _keep_field(shape, "last_keep")
+    return fields
 
 
 def side_fields(shape: Shape) -> dict[str, int]:
     """The width of each field that travels through the search beside a beat."""
-    return {"last": 1, "in_message": 1, "ends_message": 1, **word_fields(shape)}
+    marks = {"last": 1, "in_message": 1, "ends_message": 1, **_keep_field(shape, "keep")}
+    return marks | word_fields(shape)
+
+
+def received_layout(shape: Shape) -> data.StructLayout | int:
+    """A beat of the decoder's input."""
+    if not shape.frames:
+        return shape.width
+    return beat_layout(shape.width, last=1, **_keep_field(shape, "keep"))
+
+
+def _factor_field(shape: Shape) -> dict[str, data.ArrayLayout]:
+    if not shape.aligns:
+        return {}
+    return {"factors": data.ArrayLayout(shape.m, len(shape.factor_exponents))}
+
+
+def sums_layout(shape: Shape) -> data.StructLayout:
+    """From the intake, once for each word, or for all the words of an interleaved frame."""
+    return data.StructLayout(
+        {
+            "syndromes": data.ArrayLayout(shape.m, shape.depth * shape.rounds),
+            **_extra_check_field(shape, shape.depth),
+            **frame_fields(shape),
+            **_factor_field(shape),
+            **({"first_slot": shape.depth} if shape.rotates else {}),
+        }
+    )
+
+
+def unaligned_layout(shape: Shape) -> data.StructLayout:
+    """To the aligner, once for each word."""
+    return data.StructLayout({**syndromes_layout(shape).members, **_factor_field(shape)})
 
 
 def syndromes_layout(shape: Shape) -> data.StructLayout:
-    """From the intake to the solver, once for each word."""
+    """To the solver, once for each word."""
     syndromes = data.ArrayLayout(shape.m, shape.rounds)
     return data.StructLayout({"syndromes": syndromes, **passed_fields(shape)})
 
 
-def solution_layout(shape: Shape) -> data.StructLayout:
-    """From the solver to the search, once for each word."""
-    polynomials = {"locator": data.ArrayLayout(shape.m, len(locator_terms(shape)))}
+def _polynomial_fields(shape: Shape, words: int) -> dict[str, data.ArrayLayout]:
+    polynomials = {"locator": data.ArrayLayout(shape.m, words * len(locator_terms(shape)))}
     if not shape.is_binary:
-        polynomials["evaluator"] = data.ArrayLayout(shape.m, len(evaluator_terms(shape)))
-    return data.StructLayout({**polynomials, **word_fields(shape)})
+        polynomials["evaluator"] = data.ArrayLayout(shape.m, words * len(evaluator_terms(shape)))
+    return polynomials
+
+
+def solution_layout(shape: Shape) -> data.StructLayout:
+    """From the solver, once for each word."""
+    degree = {"degree": shape.degree_width, "degree_too_high": 1}
+    return data.StructLayout({**_polynomial_fields(shape, 1), **degree, **passed_fields(shape)})
+
+
+def solutions_layout(shape: Shape) -> data.StructLayout:
+    """To the search, once for each word, or for all the words of an interleaved frame."""
+    if shape.depth == 1:
+        return solution_layout(shape)
+    polynomials = _polynomial_fields(shape, shape.depth)
+    return data.StructLayout({**polynomials, **word_fields(shape), **frame_fields(shape)})
 
 
 def errors_layout(shape: Shape) -> data.StructLayout:
@@ -58,9 +133,10 @@ def errors_layout(shape: Shape) -> data.StructLayout:
 
 def result_layout(shape: Shape) -> data.StructLayout:
     """A beat of the decoder's output."""
-    return beat_layout(
-        shape.width, last=1, corrected=1, uncorrectable=1, error_count=shape.count_width
-    )
+    fields = {"last": 1, "corrected": 1, "uncorrectable": 1, "error_count": shape.count_width}
+    if shape.frames:
+        fields |= {"framing_error": 1, **_keep_field(shape, "keep")}
+    return beat_layout(shape.width, **fields)
 
 
 def packed(layout: data.StructLayout, fields: Mapping[str, Value]) -> Value:

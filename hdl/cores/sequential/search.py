@@ -2,24 +2,25 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_search, power_text
+from blockcoder.hdl.cores.sequential.lengths import Countdown
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
     document_stream,
     errors_layout,
     packed,
     side_fields,
-    solution_layout,
+    solutions_layout,
     word_fields,
 )
-from blockcoder.hdl.cores.sequential.registers import Count, control_bit, data_register, wire
-from blockcoder.hdl.cores.signals import documented
+from blockcoder.hdl.cores.sequential.registers import Count, data_register
+from blockcoder.hdl.cores.signals import documented, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.search import (
     all_terms,
@@ -27,26 +28,32 @@ from blockcoder.hdl.planning.sequential.search import (
     locator_terms,
     plan_errors,
     plan_step,
+    term_sources,
 )
 from blockcoder.hdl.planning.sequential.shape import Shape
 
 
 class SearchRegisters:
-    """`word` has a register for each field of `word_fields`. Each of `stages` has `valid`, and a
-    register for each field of `side_fields`.
+    """`word` has a register for each field of `word_fields`, and for any `last_keep`. Each of
+    `stages` has `valid`, and a register for each field of `side_fields`.
     """
 
     def __init__(self, shape: Shape) -> None:
-        self.running = control_bit("running", "A word is being searched.")
+        self.running = documented(1, "running", "A word is being searched.")
         self.place = Count("place", shape.beats, "The beat of the word that is searched now.")
         self.terms = []
-        polynomials = {"locator": locator_terms(shape), "evaluator": evaluator_terms(shape)}
-        for polynomial, terms in polynomials.items():
-            for index, term in enumerate(terms):
-                doc = f"The {polynomial}'s coefficient {index}, times x^{term.power} at this beat."
-                self.terms.append(data_register(shape.m, term.name, doc))
+        for polynomial, terms in (("locator", locator_terms), ("evaluator", evaluator_terms)):
+            for slot in range(shape.depth):
+                where = f" in slot {slot}" if shape.depth > 1 else ""
+                for index, term in enumerate(terms(shape, slot)):
+                    doc = (
+                        f"The {polynomial}'s coefficient {index}{where}, times x^{term.power} at "
+                        "this beat."
+                    )
+                    self.terms.append(data_register(shape.m, term.name, doc))
         self.word = {}
-        for name, width in word_fields(shape).items():
+        last_keep = {"last_keep": shape.units} if shape.units > 1 else {}
+        for name, width in (word_fields(shape) | last_keep).items():
             doc = f"For the word that is being searched: {MEANINGS[name]}."
             self.word[name] = data_register(width, name, doc)
         self.stages = [self._stage(shape, number + 1) for number in range(shape.search_stages)]
@@ -54,7 +61,7 @@ class SearchRegisters:
     @staticmethod
     def _stage(shape: Shape, number: int) -> dict[str, Signal]:
         doc = f"Pipeline stage {number} holds a beat."
-        stage = {"valid": control_bit(f"stage{number}_valid", doc)}
+        stage = {"valid": documented(1, f"stage{number}_valid", doc)}
         for name, width in side_fields(shape).items():
             doc = f"In pipeline stage {number}: {MEANINGS[name]}."
             stage[name] = data_register(width, f"stage{number}_{name}", doc)
@@ -64,7 +71,7 @@ class SearchRegisters:
 class Search(wiring.Component):
     """Takes the solution for a word on `i`, and gives the errors of each of its beats on `o`.
 
-    Nothing in it moves while `o.ready` is 0. A clock without a beat follows each word.
+    Nothing in it moves while `o.ready` is 0. It takes the next word during a last beat.
     """
 
     def __init__(self, shape: Shape, target: Target) -> None:
@@ -74,7 +81,7 @@ class Search(wiring.Component):
         self.explanation = explain_search(shape)
         super().__init__(
             {
-                "i": In(stream.Signature(solution_layout(shape))),
+                "i": In(stream.Signature(solutions_layout(shape))),
                 "o": Out(stream.Signature(errors_layout(shape))),
             }
         )
@@ -87,25 +94,30 @@ class Search(wiring.Component):
         registers = self._registers
         running = registers.running
         advance = self.o.ready
-        stepping = wire(m, "stepping", "The search moves on to the next beat.", advance & running)
-        place = registers.place.build(m, stepping)
-        is_last = place.last
+        place: Counter | Countdown
+        if shape.frames:
+            place = Countdown(m, shape, registers.word.get("last_keep", Const(1)))
+            place.follow(self.i.payload, self.i.ready, advance)
+            marks = place.message_marks()
+        else:
+            doc = "The search moves on to the next beat."
+            place = registers.place.build(m, named_wire(m, "stepping", doc, advance & running))
+            marks = {
+                "in_message": place.before(shape.message_beats),
+                "ends_message": place.at(shape.message_beats - 1),
+            }
+        doc = "A further beat of this word is to be searched."
+        goes_on = named_wire(m, "goes_on", doc, running & ~place.last)
 
-        m.d.comb += self.i.ready.eq(advance & ~running)
+        m.d.comb += self.i.ready.eq(advance & ~goes_on)
         with m.If(advance):
-            m.d.sync += running.eq(Mux(running, ~is_last, self.i.valid))
+            m.d.sync += running.eq(goes_on | self.i.valid)
         with m.If(self.i.ready):
             for name, register in registers.word.items():
                 m.d.sync += register.eq(self.i.payload[name])
-        self._step_terms(m, advance)
+        self._step_terms(m, advance, goes_on)
 
-        beside = {
-            "valid": running,
-            "last": is_last,
-            "in_message": place.before(shape.message_beats),
-            "ends_message": place.at(shape.message_beats - 1),
-            **registers.word,
-        }
+        beside = {"valid": running, "last": place.last, **marks, **registers.word}
         for stage in registers.stages:
             with m.If(advance):
                 for name, register in stage.items():
@@ -118,33 +130,37 @@ class Search(wiring.Component):
         ]
         return m
 
-    def _step_terms(self, m: Module, advance: Value) -> None:
+    def _step_terms(self, m: Module, advance: Value, goes_on: Value) -> None:
         """Loads the terms with a word's coefficients, and then takes them from beat to beat."""
         shape = self._shape
         registers = self._registers
         coefficients = self.i.payload.locator.as_value()
         if not shape.is_binary:
             coefficients = Cat(coefficients, self.i.payload.evaluator)
-        ports = {"coefficients": coefficients, "running": registers.running}
-        doc = "The terms change now: they step if the search is running, and else are loaded."
-        changing = wire(m, "terms_change", doc, advance & (registers.running | self.i.valid))
+        ports = {"coefficients": coefficients, "goes_on": goes_on}
+        doc = "The terms change now: they step if the word goes on, and else are loaded."
+        changing = named_wire(m, "terms_change", doc, advance & (goes_on | self.i.valid))
+        sources = term_sources(shape)
         for term, register in zip(all_terms(shape), registers.terms, strict=True):
-            step = power_text(shape, term.power * shape.lanes)
-            doc = f"While running, {term.name} times {step}. Else the next word's coefficient."
+            earlier, places = sources[term.name]
+            step = power_text(shape, term.power * places)
+            doc = f"If the word goes on, {earlier} times {step}. Else the next word's coefficient."
             following = documented(shape.m, f"{term.name}_next", doc)
             ports |= {register.name: register, following.name: following}
             with m.If(changing):
                 m.d.sync += register.eq(following)
         wire_network(m, plan_step(shape, self._target), ports)
 
-    def _find_errors(self, m: Module, place: Counter, advance: Value) -> dict[str, Signal]:
+    def _find_errors(
+        self, m: Module, place: Counter | Countdown, advance: Value
+    ) -> dict[str, Signal]:
         """The fields `errors` and `root_count` of the beat that leaves the pipeline."""
         shape = self._shape
         found = {}
         for name, width in (("errors", shape.width), ("root_count", shape.count_width)):
             found[name] = documented(width, name, f"At the pipeline's end: {MEANINGS[name]}.")
         ports: dict[str, Value] = {register.name: register for register in self._registers.terms}
-        ports["in_word"] = Cat(place.lanes_within(shape.zeros.length, shape.lanes))
+        ports["in_word"] = Cat(place.lanes_within(shape.body_symbols, shape.lanes))
         plan = plan_errors(shape, self._target)
         wire_network(m, plan, ports | found, stages=shape.search_stages, enable=advance)
         return found

@@ -28,9 +28,9 @@ def _rare_trials(design: Design, stimulus: Stimulus) -> list[Trial]:
     if design.options.sequential == "none" or code.t == 0:
         return []
     # It loads numpy, which other designs do without.
-    from blockcoder.model.channel.rare_errors import rare_errors
+    from blockcoder.model.channel.rare_errors import rare_errors_in_turn
 
-    errors = rare_errors(code, random, design.options.shape(code).origin)
+    errors = rare_errors_in_turn(code, random, design.options.shape(code).origin)
     trials = []
     for error, _ in islice(errors, RARE_LONG_WORDS if stimulus.is_long else RARE_WORDS):
         message = random.getrandbits(code.k)

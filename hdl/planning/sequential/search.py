@@ -13,7 +13,7 @@ from blockcoder.hdl.planning.logic.linear import multiply_or_load
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
-from blockcoder.hdl.planning.sequential.syndromes import EFFORT
+from blockcoder.hdl.planning.sequential.syndromes import EFFORT, slot_prefix
 
 # The comments on the groups of wires that `plan_errors` makes. N stands for a number.
 ERROR_DOCS = {
@@ -38,17 +38,17 @@ class Term(NamedTuple):
     power: int
 
 
-def locator_terms(shape: Shape) -> list[Term]:
+def locator_terms(shape: Shape, slot: int = 0) -> list[Term]:
     """The terms of the error locator, lowest first.
 
     Their powers, and those of the evaluator, are lowered by t / 2. That changes no root and no
     quotient, and it halves the largest constant factor.
     """
     t = shape.code.t
-    return [Term(f"locator{i}", i - t // 2) for i in range(t + 1)]
+    return [Term(f"{slot_prefix(shape, slot)}locator{i}", i - t // 2) for i in range(t + 1)]
 
 
-def evaluator_terms(shape: Shape) -> list[Term]:
+def evaluator_terms(shape: Shape, slot: int = 0) -> list[Term]:
     """The terms of the error evaluator, times the power of x that Forney's formula asks for.
 
     A binary code needs none, since each of its errors is 1.
@@ -57,30 +57,57 @@ def evaluator_terms(shape: Shape) -> list[Term]:
         return []
     t = shape.code.t
     lowest_power = shape.zeros.first + shape.zeros.count - t // 2
-    return [Term(f"evaluator{i}", lowest_power + i) for i in range(t)]
+    return [Term(f"{slot_prefix(shape, slot)}evaluator{i}", lowest_power + i) for i in range(t)]
 
 
 def all_terms(shape: Shape) -> list[Term]:
-    return locator_terms(shape) + evaluator_terms(shape)
+    """Those of the locator of each interleaved word, and then those of each evaluator."""
+    return [
+        term
+        for terms in (locator_terms, evaluator_terms)
+        for slot in range(shape.depth)
+        for term in terms(shape, slot)
+    ]
+
+
+def term_sources(shape: Shape) -> dict[str, tuple[str, int]]:
+    """For each term: the one that becomes it on a step, and by how many places that one moves.
+
+    Lane l holds a symbol of the word in slot l mod depth, so the words move on with each beat.
+    """
+    sources = {}
+    for terms in (locator_terms, evaluator_terms):
+        for slot in range(shape.depth):
+            places, earlier_slot = divmod(slot + shape.lanes, shape.depth)
+            for term, earlier in zip(terms(shape, slot), terms(shape, earlier_slot), strict=True):
+                sources[term.name] = (earlier.name, places)
+    return sources
 
 
 @lru_cache(maxsize=2)
 def plan_step(shape: Shape, target: Target) -> Network:
-    """`NAME_next` is the term NAME a beat later if `running`, else its word of `coefficients`."""
+    """`NAME_next` is the term NAME a beat later if `goes_on`, else its word of `coefficients`."""
     network = Network(target)
-    network.docs["locatorN_next"] = "Single bits of locatorN_next."
-    network.docs["evaluatorN_next"] = "Single bits of evaluatorN_next."
+    for name in (
+        "locatorN_next",
+        "evaluatorN_next",
+        "slotN_locatorN_next",
+        "slotN_evaluatorN_next",
+    ):
+        network.docs[name] = f"Single bits of {name}."
     math = Arithmetic(network, shape.zeros.field)
     terms = all_terms(shape)
-    values = [network.input(term.name, shape.m) for term in terms]
+    values = {term.name: network.input(term.name, shape.m) for term in terms}
     coefficients = network.words("coefficients", len(terms), shape.m)
-    (running,) = network.input("running", 1)
-    for term, value, coefficient in zip(terms, values, coefficients, strict=True):
+    (goes_on,) = network.input("goes_on", 1)
+    sources = term_sources(shape)
+    for term, coefficient in zip(terms, coefficients, strict=True):
         name = f"{term.name}_next"
-        step = shape.zeros.power(term.power * shape.lanes)
+        earlier, places = sources[term.name]
+        step = shape.zeros.power(term.power * places)
         masks = math.map_masks(partial(math.field.mul, step))
         network.outputs[name] = multiply_or_load(
-            network, name, value, masks, running, coefficient, effort=EFFORT
+            network, name, values[earlier], masks, goes_on, coefficient, effort=EFFORT
         )
     return network
 
@@ -112,7 +139,7 @@ def plan_errors(shape: Shape, target: Target) -> Network:
 
 def _binary_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tuple[int, list[int]]:
     """Whether the locator has a root in this lane, and the error there, which is the same bit."""
-    locator = _sum_in_lane(math, shape, lane, "locator", locator_terms(shape))
+    locator = _sum_in_lane(math, shape, lane, "locator", locator_terms(shape, lane % shape.depth))
     root = _is_root(math.network, lane, locator, in_word)
     return root, [root]
 
@@ -120,14 +147,15 @@ def _binary_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tup
 def _symbol_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tuple[int, list[int]]:
     """Whether the locator has a root in this lane, and the error there by Forney's formula."""
     network = math.network
-    even = _sum_in_lane(math, shape, lane, "even", locator_terms(shape)[0::2])
+    slot = lane % shape.depth
+    even = _sum_in_lane(math, shape, lane, "even", locator_terms(shape, slot)[0::2])
     # In a field of characteristic 2, the odd terms are x times the locator's derivative.
-    odd = _sum_in_lane(math, shape, lane, "odd", locator_terms(shape)[1::2])
+    odd = _sum_in_lane(math, shape, lane, "odd", locator_terms(shape, slot)[1::2])
     locator = [
         network.cell(f"lane{lane}_locator{bit}", xor(even[bit], odd[bit])) for bit in range(shape.m)
     ]
     root = _is_root(network, lane, locator, in_word)
-    evaluator = _sum_in_lane(math, shape, lane, "evaluator", evaluator_terms(shape))
+    evaluator = _sum_in_lane(math, shape, lane, "evaluator", evaluator_terms(shape, slot))
     name = f"lane{lane}_quotient"
     return root, quotient(math, name, evaluator, odd, root, lambda x: shape.zeros.symbol(x) or 0)
 
@@ -143,7 +171,7 @@ def _sum_in_lane(
     network = math.network
     bits_by_power: defaultdict[int, list[int]] = defaultdict(list)
     for term in terms:
-        shift = term.power * (lane - shape.centre) * shape.zeros.step
+        shift = term.power * (lane // shape.depth - shape.centre) * shape.zeros.step
         for bit, literal in enumerate(network.inputs[term.name]):
             bits_by_power[(bit + shift) % math.field.order].append(literal)
     sums = []

@@ -1,10 +1,11 @@
 """The sizes and the timing of a sequential decoder."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 from blockcoder.hdl.planning.division import division_of
+from blockcoder.hdl.planning.framing import Framing
 from blockcoder.hdl.planning.sequential.extras import extra_checks
 from blockcoder.hdl.planning.sequential.speed import (
     HANDOVER_CLOCKS,
@@ -15,6 +16,7 @@ from blockcoder.hdl.planning.sequential.speed import (
     full_search_stages,
     solver_size,
 )
+from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
@@ -22,9 +24,11 @@ from blockcoder.support.numbers import ceil_div
 from blockcoder.support.spelling import setting
 from blockcoder.support.wording import plural
 
-# The registers on a word's way that are not in the solver's rounds or the search's pipeline: the
-# beat, the syndromes, the solver's start, the terms, two in the corrector, and the output.
-OTHER_CLOCKS = 7
+# The registers on every word's way that are not in the solver's rounds or the search's pipeline:
+# the beat, the solver's start, the terms, two in the corrector, and the output.
+OTHER_CLOCKS = 6
+# The aligner gets enough multipliers to be about this many times as quick as the solver.
+ALIGNER_SPEEDUP = 8
 
 
 def obstacle(code: Code, t: int) -> str | None:
@@ -33,14 +37,17 @@ def obstacle(code: Code, t: int) -> str | None:
         return "it takes only codes that start with their message, and no further patterns"
     if t == 0:
         return None if division_of(code) else "it detects errors only in a cyclic code or a CRC"
-    if code.depth > 1:
-        return "it does not correct an interleaved code"
-    zeros = code.form.zeros
-    if zeros is None or zeros.start or extra_checks(code.form) is None:
+    form = code.component.form
+    zeros = form.zeros
+    if zeros is None or zeros.start or extra_checks(form) is None:
         return "it corrects only BCH and Reed-Solomon codes"
     if zeros.count < 2 * t:
         return f"the roots of this code let it correct only {zeros.count // 2}"
     return None
+
+
+# The many copies of a shape that try out solvers share one.
+_framing = lru_cache(maxsize=4)(Framing)
 
 
 @dataclass(frozen=True)
@@ -50,17 +57,21 @@ class Shape:
     A beat holds `lanes` symbols; a symbol of a binary code is a bit. With b as in `Zeros`, the
     symbol in place j of a word, counted from its start, has the location b^(centre − j). So the
     search can start with the locator as it is, and the lanes need only small powers of b.
+
+    In an interleaved code, the beats are those of all `depth` words together. The roots, the
+    locations, the solver and the extra checks are those of one word.
     """
 
     code: Code
     width: int
     most_latency: int | None = None
+    frames: bool = field(default=False, kw_only=True)
     # Stands in for the choice of `speed`, in a copy that tries out one way to build the decoder.
     trial: Speed | None = field(default=None, kw_only=True)
 
     @cached_property
     def zeros(self) -> Zeros:
-        zeros = self.code.form.zeros
+        zeros = self.code.component.form.zeros
         assert zeros is not None
         return zeros
 
@@ -78,9 +89,13 @@ class Shape:
         return self.width // self.code.symbol_bits
 
     @property
+    def depth(self) -> int:
+        return self.code.depth
+
+    @property
     def centre(self) -> int:
-        """The lane in the middle of a beat."""
-        return (self.lanes - 1) // 2
+        """The middle one of the places of a word that a beat holds."""
+        return (ceil_div(self.lanes, self.depth) - 1) // 2
 
     @property
     def origin(self) -> int:
@@ -99,7 +114,75 @@ class Shape:
     @property
     def tail_bits(self) -> int:
         """The check bits at the end of a word that the roots do not cover."""
-        return self.code.n - self.zeros.length * self.code.symbol_bits
+        return self.code.component.n - self.zeros.length * self.code.symbol_bits
+
+    @property
+    def body_symbols(self) -> int:
+        """The symbols that the roots cover, in all the interleaved words."""
+        return self.zeros.length * self.depth
+
+    @property
+    def framing(self) -> Framing | None:
+        return _framing(self.code, self.width) if self.frames else None
+
+    @property
+    def has_many_lengths(self) -> bool:
+        return self.framing is not None and not self.framing.has_one_length
+
+    @property
+    def units(self) -> int:
+        """How many units a beat holds. Without frames, the whole beat counts as one."""
+        return self.framing.units_a_beat if self.framing else 1
+
+    @property
+    def unit_lanes(self) -> int:
+        return self.lanes // self.units
+
+    def symbols_in_last_unit(self, bits: int) -> int:
+        """For a word or a message of this length, or one that is some units shorter."""
+        return (bits // self.code.symbol_bits - 1) % self.unit_lanes + 1
+
+    @property
+    def keeps_history(self) -> bool:
+        """Whether an extra check can be summed only when a frame's length is known."""
+        overall_parity = all_ones(self.code.component.n)
+        return self.has_many_lengths and self.extra_checks not in ((), (overall_parity,))
+
+    @property
+    def aligns(self) -> bool:
+        """Whether frames differ in their beats, so that their syndromes must be scaled."""
+        return self.has_many_lengths and self.beats > 1
+
+    @property
+    def rotates(self) -> bool:
+        """Whether the slot in which a frame's first word ends depends on the number of beats."""
+        return self.aligns and self.lanes % self.depth != 0
+
+    @property
+    def holds_syndromes(self) -> bool:
+        """Whether the syndromes leave the intake from registers, and not as they are summed.
+
+        That takes a clock. It is needed where the solver squares them as it takes them.
+        """
+        return self.is_binary and self.depth == 1 and not self.aligns
+
+    @property
+    def aligner_multipliers(self) -> int:
+        """How many syndromes the aligner scales on one clock."""
+        clocks = min(self.solving_clocks // ALIGNER_SPEEDUP, self.solver_interval - 1)
+        return ceil_div(self.rounds, max(clocks, 1))
+
+    @property
+    def aligner_rows(self) -> int:
+        return ceil_div(self.rounds, self.aligner_multipliers)
+
+    @property
+    def factor_exponents(self) -> list[int]:
+        """The j of each syndrome in the aligner's first row, and then what each row adds to j."""
+        exponents = list(self.exponents[: self.aligner_multipliers])
+        if self.aligner_rows > 1:
+            exponents.append(self.aligner_multipliers * self.exponents.step)
+        return exponents
 
     @property
     def exponents(self) -> range:
@@ -134,12 +217,17 @@ class Shape:
 
     @property
     def count_width(self) -> int:
-        """The bits of a number of errors."""
+        """The bits of a number of errors, in all the interleaved words together."""
+        return max((self.code.t * self.depth).bit_length(), 1)
+
+    @property
+    def degree_width(self) -> int:
+        """The bits of a number of errors in one word."""
         return max(self.code.t.bit_length(), 1)
 
     @cached_property
     def extra_checks(self) -> tuple[int, ...]:
-        return extra_checks(self.code.form) or ()
+        return extra_checks(self.code.component.form) or ()
 
     @cached_property
     def speed(self) -> Speed:
@@ -221,16 +309,32 @@ class Shape:
         return ceil_div(self.solving_clocks + HANDOVER_CLOCKS, self.solvers)
 
     @property
+    def word_interval(self) -> int:
+        """The fewest clocks from one word to the next, in the aligner and the solver."""
+        return max(self.solver_interval, self.aligner_rows + 1 if self.aligns else 1)
+
+    @property
+    def least_period(self) -> int:
+        """A frame of fewer beats than this cannot be followed by the next at once."""
+        return self.depth * self.word_interval
+
+    @property
     def period(self) -> int:
         """Clocks from one word to the next, if nothing stalls."""
-        if self.code.t == 0:
-            return self.beats
-        return max(self.beats + 1, self.solver_interval)
+        return max(self.beats, self.least_period) if self.code.t else self.beats
 
     @property
     def latency(self) -> int:
         """Clocks from a word's last beat in to its first beat out, if that is not also its last."""
-        return self.solving_clocks + self.search_stages + OTHER_CLOCKS
+        clocks = self.solving_clocks + self.search_stages + OTHER_CLOCKS
+        if self.holds_syndromes:
+            clocks += 1
+        if self.aligns:
+            clocks += self.aligner_rows + 1
+        if self.depth > 1:
+            # One clock in the splitter, and then the last word waits for its turn.
+            clocks += 1 + (self.depth - 1) * self.word_interval
+        return clocks
 
     @property
     def stated_latency(self) -> int:
@@ -239,9 +343,11 @@ class Shape:
 
     @property
     def buffered_beats(self) -> int:
-        """The most message beats that have entered and not left, if nothing stalls."""
-        # A short word enters early, and then waits until the solver has done the one before.
-        clocks_inside = max(self.period - 1, self.beats) + self.latency
+        """The most beats that wait in the buffer, if nothing stalls."""
+        clocks_inside = self.beats + self.latency
+        if self.frames:
+            # Where a message ends is known only when its frame ends, so every beat is stored.
+            return clocks_inside
         words, clocks = divmod(clocks_inside, self.period)
         beats = words * self.message_beats + min(clocks, self.message_beats)
         return max(beats, self.message_beats)

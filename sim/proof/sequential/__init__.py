@@ -5,7 +5,7 @@
 3. For a small code, that the steps decode: every received word is tried against the code's H.
 
 A new register of the data path needs an equation in the steps of its stage. A new counter needs an
-entry in `State.counter_steps`. A new control bit needs an entry in `control._control_registers`,
+entry in `Flow.counter_steps`. A new control bit needs an entry in `control._control_registers`,
 and its next value and its invariant in the rule of its stage.
 """
 
@@ -23,11 +23,13 @@ from blockcoder.sim.proof.sequential import (
     corrector_steps,
     counter_steps,
     earlier_solver_steps,
+    frame_steps,
     intake_steps,
     search_steps,
     solver_steps,
     timing,
     whole,
+    word_steps,
 )
 from blockcoder.sim.proof.sequential.control import control_system
 from blockcoder.sim.proof.sequential.decoder import Decoder, has_earlier_names
@@ -40,7 +42,7 @@ Properties = Mapping[str, Callable[[Decoder], Iterator[Equation]]]
 # The adders that count the roots of more lanes than this take too long to prove.
 MOST_LANES_COUNTED = 128
 ANY_VALUES = "from any values in its registers"
-TIMING = "its rate, and the latency of its first word, are those of its header"
+TIMING = "its rate, and the latency of words back to back, are those of its header"
 EVERY_WORD = "every word is decoded or flagged as the code says"
 ONE_WORD = "any one word after a reset is decoded or flagged as the code says"
 
@@ -77,6 +79,16 @@ def _bookkeeping(decoder: Decoder) -> Properties:
         steps["the buffer is written and read at its addresses"] = counter_steps.array_steps
     if decoder.shape.extra_checks:
         steps["the extra checks are summed"] = intake_steps.extra_check_steps
+    if decoder.shape.frames:
+        steps["a frame's length is taken down and judged"] = frame_steps.entry_steps
+        steps["the search counts down a frame's beats"] = frame_steps.countdown_steps
+        steps["each beat is marked with its part of the message"] = frame_steps.mark_steps
+    if decoder.splitter:
+        steps["each word's power sums wait in their slot"] = word_steps.splitter_steps
+        steps["the solutions for a frame's words are gathered"] = word_steps.collector_steps
+    if decoder.aligner:
+        steps["the factors follow a frame's length"] = word_steps.factor_steps
+        steps["each power sum is multiplied by its factor"] = word_steps.aligner_steps
     steps["the locator's degree travels with its word"] = corrector_steps.degree_steps
     steps["the errors are undone and counted"] = corrector_steps.correction_steps
     return steps
@@ -142,7 +154,7 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
                 prover.conclude({TIMING: timing.rate_and_latency}, "by running its control")
         if whole.is_small(decoder.shape):
             name = ONE_WORD if decoder.has_earlier_names else EVERY_WORD
-            prover.conclude({name: whole.every_word}, f"by all 2^{design.code.r} syndromes")
+            prover.conclude({name: whole.every_word}, whole.method(decoder.shape))
     except Unreadable:
         # A fault that has been found says more than a register that is missing.
         if all(finding.verdict != FAILED for finding in prover.findings):

@@ -11,18 +11,33 @@ from blockcoder.sim.proof.induction.bits import NO, YES, Word, number, same
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.induction.prover import System
 from blockcoder.sim.proof.netlist import Netlist
-from blockcoder.sim.proof.sequential.decoder import Decoder, Register
+from blockcoder.sim.proof.sequential.decoder import (
+    BEATS_LEFT,
+    IS_BROKEN,
+    IS_LAST_BEAT,
+    LAST_BEAT,
+    Decoder,
+    Register,
+)
 from blockcoder.sim.proof.sequential.intake_steps import codeword_remainder
-from blockcoder.sim.proof.sequential.output_rules import offer_rule, skid_rule, verdict
-from blockcoder.sim.proof.sequential.rule import INPUT, RESET, SEARCH, Rule, Stage
+from blockcoder.sim.proof.sequential.output_rules import (
+    frame_offer_rule,
+    offer_rule,
+    skid_rule,
+    verdict,
+)
+from blockcoder.sim.proof.sequential.rule import INPUT, RESET, Rule, Stage
 from blockcoder.sim.proof.sequential.solver_rules import solver_rule
 from blockcoder.sim.proof.sequential.stage_rules import (
+    COMPLETE_LAST_BEAT,
     buffer_rule,
+    frame_search_rule,
     input_rule,
     intake_rule,
     search_rule,
 )
 from blockcoder.sim.proof.sequential.state import with_only
+from blockcoder.sim.proof.sequential.word_rules import aligner_rule, splitter_rule
 
 # A wrong value in the skid buffer's spare registers reaches the ports within this many clocks.
 HORIZON = 3
@@ -34,16 +49,22 @@ def _correcting_decoder(rule: Rule) -> None:
     # The buffer's addresses are left out: its steps and the count of its beats say enough.
     rule.counters([own for own in decoder.counts if own not in decoder.addresses])
     intake_rule(rule)
+    splitter_rule(rule)
+    aligner_rule(rule)
     solver_rule(rule)
-    *unread_stages, in_corrector = search_rule(rule)
+    if rule.shape.frames:
+        *unread_stages, _ = frame_search_rule(rule)
+        frame_offer_rule(rule)
+    else:
+        *unread_stages, in_corrector = search_rule(rule)
+        offer_rule(rule, in_corrector, corrector.message_valid, corrector.word_ends)
     input_rule(rule, buffer_rule(rule, unread_stages) if decoder.gives_message else YES)
-    offer_rule(rule, in_corrector, corrector.message_valid, corrector.word_ends)
-    # The counts of a word are cleared in a clock without a beat.
-    rule.invariant(SEARCH, rule.bit(corrector.word_ends).implies(~in_corrector.valid))
     beat = {
         "data": rule.in_order(rule.word(corrector.message)),
         "last": rule.word(corrector.word_ends),
     }
+    if rule.shape.units > 1:
+        beat["keep"] = rule.in_order(rule.word(corrector.message_keep))
     skid_rule(rule, rule.bit(corrector.message_valid), beat | verdict(rule))
 
 
@@ -78,6 +99,18 @@ def _rule(decoder: Decoder, sound_remainder: int, now: Clock) -> None:
         now.promises = {RESET: ~rule.port("in_ready")[0]}
 
 
+def _length_registers(decoder: Decoder) -> list[Register]:
+    """Those through which the number of a frame's beats passes."""
+    registers: list[Register] = [IS_BROKEN, LAST_BEAT, BEATS_LEFT, IS_LAST_BEAT]
+    if decoder.shape.holds_syndromes:
+        registers.append(COMPLETE_LAST_BEAT)
+    if decoder.splitter:
+        registers.append(decoder.splitter.frame["last_beat"])
+    if decoder.aligner:
+        registers.append(decoder.aligner.passed["last_beat"])
+    return registers + [solver.passed["last_beat"] for solver in decoder.solvers]
+
+
 def _control_registers(decoder: Decoder) -> list[Register]:
     """The registers that the invariants speak of."""
     registers: list[Register] = ["out_valid", SPARE_FULL]
@@ -86,7 +119,19 @@ def _control_registers(decoder: Decoder) -> list[Register]:
     if decoder.shape.code.t == 0:
         return [*registers, decoder.detector.message_valid, decoder.detector.word_ends]
     intake, corrector = decoder.intake, decoder.corrector
-    registers += [intake.beat_entered, intake.last_beat_entered, intake.word_complete]
+    shape = decoder.shape
+    registers += [intake.beat_entered, intake.last_beat_entered, corrector.first_beat]
+    if shape.holds_syndromes:
+        registers.append(intake.word_complete)
+    if shape.holds_syndromes or shape.extra_checks:
+        registers.append(intake.first_beat)
+    registers += [pause.pausing for pause in decoder.pauses]
+    if decoder.splitter:
+        registers.append(decoder.splitter.holding)
+    if decoder.aligner:
+        registers += [decoder.aligner.busy, decoder.aligner.aligned]
+    if shape.frames:
+        registers += _length_registers(decoder)
     for solver in decoder.solvers:
         registers += [solver.idle, solver.busy, solver.solved]
     registers.append(decoder.search.running)

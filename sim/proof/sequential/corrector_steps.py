@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from blockcoder.hdl.cores.sequential.payloads import passed_fields
-from blockcoder.sim.proof.induction.bits import NO, Word, below, flipped, number, pick, total
+from blockcoder.sim.proof.induction.bits import YES, flipped, pick, total
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
-from blockcoder.sim.proof.sequential.intake_steps import cut_to
+from blockcoder.sim.proof.sequential.intake_steps import cut_to_keep, moved_on
+from blockcoder.sim.proof.sequential.payloads import to_search
 
 
 def correction_steps(decoder: Decoder) -> Iterator[Equation]:
@@ -14,44 +14,40 @@ def correction_steps(decoder: Decoder) -> Iterator[Equation]:
     shape = decoder.shape
     corrector = decoder.corrector
     step = Step(decoder)
+    beat = {name: step.word(register) for name, register in corrector.beat.items()}
     received = step.word(decoder.oldest) if decoder.gives_message else []
-    corrected = flipped(received, step.word(corrector.beat["errors"]))
-    at_end = cut_to(shape.code.k, corrected, number(shape.message_beats - 1))
-    corrected = pick(step.bit(corrector.beat["ends_message"]), at_end, corrected)
-    takes = step.correcting & step.bit(corrector.beat["in_message"])
+    keep = beat.get("keep", [YES])
+    corrected = flipped(received, beat["errors"])
+    corrected = cut_to_keep(shape.code.k, corrected, keep, beat["ends_message"][0])
+    takes = step.correcting & beat["in_message"][0]
     yield step.becomes(corrector.message, pick(takes, corrected, step.word(corrector.message)))
+    if shape.units > 1:
+        keep = pick(beat["framing_error"][0], [YES] * shape.units, keep)
+        wanted = pick(takes, keep, step.word(corrector.message_keep))
+        yield step.becomes(corrector.message_keep, wanted, by_sat)
 
+    is_first = step.bit(corrector.first_beat)
     roots = step.word(corrector.roots)
-    more = total(roots, step.word(corrector.beat["root_count"]))[: len(roots)]
-    wanted = pick(step.word_leaves, [], pick(step.correcting, more, roots))
-    yield step.becomes(corrector.roots, wanted, by_sat)
-    yield Step(decoder, in_reset=True).becomes(corrector.roots, [NO])
-
-
-def _word_fields(step: Step) -> dict[str, Word]:
-    """What the solver must tell of a word, besides its polynomials."""
-    shape = step.decoder.shape
-    slack = step.solution_slack()
-    # Inverting the slack gives −slack − 1.
-    rounds_minus_slack = total(number(shape.rounds + 1), [~bit for bit in slack])[: len(slack)]
-    degree = rounds_minus_slack if shape.is_binary else rounds_minus_slack[1:]
-    fields = {
-        "degree": degree[: shape.count_width],
-        "degree_too_high": [below(number(shape.code.t), degree)],
-    }
-    return fields | {name: step.passed(name) for name in passed_fields(shape)}
+    more = total(pick(is_first, [], roots), beat["root_count"])[: len(roots)]
+    yield step.becomes(corrector.roots, pick(step.correcting, more, roots), by_sat)
+    if "degrees" in beat:
+        degrees = step.word(corrector.degrees)
+        slots = moved_on(shape, pick(is_first, beat["degrees"], degrees))
+        moved = [bit for degree in slots for bit in degree]
+        yield step.becomes(corrector.degrees, pick(step.correcting, moved, degrees), by_sat)
 
 
 def degree_steps(decoder: Decoder) -> Iterator[Equation]:
-    """The locator's degree, and the extra checks, travel with each beat of their word."""
+    """The locator's degree, and all else that judges a word, travel with each of its beats."""
     search = decoder.search
     step = Step(decoder)
-    loads = step.advancing & ~step.bit(search.running)
+    offered = to_search(step)
     later_stages = [*search.stages, decoder.corrector.beat, decoder.corrector.word]
-    for name, from_solver in _word_fields(step).items():
-        earlier = step.word(search.word[name])
-        yield step.becomes(search.word[name], pick(loads, from_solver, earlier), by_sat)
+    for name, register in search.word.items():
+        earlier = step.word(register)
+        yield step.becomes(register, pick(step.search_ready, offered[name], earlier), by_sat)
         for stage in later_stages:
-            own = step.word(stage[name])
-            yield step.becomes(stage[name], pick(step.advancing, earlier, own), by_sat)
-            earlier = own
+            if name in stage:
+                own = step.word(stage[name])
+                yield step.becomes(stage[name], pick(step.advancing, earlier, own), by_sat)
+                earlier = own

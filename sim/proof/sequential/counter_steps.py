@@ -29,17 +29,17 @@ def _place_steps(decoder: Decoder, count: Count) -> Iterator[Equation]:
     for other in decoder.counts:
         if other is not count:
             step.vary_flags(other)
-    steps = next(steps for own, steps in step.counter_steps() if own is count)
+    _, steps, restarts = next(own for own in step.counter_steps() if own.counter is count)
+    at_start = [*constant(counter.states[0], len(counter.state)), *step.flags_at(count, [NO])]
 
     following = [*range(1, count.length), 0]
     state = looked_up(index, [counter.states[place] for place in following], len(counter.state))
     flags = step.flags_at(count, looked_up(index, following, len(index)))
-    wanted = pick(steps, [*state, *flags], step.read(nets))
+    wanted = pick(restarts, at_start, pick(steps, [*state, *flags], step.read(nets)))
     what = f"the next {counter.name}, with its flags above it,"
     yield Equation(step, what, step.next_of(nets), wanted, by_trying())
 
     reset = Step(decoder, in_reset=True)
-    at_start = [*constant(counter.states[0], len(counter.state)), *reset.flags_at(count, [NO])]
     yield Equation(reset, f"in a reset, {what}", reset.next_of(nets), at_start, by_sat)
 
 
@@ -47,7 +47,8 @@ def array_steps(decoder: Decoder) -> Iterator[Equation]:
     """The buffer's array is written at one counter's state, and read at the other's."""
     buffer = decoder.buffer
     step = Step(decoder)
-    step.vary_flags(decoder.search.place)
+    if not decoder.shape.frames:
+        step.vary_flags(decoder.search.place)
     ports = own_array(Clock(step.machine, {}, False), decoder.shape.width, 2**buffer.address_bits)
     writes = step.bit(decoder.intake.message_beat_entered)
     message_beat = step.word(decoder.intake.message_beat)

@@ -3,25 +3,33 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
+from math import gcd
+from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
 from amaranth.hdl import Fragment, Module, Signal
 
 from blockcoder.hdl.cores.beat import output_register
+from blockcoder.hdl.cores.sequential.aligner import AlignerRegisters
 from blockcoder.hdl.cores.sequential.buffer import OLDEST, BufferRegisters
 from blockcoder.hdl.cores.sequential.corrector import CorrectorRegisters
 from blockcoder.hdl.cores.sequential.detector import DetectorRegisters
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraCheckRegisters
 from blockcoder.hdl.cores.sequential.intake import IntakeRegisters
+from blockcoder.hdl.cores.sequential.interleaving import CollectorRegisters, SplitterRegisters
 from blockcoder.hdl.cores.sequential.registers import (
+    ALIGNER,
     BUFFER,
+    COLLECTOR,
     CORRECTOR,
     DETECTOR,
     EXTRA_PARITY,
     INTAKE,
     SEARCH,
     SOLVER,
+    SPLITTER,
     Count,
+    Pause,
 )
 from blockcoder.hdl.cores.sequential.search import SearchRegisters
 from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
@@ -29,12 +37,21 @@ from blockcoder.hdl.cores.sequential.solvers import TurnRegisters
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.planning.logic.target import Target, find_target
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.benches.axi import AXI_NAMES
+from blockcoder.sim.benches.frames import DECODER_FLAGS
 from blockcoder.sim.earlier_sequential import shape_of, shifts_a_round
 from blockcoder.sim.proof.gates import Net, Unreadable
 from blockcoder.sim.proof.netlist import Netlist
 
 # A register of a stage, or the name of one in the top module.
 Register: TypeAlias = Signal | str
+
+# Registers that follow a frame's length.
+IS_BROKEN = f"{INTAKE}_frame_is_broken"
+LAST_BEAT = f"{INTAKE}_last_beat"
+BEATS_LEFT = f"{SEARCH}_beats_left"
+IS_LAST_BEAT = f"{SEARCH}_is_last_beat"
+LAST_KEEP = f"{SEARCH}_last_keep"
 
 # Patterns of today's names, and what release 2 called those registers.
 _EARLIER_NAMES = {
@@ -100,6 +117,7 @@ class Decoder:
         self.counter = cache(self._find_counter)
         self.counts: list[Count] = []
         self.addresses: list[Count] = []
+        self.pauses: list[Pause] = []
         self._names: dict[int, str] = {}
         # An earlier release kept several field elements in one register: its name, and which one.
         self._earlier_vectors: dict[int, tuple[str, int]] = {}
@@ -107,7 +125,15 @@ class Decoder:
         if design.code.t == 0:
             self.detector = self._add(DETECTOR, DetectorRegisters(shape))
             return
-        self.intake = self._add(INTAKE, IntakeRegisters(shape))
+        self._add_intake()
+        self.splitter: SplitterRegisters | None = None
+        self.collector: CollectorRegisters | None = None
+        if shape.depth > 1:
+            self.splitter = self._add(SPLITTER, SplitterRegisters(shape))
+            self.collector = self._add(COLLECTOR, CollectorRegisters(shape))
+        self.aligner: AlignerRegisters | None = None
+        if shape.aligns:
+            self.aligner = self._add(ALIGNER, AlignerRegisters(shape))
         self._add_solvers()
         self.search = self._add(SEARCH, SearchRegisters(shape))
         self.corrector = self._add(CORRECTOR, CorrectorRegisters(shape))
@@ -120,6 +146,11 @@ class Decoder:
             self.corrector_extra = self._add(
                 f"{CORRECTOR}_{EXTRA_PARITY}", ExtraCheckRegisters(shape)
             )
+        # Frames leave some counters out.
+        unbuilt = [self.search.place] if shape.frames else []
+        if shape.extra_checks and shape.has_many_lengths:
+            unbuilt += [self.intake_extra.place, self.corrector_extra.place]
+        self.counts = [own for own in self.counts if not any(own is other for other in unbuilt)]
         vectors = {
             "intake_power_sums": self.intake.syndromes,
             "solver_delta": self.solvers[0].delta,
@@ -129,6 +160,20 @@ class Decoder:
         for name, elements in vectors.items():
             for index, element in enumerate(elements):
                 self._earlier_vectors[id(element)] = (name, index)
+
+    def _add_intake(self) -> None:
+        """With frames, the counters are those of a `FrameCheck`."""
+        shape = self.shape
+        self.intake = intake = IntakeRegisters(shape)
+        self.frame_phase: Count | None = None
+        if shape.framing:
+            intake.place = Count("frame_beats", shape.beats, "", binary=True)
+            step = shape.framing.word_units.step
+            period = step // gcd(step, shape.units)
+            if shape.has_many_lengths and period > 1:
+                self.frame_phase = Count("frame_phase", period, "")
+                self._add(INTAKE, SimpleNamespace(phase=self.frame_phase))
+        self._add(INTAKE, intake)
 
     def _add_solvers(self) -> None:
         shape = self.shape
@@ -144,7 +189,11 @@ class Decoder:
         ]
 
     def _add(self, instance: str, registers: Any) -> Any:
-        for register in _registers_in(vars(registers)):
+        groups = list(vars(registers).values())
+        for pause in [group for group in groups if isinstance(group, Pause) and group.clocks]:
+            self.pauses.append(pause)
+            groups += [pause.pausing, pause.count]
+        for register in _registers_in(groups):
             self._names[id(register)] = f"{instance}_{register.name}"
             if isinstance(register, Count):
                 self.counts.append(register)
@@ -170,7 +219,34 @@ class Decoder:
         if self.has_earlier_names:
             for pattern, earlier in _EARLIER_NAMES.items():
                 name = re.sub(pattern, earlier, name)
+        if name.startswith("out_") and self.design.options.frames == "axi":
+            nets = [self.netlist.source(net) for net in self.port(name)]
+            if all(net in self.netlist.flip_flops for net in nets):
+                return nets
         return self.netlist.register(name)
+
+    def port(self, name: str) -> list[Net]:
+        """The nets of a plain port, even if the module spells its ports as AXI4-Stream does.
+
+        `out_widening` is the bits by which AXI widens the data.
+        """
+        shape = self.shape
+        ports = self.netlist.ports
+        is_axi = self.design.options.frames == "axi"
+        if name == "out_widening":
+            return ports[AXI_NAMES["out_data"]][shape.width :] if is_axi else []
+        if not is_axi:
+            return ports[name]
+        if name in DECODER_FLAGS:
+            user = ports["m_axis_tuser"][DECODER_FLAGS.index(name) :]
+            return user if name == DECODER_FLAGS[-1] else user[:1]
+        nets = ports[AXI_NAMES[name]][: shape.width]
+        if shape.code.bit_order == "lsb" or len(nets) == 1:
+            return nets
+        # AXI has the first unit in the lowest lane.
+        size = len(nets) // shape.units
+        starts = reversed(range(0, len(nets), size))
+        return [net for start in starts for net in nets[start : start + size]]
 
     def _named_if_any(self, name: str) -> list[Net]:
         try:
@@ -212,9 +288,12 @@ class Decoder:
         if shape.code.t and self.turns and count in (self.turns.taker, self.turns.giver):
             places |= set(range(count.length))
         if count.length == shape.beats:
-            body_bits = shape.code.n - shape.tail_bits if shape.code.t else shape.code.n
+            body_bits = shape.code.n - (shape.tail_bits * shape.depth if shape.code.t else 0)
             for beat in (shape.message_beats - 1, body_bits // shape.width):
                 places |= {beat - 1, beat, beat + 1}
+            if shape.framing:
+                fewest = (shape.framing.word_units[0] - 1) // shape.units
+                places |= {fewest - 1, fewest, fewest + 1}
         return sorted(place for place in places if 0 <= place < count.length)
 
     def array_pins(self) -> dict[str, list[Net]]:

@@ -13,7 +13,9 @@ from blockcoder.sim.proof.induction.bits import SwitchingAlgebra, Word, flipped,
 from blockcoder.sim.proof.parallel import reset_inputs
 from blockcoder.sim.proof.sequential.decoder import Decoder, Register
 from blockcoder.sim.proof.sequential.field import looked_up
+from blockcoder.sim.proof.sequential.flow import Flow
 from blockcoder.sim.proof.sequential.normal_forms import are_zero_as_diagrams, multiplied_out
+from blockcoder.sim.proof.sequential.payloads import parts, to_solver
 from blockcoder.sim.proof.sequential.state import LazyMachine, State, constant
 
 MOST_VARIABLES_TRIED = 26
@@ -124,7 +126,7 @@ class Equation(NamedTuple):
         return f"from {', '.join(causes)}: {text}" if causes else text
 
 
-class Step(State):
+class Step(Flow):
     """A clock on which the registers and the inputs hold any values, until they are set.
 
     It is the first of a run, unless `earlier` is given. `carried` is as for `LazyMachine`.
@@ -151,6 +153,16 @@ class Step(State):
         """That the register takes this value at the end of the clock."""
         what = f"the next {self.decoder.name(register)}"
         return Equation(self, what, self.next_word(register), wanted, method)
+
+    def syndromes_given(self) -> dict[int, Word]:
+        """What the solver is offered: Sj, less that of the code's offset, for each j."""
+        shape = self.decoder.shape
+        syndromes = parts(to_solver(self, "syndromes"), shape.rounds)
+        return dict(zip(shape.exponents, syndromes, strict=True))
+
+    def passed_given(self, name: str) -> Word:
+        """What the solver is offered in one of the fields that only pass through it."""
+        return to_solver(self, name)
 
     def fix_place(self, count: Count, place: int) -> None:
         """Puts a counter at one place."""

@@ -1,15 +1,20 @@
 """What the registers that take in a word must do on any clock: the intake's, or the detector's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraCheckRegisters
+from blockcoder.hdl.cores.sequential.registers import CORRECTOR, INTAKE
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.algebra.gf2 import combine, to_bits
+from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.forms import shifted_rows
-from blockcoder.sim.proof.induction.bits import NO, Bit, Word, below, flipped, number, pick
-from blockcoder.sim.proof.sequential.decoder import Decoder
-from blockcoder.sim.proof.sequential.equations import Equation, Step, by_trying
-from blockcoder.sim.proof.sequential.field import added, looked_up, mapped, scaled
+from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, below, flipped, number, pick
+from blockcoder.sim.proof.sequential.decoder import Decoder, Register
+from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat, by_trying
+from blockcoder.sim.proof.sequential.field import looked_up, mapped
+from blockcoder.sim.proof.sequential.payloads import endings, parts, with_beat
+from blockcoder.sim.proof.sequential.state import constant
 from blockcoder.support.numbers import ceil_div
 
 
@@ -22,6 +27,21 @@ def cut_to(bits: int, beat: Word, place: Word) -> Word:
     """The beat at `place`, with zeros for all that comes after a word's first `bits`."""
     width = len(beat)
     return [beat[i] & is_among_first(bits, width - 1 - i, place, width) for i in range(width)]
+
+
+def cut_to_keep(bits: int, beat: Word, keep: Word, is_end: Bit) -> Word:
+    """The beat with zeros after its last unit, and at its `is_end`, after the end of `bits`.
+
+    The first unit counts as kept.
+    """
+    unit_bits = len(beat) // len(keep)
+    kept = [YES, *reversed(keep[:-1]), ~is_end]
+    result = []
+    for column, bit in enumerate(reversed(beat)):
+        unit, place = divmod(column, unit_bits)
+        is_filling = place > (bits - 1) % unit_bits
+        result.append(bit & kept[unit + 1 if is_filling else unit])
+    return result[::-1]
 
 
 def beats_of(text: str, shape: Shape) -> list[int]:
@@ -37,68 +57,158 @@ def _message_in(step: Step, index: Word) -> Word:
     return flipped(step.in_order(step.port("in_data")), offset)
 
 
-def syndrome_steps(decoder: Decoder) -> Iterator[Equation]:
-    """Horner's rule: Sj is the sum of each symbol times its location to the power j."""
+def _in_frame(step: Step, beat: Word) -> Word:
+    """With zeros after the end of a frame of many lengths."""
+    shape = step.decoder.shape
+    return cut_to_keep(shape.code.n, beat, step.keep_on_input, step.last_on_input)
+
+
+def _beat_steps(decoder: Decoder) -> Iterator[Equation]:
+    """The intake's beat holds no bit that the syndromes do not cover."""
     shape = decoder.shape
-    zeros = shape.zeros
     intake = decoder.intake
-    size = shape.code.symbol_bits
     step = Step(decoder)
     step.vary_flags(intake.place)
     entering = step.in_order(step.port("in_data"))
-    yield step.becomes(intake.beat, cut_to(zeros.length * size, entering, step.place(intake.place)))
+    tail_bits = shape.tail_bits * shape.depth
+    if not shape.has_many_lengths:
+        body = cut_to(shape.code.n - tail_bits, entering, step.place(intake.place))
+    elif tail_bits:
+        register = f"{INTAKE}_held_back"
+        bits = [*entering, *step.word(register)]
+        following = pick(step.last_on_input, [], bits[:tail_bits])
+        yield step.becomes(register, pick(step.receiving, following, step.word(register)), by_sat)
+        yield Step(decoder, in_reset=True).becomes(register, [NO])
+        body = _in_frame(step, bits[tail_bits:])
+    else:
+        body = _in_frame(step, entering)
+    moves = YES if decoder.has_earlier_names else step.intake_advances
+    yield step.becomes(intake.beat, pick(moves, body, step.word(intake.beat)), by_sat)
 
-    last_place = shape.beats * shape.lanes - 1
-    for j, register in zip(shape.exponents, intake.syndromes, strict=True):
-        images = []
-        for from_end in range(shape.lanes):
-            factor = zeros.power(j * (shape.centre - (last_place - from_end)))
-            images += [zeros.field.mul(factor, unit) for unit in zeros.basis]
-        syndrome = step.word(register)
-        moved = scaled(zeros.field, syndrome, zeros.power(j * shape.lanes))
-        with_beat = flipped(moved, mapped(step.word(intake.beat), images, shape.m))
-        kept = pick(step.bit(intake.beat_entered), with_beat, syndrome)
-        yield step.becomes(register, pick(step.handing_over, [NO] * shape.m, kept))
-        yield Step(decoder, in_reset=True).becomes(register, [NO] * shape.m)
+
+def syndrome_steps(decoder: Decoder) -> Iterator[Equation]:
+    """Each word's syndromes start from zero, and each of its beats is added to them."""
+    yield from _beat_steps(decoder)
+    shape = decoder.shape
+    intake = decoder.intake
+    step = Step(decoder)
+    earlier = [step.word(register) for register in intake.syndromes]
+    if decoder.has_earlier_names:
+        adds, clears = step.bit(intake.beat_entered), step.handing_over
+        following = with_beat(step, earlier)
+    elif shape.holds_syndromes:
+        adds, clears = step.adding, NO
+        is_first = step.bit(intake.first_beat)
+        following = with_beat(step, [pick(is_first, [], syndrome) for syndrome in earlier])
+    else:
+        adds, clears = step.adding, step.adding & step.bit(intake.last_beat_entered)
+        following = with_beat(step, earlier)
+    reset = Step(decoder, in_reset=True)
+    for register, old, new in zip(intake.syndromes, earlier, following, strict=True):
+        yield step.becomes(register, pick(clears, [], pick(adds, new, old)))
+        if decoder.has_earlier_names or not shape.holds_syndromes:
+            yield reset.becomes(register, [NO] * shape.m)
 
 
 def message_steps(decoder: Decoder) -> Iterator[Equation]:
     step = Step(decoder)
     index = step.vary_place(decoder.intake.place)
-    method = by_trying(step.port("in_data"))
-    yield step.becomes(decoder.intake.message_beat, _message_in(step, index), method)
+    own = step.word(decoder.intake.message_beat)
+    wanted = pick(step.intake_advances, _message_in(step, index), own)
+    yield step.becomes(decoder.intake.message_beat, wanted, by_trying(step.port("in_data"), own))
+
+
+class _AddedBeat(NamedTuple):
+    """A beat for the extra checks, whose lane l is added to those in slot `first_place` + l.
+
+    `marks` are the registers with its `last`, and with its `keep` if it is the last.
+    """
+
+    bits: Word
+    is_added: Bit
+    is_first: Bit
+    first_place: int
+    marks: Mapping[str, Register]
 
 
 def extra_check_steps(decoder: Decoder) -> Iterator[Equation]:
     """The extra checks of the received word in the intake, and of its errors in the corrector."""
-    intake = decoder.intake
+    shape = decoder.shape
+    intake, corrector = decoder.intake, decoder.corrector
     step = Step(decoder)
-    index = step.vary_place(decoder.intake_extra.place)
-    yield step.becomes(intake.whole_beat, step.in_order(step.port("in_data")))
+    entering = step.in_order(step.port("in_data"))
+    if shape.has_many_lengths:
+        entering = _in_frame(step, entering)
     beat = step.word(intake.whole_beat)
-    adds = step.bit(intake.beat_entered)
-    yield from _summed_checks(step, decoder.intake_extra, index, beat, adds, step.handing_over)
+    yield step.becomes(intake.whole_beat, pick(step.intake_advances, entering, beat), by_sat)
+    marks: dict[str, Register] = {"last": intake.last_beat_entered, "keep": f"{INTAKE}_last_keep"}
+    start = [NO]
+    first_place = (shape.beats - 1) * shape.lanes
+    added_beat = _AddedBeat(beat, step.adding, step.bit(intake.first_beat), first_place, marks)
+    yield from _summed_checks(step, decoder.intake_extra, start, added_beat)
 
     step = Step(decoder)
-    index = step.vary_place(decoder.corrector_extra.place)
-    beat = step.word(decoder.corrector.beat["errors"])
-    registers = decoder.corrector_extra
-    yield from _summed_checks(step, registers, index, beat, step.correcting, step.word_leaves)
+    beat = step.word(corrector.beat["errors"])
+    marks = {"last": corrector.beat["last"], "keep": f"{CORRECTOR}_beat_last_keep"}
+    is_first = step.bit(corrector.first_beat)
+    added_beat = _AddedBeat(beat, step.correcting, is_first, -shape.lanes, marks)
+    received_checks = step.word(corrector.beat["extra_checks"])
+    yield from _summed_checks(step, decoder.corrector_extra, received_checks, added_beat)
+
+
+def moved_on(shape: Shape, slots: Word) -> list[Word]:
+    """What is kept for each interleaved word, after a beat has moved the words."""
+    words = parts(slots, shape.depth)
+    return [words[(slot + shape.lanes) % shape.depth] for slot in range(shape.depth)]
+
+
+def _rows_at_end(step: Step, texts: list[str], beat: _AddedBeat) -> list[Word]:
+    """Each row, placed so that it ends where a frame does whose last beat this is."""
+    shape = step.decoder.shape
+    size = shape.beats * shape.width
+    keep = step.word(beat.marks["keep"]) if shape.units > 1 else [YES]
+    rows = []
+    for text in texts:
+        row: Word = [NO] * size
+        for shift, is_this_ending in endings(shape, keep):
+            placed = constant(int(text, 2) << (size - len(text) - shift), size)
+            row = [bit | (is_this_ending & own) for bit, own in zip(row, placed, strict=True)]
+        rows.append(row)
+    return rows
 
 
 def _summed_checks(
-    step: Step, registers: ExtraCheckRegisters, index: Word, beat: Word, adds: Bit, clears: Bit
+    step: Step, registers: ExtraCheckRegisters, start: Word, beat: _AddedBeat
 ) -> Iterator[Equation]:
     shape = step.decoder.shape
-    parities: list[Bit] = []
-    for row in shape.extra_checks:
-        row_here = looked_up(index, beats_of(to_bits(row, shape.code.n), shape), shape.width)
-        parities += added(([bit & chosen] for bit, chosen in zip(beat, row_here, strict=True)), 1)
-    sums = step.word(registers.sums)
-    zero = [NO] * len(sums)
-    wanted = pick(clears, zero, flipped(sums, pick(adds, parities, zero)))
-    yield step.becomes(registers.sums, wanted, by_trying(beat, sums))
-    yield Step(step.decoder, in_reset=True).becomes(registers.sums, zero)
+    size = shape.code.component.n
+    texts = [repeated(to_bits(row, size), shape.depth, 1) for row in shape.extra_checks]
+    bits = beat.bits
+    first_place = beat.first_place
+    if shape.keeps_history:
+        rows = _rows_at_end(step, texts, beat)
+        if shape.beats > 1:
+            history = step.word(registers.history)
+            is_last = step.bit(beat.marks["last"])
+            bits = [*bits, *history]
+            following = pick(is_last, [], bits[: len(history)])
+            yield step.becomes(registers.history, pick(beat.is_added, following, history), by_sat)
+            yield Step(step.decoder, in_reset=True).becomes(registers.history, [NO])
+            rows = [pick(is_last, row, []) for row in rows]
+            first_place -= len(history)
+    elif shape.has_many_lengths:
+        rows = [[YES] * shape.width]
+    else:
+        index = step.vary_place(registers.place)
+        rows = [looked_up(index, beats_of(text, shape), shape.width) for text in texts]
+
+    old = step.word(registers.sums)
+    sums = [list(checks) for checks in moved_on(shape, pick(beat.is_first, start, old))]
+    for check, row in enumerate(rows):
+        for lane in range(len(bits)):
+            sums[(first_place + lane) % shape.depth][check] ^= bits[-1 - lane] & row[-1 - lane]
+    wanted = pick(beat.is_added, [bit for checks in sums for bit in checks], old)
+    yield step.becomes(registers.sums, wanted, by_trying(bits, old, start))
 
 
 def _division_images(shape: Shape) -> list[int]:

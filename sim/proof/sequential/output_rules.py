@@ -7,7 +7,7 @@ from blockcoder.sim.proof.induction.bits import (
     Bit,
     Word,
     below,
-    flipped,
+    count,
     number,
     pick,
     same,
@@ -16,6 +16,7 @@ from blockcoder.sim.proof.induction.bits import (
     total,
 )
 from blockcoder.sim.proof.sequential.decoder import Register
+from blockcoder.sim.proof.sequential.payloads import parts
 from blockcoder.sim.proof.sequential.rule import (
     FLAGS,
     MESSAGE,
@@ -34,14 +35,24 @@ def verdict(rule: Rule) -> dict[str, Word]:
     errors = rule.word(corrector.roots)
     has_all_roots = same(errors, rule.word(corrector.word["degree"]))
     correctable = has_all_roots & ~rule.bit(corrector.word["degree_too_high"])
-    if shape.extra_checks:
-        of_errors = rule.word(rule.decoder.corrector_extra.sums)
-        unexplained = flipped(of_errors, rule.word(corrector.word["extra_checks"]))
-        errors = total(errors, *([bit] for bit in unexplained[: shape.tail_bits]))
-        correctable &= ~some(unexplained[shape.tail_bits :])
-        correctable &= below(errors, number(shape.code.t + 1))
     ends = rule.bit(corrector.word_ends)
-    return {
+    flags: dict[str, Word] = {}
+    if shape.frames:
+        is_impossible = rule.bit(corrector.word["framing_error"])
+        correctable &= ~is_impossible
+        flags["framing_error"] = [ends & is_impossible]
+    if shape.extra_checks:
+        degrees = [errors] * shape.depth
+        if shape.depth > 1 and shape.tail_bits:
+            degrees = parts(rule.word(corrector.degrees), shape.depth)
+        unexplained = parts(rule.word(rule.decoder.corrector_extra.sums), shape.depth)
+        for degree, checks in zip(degrees, unexplained, strict=True):
+            correctable &= ~some(checks[shape.tail_bits :])
+            if shape.tail_bits:
+                wrong_tail_bits = count(checks[: shape.tail_bits])
+                correctable &= below(total(degree, wrong_tail_bits), number(shape.code.t + 1))
+                errors = total(errors, wrong_tail_bits)
+    return flags | {
         "corrected": [ends & correctable & some(errors)],
         "uncorrectable": [ends & ~correctable],
         "error_count": only_if(ends & correctable, errors[: shape.count_width]),
@@ -71,6 +82,17 @@ def offer_rule(
     )
 
 
+def frame_offer_rule(rule: Rule) -> None:
+    """As `offer_rule`, by the marks that a step has shown to be right for each beat of a frame."""
+    corrector = rule.decoder.corrector
+    valid = rule.bit(corrector.beat_valid)
+    marks = ("last", "in_message", "ends_message")
+    is_last, in_message, ends_message = (rule.bit(corrector.beat[name]) for name in marks)
+    is_due = is_last | (in_message & ~ends_message)
+    rule.advances_to(MESSAGE, corrector.message_valid, valid & is_due)
+    rule.advances_to(MESSAGE, corrector.word_ends, valid & is_last)
+
+
 def skid_rule(rule: Rule, offered: Bit, beat: Mapping[str, Word]) -> None:
     """The ports give each beat that is offered, as a queue of two would."""
     now = rule.now
@@ -84,6 +106,7 @@ def skid_rule(rule: Rule, offered: Bit, beat: Mapping[str, Word]) -> None:
         below(waiting, number(3)),
         same([*rule.port("out_valid"), rule.bit(SPARE_FULL)], [has_one, has_two]),
     )
+    rule.promise(MESSAGE, ~some(rule.port("out_widening")))
     for field, word in beat.items():
         first = now.ghost(f"first {field}", len(word))
         second = now.ghost(f"second {field}", len(word))
@@ -91,10 +114,10 @@ def skid_rule(rule: Rule, offered: Bit, beat: Mapping[str, Word]) -> None:
         now.set(f"first {field}", pick(has_one & ~leaves, first, next_in_line))
         now.set(f"second {field}", next_in_line)
         rule.invariant(
-            MESSAGE if field in ("data", "last") else FLAGS,
+            MESSAGE if field in ("data", "keep", "last") else FLAGS,
             has_one.implies(same(rule.port(f"out_{field}"), first)),
             has_two.implies(same(rule.word(spare_name(field)), second)),
         )
-        if field != "data" and rule.decoder.design.options.no_initial:
+        if field not in ("data", "keep") and rule.decoder.design.options.no_initial:
             # These registers start unknown, which must not show beside an empty output.
             rule.promise(FLAGS, some(rule.port(f"out_{field}")).implies(has_one))

@@ -20,9 +20,10 @@ from blockcoder.sim.proof.induction.bits import (
 )
 from blockcoder.sim.proof.induction.clock import Clock
 from blockcoder.sim.proof.sequential.decoder import Decoder, Register
-from blockcoder.sim.proof.sequential.state import State
+from blockcoder.sim.proof.sequential.flow import Flow
 
 INTAKE = "the solver gets the syndromes of each whole word once"
+WORDS = "each word of a frame passes the stages around the solver once, in order"
 SOLVER = "the solver does all its rounds, and hands each solution on"
 SEARCH = "each beat of a word is searched once, in order"
 BUFFER = "the buffer is never read when empty, nor written when full"
@@ -53,7 +54,7 @@ def counted(place: Word, steps: Bit, length: int) -> Word:
     return only_if(~wraps, stepped(place, steps, NO))
 
 
-class Rule(State):
+class Rule(Flow):
     """One clock of the induction."""
 
     def __init__(self, decoder: Decoder, now: Clock) -> None:
@@ -80,8 +81,12 @@ class Rule(State):
         """Puts a ghost in the place of each of these counters."""
         for own in counts:
             self.set_place(own, self.now.ghost(self.decoder.name(own), own.length.bit_length()))
+            if own.binary:
+                # The length of a frame is read from the state of such a counter.
+                state = self.decoder.counter(self.decoder.name(own)).state
+                self.feed(state, self.place(own)[: len(state)])
             self.now.fact("the counters are in range", below(self.place(own), number(own.length)))
-        for own, steps in self.counter_steps():
+        for own, steps, restarts in self.counter_steps():
             if any(own is wanted for wanted in counts):
-                following = counted(self.place(own), steps, own.length)
+                following = only_if(~restarts, counted(self.place(own), steps, own.length))
                 self.now.set(self.decoder.name(own), following, resets=True)

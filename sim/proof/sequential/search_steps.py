@@ -11,7 +11,14 @@ from blockcoder.hdl.cores.skid import SPARE_FULL
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.sim.proof.gates import Net
 from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, count, pick, some
-from blockcoder.sim.proof.sequential.decoder import Decoder
+from blockcoder.sim.proof.sequential import frame_steps, payloads
+from blockcoder.sim.proof.sequential.decoder import (
+    BEATS_LEFT,
+    IS_LAST_BEAT,
+    LAST_KEEP,
+    Decoder,
+    Register,
+)
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_diagrams, by_sat, by_trying
 from blockcoder.sim.proof.sequential.field import added, looked_up, mapped, product, scaled
 from blockcoder.sim.proof.sequential.intake_steps import is_among_first
@@ -31,28 +38,39 @@ def _powers(shape: Shape) -> list[int]:
     return [power - t // 2 for power in powers]
 
 
-def _coefficient_cells(shape: Shape) -> list[int]:
-    """The cell of delta in which the algorithm leaves the coefficient of each term."""
+def _terms(decoder: Decoder, slot: int) -> list[Signal]:
+    """The registers with the terms of the word in a slot, in the order of `_powers`."""
+    shape = decoder.shape
     t = shape.code.t
-    if shape.is_binary:
-        return [(power % 2) * (shape.rounds + 1) + power // 2 for power in range(t + 1)]
-    return [*range(t, 2 * t + 1), *range(t)]
+    locators = decoder.search.terms[: shape.depth * (t + 1)]
+    evaluators = decoder.search.terms[len(locators) :]
+    return locators[slot * (t + 1) :][: t + 1] + evaluators[slot * t :][:t]
 
 
 def term_steps(decoder: Decoder) -> Iterator[Equation]:
-    """The terms start as the solver's coefficients, and step on by one beat."""
+    """The terms start as the solver's coefficients, and step on by one beat.
+
+    Word w starts in slot w, and lane l reads slot l mod depth, so the words move on with each beat.
+    """
     shape = decoder.shape
-    search = decoder.search
     step = Step(decoder)
-    running = step.bit(search.running)
-    loads = ~running & step.solver_offers
-    for register, power, cell in zip(
-        search.terms, _powers(shape), _coefficient_cells(shape), strict=True
-    ):
-        term = step.word(register)
-        stepped = scaled(shape.zeros.field, term, shape.zeros.power(power * shape.lanes))
-        moved = pick(running, stepped, pick(loads, step.solution_cell(cell), term))
-        yield step.becomes(register, pick(step.advancing, moved, term))
+    offered = payloads.polynomials(step) if shape.depth == 1 else payloads.to_search(step)
+    for slot in range(shape.depth):
+        coefficients: list[Word] = []
+        for name in ("locator", "evaluator"):
+            if name in offered:
+                polynomial = payloads.parts(offered[name], shape.depth)[slot]
+                coefficients += payloads.parts(polynomial, len(polynomial) // shape.m)
+        places, earlier_slot = divmod(slot + shape.lanes, shape.depth)
+        registers = zip(_terms(decoder, slot), _terms(decoder, earlier_slot), strict=True)
+        for (register, earlier), power, first in zip(
+            registers, _powers(shape), coefficients, strict=True
+        ):
+            term = step.word(register)
+            factor = shape.zeros.power(power * places)
+            stepped = scaled(shape.zeros.field, step.word(earlier), factor)
+            moved = pick(step.search_goes_on, stepped, pick(step.search_offered, first, term))
+            yield step.becomes(register, pick(step.advancing, moved, term))
 
 
 class _Pipeline:
@@ -62,9 +80,16 @@ class _Pipeline:
         self.decoder = decoder
         self.errors = decoder.corrector.beat["errors"]
         self.root_count = decoder.corrector.beat["root_count"]
-        place = decoder.counter(decoder.name(decoder.search.place))
-        inputs = [flag.net for flag in place.flags]
-        for register in (SPARE_FULL, *decoder.search.terms):
+        inputs = []
+        registers: list[Register] = [SPARE_FULL, *decoder.search.terms]
+        if decoder.shape.frames:
+            registers += [BEATS_LEFT, IS_LAST_BEAT]
+            if decoder.shape.units > 1:
+                registers.append(LAST_KEEP)
+        else:
+            place = decoder.counter(decoder.name(decoder.search.place))
+            inputs += [flag.net for flag in place.flags]
+        for register in registers:
             inputs += decoder.nets(register)
         ends = decoder.nets(self.errors) + decoder.nets(self.root_count)
         netlist = decoder.netlist
@@ -83,8 +108,21 @@ class _Pipeline:
         """The clock on which a beat enters, from any place in the word."""
         step = Step(self.decoder)
         step.set(SPARE_FULL, [NO])
-        step.vary_flags(self.decoder.search.place)
+        if self.decoder.shape.frames:
+            frame_steps.vary_search_place(step)
+        else:
+            step.vary_flags(self.decoder.search.place)
         return step
+
+    def at_first_beat(self, step: Step) -> Step:
+        """The same terms, at the first beat of a frame as long as can be."""
+        shape = self.decoder.shape
+        first = Step(self.decoder, earlier=step, carried={})
+        for register in (SPARE_FULL, *self.decoder.search.terms):
+            first.set(register, step.word(register))
+        left = constant(shape.beats - 1, len(step.word(BEATS_LEFT)))
+        frame_steps.set_search_place(first, left, [YES] * shape.units)
+        return first
 
     def result(self, step: Step, register: Signal, bits: slice) -> Word:
         """What reaches these bits of one of the two last registers, whatever enters later."""
@@ -96,8 +134,10 @@ class _Pipeline:
 
 def _is_in_body(step: Step, lane: int) -> Bit:
     shape = step.decoder.shape
+    if shape.frames:
+        return frame_steps.is_searched_within(step, shape.body_symbols, lane)
     place = step.place(step.decoder.search.place)
-    return is_among_first(shape.zeros.length, lane, place, shape.lanes)
+    return is_among_first(shape.body_symbols, lane, place, shape.lanes)
 
 
 def _lane_bits(shape: Shape, lane: int) -> slice:
@@ -113,13 +153,15 @@ def _set_terms(step: Step, lane: int, locator: Word, odd: Word, evaluator: Word)
     """
     shape = step.decoder.shape
     t = shape.code.t
-    terms = [step.free(shape.m) for _ in step.decoder.search.terms]
+    place, slot = divmod(lane, shape.depth)
+    registers = _terms(step.decoder, slot)
+    terms = [step.free(shape.m) for _ in registers]
     terms[1] = added([odd, *terms[3 : t + 1 : 2]], shape.m)
     terms[0] = added([locator, *terms[1 : t + 1]], shape.m)
     if not shape.is_binary:
         terms[t + 1] = added([evaluator, *terms[t + 2 :]], shape.m)
-    for register, term, power in zip(step.decoder.search.terms, terms, _powers(shape), strict=True):
-        to_centre = shape.zeros.power(power * (shape.centre - lane))
+    for register, term, power in zip(registers, terms, _powers(shape), strict=True):
+        to_centre = shape.zeros.power(power * (shape.centre - place))
         step.set(register, scaled(shape.zeros.field, term, to_centre))
 
 
@@ -143,11 +185,12 @@ def count_steps(decoder: Decoder) -> Iterator[Equation]:
     shape = decoder.shape
     pipeline = _Pipeline(decoder)
     step = pipeline.start()
-    locator_terms = [step.word(register) for register in decoder.search.terms[: shape.code.t + 1]]
     roots = []
     for lane in reversed(range(shape.lanes)):
+        place, slot = divmod(lane, shape.depth)
+        locator_terms = map(step.word, _terms(decoder, slot)[: shape.code.t + 1])
         in_lane = [
-            scaled(shape.zeros.field, term, shape.zeros.power(power * (lane - shape.centre)))
+            scaled(shape.zeros.field, term, shape.zeros.power(power * (place - shape.centre)))
             for term, power in zip(locator_terms, _powers(shape), strict=False)
         ]
         locator = added(in_lane, shape.m)
@@ -170,6 +213,13 @@ def forney_steps(decoder: Decoder) -> Iterator[Equation]:
         evaluator = step.free(shape.m)
         _set_terms(step, lane, constant(0, shape.m), odd, evaluator)
         error = pipeline.result(step, pipeline.errors, _lane_bits(shape, lane))
+        if shape.frames:
+            # Trying every place in a frame with every divisor would take too long.
+            anywhere, is_in_body = error, _is_in_body(step, lane)
+            step = pipeline.at_first_beat(step)
+            error = pipeline.result(step, pipeline.errors, _lane_bits(shape, lane))
+            what = f"the error in lane {lane}, against that at a frame's first beat,"
+            yield Equation(step, what, anywhere, pick(is_in_body, error, []), by_sat)
         quotient = product(field, evaluator, looked_up(odd, inverses, shape.m))
         wanted = pick(_is_in_body(step, lane), mapped(quotient, symbol_images, shape.m), [])
         yield Equation(step, f"the error in lane {lane}", error, wanted, by_trying(evaluator))

@@ -1,10 +1,11 @@
 """What the control of each stage must do, from the input to the search."""
 
 from blockcoder.hdl.cores.sequential.buffer import MARGIN
+from blockcoder.hdl.cores.sequential.registers import INTAKE as INTAKE_STAGE
 from blockcoder.sim.proof.induction.bits import (
-    NO,
     YES,
     Bit,
+    Word,
     below,
     count,
     number,
@@ -14,6 +15,7 @@ from blockcoder.sim.proof.induction.bits import (
     stepped,
     total,
 )
+from blockcoder.sim.proof.sequential.decoder import BEATS_LEFT, IS_BROKEN, LAST_BEAT, Register
 from blockcoder.sim.proof.sequential.rule import (
     BUFFER,
     INPUT,
@@ -25,33 +27,109 @@ from blockcoder.sim.proof.sequential.rule import (
     counted,
     only_if,
 )
-from blockcoder.sim.proof.sequential.solver_rules import words_in_solver
+from blockcoder.sim.proof.sequential.word_rules import (
+    last_word_in_aligner,
+    last_words_in_solvers,
+    pause_rule,
+)
+
+# The register with the length of a frame whose syndromes the intake holds.
+COMPLETE_LAST_BEAT = f"{INTAKE_STAGE}_complete_last_beat"
 
 
 def intake_rule(rule: Rule) -> None:
+    shape = rule.shape
     intake = rule.decoder.intake
-    beats = number(rule.shape.beats)
     place = rule.place(intake.place)
     entered = rule.bit(intake.beat_entered)
     last_entered = rule.bit(intake.last_beat_entered)
-    complete = rule.bit(intake.word_complete)
-    rule.becomes(INTAKE, intake.beat_entered, rule.receiving)
-    rule.becomes(INTAKE, intake.last_beat_entered, rule.receiving & rule.is_at_last(intake.place))
-    rule.becomes(INTAKE, intake.word_complete, last_entered | (complete & ~rule.handing_over))
+    word_ends = rule.receiving & rule.last_on_input
+    following = {intake.beat_entered.name: rule.receiving, intake.last_beat_entered.name: word_ends}
+    registers = [intake.beat_entered, intake.last_beat_entered]
+    if shape.holds_syndromes:
+        following[intake.word_complete.name] = last_entered
+        registers.append(intake.word_complete)
+    for register in registers:
+        (wanted,) = pick(rule.intake_advances, [following[register.name]], rule.word(register))
+        rule.becomes(INTAKE, register, wanted)
+    pause_rule(rule, INTAKE, intake.pause, word_ends)
+    rule.invariant(INTAKE, last_entered.implies(entered, ~some(place)))
 
-    # How many beats have been added to the syndromes since they were cleared.
-    summed = rule.now.ghost("summed", len(beats))
-    following = only_if(~rule.handing_over, stepped(summed, entered, NO))
-    rule.now.set("summed", following, resets=True)
+    # Whether a beat has been added to the syndromes since the last beat of a word.
+    has_begun = rule.now.flag("has begun")
+    rule.now.set("has begun", pick(rule.adding, [~last_entered], [has_begun]), resets=True)
+    if shape.holds_syndromes or shape.extra_checks:
+        rule.invariant(INTAKE, same(rule.word(intake.first_beat), [~has_begun]))
+    if shape.frames:
+        _frame_entry_rule(rule)
+        return
+
+    # How many beats have.
+    summed = rule.now.ghost("summed", shape.beats.bit_length())
+    rule.now.set("summed", counted(summed, rule.adding, shape.beats), resets=True)
     rule.invariant(
         INTAKE,
-        same(total(summed, [entered]), pick(last_entered | complete, beats, place)),
-        last_entered.implies(entered, ~complete, ~some(place)),
-        complete.implies(~entered, same(summed, beats), ~some(place)),
+        same(total(summed, [entered]), pick(last_entered, number(shape.beats), place)),
+        same([has_begun], [some(summed)]),
     )
-    if rule.shape.extra_checks:
-        extra_place = rule.place(rule.decoder.intake_extra.place)
-        rule.invariant(INTAKE, same(extra_place, only_if(~complete, summed)))
+    if shape.extra_checks:
+        rule.invariant(INTAKE, same(rule.place(rule.decoder.intake_extra.place), summed))
+
+
+def _modulo(word: Word, divisor: int) -> Word:
+    remainder: Word = []
+    for bit in reversed(word):
+        doubled = [bit, *remainder]
+        size = len(doubled)
+        less_divisor = total(doubled, number(-divisor % 2**size))[:size]
+        remainder = pick(below(doubled, number(divisor)), doubled, less_divisor)
+        remainder = remainder[: divisor.bit_length()]
+    return remainder
+
+
+def _frame_entry_rule(rule: Rule) -> None:
+    """What the step that judges a frame's length takes for granted."""
+    intake = rule.decoder.intake
+    is_broken = rule.bit(IS_BROKEN)
+    last_entered = rule.bit(intake.last_beat_entered)
+    is_known = is_broken | last_entered
+    rule.invariant(
+        INTAKE,
+        ~(is_broken & last_entered),
+        rule.bit(intake.beat_entered).implies(is_known | some(rule.place(intake.place))),
+        is_known.implies(below(rule.word(LAST_BEAT), number(rule.shape.beats))),
+    )
+    if phase := rule.decoder.frame_phase:
+        in_phase = same(rule.place(phase), _modulo(rule.place(intake.place), phase.length))
+        rule.invariant(INTAKE, is_broken | in_phase)
+
+
+def _first_beat_rule(rule: Rule) -> None:
+    """The corrector's counts start again with the beat after a last one."""
+    corrector = rule.decoder.corrector
+    has_begun = rule.now.flag("has begun to correct")
+    following = pick(rule.correcting, [~rule.bit(corrector.beat["last"])], [has_begun])
+    rule.now.set("has begun to correct", following, resets=True)
+    rule.invariant(SEARCH, same(rule.word(corrector.first_beat), [~has_begun]))
+
+
+def frame_search_rule(rule: Rule) -> list[Stage]:
+    """As `search_rule`. A step shows that the marks go with the beats, so no stage has a place."""
+    search = rule.decoder.search
+    running = rule.bit(search.running)
+    rule.advances_to(SEARCH, search.running, rule.search_goes_on | rule.search_offered)
+    _first_beat_rule(rule)
+    left = rule.word(BEATS_LEFT)
+    is_in_frame = below(left, number(rule.shape.beats))
+    rule.invariant(SEARCH, running.implies(is_in_frame, same([rule.searches_last], [~some(left)])))
+    for holds, last_beat in _waiting_frames(rule):
+        assert last_beat is not None
+        rule.invariant(SEARCH, holds.implies(below(rule.word(last_beat), number(rule.shape.beats))))
+    stages = [Stage(running, [])]
+    for valid in [*(stage["valid"] for stage in search.stages), rule.decoder.corrector.beat_valid]:
+        rule.advances_to(SEARCH, valid, stages[-1].valid)
+        stages.append(Stage(rule.bit(valid), []))
+    return stages
 
 
 def search_rule(rule: Rule) -> list[Stage]:
@@ -61,9 +139,8 @@ def search_rule(rule: Rule) -> list[Stage]:
     last_place = number(rule.shape.beats - 1)
     message_beats = rule.shape.message_beats
     running = rule.bit(search.running)
-    goes_on = running & ~rule.is_at_last(search.place)
-    starts = ~running & rule.solver_offers
-    rule.advances_to(SEARCH, search.running, goes_on | starts)
+    rule.advances_to(SEARCH, search.running, rule.search_goes_on | rule.search_offered)
+    _first_beat_rule(rule)
 
     stages = [Stage(running, rule.place(search.place))]
     for depth, registers in enumerate(
@@ -85,28 +162,82 @@ def search_rule(rule: Rule) -> list[Stage]:
             SEARCH,
             below(place, number(rule.shape.beats)),
             same(behind.place, counted(place, valid, rule.shape.beats)),
-            (valid & is_last).implies(~behind.valid),
             *(valid.implies(same(rule.word(registers[name]), [marks[name]])) for name in marks),
         )
         stages.append(Stage(valid, place))
     # No clock without a beat comes within a word.
     rule.invariant(SEARCH, *(some(stage.place).implies(stage.valid) for stage in stages))
+    rule.invariant(SEARCH, same(rule.word(corrector.first_beat), [~some(stages[-1].place)]))
     if rule.shape.extra_checks:
         extra_place = rule.place(rule.decoder.corrector_extra.place)
         rule.invariant(SEARCH, same(extra_place, stages[-1].place))
     return stages
 
 
+def _waiting_frames(rule: Rule) -> list[tuple[Bit, Register | None]]:
+    """Each place where a whole frame may wait before the search.
+
+    That is whether one does, and with frames, the register with its length. An interleaved frame
+    is where its last word is.
+    """
+    decoder = rule.decoder
+    intake = decoder.intake
+    places: list[tuple[Bit, Register | None]] = [(rule.bit(intake.last_beat_entered), LAST_BEAT)]
+    if rule.shape.holds_syndromes:
+        places.append((rule.bit(intake.word_complete), COMPLETE_LAST_BEAT))
+    if splitter := decoder.splitter:
+        places.append((rule.bit(splitter.holding), splitter.frame.get("last_beat")))
+    if aligner := decoder.aligner:
+        places.append((last_word_in_aligner(rule), aligner.passed["last_beat"]))
+    for solver, holds in zip(decoder.solvers, last_words_in_solvers(rule), strict=True):
+        places.append((holds, solver.passed.get("last_beat")))
+    return places
+
+
+def _unread_of_words(rule: Rule, unread_stages: list[Stage]) -> tuple[Word, Word]:
+    """The beats of the messages that are inside, and how many of those the search has passed."""
+    message_beats = rule.shape.message_beats
+    whole_message = number(message_beats)
+    searching, *piped = unread_stages
+    piped_beats = [stage.valid & below(stage.place, whole_message) for stage in piped]
+    inside = total(
+        at_most(message_beats, rule.place(rule.decoder.intake.place)),
+        *(only_if(holds, whole_message) for holds, _ in _waiting_frames(rule)),
+        only_if(searching.valid, whole_message),
+        count(piped_beats),
+    )
+    return inside, at_most(message_beats, searching.place)
+
+
+def _unread_of_frames(rule: Rule, unread_stages: list[Stage]) -> tuple[Word, Word]:
+    """As `_unread_of_words`. Every beat is stored, until its frame is broken."""
+    searching, *piped = unread_stages
+    is_broken = rule.bit(IS_BROKEN)
+    frames = [(is_broken, LAST_BEAT), *_waiting_frames(rule), (searching.valid, BEATS_LEFT)]
+    inside = total(
+        only_if(~is_broken, rule.place(rule.decoder.intake.place)),
+        *(
+            only_if(holds, rule.word(last_beat))
+            for holds, last_beat in frames
+            if last_beat is not None
+        ),
+        count([*(holds for holds, _ in frames), *(stage.valid for stage in piped)]),
+    )
+    return inside, []
+
+
 def buffer_rule(rule: Rule, unread_stages: list[Stage]) -> Bit:
     """Returns whether the buffer has room. A beat is read as it leaves those stages."""
     decoder = rule.decoder
     intake, buffer = decoder.intake, decoder.buffer
-    message_beats = rule.shape.message_beats
-    whole_message = number(message_beats)
-    place = rule.place(intake.place)
     writes = rule.bit(intake.message_beat_entered)
-    in_message = below(place, whole_message)
-    rule.becomes(BUFFER, intake.message_beat_entered, rule.receiving & in_message)
+    if rule.shape.frames:
+        is_stored = rule.counts_input
+        unread, searched = _unread_of_frames(rule, unread_stages)
+    else:
+        is_stored = rule.receiving & rule.is_before(intake.place, rule.shape.message_beats)
+        unread, searched = _unread_of_words(rule, unread_stages)
+    rule.becomes(BUFFER, intake.message_beat_entered, is_stored)
     rule.becomes(BUFFER, buffer.was_read, rule.reading)
 
     stored = rule.now.ghost("stored", buffer.address_bits)
@@ -116,17 +247,6 @@ def buffer_rule(rule: Rule, unread_stages: list[Stage]) -> Bit:
     rule.promise(BUFFER, writes.implies(below(stored, number(buffer.cells))))
 
     # What is stored or on its way is just what the stages have yet to read.
-    is_whole = rule.bit(intake.last_beat_entered) | rule.bit(intake.word_complete)
-    solving = words_in_solver(rule)
-    searching, *piped = unread_stages
-    piped_beats = [stage.valid & below(stage.place, whole_message) for stage in piped]
-    unread = total(
-        pick(is_whole, whole_message, at_most(message_beats, place)),
-        *(only_if(holds, whole_message) for holds in solving),
-        only_if(searching.valid, whole_message),
-        count(piped_beats),
-    )
-    searched = at_most(message_beats, searching.place)
     level = rule.word(buffer.level)
     full = number(2**buffer.address_bits)
     rule.invariant(BUFFER, writes.implies(rule.bit(intake.beat_entered)))
@@ -138,13 +258,12 @@ def buffer_rule(rule: Rule, unread_stages: list[Stage]) -> Bit:
     )
     has_room = below(level, full)
     # Were the buffer full of one unfinished word, nothing would ever leave it.
-    is_at_work = is_whole | some(solving) | some(stage.valid for stage in unread_stages)
+    is_at_work = some(holds for holds, _ in _waiting_frames(rule))
+    is_at_work |= some(stage.valid for stage in unread_stages)
     rule.promise(INPUT, has_room | is_at_work)
     return has_room
 
 
 def input_rule(rule: Rule, has_room: Bit) -> None:
-    intake = rule.decoder.intake
-    is_free = ~rule.bit(intake.word_complete) | rule.handing_over
-    is_ready = has_room & is_free & ~rule.bit(intake.last_beat_entered)
+    is_ready = has_room & rule.intake_advances & ~rule.is_pausing(rule.decoder.intake.pause)
     rule.promise(INPUT, same(rule.port("in_ready"), [is_ready]))

@@ -1,17 +1,19 @@
-"""The rate of a decoder and the latency of its first word, against those of its header."""
+"""The rate of a decoder and the latency of words back to back, against those of its header."""
 
 from collections.abc import Iterator
 from itertools import count as count_from
 
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.sim.proof.algebra import ONE, ZERO, Algebra
-from blockcoder.sim.proof.induction.bits import number
+from blockcoder.sim.proof.induction.bits import NO, YES, number
 from blockcoder.sim.proof.machine import Machine
 from blockcoder.sim.proof.parallel import reset_inputs
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation
+from blockcoder.sim.proof.sequential.frame_steps import keep_of
 from blockcoder.sim.proof.sequential.state import State, flip_flops_behind, with_only
 from blockcoder.sim.proof.sequential.whole import as_number
+from blockcoder.support.numbers import ceil_div
 
 # The control is run for a few words, one clock at a time.
 LONGEST_PERIOD = 5000
@@ -22,10 +24,25 @@ def is_timed(shape: Shape) -> bool:
 
 
 def rate_and_latency(decoder: Decoder) -> Iterator[Equation]:
-    """Runs the control with no stall, until it is in a state that it was in before."""
+    """For the longest frames, and for the shortest that the header says need no idle clock."""
+    shape = decoder.shape
+    if shape.framing is None:
+        yield from _timing(decoder, shape.beats, shape.message_beats, shape.period)
+        return
+    lengths = shape.framing.word_units
+    steady = [units for units in lengths if ceil_div(units, shape.units) >= shape.least_period]
+    for units in {lengths[-1], *steady[:1]}:
+        message_beats = ceil_div(units - shape.framing.check_units, shape.units)
+        period = ceil_div(units, shape.units) + shape.period - shape.beats
+        yield from _timing(decoder, units, message_beats, period)
+
+
+def _timing(decoder: Decoder, units: int, message_beats: int, period: int) -> Iterator[Equation]:
+    """Runs the control with no stall, until it is in a state that it was in before, and on."""
     shape = decoder.shape
     netlist = decoder.netlist
-    handshake = [*netlist.ports["in_ready"], *netlist.ports["out_valid"]]
+    beats = ceil_div(units, shape.units)
+    handshake = [*decoder.port("in_ready"), *decoder.port("out_valid")]
     control = with_only(netlist, flip_flops_behind(netlist, handshake, ()))
     machine = Machine(control, Algebra())
     state = State(decoder, machine)
@@ -34,15 +51,27 @@ def rate_and_latency(decoder: Decoder) -> Iterator[Equation]:
     # The induction has shown that a register without a reset may start with any value. Take 0.
     machine.state = {net: ONE if value == ONE else ZERO for net, value in machine.state.items()}
 
-    entering = []
+    entering: list[int] = []
     leaving = []
-    first_seen: dict[int, int] = {}
+    first_seen: dict[tuple[int, int], int] = {}
+    cycle = range(0)
+    # The words that entered in the cycle must also leave.
+    clocks_inside = shape.latency + beats if shape.code.t else 0
     for clock in count_from():
-        machine.apply(
-            {**reset_inputs(decoder.design, False), "in_valid": [ONE], "out_ready": [ONE]}
-        )
-        cycle_start = first_seen.setdefault(as_number(state.read(list(machine.state))), clock)
-        if cycle_start < clock:
+        beat = len(entering) % beats
+        machine.apply(reset_inputs(decoder.design, False))
+        inputs = {"in_valid": [YES], "out_ready": [YES]}
+        if shape.frames:
+            inputs["in_last"] = [YES if beat == beats - 1 else NO]
+        if shape.units > 1:
+            kept = min(units - beat * shape.units, shape.units)
+            inputs["in_keep"] = list(state.in_order(keep_of(kept, shape.units)))
+        for port, word in inputs.items():
+            state.feed(decoder.port(port), word)
+        if not cycle:
+            key = (beat, as_number(state.read(list(machine.state))))
+            cycle = range(first_seen.setdefault(key, clock), clock)
+        if cycle and clock >= cycle.stop + clocks_inside:
             break
         if as_number(state.port("in_ready")):
             entering.append(clock)
@@ -50,9 +79,14 @@ def rate_and_latency(decoder: Decoder) -> Iterator[Equation]:
             leaving.append(clock)
         machine.clock()
 
-    beats_in_cycle = sum(moment >= cycle_start for moment in entering)
-    period = (clock - cycle_start) * shape.beats // max(beats_in_cycle, 1)
-    yield Equation(state, "the period of the words", number(period), number(shape.period))
-    if shape.code.t:
-        latency = leaving[0] - entering[shape.beats - 1]
-        yield Equation(state, "the latency", number(latency), number(shape.stated_latency))
+    beats_in_cycle = sum(moment in cycle for moment in entering)
+    measured = len(cycle) * beats // max(beats_in_cycle, 1)
+    yield Equation(state, f"the period of words of {beats} beats", number(measured), number(period))
+    if not shape.code.t:
+        return
+    stated = shape.latency + (beats - 1 if message_beats == 1 else 0)
+    last_beats = [moment for moment in entering[beats - 1 :: beats] if moment < cycle.stop]
+    first_beats = [*leaving[::message_beats], *[clock] * len(last_beats)]
+    for last_in, first_out in zip(last_beats, first_beats, strict=False):
+        what = f"the latency of a word of {beats} beats"
+        yield Equation(state, what, number(first_out - last_in), number(stated))

@@ -1,12 +1,20 @@
 """A small decoder from its input to its output: every received word, against the code's H.
 
 The steps and the control show that each word goes through the same steps, whatever the words
-around it and the stalls. So one word after a reset stands for all.
+around it and the stalls. So one word after a reset stands for all. With frames, that is one of each
+length.
+
+They also show that interleaved words meet only where their degrees and their roots are added up. So
+each in turn gets every error, and it is shown never to have more roots than its degree. Then the
+two sums are equal only if they are for each word.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.code import Code
+from blockcoder.model.frames import Frames
 from blockcoder.sim.proof.algebra import ONE, ZERO, Value
 from blockcoder.sim.proof.gates import Unreadable
 from blockcoder.sim.proof.induction.bits import (
@@ -21,18 +29,49 @@ from blockcoder.sim.proof.induction.bits import (
     pick,
     some,
 )
-from blockcoder.sim.proof.reference import decoding
+from blockcoder.sim.proof.reference import decoding, encoded, woven
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_trying
+from blockcoder.sim.proof.sequential.frame_steps import keep_of
 from blockcoder.sim.proof.sequential.state import constant
+from blockcoder.support.numbers import ceil_div
 
 # Every syndrome is tried, on logic that grows with the word.
 MOST_CHECK_BITS = 20
 MOST_BITS = 256
+# That is done for each length and each interleaved word: at most so often, and so many in all.
+MOST_RUNS = 24
+MOST_SYNDROMES = 2**20
+
+
+def _one_word(code: Code) -> Code:
+    """The code whose syndromes are tried. With t = 0 the hardware knows of no interleaving."""
+    return code.component if code.t and code.depth > 1 else code
+
+
+def _codes(shape: Shape) -> list[Code]:
+    """That of each length that a word can have."""
+    if shape.framing is None:
+        return [shape.code]
+    units = shape.framing.word_units
+    frames = Frames(shape.code)
+    lengths = [shape.code.n - (units[-1] - own) * shape.framing.unit_bits for own in units]
+    return [code for code in map(frames.code_of_word, lengths) if code is not None]
 
 
 def is_small(shape: Shape) -> bool:
-    return shape.code.r <= MOST_CHECK_BITS and shape.code.n <= MOST_BITS
+    code = _one_word(shape.code)
+    runs = shape.code.n // code.n * (len(shape.framing.word_units) if shape.framing else 1)
+    is_short = code.r <= MOST_CHECK_BITS and shape.code.n <= MOST_BITS
+    return is_short and runs <= MOST_RUNS and runs << code.r <= MOST_SYNDROMES
+
+
+def method(shape: Shape) -> str:
+    code = _one_word(shape.code)
+    text = f"by all 2^{code.r} syndromes"
+    if code is not shape.code:
+        text += " of each word"
+    return f"{text}, at each length" if shape.has_many_lengths else text
 
 
 def as_number(word: Word) -> int:
@@ -42,20 +81,24 @@ def as_number(word: Word) -> int:
     return sum(1 << place for place, bit in enumerate(word) if bit.value == ONE)
 
 
-def _leaving(reset: Step, beats: Sequence[Word]) -> Iterator[Step]:
-    """Sends the beats after the reset, with no stall. Yields each clock on which a beat leaves."""
+def _run(reset: Step, beats: Sequence[Word], last_keep: Word) -> Iterator[Step]:
+    """Sends the beats after the reset, with no stall. Yields each clock."""
     decoder = reset.decoder
     shape = decoder.shape
-    ports = decoder.netlist.ports
     array = decoder.array_pins()
     cells: dict[int, Word] = {}
     step = reset
     for _ in range(2 * shape.beats + (shape.latency if shape.code.t else 0) + 3):
         step = Step(decoder, earlier=step)
-        step.feed(ports["out_ready"], [YES])
-        step.feed(ports["in_valid"], [YES if beats else NO])
+        step.feed(decoder.port("out_ready"), [YES])
+        step.feed(decoder.port("in_valid"), [YES if beats else NO])
         if beats:
-            step.feed(ports["in_data"], step.in_order(beats[0]))
+            step.feed(decoder.port("in_data"), step.in_order(beats[0]))
+        if beats and shape.frames:
+            step.feed(decoder.port("in_last"), [YES if len(beats) == 1 else NO])
+        if beats and shape.units > 1:
+            keep = last_keep if len(beats) == 1 else [YES] * shape.units
+            step.feed(decoder.port("in_keep"), step.in_order(keep))
         if array:
             address = as_number(step.read(array["RD_ADDR"])) if cells else None
             if address in cells:
@@ -64,8 +107,7 @@ def _leaving(reset: Step, beats: Sequence[Word]) -> Iterator[Step]:
                 cells[as_number(step.read(array["WR_ADDR"]))] = step.read(array["WR_DATA"])
         if as_number([step.receiving]):
             beats = beats[1:]
-        if as_number(step.port("out_valid")):
-            yield step
+        yield step
 
 
 def _symbols_set(bits: Word, size: int) -> Word:
@@ -73,48 +115,107 @@ def _symbols_set(bits: Word, size: int) -> Word:
     return count([some(bits[start : start + size]) for start in range(0, len(bits), size)])
 
 
+class _Received(NamedTuple):
+    """A word, and what must become of it. Each is a list of bits in the order of sending."""
+
+    bits: Word
+    errors: Word
+    corrected: Bit
+    uncorrectable: Bit
+
+
+def _any_word(reset: Step, code: Code, word: int) -> _Received:
+    """Any received word. If it is interleaved, all but one of its words are codewords."""
+    algebra = reset.algebra
+    one_word = _one_word(code)
+    reference = decoding(algebra, one_word, fast_flags=False)
+
+    def as_sent(vector: list[Value]) -> Word:
+        return reset.in_order([Bit(value, algebra) for value in vector])[::-1]
+
+    bits = as_sent(reference.received)
+    errors = flipped(bits, as_sent(reference.outputs["codeword"]))
+    if one_word is not code:
+        messages = [algebra.variables(one_word.k, linear=True) for _ in range(code.depth)]
+        words = [as_sent(encoded(algebra, one_word, message)) for message in messages]
+        words[word] = bits
+        bits = flipped(woven(words, code), _offset(code))
+        errors_in_each: list[Word] = [[NO] * one_word.n] * code.depth
+        errors_in_each[word] = errors
+        errors = woven(errors_in_each, code)
+    (corrected,) = as_sent(reference.outputs["corrected"])
+    (uncorrectable,) = as_sent(reference.outputs["uncorrectable"])
+    return _Received(bits, errors, corrected, uncorrectable)
+
+
+def _offset(code: Code) -> Word:
+    return constant(int(code.offset, 2), code.n)[::-1]
+
+
 def every_word(decoder: Decoder) -> Iterator[Equation]:
-    """Here a word is a list of its bits in the order in which they are sent."""
+    for code in _codes(decoder.shape):
+        for word in range(code.n // _one_word(code).n):
+            yield from _one_run(decoder, code, word)
+
+
+def _one_run(decoder: Decoder, code: Code, word: int) -> Iterator[Equation]:
     shape = decoder.shape
-    code = shape.code
     reset = Step(decoder, in_reset=True)
-    reference = decoding(reset.algebra, code, fast_flags=False)
+    received = _any_word(reset, code, word)
+    reset.seen[f"the received word of {code.n} bits"] = received.bits[::-1]
 
-    def word_of(vector: list[Value]) -> Word:
-        return reset.in_order([Bit(value, reset.algebra) for value in vector])[::-1]
-
-    received = word_of(reference.received)
-    reset.seen["the received word"] = received[::-1]
-    errors = flipped(received, word_of(reference.outputs["codeword"]))
-    (uncorrectable,) = word_of(reference.outputs["uncorrectable"])
-    sent = [*received, *reset.free(shape.beats * shape.width - code.n)]
-    beats = [sent[start : start + shape.width][::-1] for start in range(0, len(sent), shape.width)]
-    leaving = list(_leaving(reset, beats))
+    def last_keep(bits: int) -> Word:
+        units = ceil_div(bits, shape.width // shape.units)
+        return keep_of((units - 1) % shape.units + 1, shape.units)
 
     def equation(what: str, got: Word, wanted: Word) -> Equation:
         return Equation(reset, what, got, wanted, by_trying())
 
+    sent = [*received.bits, *reset.free(-code.n % shape.width)]
+    beats = [sent[start : start + shape.width][::-1] for start in range(0, len(sent), shape.width)]
+    clocks = list(_run(reset, beats, last_keep(code.n)))
+    leaving = [step for step in clocks if as_number(step.port("out_valid"))]
+
+    message_beats = ceil_div(code.k, shape.width)
     marks = [step.port("out_last")[0] for step in leaving]
-    wanted_marks = constant(1 << (shape.message_beats - 1), shape.message_beats)
+    wanted_marks = constant(1 << (message_beats - 1), message_beats)
     yield equation("out_last, with the first beat lowest,", [*marks, YES], [*wanted_marks, YES])
     verdict = {
-        "out_uncorrectable": [uncorrectable],
-        "out_corrected": word_of(reference.outputs["corrected"]),
-        "out_error_count": _symbols_set(errors, code.symbol_bits),
+        "out_uncorrectable": [received.uncorrectable],
+        "out_corrected": [received.corrected],
+        "out_error_count": _symbols_set(received.errors, code.symbol_bits),
     }
+    if shape.frames:
+        verdict["out_framing_error"] = [NO]
     for port, wanted in verdict.items():
         yield equation(port, leaving[-1].port(port), wanted)
         yield equation(
             f"{port} before out_last", [some(step.port(port)) for step in leaving[:-1]], []
         )
+    if shape.units > 1:
+        for step in leaving:
+            keep = last_keep(code.k) if step is leaving[-1] else [YES] * shape.units
+            yield equation("out_keep", step.in_order(step.port("out_keep")), keep)
+    if _one_word(code) is not code:
+        corrector = decoder.corrector
+        end = next(step for step in clocks if as_number(step.word(corrector.word_ends)))
+        has_more = below(end.word(corrector.word["degree"]), end.word(corrector.roots))
+        has_more &= ~end.bit(corrector.word["degree_too_high"])
+        yield equation("whether a locator has more roots than its degree", [has_more], [NO])
 
     given = [bit for step in leaving for bit in step.in_order(step.port("out_data"))[::-1]]
     yield equation("what fills the last beat", given[code.k :], [])
     unchanged: Word = []
     if decoder.gives_message:
-        unchanged = flipped(word_of(reference.outputs["message"]), errors[: code.k])
+        unchanged = flipped(received.bits, _offset(code))[: code.k]
     changes = flipped(given[: code.k], unchanged)
-    wanted_changes = pick(uncorrectable, changes, errors[: code.k])
+    wanted_changes = list(received.errors[: code.k])
+    words = code.n // _one_word(code).n
+    for place, change in enumerate(changes):
+        if place // code.symbol_bits % words == word:
+            (wanted_changes[place],) = pick(
+                received.uncorrectable, [change], [wanted_changes[place]]
+            )
     yield equation("the change to the message", changes[::-1], wanted_changes[::-1])
     too_many = below(number(code.t), _symbols_set(changes, code.symbol_bits))
     yield equation("whether more than t symbols are changed", [too_many], [NO])

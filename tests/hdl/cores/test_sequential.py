@@ -101,14 +101,14 @@ def clocks_a_word(code, width):
 def test_line_rate_wherever_a_word_lasts_ten_clocks_for_each_error(t):
     code = bch(k=20 * t, t=t)
     width = code.n // (10 * t)
-    assert clocks_a_word(code, width) == -(-code.n // width) + 1
+    assert clocks_a_word(code, width) == -(-code.n // width)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["dvb_rs_204_188", "ieee_rs_528_514"])
 def test_line_rate_for_named_reed_solomon_codes(name):
     code = named(name)
-    assert clocks_a_word(code, code.symbol_bits) == code.n // code.symbol_bits + 1
+    assert clocks_a_word(code, code.symbol_bits) == code.n // code.symbol_bits
 
 
 def send(error, setting):

@@ -1,0 +1,161 @@
+"""What a frame's length must do: be judged as it enters, and lead the search through the frame."""
+
+from collections.abc import Iterator
+
+from blockcoder.hdl.cores.sequential.payloads import frame_fields
+from blockcoder.hdl.cores.sequential.registers import INTAKE
+from blockcoder.model.frames import Frames
+from blockcoder.sim.proof.induction.bits import (
+    NO,
+    YES,
+    Bit,
+    Word,
+    below,
+    every,
+    number,
+    pick,
+    same,
+    some,
+    stepped,
+)
+from blockcoder.sim.proof.sequential import payloads
+from blockcoder.sim.proof.sequential.decoder import (
+    BEATS_LEFT,
+    IS_BROKEN,
+    IS_LAST_BEAT,
+    LAST_KEEP,
+    Decoder,
+)
+from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
+from blockcoder.sim.proof.sequential.field import looked_up
+from blockcoder.sim.proof.sequential.state import constant
+from blockcoder.support.numbers import ceil_div
+
+
+def keep_of(units: int, width: int) -> Word:
+    """The keep of a beat that holds so many units."""
+    return constant(((1 << units) - 1) << (width - units), width)
+
+
+def _longest_units(decoder: Decoder) -> int:
+    shape = decoder.shape
+    return ceil_div(shape.code.n, shape.width // shape.units)
+
+
+def _is_possible(step: Step, index: Word) -> Bit:
+    """Whether a frame may end with the keep on the input, after the beats that `index` counts."""
+    shape = step.decoder.shape
+    lengths = Frames(shape.code).word_lengths
+    unit_bits = shape.width // shape.units
+    endings = []
+    for kept in range(1, shape.units + 1):
+        table = []
+        for beats in range(shape.beats):
+            units_short = _longest_units(step.decoder) - (beats * shape.units + kept)
+            table.append(int(shape.code.n - units_short * unit_bits in lengths))
+        (may_end,) = looked_up(index, table, 1)
+        endings.append(may_end & same(step.keep_on_input, keep_of(kept, shape.units)))
+    return some(endings)
+
+
+def entry_steps(decoder: Decoder) -> Iterator[Equation]:
+    """The intake takes down a frame's length, and whether the model has a frame of that length."""
+    shape = decoder.shape
+    step = Step(decoder)
+    index = step.vary_place(decoder.intake.place)
+    place = step.place(decoder.intake.place)
+    if phase := decoder.frame_phase:
+        counter = decoder.counter(decoder.name(phase))
+        states = [counter.states[beats % phase.length] for beats in range(shape.beats)]
+        step.feed(counter.state, looked_up(index, states, len(counter.state)))
+    is_broken = step.bit(IS_BROKEN)
+    cannot_go_on = step.is_at_last(decoder.intake.place) | ~every(step.keep_on_input)
+    following = (is_broken | cannot_go_on) & ~step.last_on_input
+    yield step.becomes(IS_BROKEN, pick(step.receiving, [following], [is_broken]), by_sat)
+
+    entering = {
+        "last_beat": (step.counts_input, place),
+        "last_keep": (step.intake_advances, step.keep_on_input),
+        "framing_error": (step.intake_advances, [is_broken | ~_is_possible(step, index)]),
+    }
+    for name in frame_fields(shape):
+        loads, word = entering[name]
+        own = step.word(f"{INTAKE}_{name}")
+        yield step.becomes(f"{INTAKE}_{name}", pick(loads, word, own), by_sat)
+        if shape.holds_syndromes:
+            complete = f"{INTAKE}_complete_{name}"
+            following_word = pick(step.intake_advances, own, step.word(complete))
+            yield step.becomes(complete, following_word, by_sat)
+
+
+def countdown_steps(decoder: Decoder) -> Iterator[Equation]:
+    """The search takes a frame's length with its solutions, and counts its beats down."""
+    step = Step(decoder)
+    frame = payloads.to_search(step)
+    left = step.word(BEATS_LEFT)
+
+    def follows(register: str, first: Word, later: Word) -> Equation:
+        wanted = pick(step.search_ready, first, pick(step.advancing, later, step.word(register)))
+        return step.becomes(register, wanted, by_sat)
+
+    yield follows(BEATS_LEFT, frame["last_beat"], stepped(left, NO, YES))
+    yield follows(IS_LAST_BEAT, [~some(frame["last_beat"])], [same(left, [YES])])
+
+
+def set_search_place(step: Step, left: Word, keep: Word) -> None:
+    """Puts the search so many beats before the end of a frame whose last beat has this keep."""
+    step.set(BEATS_LEFT, left)
+    step.set(IS_LAST_BEAT, [~some(left)])
+    if step.decoder.shape.units > 1:
+        step.set(LAST_KEEP, keep)
+
+
+def vary_search_place(step: Step) -> None:
+    """Puts the search at any beat of any frame."""
+    shape = step.decoder.shape
+    left = step.free(frame_fields(shape)["last_beat"])
+    left = pick(below(left, number(shape.beats)), left, [])
+    keep = [YES]
+    for bit in step.free(shape.units - 1):
+        keep.append(keep[-1] & bit)
+    set_search_place(step, left, keep[::-1])
+
+
+def is_searched_within(step: Step, symbols: int, lane: int) -> Bit:
+    """Whether a lane of the search is in the part that, in the longest frame, is `symbols` long.
+
+    So it is if at least as many symbols follow it, to the end of the frame's last unit.
+    """
+    shape = step.decoder.shape
+    symbols_after = _longest_units(step.decoder) * shape.unit_lanes - symbols
+    left = step.word(BEATS_LEFT)
+    keep = step.word(LAST_KEEP) if shape.units > 1 else [YES]
+    cases = []
+    for kept in range(1, shape.units + 1):
+        missing = lane + symbols_after + 1 - kept * shape.unit_lanes
+        has_enough_beats = ~below(left, number(max(ceil_div(missing, shape.lanes), 0)))
+        cases.append(same(keep, keep_of(kept, shape.units)) & has_enough_beats)
+    return some(cases)
+
+
+def mark_steps(decoder: Decoder) -> Iterator[Equation]:
+    """Each beat of the search is marked with the part of it that holds the message."""
+    shape = decoder.shape
+    step = Step(decoder)
+    vary_search_place(step)
+    symbols = shape.code.k // shape.code.symbol_bits
+    first_lanes = range(0, shape.lanes, shape.unit_lanes)
+    units = [is_searched_within(step, symbols, lane) for lane in first_lanes]
+    marks = {
+        "last": [step.searches_last],
+        "in_message": [units[0]],
+        "ends_message": [~is_searched_within(step, symbols, shape.lanes)],
+    }
+    if shape.units > 1:
+        marks["keep"] = [*reversed(units[1:]), YES]
+    for name, mark in marks.items():
+        earlier: Word = mark
+        for stage in [*decoder.search.stages, decoder.corrector.beat]:
+            own = step.word(stage[name])
+            yield step.becomes(stage[name], pick(step.advancing, earlier, own), by_sat)
+            earlier = own
