@@ -166,6 +166,7 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         contract=contract,
         flags_beside_data=flags_beside_data,
         idle_options=_idle_options(shape),
+        warnings=_warnings(shape),
     )
 
 
