@@ -145,8 +145,11 @@ class Solver(SolverStage):
         return self._first_cells(list(self.i.payload.syndromes), one_at=constant_term)
 
     def _shifted_or(self, shifted: Sequence[Value], first: Sequence[Value]) -> list[Value]:
-        """For each cell, what shifts into it, or its first value while the solver is idle."""
-        return [Mux(self._registers.idle, *pair) for pair in zip(first, shifted, strict=True)]
+        """For each cell, what shifts into it while the solver is busy, and else its first value.
+
+        The data path reads `busy` wherever it can, which leaves `idle` quick for the handshake.
+        """
+        return [Mux(self._registers.busy, *pair) for pair in zip(shifted, first, strict=True)]
 
     def _move_delta(
         self, m: Module, results: Sequence[Value], shifting: Value, shift: Counter
@@ -177,7 +180,7 @@ class Solver(SolverStage):
         if folding.rows > 1:
             doc = "The next shift brings the highest cells to the multipliers."
             before_last = named_wire(
-                m, "before_last", doc, ~registers.idle & shift.at(folding.rows - 2)
+                m, "before_last", doc, registers.busy & shift.at(folding.rows - 2)
             )
             with m.If(self._cells_change):
                 m.d.sync += registers.above_row.eq(Mux(before_last, 0, following[row]))
@@ -191,9 +194,9 @@ class Solver(SolverStage):
         row = self._shape.folding.multipliers
         shifted, first = list(shifted), list(first)
         with m.If(self._cells_change):
-            m.d.sync += registers.joining.eq(Mux(registers.idle, 1, registers.joining << 1))
+            m.d.sync += registers.joining.eq(Mux(registers.busy, registers.joining << 1, 1))
         for cell, waiting in registers.waiting.items():
-            with m.If(registers.idle):
+            with m.If(~registers.busy):
                 m.d.sync += waiting.eq(first[cell])
             first[cell] = Const(0, len(waiting))
             own_row, column = divmod(cell, row)
@@ -236,7 +239,7 @@ class Solver(SolverStage):
             above_row = marks[row] & ~shift.last if shape.folding.rows > 1 else Const(0, 1)
             shifted_marks = Cat(marks[row:], marks[1:row], above_row)
             with m.If(self._cells_change):
-                m.d.sync += marks.eq(Mux(registers.idle, 1 << (even_cells - 1), shifted_marks))
+                m.d.sync += marks.eq(Mux(registers.busy, shifted_marks, 1 << (even_cells - 1)))
         shifted = [*registers.theta[row:], *new_row]
         following = self._shifted_or(shifted, self._first_cells([], one_at=shape.cells - 1))
         if even_cells:
@@ -244,19 +247,19 @@ class Solver(SolverStage):
         self._set_theta(m, following)
 
     def _even_syndromes_or(self, m: Module, shifted: Sequence[Value]) -> list[Value]:
-        """The next values of theta's lowest cells: S2, S4, … while idle, and else `shifted`."""
+        """The next values of theta's lowest cells: `shifted` while busy, and else S2, S4, …."""
         shape = self._shape
         cells = []
         for cell in range(len(shifted)):
             doc = (
-                f"While idle, the first value of theta{cell}: S{2 * (cell + 1)}, which is the "
-                f"square of S{cell + 1}. Else the cell that shifts into it."
+                f"While busy, the cell that shifts into theta{cell}. Else its first value, "
+                f"S{2 * (cell + 1)}, which is the square of S{cell + 1}."
             )
             cells.append(documented(shape.m, f"theta{cell}_next", doc))
         ports = {
             "syndromes": self.i.payload.syndromes.as_value(),
             "shifted": Cat(shifted),
-            "idle": self._registers.idle,
+            "busy": self._registers.busy,
             **{signal.name: signal for signal in cells},
         }
         wire_network(m, plan_even_syndromes(shape, self._target), ports)
@@ -276,12 +279,12 @@ class Solver(SolverStage):
         has_digits = shape.folding.digits > 1
         rotated_discrepancy = discrepancy.rotate_left(shape.digit_bits)
 
-        with m.If(registers.idle | round_ends):
+        with m.If(~registers.busy | round_ends):
             m.d.sync += discrepancy.eq(following)
         if has_digits:
             with m.Else():
                 m.d.sync += discrepancy.eq(rotated_discrepancy)
-        with m.If(registers.idle):
+        with m.If(~registers.busy):
             m.d.sync += gamma.eq(one)
         with m.Elif(round_ends & self._grows):
             m.d.sync += gamma.eq(rotated_discrepancy if has_digits else discrepancy)

@@ -2,7 +2,7 @@
 
 from functools import lru_cache, partial
 
-from blockcoder.hdl.planning.logic.formula import all_of, xor
+from blockcoder.hdl.planning.logic.formula import all_of, invert, xor
 from blockcoder.hdl.planning.logic.galois import Arithmetic
 from blockcoder.hdl.planning.logic.linear import multiply, multiply_or_load
 from blockcoder.hdl.planning.logic.network import Network
@@ -121,15 +121,15 @@ def plan_reduction(field: Field, digit_bits: int, target: Target) -> Network:
 def plan_even_syndromes(shape: Shape, target: Target) -> Network:
     """The next value of the cells of theta that start with S2, S4, … of a binary word.
 
-    While `idle`, `thetaI_next` is that syndrome, which is found by squaring one of the odd
-    `syndromes` once or more. Else it is cell I of `shifted`.
+    While `busy`, `thetaI_next` is cell I of `shifted`. Else it is that syndrome, which is found by
+    squaring one of the odd `syndromes` once or more.
     """
     network = Network(target)
     network.docs["thetaN_next"] = "Single bits of thetaN_next."
     math = Arithmetic(network, shape.zeros.field)
     odd_syndromes = network.words("syndromes", shape.rounds, shape.m)
     shifted = network.words("shifted", shape.rounds - 1, shape.m)
-    (idle,) = network.input("idle", 1)
+    (busy,) = network.input("busy", 1)
     for cell, shifted_cell in enumerate(shifted):
         # With the exponent written as odd · power, S(exponent) = S(odd) ^ power.
         odd = 2 * (cell + 1)
@@ -141,6 +141,6 @@ def plan_even_syndromes(shape: Shape, target: Target) -> Network:
         name = f"theta{cell}_next"
         source = odd_syndromes[shape.exponents.index(odd)]
         network.outputs[name] = multiply_or_load(
-            network, name, source, masks, idle, shifted_cell, effort=EFFORT
+            network, name, source, masks, invert(busy), shifted_cell, effort=EFFORT
         )
     return network

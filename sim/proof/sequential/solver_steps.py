@@ -77,7 +77,9 @@ def _ends_with_delta(
     """That the clocks from `first` to `last` leave this delta, and its copies."""
     decoder = first.decoder
     after = Step(decoder, earlier=last)
+    # Only a further round reads the top row, so it may be lost after the last.
     after.set(solver.idle, [NO])
+    after.set(solver.busy, [YES])
     for register, got, cell in zip(solver.delta, _delta(after, solver), wanted, strict=True):
         yield Equation(first, f"{when}, {decoder.name(register)}", got, cell)
     for register, word in _copies_of_delta(decoder.shape, solver, wanted):
