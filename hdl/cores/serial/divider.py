@@ -122,6 +122,10 @@ class Divider:
             beat = mirrored_bytes(beat)
         elif division.reflects:
             beat, register = self._reflected(beat, step, restart)
+        # Amaranth would go through the whole expression again for each use of one of its bits.
+        beat = named_wire(
+            m, "dividend", "The beat, with the bit that is divided first at the top.", beat
+        )
         doc = "The remainder, right behind the beat's message bits. The first bit is at the top."
         self.moved = documented(plan.width + division.r, "window", doc)
         ports = {"register": register, "beat": beat, "taken": part.taken, "window": self.moved}
