@@ -49,9 +49,14 @@ class SequentialSpec(BeatSpec):
         return Shape(code, self.serial_width, self.latency, frames=self.has_frames)
 
     def for_code(self, code: Code) -> Self:
-        """It is written unasked where it is the only decoder that can be built."""
+        """It is written unasked where it is the only decoder that can be built.
+
+        So it is for a CRC with frames, which it checks without holding a whole word.
+        """
         spec = super().for_code(code)
-        if self.sequential == "none" and not has_parallel_decoder(code) and not _obstacle(code):
+        checks_frames = spec.has_frames and code.crc is not None and code.t == 0
+        is_needed = checks_frames or not has_parallel_decoder(code)
+        if self.sequential == "none" and is_needed and not _obstacle(code):
             return replace(spec, sequential="correct")
         return spec
 

@@ -3,7 +3,7 @@
 import pytest
 from cocotb_tools.check_results import get_results
 
-from blockcoder import choose, crc, named
+from blockcoder import Code, Refusal, choose, crc, named
 from blockcoder.hdl.crc import CRCS
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
@@ -51,9 +51,11 @@ def test_both_coders(name):
     assert all(checked.values())
 
 
-@pytest.mark.parametrize(("width", "frames"), [(1, "plain"), (8, "axi"), (16, "plain")])
-def test_an_encoder_of_one_length(width, frames):
-    code = choose(k=11, family="hsiao").with_offset("1001000000010011")
+@pytest.mark.parametrize(
+    ("depth", "width", "frames"), [(1, 16, "plain"), (3, 4, "none"), (3, 8, "axi")]
+)
+def test_an_encoder_of_one_length(depth, width, frames):
+    code = choose(k=11, family="hsiao").interleaved(depth).with_offset("1001000000010011" * depth)
     options = Options(serial="lean", serial_width=width, frames=frames)
     assert all(check_components(code, options, BOTH[0], effort=0.02).values())
 
@@ -63,6 +65,19 @@ def test_the_division_of_every_crc_gives_its_rows_and_offsets(wire_order):
     for name, algorithm in CRCS.items():
         checks = Checks(crc(name, 24, wire_order=wire_order))
         assert checks.period == (8 if algorithm.reflect_input else 1)
+
+
+def test_a_short_crc_with_frames_gets_its_detector_unasked():
+    code = crc("CRC-5/USB", 11)
+    assert Options(frames="axi").for_code(code).sequential == "correct"
+    assert Options().for_code(code).sequential == "none"
+
+
+def test_frames_are_refused_if_a_check_bit_is_no_remainder():
+    rows = choose(family="bch", n=31, k=21).form.parity_rows
+    code = Code.from_parity_rows([2 * row + (i == 3) for i, row in enumerate(rows)], 11)
+    with pytest.raises(Refusal, match="no remainder of a division"):
+        check_components(code, Options(frames="plain"), BOTH[0])
 
 
 @pytest.mark.slow

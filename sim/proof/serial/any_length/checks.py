@@ -112,7 +112,7 @@ class Checks:
         size = self._code.symbol_bits
         masks = [mask for mask, _ in remainder]
         for start in range(0, len(bits), size):
-            terms = []
+            terms: list[tuple[int, int]] = []
             if self._division is not None:
                 masks = [0] * size + masks
                 terms += zip(masks[-size:], self._division.feedback, strict=True)

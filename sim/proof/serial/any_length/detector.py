@@ -250,8 +250,8 @@ class _Detector(Walk):
                 state = self._oldest(0, is_last, is_refused=is_last)
                 state = {net: value for net, value in state.items() if net not in self._keep}
                 self._send(state, at_start if is_last else {})
-                flag = [constant(is_last)]
-                clocks.expect(out_last=flag, out_framing_error=flag, out_uncorrectable=flag)
+                ends = [constant(is_last)]
+                clocks.expect(out_last=ends, out_framing_error=ends, out_uncorrectable=ends)
 
     def _outputs(self, state: State) -> dict[str, list[Value]]:
         self.clocks.run(state, self.clocks.any_offer, ONE)
