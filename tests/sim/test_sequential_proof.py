@@ -64,7 +64,7 @@ FAULTS = {
     "control": (r"solved & o_ready\)", "solved)", "hands each solution on"),
     "Forney": (r"(lane0_quotient_bit1 = \w+) \^", r"\1 |", "Forney"),
     "flag": (r"~degree_too_high & ", "", "the flags"),
-    "count": (r"roots \+ beat_root_count", "roots | beat_root_count", "undone and counted"),
+    "count": (r"roots\) \+ beat_root_count", "roots) | beat_root_count", "undone and counted"),
     "buffer address": (r"cells\[read_address\]", "cells[read_address | 4'd1]", "its addresses"),
     "address counter": (r"write_address\[0\] \^", "write_address[1] ^", "each counter"),
     "needless wait": (r"has_room = ~level\[4\]", "has_room = ~level[3]", "the input waits"),
@@ -122,7 +122,7 @@ def test_a_long_reed_solomon_decoder_is_proved_in_its_steps_and_its_control(tmp_
 
 @pytest.mark.slow
 def test_a_latency_that_the_header_gets_wrong_fails(small, monkeypatch):
-    monkeypatch.setattr("blockcoder.hdl.planning.sequential.shape.OTHER_CLOCKS", 6)
+    monkeypatch.setattr("blockcoder.hdl.planning.sequential.shape.OTHER_CLOCKS", 5)
     (finding,) = (finding for finding in prove(small) if finding.verdict == "failed")
     assert "latency" in finding.property
 

@@ -25,6 +25,14 @@ from blockcoder.hdl.cores.signals import documented, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
 
+# The fields of a solution that the search may need for each word, and their names there.
+FIELDS_OF_EACH_WORD = {
+    "locator": "locator",
+    "evaluator": "evaluator",
+    "extra_checks": "extra_checks",
+    "degree": "degrees",
+}
+
 
 class SplitterRegisters:
     """`slots` has, for the syndromes and any extra checks, a register for each slot."""
@@ -103,11 +111,11 @@ class Splitter(wiring.Component):
     def _factors(self, m: Module, loading: Value, giving: Value) -> Value:
         """A word in a slot before that of the frame's first has gone round once more."""
         factors = Factors(self._shape, self._target)
+        wrapped = factors.moved(m, "factors_wrapped", 1) if self._shape.rotates else None
         with m.If(loading):
             factors.load(m, self.i.payload.factors.as_value())
-        if self._shape.rotates:
-            wrapped = factors.moved(m, "factors_wrapped", 1)
-            with m.If(giving & self._registers.slot[-1] & ~loading):
+        if wrapped is not None:
+            with m.Elif(giving & self._registers.slot[-1]):
                 factors.load(m, wrapped)
         return Cat(factors.powers)
 
@@ -123,7 +131,7 @@ class CollectorRegisters:
         self.degree_too_high = documented(1, "any_degree_too_high", doc)
         self.words: dict[str, list[Signal]] = {}
         for name, field in solution_layout(shape):
-            if _field_for_all(name) in solutions_layout(shape).members and name in OWN_FIELDS:
+            if FIELDS_OF_EACH_WORD.get(name) in solutions_layout(shape).members:
                 self.words[name] = []
                 for word in range(shape.depth - 1):
                     doc = (
@@ -131,15 +139,6 @@ class CollectorRegisters:
                         f"{name.replace('_', ' ')}."
                     )
                     self.words[name].append(data_register(field.width, f"word{word}_{name}", doc))
-
-
-# The fields of a solution that differ between the words of a frame, and are kept for each.
-OWN_FIELDS = ("locator", "evaluator", "extra_checks", "degree")
-
-
-def _field_for_all(name: str) -> str:
-    """The field that has this one of every word side by side."""
-    return "degrees" if name == "degree" else name
 
 
 class Collector(wiring.Component):
@@ -182,7 +181,7 @@ class Collector(wiring.Component):
             ]
             for name, earlier in registers.words.items():
                 words = [*earlier, Value.cast(solution[name])]
-                fields[_field_for_all(name)] = Cat(words)
+                fields[FIELDS_OF_EACH_WORD[name]] = Cat(words)
                 for register, later in zip(earlier, words[1:], strict=True):
                     m.d.sync += register.eq(later)
         m.d.comb += self.o.payload.eq(packed(solutions_layout(shape), fields))
