@@ -86,3 +86,30 @@ class BeatSource(wiring.Component):
         for name in self.beats.payload.shape().members:
             m.d.comb += self._member_for(name).eq(self.beats.payload[name])
         return m
+
+
+def document_stream(port: stream.Interface, what: str, taker: str = "") -> None:
+    """Gives the signals of a stream their comments.
+
+    `what` moves in one transfer. `taker` names who drives `ready`, if the stream has one.
+    """
+    payload_doc = f"{what[0].upper()}{what[1:]}."
+    layout = port.payload.shape()
+    if isinstance(layout, data.StructLayout):
+        fields = ", ".join(_field_text(name, field) for name, field in layout)
+        payload_doc += f" Its fields are {fields}."
+    Value.cast(port.payload).attrs["doc"] = payload_doc
+    port.valid.attrs["doc"] = f"The payload holds {what}."
+    if not port.signature.always_ready:
+        port.ready.attrs["doc"] = f"The {taker} can take {what}."
+
+
+def _field_text(name: str, field: data.Field) -> str:
+    """A field with its bits, such as "degree [7:4]"."""
+    if field.width == 1:
+        return f"{name} [{field.offset}]"
+    text = f"{name} [{field.offset + field.width - 1}:{field.offset}]"
+    if isinstance(field.shape, data.ArrayLayout) and field.shape.length > 1:
+        element_bits = field.width // field.shape.length
+        text += f" ({field.shape.length} elements of {element_bits} bits, the first lowest)"
+    return text

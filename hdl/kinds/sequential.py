@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from blockcoder.hdl.cores.sequential.decoder import SequentialDecoder
-from blockcoder.hdl.cores.sequential.delaying_detector import beats_delayed, needs_delay_line
 from blockcoder.hdl.cores.sequential.explanations import explain_stages
+from blockcoder.hdl.cores.serial.delaying_detector import beats_delayed, needs_delay_line
 from blockcoder.hdl.kinds.contracts import HANDSHAKE
 from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind

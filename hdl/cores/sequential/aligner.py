@@ -6,11 +6,11 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_aligner, power_text
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
-    document_stream,
     packed,
     passed_fields,
     syndromes_layout,

@@ -6,8 +6,8 @@ from amaranth.hdl import Module
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.sequential.explanations import explain_buffer
-from blockcoder.hdl.cores.sequential.payloads import document_stream
 from blockcoder.hdl.cores.sequential.registers import Count
 from blockcoder.hdl.cores.signals import block_ram_hints, documented, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target

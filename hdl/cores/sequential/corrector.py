@@ -6,12 +6,12 @@ from amaranth.hdl import Const, Module, Mux, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.sequential.explanations import explain_corrector
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks, next_slots
 from blockcoder.hdl.cores.sequential.lengths import lanes_in_use
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
-    document_stream,
     errors_layout,
     packed,
     result_layout,

@@ -10,7 +10,6 @@ from blockcoder.hdl.cores.beat import make_beat
 from blockcoder.hdl.cores.sequential.aligner import Aligner
 from blockcoder.hdl.cores.sequential.buffer import Buffer
 from blockcoder.hdl.cores.sequential.corrector import Corrector
-from blockcoder.hdl.cores.sequential.delaying_detector import DelayingDetector, needs_delay_line
 from blockcoder.hdl.cores.sequential.detector import Detector
 from blockcoder.hdl.cores.sequential.intake import Intake
 from blockcoder.hdl.cores.sequential.interleaving import Collector, Splitter
@@ -28,6 +27,7 @@ from blockcoder.hdl.cores.sequential.registers import (
 from blockcoder.hdl.cores.sequential.search import Search
 from blockcoder.hdl.cores.sequential.solvers import solver_stage
 from blockcoder.hdl.cores.serial.beats import SerialComponent
+from blockcoder.hdl.cores.serial.delaying_detector import DelayingDetector, needs_delay_line
 from blockcoder.hdl.cores.signals import unless_reset
 from blockcoder.hdl.cores.skid import Skid
 from blockcoder.hdl.planning.logic.target import find_target

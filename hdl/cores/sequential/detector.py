@@ -6,12 +6,12 @@ from amaranth.hdl import Cat, Const, Module, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.beat import make_beat
+from blockcoder.hdl.cores.beat import document_stream, make_beat
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_detector
 from blockcoder.hdl.cores.sequential.intake import without_offset
-from blockcoder.hdl.cores.sequential.payloads import document_stream, result_layout
+from blockcoder.hdl.cores.sequential.payloads import result_layout
 from blockcoder.hdl.cores.sequential.registers import Count, data_register
 from blockcoder.hdl.cores.signals import documented, masked, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target

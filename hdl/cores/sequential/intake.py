@@ -6,18 +6,14 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.aligner import Factors
 from blockcoder.hdl.cores.sequential.explanations import explain_intake, power_text
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks
 from blockcoder.hdl.cores.sequential.lengths import FrameEntry, endings
-from blockcoder.hdl.cores.sequential.payloads import (
-    document_stream,
-    packed,
-    received_layout,
-    sums_layout,
-)
+from blockcoder.hdl.cores.sequential.payloads import packed, received_layout, sums_layout
 from blockcoder.hdl.cores.sequential.registers import EXTRA_PARITY, Count, Pause, data_register
 from blockcoder.hdl.cores.signals import documented, masked, named_wire
 from blockcoder.hdl.planning.logic.target import Target

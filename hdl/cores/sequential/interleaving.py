@@ -8,11 +8,11 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.sequential.aligner import Factors
 from blockcoder.hdl.cores.sequential.explanations import explain_collector, explain_splitter
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
-    document_stream,
     frame_fields,
     packed,
     solution_layout,

@@ -6,13 +6,13 @@ from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_search, power_text
 from blockcoder.hdl.cores.sequential.lengths import Countdown
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
-    document_stream,
     errors_layout,
     packed,
     side_fields,

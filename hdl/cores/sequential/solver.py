@@ -10,15 +10,11 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.multiplier import DigitMultiplier, Multiplier
-from blockcoder.hdl.cores.sequential.payloads import (
-    document_stream,
-    packed,
-    solution_layout,
-    syndromes_layout,
-)
+from blockcoder.hdl.cores.sequential.payloads import packed, solution_layout, syndromes_layout
 from blockcoder.hdl.cores.sequential.solver_explanations import explain_solver
 from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.cores.signals import documented, name_constants, named_wire

@@ -7,7 +7,6 @@ from amaranth.lib import wiring
 
 from blockcoder.hdl.cores.arguments import FLAGS
 from blockcoder.hdl.cores.beat import make_beat, output_register
-from blockcoder.hdl.cores.sequential.delaying_detector import DelayingDetector
 from blockcoder.hdl.cores.serial.beats import (
     SerialComponent,
     count_beats,
@@ -17,6 +16,7 @@ from blockcoder.hdl.cores.serial.beats import (
     window,
 )
 from blockcoder.hdl.cores.serial.correction import Corrected, Correction
+from blockcoder.hdl.cores.serial.delaying_detector import DelayingDetector
 from blockcoder.hdl.cores.serial.frame_buffer import FrameBuffer
 from blockcoder.hdl.cores.serial.framing import keep_of_one_length
 from blockcoder.hdl.cores.serial.progress import last_beat

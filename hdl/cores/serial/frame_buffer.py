@@ -6,8 +6,7 @@ from amaranth.hdl import Cat, Const, Module, Mux
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.beat import make_beat
-from blockcoder.hdl.cores.sequential.payloads import document_stream
+from blockcoder.hdl.cores.beat import document_stream, make_beat
 from blockcoder.hdl.cores.serial.beats import shifted, window
 from blockcoder.hdl.cores.signals import documented, named_wire
 

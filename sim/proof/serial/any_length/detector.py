@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
-from blockcoder.hdl.cores.sequential.delaying_detector import DELAY_LINE, needs_delay_line
 from blockcoder.hdl.cores.sequential.registers import DETECTOR
+from blockcoder.hdl.cores.serial.delaying_detector import DELAY_LINE, needs_delay_line
 from blockcoder.hdl.cores.serial.divider import REGISTER
 from blockcoder.hdl.cores.skid import SPARE_FULL, spare_name
 from blockcoder.hdl.output.folder import Design

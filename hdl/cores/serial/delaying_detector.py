@@ -12,9 +12,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from blockcoder.hdl.cores.beat import beat_layout, make_beat
+from blockcoder.hdl.cores.beat import beat_layout, document_stream, make_beat
 from blockcoder.hdl.cores.counter import load_on_step
-from blockcoder.hdl.cores.sequential.payloads import document_stream
 from blockcoder.hdl.cores.serial.beats import shifted
 from blockcoder.hdl.cores.serial.divider import (
     REGISTER,
