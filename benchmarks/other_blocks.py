@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.measuring import fmax_text, in_parallel, markdown, on_ice40, ours
+from blockcoder.hdl.crc import crc
 from blockcoder.model.catalog import named
 from blockcoder.model.code import Code
 from blockcoder.model.selection.by_size import choose
@@ -19,6 +20,8 @@ CODES = {
     "(63,56) cyclic": lambda: named("ccsds_tc_bch_63_56"),
     "(4122,4096) BCH": lambda: choose(k=4096, t=2, family="bch"),
     "(23,12) Golay": lambda: choose(n=23, k=12),
+    "(23,12) Golay, 8 interleaved": lambda: choose(n=23, k=12).interleaved(8),
+    "CRC-32, 64 bytes": lambda: crc("CRC-32/ISO-HDLC", 512, wire_order=True),
     "(44,32) BCH": lambda: choose(k=32, t=2, family="bch"),
     "(78,64) BCH": lambda: choose(k=64, t=2, family="bch"),
     "(85,64) BCH, t = 3": lambda: choose(k=64, t=3, family="bch"),
@@ -41,6 +44,10 @@ ROWS: dict[str, list[Row]] = {
         ("(63,56) cyclic", "serial_encoder", {"serial": "lean", "serial_width": 8}),
         ("(7,4)", "serial_decoder", {}),
         ("(63,56) cyclic", "serial_decoder", {}),
+        ("(63,56) cyclic", "serial_decoder", {"frames": "plain"}),
+        ("CRC-32, 64 bytes", "serial_decoder", {"frames": "axi", "serial_width": 32}),
+        ("(23,12) Golay, 8 interleaved", "serial_encoder", {}),
+        ("(23,12) Golay, 8 interleaved", "serial_decoder", {}),
     ],
     "decoders": [
         ("(23,12) Golay", "decoder", {}),

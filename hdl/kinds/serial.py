@@ -6,7 +6,6 @@ from typing import Self
 from blockcoder.hdl.cores.serial.beats import is_back_to_back
 from blockcoder.hdl.cores.serial.decoder import (
     SerialDecoder,
-    checks_by_division,
     has_no_spare_clock,
     needs_exact_flags,
 )
@@ -16,7 +15,11 @@ from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_f
 from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, flag
-from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder, why_no_parallel_decoder
+from blockcoder.hdl.planning.decoders.choice import (
+    checks_by_division,
+    has_parallel_decoder,
+    why_no_parallel_decoder,
+)
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.hdl.planning.interleaving import decoders_and_turns
 from blockcoder.model.code import Code
@@ -111,7 +114,7 @@ def _decoder_pace(decoder: SerialDecoder) -> list[str]:
     code, framing = decoder.code, decoder.framing
     decoders, turns = decoders_and_turns(code, decoder.width)
     paragraphs = []
-    if checks_by_division(decoder):
+    if checks_by_division(code, decoder.framing):
         return [
             "The detector divides each frame as it enters, and the buffer holds the message until "
             f"its flags are known. {STEADY_FRAMES}."
@@ -142,8 +145,10 @@ def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec)
     if spec.flags == "fast" and needs_exact_flags(decoder):
         idle_options = idle_options or {"flags": "frames of many lengths have exact flags"}
         promised = replace(spec, flags="exact")
+    up_to = "up to " if decoder.framing and not decoder.framing.has_one_length else ""
     opening = (
-        f"Takes {code.n} received bits and gives {code.k} message bits; out_last marks the last."
+        f"Takes {up_to}{code.n} received bits and gives {up_to}{code.k} message bits; out_last "
+        "marks the last."
         f"{word_boundaries(spec)} The flags hold for every bit of a message."
     )
     closing = [
@@ -151,7 +156,7 @@ def _decoder(kind: Kind[SerialDecoderSpec], code: Code, spec: SerialDecoderSpec)
         *_decoder_pace(decoder),
         *flag_contract(code, promised, "out_"),
     ]
-    bound = "at most " if checks_by_division(decoder) else ""
+    bound = "at most " if checks_by_division(code, decoder.framing) else ""
     comments = (RECEIVED_BEAT, "A beat of the corrected message.")
     pins, contract, flags_beside_data = edge_of(decoder, spec, comments, opening, closing)
     return Block(

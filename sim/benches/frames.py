@@ -37,10 +37,12 @@ class EqualFrames(NamedTuple):
     """For a decoder that keeps its pace with shorter frames, if they are of one length.
 
     That holds down to `fewest_beats`. `make` gives several frames of the setting's code.
+    With `counts_errors`, the decoder has `out_error_count`.
     """
 
     fewest_beats: int
     make: Callable[[Setting], Sequence[Frame]]
+    counts_errors: bool = True
 
 
 class _Framer:
@@ -230,7 +232,7 @@ def check_coder(
     """`check_stream` on the frames of `make_longest`, and on others if the module has frames."""
     if not setting.options.has_frames:
         return check_stream(make_longest(), setting, pace)
-    framer = _Framer(setting, make, decodes, counts_errors=equal is not None)
+    framer = _Framer(setting, make, decodes, equal is not None and equal.counts_errors)
     good, bad = framer.good_and_bad_frames()
     steady = good
     is_long_crc = setting.code.crc is not None and setting.stimulus.is_long

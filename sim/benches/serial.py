@@ -1,10 +1,14 @@
 """Benches for the serial encoder and decoder."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TypeVar
 
+from blockcoder.hdl.planning.decoders.choice import checks_by_division
+from blockcoder.hdl.planning.framing import Framing
+from blockcoder.hdl.planning.interleaving import decoders_and_turns
 from blockcoder.model.channel.stimulus import Trial
-from blockcoder.sim.benches.frames import check_coder
+from blockcoder.sim.benches.frames import EqualFrames, check_coder
 from blockcoder.sim.benches.handshake import Frame, Pace
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 from blockcoder.support.numbers import ceil_div
@@ -17,6 +21,8 @@ FEWEST_LONG_WORDS = 6
 # The words of a textbook's code are all sent, however low the effort.
 LONGEST_TEXTBOOK_CODE, MOST_TEXTBOOK_WORDS = 8, 128
 MOST_BITS_SHOWN = 200
+# So many shorter frames of one length follow each other, to show the decoder's pace.
+EQUAL_FRAMES = 4
 
 Word = TypeVar("Word")
 
@@ -93,9 +99,31 @@ def _decoding(setting: Setting, message: int, error: int) -> Frame:
     return _trial_frame(setting, setting.stimulus.trial(message, error))
 
 
+def _equal_frames(setting: Setting) -> list[Frame]:
+    errors = setting.stimulus.telling_errors(0)[:EQUAL_FRAMES]
+    return [_decoding(setting, setting.random.getrandbits(setting.code.k), e) for e in errors]
+
+
+def _clocks_to_output(setting: Setting, turns: int, frame: Frame) -> int:
+    """The latency that the decoder's header states, exactly."""
+    code, options = setting.code, setting.options
+    framing = Framing(code, options.serial_width) if options.has_frames else None
+    if checks_by_division(code, framing):
+        assert framing is not None
+        # It is a clock sooner where the check bits take a further beat.
+        whole_check_beats = framing.check_units // framing.units_a_beat
+        return 3 if len(frame.inputs) - len(frame.outputs) == whole_check_beats else 2
+    return 2 + turns if turns > 1 else 2
+
+
 def decoder_bench(setting: Setting) -> Bench:
     def longest() -> list[Frame]:
         trials = affordable(setting.stimulus.trials(), setting)
         return [_trial_frame(setting, trial) for trial in trials]
 
-    return check_coder(setting, longest, _decoding, Pace("in"), decodes=True)
+    _, turns = decoders_and_turns(setting.code, setting.options.serial_width)
+    pace = Pace(
+        "in", latency=turns - 1, clocks_to_output=partial(_clocks_to_output, setting, turns)
+    )
+    equal = EqualFrames(turns, _equal_frames, counts_errors=False)
+    return check_coder(setting, longest, _decoding, pace, decodes=True, equal=equal)

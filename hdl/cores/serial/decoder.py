@@ -22,9 +22,8 @@ from blockcoder.hdl.cores.serial.framing import keep_of_one_length
 from blockcoder.hdl.cores.serial.progress import last_beat
 from blockcoder.hdl.cores.serial.receiver import receive
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
-from blockcoder.hdl.planning.decoders.choice import choose_method
+from blockcoder.hdl.planning.decoders.choice import checks_by_division, choose_method
 from blockcoder.hdl.planning.decoders.preamble import Preamble, find_preamble
-from blockcoder.hdl.planning.division import division_of
 from blockcoder.hdl.planning.logic.target import find_target
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import check_choice, checked
@@ -43,20 +42,13 @@ def needs_exact_flags(decoder: SerialComponent) -> bool:
     return _has_many_lengths(decoder) or decoder.code.depth > 1
 
 
-def checks_by_division(decoder: SerialComponent) -> bool:
-    """Whether it only detects, beat by beat. That is far smaller than lining up a whole frame."""
-    code = decoder.code
-    only_detects = not code.t and not code.patterns
-    return only_detects and _has_many_lengths(decoder) and division_of(code) is not None
-
-
 def has_no_spare_clock(decoder: SerialComponent) -> bool:
     """Whether some message takes as many beats as its word, so that `i.ready` follows `o.ready`."""
     framing = decoder.framing
     if framing is None:
         return is_back_to_back(decoder.code, decoder.width)
     lanes = framing.units_a_beat
-    return not checks_by_division(decoder) and any(
+    return not checks_by_division(decoder.code, framing) and any(
         count_beats(units, lanes) == count_beats(units + framing.check_units, lanes)
         for units in framing.message_units[-lanes:]
     )
@@ -115,7 +107,7 @@ class SerialDecoder(SerialComponent):
         self._target = find_target(target)
         self._correction = None
         self.latency = 3
-        if checks_by_division(self):
+        if checks_by_division(code, self.framing):
             return
         if needs_exact_flags(self):
             flags = "exact"

@@ -12,6 +12,8 @@ from blockcoder.hdl.planning.decoders.single import SINGLE
 from blockcoder.hdl.planning.decoders.symbol import SYMBOL
 from blockcoder.hdl.planning.decoders.table import TABLE
 from blockcoder.hdl.planning.decoders.trapping import TRAPPING
+from blockcoder.hdl.planning.division import division_of
+from blockcoder.hdl.planning.framing import Framing
 from blockcoder.model.code import Code
 from blockcoder.model.limits import MAX_LENGTH, fits_matrices
 from blockcoder.support.errors import Refusal
@@ -73,3 +75,13 @@ def choose_method(code: Code) -> Method:
     if method is None:
         raise Refusal(f"There is no such decoder: {why_no_parallel_decoder(code)}.")
     return method
+
+
+def checks_by_division(code: Code, framing: Framing | None) -> bool:
+    """Whether a serial decoder only detects, beat by beat, in place of lining up a whole frame.
+
+    For frames of many lengths that is far smaller.
+    """
+    if framing is None or framing.has_one_length or code.t or code.patterns:
+        return False
+    return division_of(code) is not None

@@ -10,6 +10,7 @@ from typing import Any
 from blockcoder.hdl.cores.serial.lean import appends_anywhere
 from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.planning.interleaving import decoders_and_turns
 from blockcoder.model.forms import Matrices
 from blockcoder.sim.proof.algebra import Algebra
 from blockcoder.sim.proof.claims import Claim
@@ -27,6 +28,8 @@ LONGEST = 300
 MOST_CHECK_BITS = 24
 # Under stalls, there is a state for each count of beats in and each count of beats out.
 MOST_BEATS_WITH_STALLS = 32
+# And for each turn that interleaved words take at a decoder.
+MOST_BEATS_TIMES_TURNS = 128
 
 WITH_STALLS = "every word after a reset comes out right, under any stalls"
 WITHOUT_STALLS = "every word after a reset comes out right, while neither side stalls"
@@ -46,7 +49,9 @@ def _needs_induction(design: Design) -> bool:
 
 def _covers_stalls(kind: Kind[Any], design: Design) -> bool:
     beats = ceil_div(design.code.n, design.options.serial_width)
-    return _is_lean(kind, design) or beats <= MOST_BEATS_WITH_STALLS
+    turns = decoders_and_turns(design.code, design.options.serial_width)[1] if kind.decodes else 1
+    is_short = beats <= MOST_BEATS_WITH_STALLS and beats * turns <= MOST_BEATS_TIMES_TURNS
+    return _is_lean(kind, design) or is_short
 
 
 def claims(kind: Kind[Any], design: Design, netlist: Netlist, algebra: Algebra) -> Claims:

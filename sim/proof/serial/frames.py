@@ -17,7 +17,7 @@ from blockcoder.support.numbers import ceil_div
 
 # The work for one length is about its beats times the bits of a codeword.
 MOST_WORK = 40_000
-FEWEST_LENGTHS = 6
+FEWEST_LENGTHS = 4
 # With stalls, it is about the square of that many beats.
 MOST_WORK_WITH_STALLS = 4_000
 # With more lanes, only some of the wrong values of `in_keep` are tried.
