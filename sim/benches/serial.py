@@ -112,7 +112,7 @@ def _clocks_to_output(setting: Setting, turns: int, frame: Frame) -> int:
         assert framing is not None
         # It is a clock sooner where the check bits take a further beat.
         whole_check_beats = framing.check_units // framing.units_a_beat
-        return 3 if len(frame.inputs) - len(frame.outputs) == whole_check_beats else 2
+        return 4 if len(frame.inputs) - len(frame.outputs) == whole_check_beats else 3
     return 2 + turns if turns > 1 else 2
 
 

@@ -63,7 +63,7 @@ class SerialDecoder(SerialComponent):
 
     The words of an interleaved code take turns at one decoder, or at as few as keep up. That adds
     a clock of `latency` for each turn. Frames of many lengths in a code that only detects
-    errors take up to 3 clocks.
+    errors take up to 4 clocks.
 
     Parameters
     ----------
@@ -106,7 +106,7 @@ class SerialDecoder(SerialComponent):
         check_choice("flags", flags, FLAGS)
         self._target = find_target(target)
         self._correction = None
-        self.latency = 3
+        self.latency = 4
         if checks_by_division(code, self.framing):
             return
         if needs_exact_flags(self):

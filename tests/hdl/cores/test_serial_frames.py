@@ -107,7 +107,7 @@ def test_frames_of_many_lengths(code, width):
         (HAMMING.interleaved(3), 21, [1, 1, 1], 2),
         (BYTES, 32, [1, 1, 1], 2),
         (BCH, 3, [3, 3, 4, 4, 5], 2),
-        (select(crc="CRC-8/AUTOSAR", k=56), 16, [1, 1, 2, 2, 4, 4, 4], 3),
+        (select(crc="CRC-8/AUTOSAR", k=56), 16, [1, 1, 2, 2, 4, 4, 4], 4),
     ],
 )
 def test_frames_that_get_no_shorter_keep_the_pace_of_the_header(code, width, lengths, latency):
