@@ -57,8 +57,8 @@ def test_a_fault_that_needs_a_stall_fails(small):
 # The text of the sound decoder, what it is changed to, and words of the property that then fails.
 FAULTS = {
     "power sum": (r"(syndrome1_next\S* = \S+) \^", r"\1 |", "added to each power sum"),
-    "start": (r"(theta6 <= busy \? \w+ :) 3'd1", r"\1 3'd3", "starts from all the power sums"),
-    "product": (r"(products\[4\] = [^;^]*)\^", r"\1|", "each round"),
+    "start": (r"(theta6 <= busy .* :) 3'd1;", r"\1 3'd3;", "starts from all the power sums"),
+    "product": (r"(result\[2\] = [^;^]*)\^", r"\1|", "each round"),
     "term": (r"(locator0_next\S* = [^;^]*)\^", r"\1|", "steps on"),
     "root": (r"(lane0_locator0 = \S+) \^", r"\1 |", "the roots in a beat"),
     "control": (r"solved & o_ready\)", "solved)", "hands each solution on"),

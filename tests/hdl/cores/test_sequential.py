@@ -151,7 +151,7 @@ def test_a_sector_with_eight_flipped_bits_and_a_decoder_with_one_wrong_gate(tmp_
     [
         pytest.param(r" & ~slack\[3\]", "", id="the locator grows when it may not"),
         pytest.param(
-            r"(delta1 <= busy \? delta2 : i_payload\[25:13\])",
+            r"(delta1_next = busy \? delta2 : i_payload\[25:13\])",
             r"\1 ^ {12'd0, i_payload[12:0] == 13'd0 && i_payload[25:13] != 13'd0}",
             id="S3 is wrong if S1 alone is zero",
         ),
