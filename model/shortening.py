@@ -12,6 +12,9 @@ def without_columns(bits: str, unsent: Sequence[int]) -> str:
     >>> without_columns("10110", [0, 3])
     '010'
     """
+    if unsent and unsent[-1] == len(unsent) - 1:
+        # They are the first columns, as in every long code.
+        return bits[len(unsent) :]
     pieces = []
     start = 0
     for column in unsent:
@@ -26,6 +29,8 @@ def remaining_patterns(patterns: Patterns, unsent: Sequence[int]) -> Patterns:
     >>> remaining_patterns(((0, 1), (1, 2), (2, 4)), [0, 3])
     ((0, 1), (1, 2))
     """
+    if not patterns:
+        return ()
     gone = set(unsent)
     remaining = []
     for pattern in patterns:

@@ -9,10 +9,20 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
-from blockcoder.model.channel.stimulus import Stimulus
+from blockcoder.model.channel.stimulus import Stimulus, Trial
+from blockcoder.model.code import Code
+from blockcoder.model.frames import Frames
 from blockcoder.support.numbers import ceil_div
 
-# Reads a message and a received word, over and over. Each answer is a line with one hex number.
+# The whole words that are tried have at most about this many bits in all.
+MOST_BITS = 2_000_000
+# The frames that are tried: so many of the shortest lengths, and so many of random ones.
+SHORTEST_FRAMES, RANDOM_FRAMES = 9, 8
+# {framing_error, uncorrectable, corrected}
+FRAMING_ERROR = 0b110
+
+# Reads a message and a received word, over and over, and then the same for frames, each after its
+# length. Each answer is a line with one hex number.
 _DRIVER = Template(r"""
 #include <stdio.h>
 #include "kit.h"
@@ -23,13 +33,48 @@ static void show(const uint8_t *bytes, size_t count)
     printf("\n");
 }
 
+#if ${frames}
+/* A frame's first byte is shown first. */
+static void show_frame(const uint8_t *bytes, size_t bits)
+{
+    size_t i;
+    for (i = 0; i < (bits + 7) / 8; i++) printf("%02x", bytes[i]);
+    printf("\n");
+}
+
+static int read_frame(uint8_t *bytes, size_t *bits)
+{
+    unsigned long length;
+    if (scanf("%lu", &length) != 1 || getchar() != ':') return 0;
+    *bits = length;
+    return fread(bytes, 1, (length + 7) / 8, stdin) == (length + 7) / 8;
+}
+
+static void try_frames(void)
+{
+    static uint8_t in[2 * ${NAME}_CODEWORD_BYTES + 1], out[${NAME}_CODEWORD_BYTES];
+    size_t bits;
+    while (read_frame(in, &bits)) {
+        ${name}_status status;
+        bits = ${name}_encode_frame(in, bits, out);
+        printf("%lx\n", (unsigned long)bits);
+        show_frame(out, bits);
+        if (!read_frame(in, &bits)) return;
+        status = ${name}_decode_frame(in, bits, out);
+        printf("%x\n", (unsigned)status);
+        show_frame(out, status == ${NAME}_FRAMING_ERROR ? 0 : bits - ${NAME}_R);
+    }
+}
+#endif
+
 int main(void)
 {
+    unsigned words = ${words};
     static uint8_t message[${NAME}_MESSAGE_BYTES], syndrome[${NAME}_SYNDROME_BYTES];
     static uint8_t word[${NAME}_CODEWORD_BYTES];
     printf("%x\n%x\n%x\n%x\n", ${NAME}_N, ${NAME}_K, ${NAME}_R, ${NAME}_T);
     fflush(stdout);
-    while (fread(message, sizeof message, 1, stdin)) {
+    while (words-- && fread(message, sizeof message, 1, stdin)) {
         ${name}_encode(message, word);
         show(word, sizeof word);
         if (!fread(word, sizeof word, 1, stdin)) return 1;
@@ -39,6 +84,9 @@ int main(void)
         printf("%x\n", (unsigned)${name}_correct(word));
         show(word, sizeof word);
     }
+#if ${frames}
+    try_frames();
+#endif
     return 0;
 }
 """)
@@ -72,13 +120,68 @@ def _packed(word: int, width: int) -> bytes:
     return word.to_bytes(ceil_div(width, 8), "little")
 
 
-def _script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
-    """The driver's input, and all that it must answer."""
+def _frame_bytes(code: Code, text: str, filling: str = "0") -> bytes:
+    """A bit string as the header holds a frame."""
+    text += filling * (-len(text) % 8)
+    return bytes(code.from_text(text[start : start + 8]) for start in range(0, len(text), 8))
+
+
+def _sent_frame(code: Code, text: str) -> bytes:
+    """The spare bits are ones, which must be ignored."""
+    return f"{len(text)}:".encode() + _frame_bytes(code, text, "1")
+
+
+def _shown_frame(code: Code, word: int, bits: int) -> int:
+    return int.from_bytes(_frame_bytes(code, code.to_text(word, bits)), "big")
+
+
+def _frame_errors(whole: Code, stimulus: Stimulus) -> list[int]:
+    """Errors for a frame in the stimulus's code. The last seems to lie in the part not sent."""
     code = stimulus.code
+    errors = [stimulus.random_error(weight) for weight in (0, code.t, code.t * code.depth + 1)]
+    if code.t and code.k < whole.k:
+        message = whole.from_text("1".rjust(whole.k - code.k, "0").ljust(whole.k, "0"))
+        checks = whole.to_text(whole.encode(message) ^ whole.encode(0), whole.n)[whole.k :]
+        errors.append(code.from_text("0" * code.k + checks) ^ stimulus.random_error(code.t - 1))
+    return errors
+
+
+def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
+    """As `_script`, for frames of possible and impossible lengths."""
+    whole, random = stimulus.code, stimulus.random
+    frames = Frames(whole)
+    possible = frames.message_lengths
+    lengths = {*possible[:SHORTEST_FRAMES], whole.k, 0, possible[0] + 1, whole.k + possible.step}
+    lengths |= set(random.choices(possible[:2048], k=stimulus.scaled(RANDOM_FRAMES)))
+    sent, answers = bytearray(), []
+    for bits in sorted(lengths):
+        encoding = f"{name}_encode_frame on {bits} bits"
+        decoding = f"{name}_decode_frame on {bits + whole.r} bits"
+        subjects = [f"the result of {encoding}", f"the frame of {encoding}"]
+        subjects += [f"the status of {decoding}", f"the message of {decoding}"]
+        code = frames.code_of_message(bits)
+        if code is None:
+            sent += _sent_frame(whole, "0" * bits) + _sent_frame(whole, "0" * (bits + whole.r))
+            answers += map(_Answer, subjects, (0, 0, FRAMING_ERROR, 0))
+            continue
+        for error in _frame_errors(whole, stimulus._replace(code=code)):
+            message = random.getrandbits(bits)
+            word, expected, _ = stimulus._replace(code=code).trial(message, error)
+            sent += _sent_frame(code, code.to_text(message, bits))
+            sent += _sent_frame(code, code.to_text(word, code.n))
+            flags = (int(expected.uncorrectable) << 1) | int(expected.corrected)
+            frame = _shown_frame(code, word ^ error, code.n)
+            decoded = _shown_frame(code, expected.message, bits)
+            answers += map(_Answer, subjects, (code.n, frame, flags, decoded))
+    return bytes(sent), answers
+
+
+def _script(name: str, code: Code, trials: Sequence[Trial]) -> tuple[bytes, list[_Answer]]:
+    """The driver's input for whole words, and all that it must answer."""
     sizes = {"N": code.n, "K": code.k, "R": code.r, "T": code.t}
     answers = [_Answer(f"{name.upper()}_{letter}", size) for letter, size in sizes.items()]
     sent = bytearray()
-    for word, expected, _ in stimulus.trials():
+    for word, expected, _ in trials:
         sent += _packed(expected.message, code.k) + _packed(word, code.n)
         flags = (int(expected.uncorrectable) << 1) | int(expected.corrected)
         decoding, correcting = f"{name}_decode({word:#x})", f"{name}_correct({word:#x})"
@@ -99,13 +202,24 @@ def _differences(lines: Sequence[str], answers: Sequence[_Answer]) -> Iterator[s
             yield f"{subject} is 0x{line} but should be {value:#x}"
 
 
-def header_fault(header: Path, name: str, stimulus: Stimulus, timeout: float) -> str | None:
+def header_fault(
+    header: Path, name: str, stimulus: Stimulus, timeout: float, frames: bool = False
+) -> str | None:
     """The first thing that the header does wrong, if any. It needs a `c_compiler`."""
-    sent, answers = _script(name, stimulus)
+    trials = stimulus.trials()
+    if stimulus.is_long:
+        trials = trials[: max(MOST_BITS // stimulus.code.n, 3)]
+    sent, answers = _script(name, stimulus.code, trials)
+    if frames:
+        sent_frames, frame_answers = _frame_script(name, stimulus)
+        sent += sent_frames
+        answers += frame_answers
     with tempfile.TemporaryDirectory(prefix="blockcoder-") as scratch:
         folder = Path(scratch)
         shutil.copyfile(header, folder / "kit.h")
-        source = _DRIVER.substitute(name=name, NAME=name.upper())
+        source = _DRIVER.substitute(
+            name=name, NAME=name.upper(), words=len(trials), frames=int(frames)
+        )
         built = _compile(str(c_compiler()), source, folder)
         if built.returncode:
             errors = [line for line in built.stderr.splitlines() if "error" in line]

@@ -1,7 +1,7 @@
 """cocotb drivers and a scoreboard for your own benches around the serial coders.
 
 A word travels in beats: each is as wide as the data port, and moves on a clock on which valid and
-ready are both 1.
+ready are both 1. With the prefix `s_axis` or `m_axis`, the ports are those of `--frames axi`.
 """
 
 from collections import deque
@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 from cocotb.triggers import RisingEdge
 
 from blockcoder.model.code import Code
+from blockcoder.model.frames import Frames
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
+from blockcoder.support.numbers import ceil_div
 
 
 class Received(NamedTuple):
@@ -23,10 +25,26 @@ class Received(NamedTuple):
     uncorrectable: int | None
 
 
+class ReceivedFrame(NamedTuple):
+    """A word of `bits` bits. The decoder's two flags are None on an encoder's output."""
+
+    word: int
+    bits: int
+    corrected: int | None
+    uncorrectable: int | None
+    framing_error: int
+
+
+# The low bits of a decoder's tuser. An encoder's has only the last.
+_USER_FLAGS = ("corrected", "uncorrectable", "framing_error")
+
+
 class _Side:
     """One end of a ready/valid link."""
 
-    def __init__(self, dut: Any, code: Code, prefix: str, stall: float, seed: int) -> None:
+    def __init__(
+        self, dut: Any, code: Code, prefix: str, stall: float, seed: int, width: int | None
+    ) -> None:
         if not 0 <= stall < 1:
             raise Refusal(f"stall is a chance from 0 to below 1, not {stall}.")
         self._dut = dut
@@ -34,36 +52,75 @@ class _Side:
         self._prefix = prefix
         self._stall = stall
         self._random = Random(seed)
+        self._is_axi = hasattr(dut, f"{prefix}_tdata")
         self._data = self._port("data")
         self._valid = self._port("valid")
         self._ready = self._port("ready")
+        self._lanes = len(self._port("keep")) if self._has("keep") else 1
         self._width = len(self._data)
+        if width is not None:
+            self._width = width
+        elif self._is_axi and code.symbol_bits > 1:
+            self._width = self._lanes * code.symbol_bits
+        self._unit_bits = self._width // self._lanes
 
-    def _port(self, name: str) -> Any:
-        return getattr(self._dut, f"{self._prefix}_{name}")
+    def _name(self, signal: str) -> str:
+        return f"{self._prefix}_t{signal}" if self._is_axi else f"{self._prefix}_{signal}"
+
+    def _has(self, signal: str) -> bool:
+        return hasattr(self._dut, self._name(signal))
+
+    def _port(self, signal: str) -> Any:
+        return getattr(self._dut, self._name(signal))
+
+    def _lanes_reordered(self, text: str) -> str:
+        """To or from a port's order. AXI always has the first unit in the lowest lane."""
+        if not self._is_axi or self._code.bit_order == "lsb":
+            return text
+        size = len(text) // self._lanes
+        return "".join(text[start : start + size] for start in reversed(range(0, len(text), size)))
 
     def _stalls(self) -> bool:
         return self._random.random() < self._stall
 
 
 class SerialSource(_Side):
-    """Drives `PREFIX_data` and `PREFIX_valid`. `stall` is the chance of a pause before a beat."""
+    """Drives `PREFIX_data` and `PREFIX_valid`, and `last` and `keep` if there are such.
+
+    `stall` is the chance of a pause before a beat. `width` is needed only for a binary code whose
+    AXI beats are no whole bytes, since `tdata` is then wider than a beat.
+    """
 
     @checked
     def __init__(
-        self, dut: Any, code: Code, prefix: str = "in", *, stall: float = 0, seed: int = 1
+        self,
+        dut: Any,
+        code: Code,
+        prefix: str = "in",
+        *,
+        stall: float = 0,
+        seed: int = 1,
+        width: int | None = None,
     ) -> None:
-        super().__init__(dut, code, prefix, stall, seed)
+        super().__init__(dut, code, prefix, stall, seed, width)
         self._valid.value = 0
 
+    def _drive(self, signal: str, text: str) -> None:
+        self._port(signal).value = self._code.from_text(self._lanes_reordered(text))
+
     async def send(self, word: int, bits: int) -> None:
-        """Send a word of this many bits, and return when its last beat is taken."""
+        """Send a word of this many bits, as one frame, and return when its last beat is taken."""
         filling = "0" * (-bits % self._width)
         text = self._code.to_text(word, bits) + filling
         for start in range(0, bits, self._width):
             while self._stalls():
                 await RisingEdge(self._dut.clk)
-            self._data.value = self._code.from_text(text[start : start + self._width])
+            self._drive("data", text[start : start + self._width])
+            if self._has("keep"):
+                units = min(ceil_div(bits - start, self._unit_bits), self._lanes)
+                self._drive("keep", ("1" * units).ljust(self._lanes, "0"))
+            if self._has("last"):
+                self._port("last").value = start + self._width >= bits
             self._valid.value = 1
             await RisingEdge(self._dut.clk)
             while not self._ready.value:
@@ -72,57 +129,111 @@ class SerialSource(_Side):
 
 
 class SerialSink(_Side):
-    """Drives `PREFIX_ready`, and collects words with their flags."""
+    """Drives `PREFIX_ready`, and collects words with their flags. `width` is as for the source."""
 
     @checked
     def __init__(
-        self, dut: Any, code: Code, prefix: str = "out", *, stall: float = 0, seed: int = 2
+        self,
+        dut: Any,
+        code: Code,
+        prefix: str = "out",
+        *,
+        stall: float = 0,
+        seed: int = 2,
+        width: int | None = None,
     ) -> None:
-        super().__init__(dut, code, prefix, stall, seed)
+        super().__init__(dut, code, prefix, stall, seed, width)
         self._ready.value = 0
+
+    def _read(self, signal: str, bits: int) -> str:
+        return self._lanes_reordered(self._code.to_text(int(self._port(signal).value), bits))
+
+    async def _beat(self) -> str:
+        """Wait for a beat, and give the bits of it that are kept."""
+        while True:
+            ready = not self._stalls()
+            self._ready.value = ready
+            await RisingEdge(self._dut.clk)
+            if ready and self._valid.value:
+                break
+        self._ready.value = 0
+        units = self._read("keep", self._lanes).count("1") if self._has("keep") else 1
+        return self._read("data", self._width)[: units * self._unit_bits]
 
     async def receive(self, bits: int) -> Received:
         """Wait for a word of this many bits."""
         text = ""
         while len(text) < bits:
-            ready = not self._stalls()
-            self._ready.value = ready
-            await RisingEdge(self._dut.clk)
-            if ready and self._valid.value:
-                text += self._code.to_text(int(self._data.value), self._width)
-                if bool(self._port("last").value) != (len(text) >= bits):
-                    raise AssertionError("last is misplaced")
-        self._ready.value = 0
+            text += await self._beat()
+            if bool(self._port("last").value) != (len(text) >= bits):
+                raise AssertionError("last is misplaced")
         word = self._code.from_text(text[:bits])
         return Received(word, self._flag("corrected"), self._flag("uncorrectable"))
 
+    async def receive_frame(self) -> ReceivedFrame:
+        """Wait for a frame of any length, from a module with `--frames`."""
+        text = await self._beat()
+        while not self._port("last").value:
+            text += await self._beat()
+        corrected, uncorrectable, framing_error = map(self._flag, _USER_FLAGS)
+        if framing_error is None:
+            raise Refusal(f"{self._prefix} carries no frames. Use receive(bits).")
+        # Every frame's last unit is filled up as that of the longest is.
+        longest = self._code.n if corrected is None else self._code.k
+        bits = max(len(text) - (-longest % self._unit_bits), 0)
+        word = self._code.from_text(text[:bits] or "0")
+        return ReceivedFrame(word, bits, corrected, uncorrectable, framing_error)
+
     def _flag(self, name: str) -> int | None:
-        if not hasattr(self._dut, f"{self._prefix}_{name}"):
-            return None
-        return int(self._port(name).value)
+        if not self._is_axi:
+            return int(self._port(name).value) if self._has(name) else None
+        user = self._port("user")
+        names = _USER_FLAGS[-1:] if len(user) == 1 else _USER_FLAGS
+        return (int(user.value) >> names.index(name)) & 1 if name in names else None
 
 
 class Scoreboard:
-    """Tell it what went in, and it checks what comes out against the golden model, in order."""
+    """Tell it what went in, and it checks what comes out against the golden model, in order.
+
+    With `bits`, the word was a frame of that length, and a `ReceivedFrame` is due. Of a frame that
+    is impossible or uncorrectable, only the flags are compared.
+    """
 
     @checked
     def __init__(self, code: Code) -> None:
         self._code = code
-        self.expected: deque[Received] = deque()
+        self.expected: deque[Received | ReceivedFrame] = deque()
 
-    def expect_encoding(self, message: int) -> None:
+    def expect_encoding(self, message: int, bits: int | None = None) -> None:
         """This message went into an encoder."""
-        self.expected.append(Received(self._code.encode(message), None, None))
+        if bits is None:
+            self.expected.append(Received(self._code.encode(message), None, None))
+        elif code := Frames(self._code).code_of_message(bits):
+            self.expected.append(ReceivedFrame(code.encode(message), code.n, None, None, 0))
+        else:
+            self.expected.append(ReceivedFrame(0, 0, None, None, 1))
 
-    def expect_decoding(self, received: int) -> None:
+    def expect_decoding(self, received: int, bits: int | None = None) -> None:
         """This word went into a decoder."""
-        result = self._code.decode(received)
-        self.expected.append(Received(result.message, result.corrected, result.uncorrectable))
+        if bits is None:
+            result = self._code.decode(received)
+            self.expected.append(Received(result.message, result.corrected, result.uncorrectable))
+        elif code := Frames(self._code).code_of_word(bits):
+            result = code.decode(received)
+            flags = (result.corrected, result.uncorrectable)
+            self.expected.append(ReceivedFrame(result.message, code.k, *flags, 0))
+        else:
+            self.expected.append(ReceivedFrame(0, 0, 0, 1, 1))
 
-    def check(self, found: Received) -> None:
+    def check(self, found: Received | ReceivedFrame) -> None:
         """Raise AssertionError unless this is what is due next."""
         if not self.expected:
             raise AssertionError(f"{found} came out, and nothing was due")
         wanted = self.expected.popleft()
+        if isinstance(wanted, ReceivedFrame) and isinstance(found, ReceivedFrame):
+            if wanted.framing_error:
+                wanted = wanted._replace(word=found.word, bits=found.bits)
+            elif wanted.uncorrectable:
+                wanted = wanted._replace(word=found.word)
         if found != wanted:
             raise AssertionError(f"{found} came out, and the model gives {wanted}")

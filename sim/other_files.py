@@ -1,9 +1,11 @@
 """The files of a folder that no bench runs: checking the kit's data, and naming the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from blockcoder.hdl.output.edits import checksum, present_content
-from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.output.folder import Design, ModuleInfo
+from blockcoder.hdl.output.kit.beats import BeatModel, has_frames, serial_modules
 from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.code import Code
 from blockcoder.model.stored.manifest import read_manifest
@@ -21,10 +23,6 @@ def _decoding_row(code: Code, word: int) -> list[int]:
     return [word, result.message, result.syndrome, flags, result.codeword]
 
 
-# For each file of the kit's vectors, by the end of its name: a row, from its first number.
-_ROWS = {"_encode.hex": _encoding_row, "_decode.hex": _decoding_row}
-
-
 def _written_files(design: Design) -> dict[str, object]:
     """Each file that the manifest lists, with its checksum. That is None in the oldest folders."""
     manifest = read_manifest(design.manifest_path)
@@ -36,28 +34,81 @@ def _written_files(design: Design) -> dict[str, object]:
     return {file: checksums.get(file) for file in map(str, files)}
 
 
-def _vector_files(design: Design) -> dict[str, str]:
-    """The ending of each file of vectors that the folder holds, by the file's name."""
-    files = {f"kit/{design.name}{ending}": ending for ending in _ROWS}
-    is_there = [file for file in files if design.options.kit and (design.folder / file).is_file()]
-    return {file: files[file] for file in is_there}
+class _WrongVectors(Exception):
+    """Its arguments are the file, and what is wrong in it."""
 
 
-def _first_wrong_line(code: Code, text: str, ending: str) -> str | None:
-    rows = [line.partition("//")[0].split() for line in text.splitlines()]
-    if not any(rows):
-        return "it holds no vectors"
-    for line_number, fields in enumerate(rows, 1):
-        if not fields:
-            continue
+def _rows(design: Design, file: str) -> dict[int, list[int]]:
+    """The numbers on each line that has any, by the line's number."""
+    text = (present_content(design.folder / file) or b"").decode(errors="replace")
+    rows = {}
+    for number, line in enumerate(text.splitlines(), 1):
         try:
-            row = [int(field, 16) for field in fields]
-            right = _ROWS[ending](code, row[0])
+            row = [int(field, 16) for field in line.partition("//")[0].split()]
         except ValueError:
-            return f"line {line_number} is no row of vectors for this code"
-        if row != right:
-            return f"line {line_number} should be {' '.join(f'{number:x}' for number in right)}"
-    return None
+            raise _no_row(file, number) from None
+        if row:
+            rows[number] = row
+    if not rows:
+        raise _WrongVectors(file, "it holds no vectors")
+    return rows
+
+
+def _no_row(file: str, line_number: int) -> _WrongVectors:
+    return _WrongVectors(file, f"line {line_number} is no row of vectors for this code")
+
+
+def _compare(file: str, line_number: int, row: list[int], right: list[int]) -> None:
+    if row != right:
+        text = " ".join(f"{number:x}" for number in right)
+        raise _WrongVectors(file, f"line {line_number} should be {text}")
+
+
+def _check_words(design: Design, right_row: Callable[[Code, int], list[int]], file: str) -> None:
+    """Each row follows from its first number."""
+    for line_number, row in _rows(design, file).items():
+        try:
+            right = right_row(design.code, row[0])
+        except ValueError:
+            raise _no_row(file, line_number) from None
+        _compare(file, line_number, row, right)
+
+
+def _check_beats(design: Design, module: ModuleInfo, inputs: str, outputs: str) -> None:
+    """The beats that are due follow from those that are sent."""
+    model = BeatModel(design, module)
+    widths = {port.name: port.width for port in module.ports}
+    sent = []
+    for line_number, row in _rows(design, inputs).items():
+        beat = dict(zip(model.inputs, row, strict=False))
+        fits = all(0 <= value < 1 << widths[port] for port, value in beat.items())
+        if len(row) != len(model.inputs) or not fits:
+            raise _no_row(inputs, line_number)
+        sent.append(beat)
+    if sum(map(len, model.frames_in(sent))) != len(sent):
+        raise _WrongVectors(inputs, "it ends in the middle of a word")
+    rows, due = _rows(design, outputs), model.answers(sent)
+    for (line_number, row), beat in zip(rows.items(), due, strict=False):
+        _compare(outputs, line_number, row, list(beat.values()))
+    if len(rows) != len(due):
+        raise _WrongVectors(outputs, f"it has {len(rows)} beats, and should have {len(due)}")
+
+
+def _vector_checks(design: Design) -> dict[tuple[str, ...], Callable[..., None]]:
+    """The files of vectors that the folder holds, and the checks that take them as arguments."""
+    stem = f"kit/{design.name}"
+    checks: dict[tuple[str, ...], Callable[..., None]] = {
+        (f"{stem}_encode.hex",): partial(_check_words, design, _encoding_row),
+        (f"{stem}_decode.hex",): partial(_check_words, design, _decoding_row),
+    }
+    for module in serial_modules(design):
+        pair = (f"kit/{module.name}_in.hex", f"kit/{module.name}_out.hex")
+        checks[pair] = partial(_check_beats, design, module)
+    return {
+        files: check
+        for files, check in checks.items()
+        if design.options.kit and all((design.folder / file).is_file() for file in files)
+    }
 
 
 def _header_file(design: Design) -> str | None:
@@ -69,13 +120,17 @@ def _header_file(design: Design) -> str | None:
 def wrong_kit_files(design: Design, stimulus: Stimulus, timeout: float) -> dict[str, str]:
     """What is wrong in each of the kit's files of vectors, and in its C header, by the model."""
     faults = {}
-    for file, ending in _vector_files(design).items():
-        text = (present_content(design.folder / file) or b"").decode(errors="replace")
-        if fault := _first_wrong_line(design.code, text, ending):
+    for files, check in _vector_checks(design).items():
+        try:
+            check(*files)
+        except _WrongVectors as wrong:
+            file, fault = wrong.args
             faults[file] = fault
     header = _header_file(design)
     if header and c_compiler():
-        fault = header_fault(design.folder / header, design.name, stimulus, timeout)
+        fault = header_fault(
+            design.folder / header, design.name, stimulus, timeout, has_frames(design)
+        )
         if fault:
             faults[header] = fault
     return faults
@@ -85,7 +140,8 @@ def _notes_on_kit(design: Design, is_data_checked: bool) -> list[str]:
     written = _written_files(design)
     kit = [file for file in written if file.startswith("kit/") or file.endswith(".core")]
     header = _header_file(design)
-    data = [*_vector_files(design), header] if is_data_checked else []
+    vector_files = [file for files in _vector_checks(design) for file in files]
+    data = [*vector_files, header] if is_data_checked else []
     unchecked = [file for file in kit if file not in data]
     notes = []
     if header and is_data_checked and not c_compiler():

@@ -11,6 +11,7 @@ from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.hdl.output.edits import replace_generated
 from blockcoder.hdl.output.files import check_writable
 from blockcoder.hdl.output.folder import Design
+from blockcoder.hdl.output.kit.beats import has_frames, serial_modules
 from blockcoder.hdl.tools.synthesis.flows import FLOWS
 from blockcoder.hdl.tools.toolchain import require_extra
 from blockcoder.model.channel.reliability import Shares, error_shares
@@ -30,6 +31,10 @@ MOST_EQUATIONS = 128
 MOST_WEIGHTS = 24
 # The matrices of a longer code are drawn across the whole page.
 LONGEST_NARROW_CODE = 80
+# A timing diagram is recorded for a word of up to so many beats, and a decoder's for a code whose
+# words have up to so many check bits each.
+MOST_RECORDED_BEATS = 70_000
+MOST_RECORDED_CHECKS = 64
 SIGNATURE = b'<meta name="generator" content="blockcoder">'
 
 
@@ -85,16 +90,38 @@ def _syndromes(code: Code) -> tuple[list[str], str]:
     return rows, f"{note}Every syndrome is in use."
 
 
-def _serial_coder(design: Design) -> dict[str, str] | None:
-    """The two pictures of the serial encoder, if the design has one."""
-    from blockcoder.sim.datasheet import diagram, pictures, timing
+def _timing_diagrams(design: Design) -> list[dict[str, str]]:
+    """With frames, one for each serial module that is small enough. Else one for the encoder."""
+    from blockcoder.sim.datasheet import pictures, timing
+
+    code = design.code
+    figures = []
+    for module in serial_modules(design):
+        encodes = module.kind == serial.ENCODER.name
+        if not has_frames(design):
+            if not encodes or code.n > MOST_RECORDED_BEATS * design.options.serial_width:
+                continue
+            picture, subject = timing.timing_diagram(design), "One message"
+        elif encodes:
+            picture, subject = timing.frames_diagram(design, module), "Two messages"
+        elif code.component.r <= MOST_RECORDED_CHECKS:
+            picture = timing.frames_diagram(design, module)
+            subject = "A frame with one wrong bit" if code.t else "A sound frame"
+            subject += ", and then a frame of one beat,"
+        else:
+            continue
+        caption = f"{subject} through {module.name} after a reset"
+        figures.append({"picture": pictures.data_url(picture), "caption": caption})
+    return figures
+
+
+def _block_diagram(design: Design) -> str | None:
+    """The picture of the serial encoder, if the design has one."""
+    from blockcoder.sim.datasheet import diagram, pictures
 
     if serial.ENCODER.name not in (module.kind for module in design.modules):
         return None
-    return {
-        "diagram": pictures.data_url(diagram.block_diagram(design.code, design.options)),
-        "timing": pictures.data_url(timing.timing_diagram(design)),
-    }
+    return pictures.data_url(diagram.block_diagram(design.code, design.options))
 
 
 def _tables(code: Code) -> dict[str, Any] | None:
@@ -136,7 +163,9 @@ def _page(design: Design) -> str:
         facts=[(title, shortened(value)) for title, value in facts(code)],
         is_wide=code.n > LONGEST_NARROW_CODE,
         tables=_tables(code),
-        coder=_serial_coder(design),
+        block_diagram=_block_diagram(design),
+        timing_diagrams=_timing_diagrams(design),
+        has_frames=has_frames(design),
         contracts=dict(contracts),
         error_rows=_error_rows(code),
         plot=pictures.error_rate_plot(code),

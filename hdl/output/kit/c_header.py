@@ -2,15 +2,17 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.model.algebra.crc import Crc
-from blockcoder.model.algebra.gf2 import ones, to_bits
+from blockcoder.model.algebra.gf2 import all_ones, ones, to_bits
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
 from blockcoder.model.forms import Interleaved, LongCrc, Matrices
+from blockcoder.model.frames import Frames
 from blockcoder.model.text.equations import layout, summary
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
@@ -31,9 +33,9 @@ def _wrapped(text: str, indent: str) -> str:
     return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=indent)
 
 
-def _array(element: str, name: str, values: Iterable[object]) -> str:
+def _array(element: str, name: str, values: Iterable[object], size: str = "") -> str:
     body = _wrapped(", ".join(map(str, values)), "    ")
-    return f"static const {element} {name}[] = {{\n{body}\n}};\n"
+    return f"static const {element} {name}[{size}] = {{\n{body}\n}};\n"
 
 
 class _Run(NamedTuple):
@@ -207,7 +209,44 @@ def _parts(code: Code, name: str) -> Iterator[str]:
         yield _table_locator(code, name)
 
 
-def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
+def _crc_tables(crc: Crc, name: str) -> str:
+    """What `frame_crc` needs. The final XOR is moved to the register's order of bits."""
+    as_checks = [crc.register_as_checks(1 << bit) for bit in range(crc.r)]
+    inverted_checks = replace(crc, start=0).offset(0)
+    final_xor = sum(1 << bit for bit, check in enumerate(as_checks) if check & inverted_checks)
+    registers = {"poly": crc.poly & all_ones(crc.r), "start": crc.start, "final_xor": final_xor}
+    tables = [
+        _array("uint32_t", f"{name}_crc_{role}", _limbs([value], crc.r))
+        for role, value in registers.items()
+    ]
+    places = [crc.r - check.bit_length() for check in as_checks]
+    return "".join(tables) + _array("uint16_t", f"{name}_crc_places", places)
+
+
+def _frame_functions(code: Code, name: str) -> str:
+    """`encode_frame` and `decode_frame`. Those of a CRC read only the frame itself."""
+    crc = None
+    if code.crc is not None:
+        crc = {"tables": _crc_tables(code.crc, name), "reflect_in": code.crc.reflect_in}
+    return fill(
+        "frames.h.in",
+        name=name,
+        NAME=name.upper(),
+        lsb_first=int(code.bit_order == "lsb"),
+        depth=code.depth,
+        corrects=code.correctable_count > 0,
+        crc=crc,
+    )
+
+
+def _offset(code: Code, name: str) -> str:
+    """C fills an array up with zeros, which are most of a long code's offset."""
+    offset = code.wiring.offset
+    limbs = _limbs([offset], max(offset.bit_length(), 1))
+    return _array("uint32_t", f"{name}_offset", limbs, size=f"{name}_n_limbs")
+
+
+def c_header(code: Code, name: str, *, fast_flags: bool = False, frames: bool = False) -> str:
     """The text of NAME.h. `fast_flags` says that the Verilog has them; the C never does."""
     return fill(
         "header.h.in",
@@ -226,7 +265,9 @@ def c_header(code: Code, name: str, *, fast_flags: bool = False) -> str:
         t=code.t,
         depth=code.depth,
         symbol_bits=code.symbol_bits,
-        offset=_array("uint32_t", f"{name}_offset", _limbs([code.wiring.offset], code.n)),
+        offset=_offset(code, name),
+        frame_step=Frames(code).message_lengths.start if frames else 0,
+        frame_functions=_frame_functions(code, name) if frames else "",
         parts="\n".join(_parts(code, name)),
         corrects=code.correctable_count > 0,
     )

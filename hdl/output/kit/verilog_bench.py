@@ -10,6 +10,7 @@ from blockcoder.hdl.kinds import KINDS, Kind
 from blockcoder.hdl.kinds.pins import in_axi_names
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.output.kit.template import fill
+from blockcoder.hdl.output.kit.vectors import Vectors
 
 
 class BenchBody(NamedTuple):
@@ -18,25 +19,27 @@ class BenchBody(NamedTuple):
     template: str
     # A port that is not listed goes to a wire of its own name, and one with "" stays open.
     ties: Mapping[str, str]
-    # For a serial module: the template that says what must come out.
-    expected: str | None = None
 
 
 _FLAGS = {"corrected": "flags[0]", "uncorrectable": "flags[1]"}
 _OUT_FLAGS = {f"out_{port}": wire for port, wire in _FLAGS.items()}
 _ALWAYS_ENABLED = {"enable": "1'b1", "in_valid": "1'b1", "out_valid": ""}
-_AXI_PORTS = {
-    in_axi_names(f"{side}_{pin}"): f"{side}_{pin}"
-    for side in ("in", "out")
-    for pin in ("data", "valid", "ready", "last")
-}
-_SERIAL = BenchBody("bench_serial.v.in", _OUT_FLAGS, "expected_serial.v.in")
+
+
+def _axi_ports(*signals: str) -> dict[str, str]:
+    plain = [f"{side}_{signal}" for side in ("in", "out") for signal in signals]
+    return {in_axi_names(port): port for port in plain}
+
+
+_AXI_PORTS = _axi_ports("data", "valid", "ready", "last")
+# Its vectors have a column for every other port.
+_SERIAL = BenchBody("bench_serial.v.in", _axi_ports("valid", "ready"))
 _STREAM = BenchBody("bench_words.v.in", _AXI_PORTS | _OUT_FLAGS | {"m_axis_tuser": "flags"})
 
 BODIES: Mapping[Kind[Any], BenchBody] = {
     kinds.serial.ENCODER: _SERIAL,
     kinds.serial.DECODER: _SERIAL,
-    kinds.sequential.DECODER: _SERIAL._replace(expected="expected_sequential.v.in"),
+    kinds.sequential.DECODER: _SERIAL,
     kinds.parallel.ENCODER: BenchBody(
         "bench_parallel.v.in", _ALWAYS_ENABLED | {"message": "word[K-1:0]"}
     ),
@@ -52,7 +55,9 @@ BODIES: Mapping[Kind[Any], BenchBody] = {
 }
 
 
-def _bench(design: Design, module: ModuleInfo, shared: Mapping[str, object]) -> str:
+def _bench(
+    design: Design, module: ModuleInfo, files: Mapping[str, Vectors], shared: Mapping[str, object]
+) -> str:
     """The text of one module's bench. `shared` has the values that all the templates get."""
     kind = KINDS[module.kind]
     body = BODIES[kind]
@@ -73,19 +78,27 @@ def _bench(design: Design, module: ModuleInfo, shared: Mapping[str, object]) -> 
         "array": "array" if is_array_outside else "dut.array",
         "macro": fill("macro.v.in", **shared) if is_array_outside else "",
     }
+    if body is _SERIAL:
+        return fill(
+            body.template,
+            **values,
+            sent=files[f"{module.kind}_in"],
+            due=files[f"{module.kind}_out"],
+            widths=widths,
+            # A field also holds a rule, which has two bits.
+            field_width=max(2, *widths.values()),
+            last="out_last" if "out_last" in wires else in_axi_names("out_last"),
+        )
     # `vectors` is the number of rows in the file, and `fields` the numbers in each row.
-    if kind.encodes:
-        vector_file = f"{design.name}_encode.hex"
-        values.update(vector_file=vector_file, vectors=shared["encodings"], fields=2)
-    else:
-        vector_file = f"{design.name}_decode.hex"
-        values.update(vector_file=vector_file, vectors=shared["decodings"], fields=5)
-    if body.expected:
-        values["expected"] = fill(body.expected, **values)
+    key = "encode" if kind.encodes else "decode"
+    columns, rows = files[key]
+    values.update(vector_file=f"{design.name}_{key}.hex", vectors=len(rows), fields=len(columns))
     return fill("bench_head.v.in", **values) + "\n" + fill(body.template, **values)
 
 
-def verilog_bench(design: Design, values: Mapping[str, object]) -> str:
+def verilog_bench(
+    design: Design, files: Mapping[str, Vectors], values: Mapping[str, object]
+) -> str:
     """The text of NAME_tb.v. `values` are those that all the kit's templates share."""
-    benches = [_bench(design, module, values) for module in design.modules]
+    benches = [_bench(design, module, files, values) for module in design.modules]
     return fill("bench_top.v.in", **values, benches="\n".join(benches).rstrip())

@@ -1,8 +1,11 @@
+import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
+from blockcoder import select
 from blockcoder.hdl.options import Options
 from blockcoder.hdl.output.export import generate
 from blockcoder.model.selection.by_size import choose
@@ -13,6 +16,7 @@ pytestmark = pytest.mark.slow
 
 SHAPED = {"pipeline": 2, "serial_width": 3, "reset": "async-low", "codeword_output": True}
 BIG_T = "serial_encoder,sequential_decoder"
+SERIAL = "serial_encoder,serial_decoder"
 HOLDERS = "stream_encoder,stream_decoder,ram,fifo"
 MACRO = {"ram_depth": 8, "ram_ports": 1, "ram_external": True, "ram_read_latency": 2}
 MACRO |= {"ram_address_check": True, "ram_inject": True, "reset": "async-low"}
@@ -36,6 +40,14 @@ DESIGNS = {
     "locate": (
         choose(k=20, t=4, family="bch").with_bit_order("lsb"),
         Options(kit=True, sequential="locate", only=BIG_T),
+    ),
+    "frames": (
+        choose(family="bch", n=63, k=51).interleaved(2),
+        Options(kit=True, frames="axi", serial_width=24, only=SERIAL),
+    ),
+    "crc": (
+        select(crc="CRC-16/MODBUS", wire_order=True, k=8 * 3000),
+        Options(kit=True, frames="plain", serial_width=32),
     ),
 }
 
@@ -87,6 +99,39 @@ def test_both_benches_catch_a_fault(tmp_path, kind):
         assert done.returncode and "FAIL" in done.stdout
 
 
+def with_outputs_changed(path, port, wrong):
+    """Puts the module inside another, which gives the expression `wrong` on one output."""
+    text = path.read_text()
+    ports = re.search(rf"(?s)\nmodule {path.stem} ?\(.*?\n\);", text)[0].replace(" reg ", " wire ")
+    ports = re.sub(r" = [^,\n]*", "", re.sub(r"//.*", "", ports))
+    names = re.findall(r"(\w+)\s*(?:,|\);)", ports)
+    pins = ", ".join(f".{name}({'right' if name == port else name})" for name in names)
+    size = re.search(rf"(\[\d+:0\])?\s*{port}\b", ports)[1] or ""
+    body = f"wire {size} right; inner inner ({pins}); assign {port} = {wrong};"
+    path.write_text(
+        f"{text.replace(f'module {path.stem} ', 'module inner ')}{ports}{body} endmodule\n"
+    )
+
+
+FRAME_FAULTS = [
+    ("frames", "serial_encoder", "m_axis_tkeep", "3'b111"),
+    ("frames", "serial_encoder", "m_axis_tuser", "0"),
+    ("frames", "serial_decoder", "m_axis_tuser", "right[2] ? 3'b100 : right"),
+    ("frames", "serial_decoder", "m_axis_tlast", "right && !m_axis_tuser[2]"),
+    ("crc", "sequential_decoder", "out_data", "out_keep == 4'b1000 ? right | 1 : right"),
+]
+
+
+@pytest.mark.parametrize(("name", "kind", "port", "wrong"), FRAME_FAULTS)
+def test_both_benches_catch_a_fault_in_frames(tmp_path, name, kind, port, wrong):
+    code, options = DESIGNS[name]
+    design = generate(code, tmp_path, name="core", options=replace(options, only=kind))
+    with_outputs_changed(design.source(design.module(kind)), port, wrong)
+    for target in ("verilog", "cocotb"):
+        done = run(f"make {target}", tmp_path / "kit", SCRIPTS)
+        assert done.returncode and re.search(r"FAIL: core_|FAIL=1", done.stdout), done
+
+
 def test_the_verilog_bench_runs_in_verilator(tmp_path):
     kit(tmp_path, "shaped")
     command = (
@@ -97,8 +142,9 @@ def test_the_verilog_bench_runs_in_verilator(tmp_path):
     assert "PASS" in run("obj_dir/Vcore_tb", tmp_path / "kit", {}).stdout
 
 
-def test_fusesoc_runs_the_core(tmp_path):
-    kit(tmp_path / "core")
+@pytest.mark.parametrize("name", ["plain", "frames"])
+def test_fusesoc_runs_the_core(tmp_path, name):
+    kit(tmp_path / "core", name)
     command = "fusesoc --cores-root core run --target sim blockcoder:ecc:core"
     done = run(command, tmp_path, SCRIPTS | {"HOME": str(tmp_path)})
     assert done.returncode == 0 and "PASS" in done.stdout, done
