@@ -23,7 +23,11 @@ def test_python_examples(script, shown):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "shown"),
-    [("noisy_link", "Three flipped bits in any word are all put right"), ("own_bench", "PASS=1")],
+    [
+        ("noisy_link", "Three flipped bits in any word are all put right"),
+        ("own_bench", "PASS=1"),
+        ("telemetry_link", "PASS: a frame every 1160 clocks"),
+    ],
 )
 def test_examples_with_a_makefile(tmp_path, folder, shown):
     copy = shutil.copytree(ROOT / "examples" / folder, tmp_path / folder)
