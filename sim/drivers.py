@@ -187,6 +187,8 @@ class SerialSink(_Side):
     def _flag(self, name: str) -> int | None:
         if not self._is_axi:
             return int(self._port(name).value) if self._has(name) else None
+        if not self._has("user"):
+            return None
         user = self._port("user")
         names = _USER_FLAGS[-1:] if len(user) == 1 else _USER_FLAGS
         return (int(user.value) >> names.index(name)) & 1 if name in names else None

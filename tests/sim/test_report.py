@@ -1,6 +1,7 @@
 import html
 import re
 import shutil
+from base64 import b64decode
 
 import pytest
 
@@ -21,6 +22,22 @@ def test_results_show_only_for_these_very_files(tmp_path):
     with design.source(design.modules[0]).open("a") as file:
         file.write("// edited\n")
     assert ">proved<" not in report(design).read_text()
+
+
+def diagram_texts(design):
+    """The words and labels of each timing diagram."""
+    pictures = re.findall(r'base64,([^"]*)" alt="Timing diagram"', report(design).read_text())
+    return [re.findall(r">([^<>]+)</tspan>", b64decode(picture).decode()) for picture in pictures]
+
+
+def test_frames_are_drawn_with_last_keep_and_flags(tmp_path):
+    code = choose(family="rs", n=7, k=5, symbol_bits=3).interleaved(2)
+    options = Options(frames="axi", serial_width=12, only="serial_encoder,serial_decoder")
+    encoder, decoder = diagram_texts(generate(code, tmp_path, options=options))
+    # The first message has ten symbols, so its last beat keeps two.
+    assert {"s_axis_tlast", "m_axis_tkeep", "1111", "0011"} <= set(encoder)
+    # In tuser: corrected, and then framing_error with uncorrectable.
+    assert {"m_axis_tuser", "001", "110"} <= set(decoder)
 
 
 def error_rows(design):
