@@ -153,7 +153,8 @@ def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
     possible = frames.message_lengths
     lengths = {*possible[:SHORTEST_FRAMES], whole.k, 0, possible[0] + 1, whole.k + possible.step}
     lengths |= set(random.choices(possible[:2048], k=stimulus.scaled(RANDOM_FRAMES)))
-    sent, answers = bytearray(), []
+    sent = bytearray()
+    answers: list[_Answer] = []
     for bits in sorted(lengths):
         encoding = f"{name}_encode_frame on {bits} bits"
         decoding = f"{name}_decode_frame on {bits + whole.r} bits"

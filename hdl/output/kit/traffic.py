@@ -118,7 +118,8 @@ class Traffic:
         bad = list(map(self._impossible_frame, self._wrong_keeps(possible, can_send_longest)))
         # A good frame follows each impossible one, to show that it is unharmed.
         good = list(islice(cycle(good), max(len(good), len(bad))))
-        pairs = zip_longest(bad, good, fillvalue=[])
+        no_frame: list[Beat] = []
+        pairs = zip_longest(bad, good, fillvalue=no_frame)
         return [beat for first, second in pairs for beat in (*first, *second)]
 
 
