@@ -232,7 +232,8 @@ class DelayingDetector(wiring.Component):
         plan, target = self._plan, self._target
         width, r = plan.width, plan.division.r
         if plan.mirrors_bytes:
-            window = mirrored_bytes(window)
+            doc = "The oldest beat and the bits behind it, with each byte mirrored."
+            window = named_wire(m, "mirrored_window", doc, mirrored_bytes(window))
         in_word = [Const(1)] * r + [part.taken[part.lane_at(bit)] for bit in range(width)]
         # The oldest beat and the bits behind it, with zeros from where the word would end.
         word = masked(window, in_word)

@@ -134,7 +134,10 @@ class Divider:
 
     def as_sent(self, bits: Value) -> Value:
         """Whole bytes of either window, in the order in which the ports have their bits."""
-        return mirrored_bytes(bits) if self._plan.mirrors_bytes else bits
+        if not self._plan.mirrors_bytes:
+            return bits
+        doc = "The window's beat, with each byte mirrored back."
+        return named_wire(self._m, "window_as_sent", doc, mirrored_bytes(bits))
 
     def _reflected(self, beat: Value, step: Value, restart: Value) -> tuple[Value, Value]:
         """The beat with each bit where a reflected CRC takes it, and the register.
