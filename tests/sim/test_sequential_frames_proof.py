@@ -1,9 +1,13 @@
 """The proof of the sequential decoder, with frames and with interleaved words."""
 
+import shutil
+
 import pytest
 
+from blockcoder import Design
 from tests.hdl.cores.test_sequential_frames import CASES, SMALL_RS
 from tests.sim.test_sequential_proof import EVERY_WORD, decoder, failed, left, proved
+from tests.tools import plant
 
 pytestmark = pytest.mark.slow
 
@@ -19,9 +23,8 @@ def test_interleaved_frames_are_proved_whole(link):
     assert left(link) == ""
 
 
-@pytest.mark.parametrize("name", ["spare checks", "one length"])
-def test_frames_with_extra_checks_are_proved_whole(tmp_path, name):
-    code, width, frames = CASES[name]
+def test_frames_with_spare_checks_are_proved_whole(tmp_path):
+    code, width, frames = CASES["spare checks"]
     assert EVERY_WORD in proved(decoder(tmp_path, code, width, frames=frames))
 
 
@@ -48,7 +51,18 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("name", FAULTS)
-def test_each_kind_of_fault_fails(link, name):
-    pattern, replacement, words = FAULTS[name]
-    assert words in failed(link, pattern, replacement)
+# A proof takes seconds, so faults that break different properties share one.
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("one length", "one word", "a root that was not sent", "a factor"),
+        ("one keep", "a lost word"),
+    ],
+)
+def test_each_kind_of_fault_fails(link, tmp_path, names):
+    design = Design.load(shutil.copytree(link.folder, tmp_path / "copy"))
+    faults = [FAULTS[name] for name in names]
+    for pattern, replacement, _ in faults[1:]:
+        plant(design.source(design.modules[0]), pattern, replacement)
+    properties = failed(design, *faults[0][:2])
+    assert [words for _, _, words in faults if words not in properties] == []

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from blockcoder.hdl.cores.sequential.payloads import frame_fields
-from blockcoder.hdl.cores.sequential.registers import INTAKE
+from blockcoder.hdl.cores.sequential.registers import INTAKE, Count
 from blockcoder.model.frames import Frames
 from blockcoder.sim.proof.induction.bits import (
     NO,
@@ -17,6 +17,7 @@ from blockcoder.sim.proof.induction.bits import (
     same,
     some,
     stepped,
+    total,
 )
 from blockcoder.sim.proof.sequential import payloads
 from blockcoder.sim.proof.sequential.decoder import (
@@ -27,7 +28,6 @@ from blockcoder.sim.proof.sequential.decoder import (
     Decoder,
 )
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
-from blockcoder.sim.proof.sequential.field import looked_up
 from blockcoder.sim.proof.sequential.state import constant
 from blockcoder.support.numbers import ceil_div
 
@@ -37,23 +37,54 @@ def keep_of(units: int, width: int) -> Word:
     return constant(((1 << units) - 1) << (width - units), width)
 
 
+def modulo(word: Word, divisor: int) -> Word:
+    remainder: Word = []
+    for bit in reversed(word):
+        doubled = [bit, *remainder]
+        size = len(doubled)
+        less_divisor = total(doubled, number(-divisor % 2**size))[:size]
+        remainder = pick(below(doubled, number(divisor)), doubled, less_divisor)
+        remainder = remainder[: divisor.bit_length()]
+    return remainder
+
+
+def _is_among(place: Word, places: list[int]) -> Bit:
+    """For places that rise in equal steps."""
+    if len(places) < 2:
+        return some(same(place, number(own)) for own in places)
+    first, second = places[:2]
+    is_in_step = same(modulo(place, second - first), number(first % (second - first)))
+    return is_in_step & ~below(place, number(first)) & ~below(number(places[-1]), place)
+
+
+def _any_count(step: Step, count: Count) -> Word:
+    """Puts a binary counter at any place."""
+    state = step.decoder.counter(step.decoder.name(count)).state
+    place = step.free(max(len(state), 1))
+    place = pick(below(place, number(count.length)), place, [])
+    step.set_place(count, place)
+    step.feed(state, place[: len(state)])
+    return place
+
+
 def _longest_units(decoder: Decoder) -> int:
     shape = decoder.shape
     return ceil_div(shape.code.n, shape.width // shape.units)
 
 
-def _is_possible(step: Step, index: Word) -> Bit:
-    """Whether a frame may end with the keep on the input, after the beats that `index` counts."""
+def _is_possible(step: Step, place: Word) -> Bit:
+    """Whether a frame may end with the keep on the input, after `place` beats."""
     shape = step.decoder.shape
     lengths = Frames(shape.code).word_lengths
     unit_bits = shape.width // shape.units
     endings = []
     for kept in range(1, shape.units + 1):
-        table = []
-        for beats in range(shape.beats):
-            units_short = _longest_units(step.decoder) - (beats * shape.units + kept)
-            table.append(int(shape.code.n - units_short * unit_bits in lengths))
-        (may_end,) = looked_up(index, table, 1)
+        units_short = _longest_units(step.decoder) - kept
+        bits_in_one_beat = shape.code.n - units_short * unit_bits
+        places = [
+            own for own in range(shape.beats) if bits_in_one_beat + own * shape.width in lengths
+        ]
+        may_end = _is_among(place, places)
         endings.append(may_end & same(step.keep_on_input, keep_of(kept, shape.units)))
     return some(endings)
 
@@ -62,12 +93,14 @@ def entry_steps(decoder: Decoder) -> Iterator[Equation]:
     """The intake takes down a frame's length, and whether the model has a frame of that length."""
     shape = decoder.shape
     step = Step(decoder)
-    index = step.vary_place(decoder.intake.place)
-    place = step.place(decoder.intake.place)
+    place = _any_count(step, decoder.intake.place)
     if phase := decoder.frame_phase:
         counter = decoder.counter(decoder.name(phase))
-        states = [counter.states[beats % phase.length] for beats in range(shape.beats)]
-        step.feed(counter.state, looked_up(index, states, len(counter.state)))
+        remainder = modulo(place, phase.length)
+        state: Word = []
+        for own, value in enumerate(counter.states):
+            state = pick(same(remainder, number(own)), constant(value, len(counter.state)), state)
+        step.feed(counter.state, state)
     is_broken = step.bit(IS_BROKEN)
     cannot_go_on = step.is_at_last(decoder.intake.place) | ~every(step.keep_on_input)
     following = (is_broken | cannot_go_on) & ~step.last_on_input
@@ -76,7 +109,7 @@ def entry_steps(decoder: Decoder) -> Iterator[Equation]:
     entering = {
         "last_beat": (step.counts_input, place),
         "last_keep": (step.intake_advances, step.keep_on_input),
-        "framing_error": (step.intake_advances, [is_broken | ~_is_possible(step, index)]),
+        "framing_error": (step.intake_advances, [is_broken | ~_is_possible(step, place)]),
     }
     for name in frame_fields(shape):
         loads, word = entering[name]

@@ -16,6 +16,7 @@ from blockcoder.sim.proof.induction.bits import (
     total,
 )
 from blockcoder.sim.proof.sequential.decoder import BEATS_LEFT, IS_BROKEN, LAST_BEAT, Register
+from blockcoder.sim.proof.sequential.frame_steps import modulo
 from blockcoder.sim.proof.sequential.rule import (
     BUFFER,
     INPUT,
@@ -76,17 +77,6 @@ def intake_rule(rule: Rule) -> None:
         rule.invariant(INTAKE, same(rule.place(rule.decoder.intake_extra.place), summed))
 
 
-def _modulo(word: Word, divisor: int) -> Word:
-    remainder: Word = []
-    for bit in reversed(word):
-        doubled = [bit, *remainder]
-        size = len(doubled)
-        less_divisor = total(doubled, number(-divisor % 2**size))[:size]
-        remainder = pick(below(doubled, number(divisor)), doubled, less_divisor)
-        remainder = remainder[: divisor.bit_length()]
-    return remainder
-
-
 def _frame_entry_rule(rule: Rule) -> None:
     """What the step that judges a frame's length takes for granted."""
     intake = rule.decoder.intake
@@ -100,7 +90,7 @@ def _frame_entry_rule(rule: Rule) -> None:
         is_known.implies(below(rule.word(LAST_BEAT), number(rule.shape.beats))),
     )
     if phase := rule.decoder.frame_phase:
-        in_phase = same(rule.place(phase), _modulo(rule.place(intake.place), phase.length))
+        in_phase = same(rule.place(phase), modulo(rule.place(intake.place), phase.length))
         rule.invariant(INTAKE, is_broken | in_phase)
 
 

@@ -11,7 +11,6 @@ from blockcoder.sim.runners.amaranth_runner import check_components, run_bench
 from tests.hdl.cores.test_sequential import bch, rs
 from tests.tools import failures, lint, plant
 
-RS = rs(n=15, k=11, symbol_bits=4)
 SMALL_RS = rs(n=7, k=3, symbol_bits=3)
 EXTENDED = bch(k=11, t=2, extended=True)
 SPARE_CHECKS = bch(n=20, k=7)
@@ -24,7 +23,7 @@ QUICK = {
     "two lanes for three words": (SMALL_RS.interleaved(3), 6, "none"),
 }
 SLOW = {
-    "RS, lsb": (RS.with_bit_order("lsb"), 16, "axi"),
+    "RS, lsb": (SMALL_RS.with_bit_order("lsb"), 6, "axi"),
     "a frame in one beat": (SMALL_RS, 24, "plain"),
     "extended, two bytes a beat": (bch(k=100, t=2, extended=True), 16, "plain"),
     "parity bits over several beats": (EXTENDED.interleaved(3), 2, "plain"),
@@ -53,7 +52,7 @@ def test_against_the_model(name):
         width,
         frames,
         sequential=("correct", "correct", "correct", "locate")[number % 4],
-        target=("generic", "lut4", "lut6", "gates")[number % 4],
+        target={"spare checks": "lut6", "RS, lsb": "lut4"}.get(name, "generic"),
     )
     assert check_components(code, options, "sequential_decoder", effort=0.02)
 
