@@ -12,7 +12,7 @@ from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, word_boundaries
 from blockcoder.hdl.kinds.spec import STREAMS, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
-from blockcoder.hdl.planning.framing import Units
+from blockcoder.hdl.planning.framing import Framing, Units
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
@@ -46,7 +46,8 @@ class SequentialSpec(BeatSpec):
 
     def shape(self, code: Code) -> Shape:
         """The sizes and the timing of the decoder."""
-        return Shape(code, self.serial_width, self.latency, frames=self.has_frames)
+        framing = Framing(code, self.serial_width) if self.has_frames else None
+        return Shape(code, self.serial_width, self.latency, framing=framing)
 
     def for_code(self, code: Code) -> Self:
         """It is written unasked where it is the only decoder that can be built.

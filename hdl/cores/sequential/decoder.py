@@ -79,7 +79,7 @@ class SequentialDecoder(SerialComponent):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
         count_width = Shape(code, width).count_width
         super().__init__(code, width, frames, corrected=1, uncorrectable=1, error_count=count_width)
-        self.shape = Shape(code, self.width, latency, frames=frames)
+        self.shape = Shape(code, self.width, latency, framing=self.framing)
         if code.t:
             self.shape.check_latency()
         self._target = find_target(target)

@@ -1,7 +1,7 @@
 """The sizes and the timing of a sequential decoder."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Self
 
 from blockcoder.hdl.planning.division import division_of
@@ -46,10 +46,6 @@ def obstacle(code: Code, t: int) -> str | None:
     return None
 
 
-# The many copies of a shape that try out solvers share one.
-_framing = lru_cache(maxsize=4)(Framing)
-
-
 @dataclass(frozen=True)
 class Shape:
     """What follows from a code and from `width`, the bits in a beat.
@@ -65,7 +61,8 @@ class Shape:
     code: Code
     width: int
     most_latency: int | None = None
-    frames: bool = field(default=False, kw_only=True)
+    # The lengths that its frames can have, if it takes frames.
+    framing: Framing | None = field(default=None, kw_only=True)
     # Stands in for the choice of `speed`, in a copy that tries out one way to build the decoder.
     trial: Speed | None = field(default=None, kw_only=True)
 
@@ -122,8 +119,8 @@ class Shape:
         return self.zeros.length * self.depth
 
     @property
-    def framing(self) -> Framing | None:
-        return _framing(self.code, self.width) if self.frames else None
+    def frames(self) -> bool:
+        return self.framing is not None
 
     @property
     def has_many_lengths(self) -> bool:

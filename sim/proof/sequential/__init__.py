@@ -34,6 +34,7 @@ from blockcoder.sim.proof.sequential import (
 from blockcoder.sim.proof.sequential.control import control_system
 from blockcoder.sim.proof.sequential.decoder import Decoder, has_earlier_names
 from blockcoder.sim.proof.sequential.equations import Equation
+from blockcoder.sim.proof.sequential.stage_rules import can_count_unread
 from blockcoder.sim.proof.serial.any_length import detector
 
 # The equations that make up each property, by its name.
@@ -140,6 +141,13 @@ class _Prover:
         self.findings += [Finding(self.module, name, NOT_PROVED, doubt) for name in properties]
 
 
+def _leaves_buffer(design: Design) -> bool:
+    """Whether it is left to `verify` that the buffer holds just the beats that will be read."""
+    if design.code.t == 0 or design.options.sequential == "locate":
+        return False
+    return not can_count_unread(shape_of(design.code, design.options, design.revision))
+
+
 def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
     if detector.has_delay_line(design):
         return detector.prove(design, module, seconds)
@@ -153,7 +161,8 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
             if timing.is_timed(decoder.shape):
                 prover.conclude({TIMING: timing.rate_and_latency}, "by running its control")
         if whole.is_small(decoder.shape):
-            name = ONE_WORD if decoder.has_earlier_names else EVERY_WORD
+            is_one_word = decoder.has_earlier_names or _leaves_buffer(design)
+            name = ONE_WORD if is_one_word else EVERY_WORD
             prover.conclude({name: whole.every_word}, whole.method(decoder.shape))
     except Unreadable:
         # A fault that has been found says more than a register that is missing.
@@ -171,6 +180,8 @@ def _left_to_verify(design: Design, module: ModuleInfo) -> str:
         parts.append("the control, the flags, the buffer and the handshake of an earlier release")
     elif not timing.is_timed(shape):
         parts.append("its rate")
+    if _leaves_buffer(design):
+        parts.append("that each frame takes from the buffer just the beats that it put in")
     if shape.code.t and shape.lanes > MOST_LANES_COUNTED:
         parts.append("the count of the roots in a beat")
     if not whole.is_small(shape):

@@ -27,6 +27,7 @@ WORDS = "each word of a frame passes the stages around the solver once, in order
 SOLVER = "the solver does all its rounds, and hands each solution on"
 SEARCH = "each beat of a word is searched once, in order"
 BUFFER = "the buffer is never read when empty, nor written when full"
+NO_OVERFLOW = "the buffer is never written when full, if it is never read when empty"
 INPUT = "the input waits only for a stage that is at work"
 MESSAGE = "each beat of a message leaves once, in order, and the last is marked"
 FLAGS = "the flags and the count are those of the word, on its last beat alone"

@@ -2,6 +2,7 @@
 
 from blockcoder.hdl.cores.sequential.buffer import MARGIN
 from blockcoder.hdl.cores.sequential.registers import INTAKE as INTAKE_STAGE
+from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.sim.proof.induction.bits import (
     YES,
     Bit,
@@ -21,6 +22,7 @@ from blockcoder.sim.proof.sequential.rule import (
     BUFFER,
     INPUT,
     INTAKE,
+    NO_OVERFLOW,
     SEARCH,
     Rule,
     Stage,
@@ -34,6 +36,8 @@ from blockcoder.sim.proof.sequential.word_rules import (
     pause_rule,
 )
 
+# The SAT solver takes too long to add up the lengths of frames that have more bits in all.
+MOST_BITS_OF_LENGTHS = 28
 # The register with the length of a frame whose syndromes the intake holds.
 COMPLETE_LAST_BEAT = f"{INTAKE_STAGE}_complete_last_beat"
 
@@ -216,37 +220,49 @@ def _unread_of_frames(rule: Rule, unread_stages: list[Stage]) -> tuple[Word, Wor
     return inside, []
 
 
+def can_count_unread(shape: Shape) -> bool:
+    """Whether the induction can add up the beats that the stages have yet to read."""
+    # One length is in each solver, and up to four in the other stages.
+    bits = (shape.solvers + 4) * (shape.beats - 1).bit_length()
+    return not shape.frames or bits <= MOST_BITS_OF_LENGTHS
+
+
 def buffer_rule(rule: Rule, unread_stages: list[Stage]) -> Bit:
     """Returns whether the buffer has room. A beat is read as it leaves those stages."""
     decoder = rule.decoder
     intake, buffer = decoder.intake, decoder.buffer
+    name = BUFFER if can_count_unread(rule.shape) else NO_OVERFLOW
     writes = rule.bit(intake.message_beat_entered)
     if rule.shape.frames:
         is_stored = rule.counts_input
-        unread, searched = _unread_of_frames(rule, unread_stages)
     else:
         is_stored = rule.receiving & rule.is_before(intake.place, rule.shape.message_beats)
-        unread, searched = _unread_of_words(rule, unread_stages)
-    rule.becomes(BUFFER, intake.message_beat_entered, is_stored)
-    rule.becomes(BUFFER, buffer.was_read, rule.reading)
+    rule.becomes(name, intake.message_beat_entered, is_stored)
+    rule.becomes(name, buffer.was_read, rule.reading)
 
     stored = rule.now.ghost("stored", buffer.address_bits)
     following = stepped(stored, writes, rule.reading)
     rule.now.set("stored", following, resets=True)
-    rule.promise(BUFFER, rule.reading.implies(some(stored)))
-    rule.promise(BUFFER, writes.implies(below(stored, number(buffer.cells))))
-
-    # What is stored or on its way is just what the stages have yet to read.
+    rule.promise(name, writes.implies(below(stored, number(buffer.cells))))
     level = rule.word(buffer.level)
     full = number(2**buffer.address_bits)
-    rule.invariant(BUFFER, writes.implies(rule.bit(intake.beat_entered)))
-    rule.invariant(BUFFER, same(total(stored, [writes], searched), unread))
     rule.invariant(
-        BUFFER,
+        name,
+        writes.implies(rule.bit(intake.beat_entered)),
         same(level, total(stored, number(MARGIN), rule.word(buffer.was_read))),
         ~below(total(full, [YES]), total(level, [writes])),
     )
     has_room = below(level, full)
+    if name == NO_OVERFLOW:
+        if not rule.now.in_reset:
+            rule.now.assumed &= rule.reading.implies(some(stored))
+        return has_room
+
+    # What is stored or on its way is just what the stages have yet to read.
+    count_unread = _unread_of_frames if rule.shape.frames else _unread_of_words
+    unread, searched = count_unread(rule, unread_stages)
+    rule.promise(BUFFER, rule.reading.implies(some(stored)))
+    rule.invariant(BUFFER, same(total(stored, [writes], searched), unread))
     # Were the buffer full of one unfinished word, nothing would ever leave it.
     is_at_work = some(holds for holds, _ in _waiting_frames(rule))
     is_at_work |= some(stage.valid for stage in unread_stages)
