@@ -5,6 +5,8 @@ from typing import Any
 
 from benchmarks.measuring import fmax_text, in_parallel, markdown, on_ice40, ours
 from blockcoder.hdl.crc import crc
+from blockcoder.model.algebra.field import default_field
+from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.catalog import named
 from blockcoder.model.code import Code
 from blockcoder.model.selection.by_size import choose
@@ -13,6 +15,22 @@ from blockcoder.support.spelling import on_command_line, setting
 
 def _chipkill(n: int, k: int) -> Code:
     return choose(family="rs", n=n, k=k).with_t(1)
+
+
+def _s4ec_d4ed() -> Code:
+    """(144,128): 36 points of an elliptic quadric over GF(16), no three on a line."""
+    field = default_field(4)
+    points = [
+        (1, x, y, field.mul(x, x ^ y) ^ field.mul(8, field.mul(y, y)))
+        for x in range(6)
+        for y in range(6)
+    ]
+    columns = [
+        "".join(f"{field.mul(entry, value):04b}" for entry in point)
+        for point in points
+        for value in (8, 4, 2, 1)
+    ]
+    return Code.from_parity_check(Matrix.of(columns).transpose()).with_symbol_bits(4)
 
 
 CODES = {
@@ -30,6 +48,7 @@ CODES = {
     "(39,32)": lambda: choose(n=39, k=32),
     "(72,64)": lambda: choose(n=72, k=64),
     **{f"({n},{k}) RS, t = 1": partial(_chipkill, n, k) for n, k in ((10, 8), (18, 16), (36, 32))},
+    "(144,128) S4EC-D4ED": _s4ec_d4ed,
 }
 Row = tuple[str, str, dict[str, Any]]
 RAM = {"ram_depth": 512}
@@ -57,6 +76,7 @@ ROWS: dict[str, list[Row]] = {
         ("(274,256) BCH", "decoder", {}),
         ("(283,256) BCH, t = 3", "decoder", {}),
         *((code, "decoder", {}) for code in CODES if "RS" in code),
+        ("(144,128) S4EC-D4ED", "decoder", {}),
         ("(44,32) BCH", "decoder", {"pipeline": 4}),
         *(("(72,64)", "decoder", {"pipeline": stages}) for stages in (1, 2, 3)),
     ],

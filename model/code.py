@@ -21,19 +21,26 @@ from blockcoder.model.algebra.error_patterns import (
 from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, to_bits
 from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.analysis.distance.symbols import why_no_symbol_is_corrected
 from blockcoder.model.decoders.choice import AutomaticDecoder
 from blockcoder.model.decoders.decoder import Decoded
 from blockcoder.model.decoders.interleaved import InterleavedDecoder
 from blockcoder.model.decoders.patterns import check_patterns
 from blockcoder.model.fingerprints import fingerprint
-from blockcoder.model.forms import Form, Interleaved, LongCrc, Matrices
-from blockcoder.model.limits import check_interleaving, check_shortening, check_size
+from blockcoder.model.forms import Form, Interleaved, LongCrc, Matrices, size_unit
+from blockcoder.model.limits import (
+    check_interleaving,
+    check_shortening,
+    check_size,
+    check_symbol_bits,
+)
 from blockcoder.model.offsets import inverting_offset
 from blockcoder.model.shortening import remaining_patterns, without_columns
 from blockcoder.model.wiring import Wiring
 from blockcoder.support.arguments import checked, converted
 from blockcoder.support.errors import Refusal
-from blockcoder.support.spelling import option
+from blockcoder.support.numbers import ceil_div
+from blockcoder.support.spelling import option, setting
 
 BIT_ORDERS = ("msb", "lsb")
 LONGEST_BURST = 8
@@ -48,7 +55,8 @@ class Code:
     `Code(G, H, information_set, offset)`. Matrices, `offset` and positions read as in a textbook,
     first column leftmost. Words are ints that equal the values on the Verilog ports: the first
     column is the top bit, or bit 0 in `lsb` order.
-    n, k and r count bits. d and t count symbols, which only in a Reed-Solomon code are wider.
+    n, k and r count bits. d and t count symbols, which are wider in a Reed-Solomon code
+    and after `with_symbol_bits`.
     In an interleaved code, t and the patterns hold for each word by itself.
 
     >>> code = Code.from_generator(["1000011", "0100101", "0010110", "0001111"])
@@ -74,13 +82,17 @@ class Code:
         if not starts_with_matrix and named.keys().isdisjoint(MATRIX_PARTS):
             self._set_fields(*values, **named)
             return
+        symbol_bits = 1
         if "form" in named:
             # `dataclasses.replace(code, H=...)` passes the old form beside the new part.
             form = named.pop("form")
             named.pop("crc", None)
+            symbol_bits = form.symbol_bits if isinstance(form, Matrices) else 1
             for part in MATRIX_PARTS:
                 named.setdefault(part, getattr(form, part))
         self._set_from_matrices(*values, **named)
+        if symbol_bits > 1:
+            vars(self).update(form=self.with_symbol_bits(symbol_bits).form)
 
     def _set_from_matrices(
         self, G: Any, H: Any, information_set: Any, offset: str, *values: Any, **named: Any
@@ -166,7 +178,7 @@ class Code:
 
     @property
     def symbol_bits(self) -> int:
-        """Bits in a symbol: 1, except in a Reed-Solomon code."""
+        """Bits in a symbol: 1, except in a Reed-Solomon code and after `with_symbol_bits`."""
         return self.form.symbol_bits
 
     @property
@@ -182,8 +194,9 @@ class Code:
 
     @property
     def size_text(self) -> str:
-        """`(n,k)`, in symbols."""
-        return f"({self.n // self.symbol_bits},{self.k // self.symbol_bits})"
+        """`(n,k)`, in bits, or for a Reed-Solomon code in symbols."""
+        unit = size_unit(self.form)
+        return f"({self.n // unit},{self.k // unit})"
 
     @property
     def n(self) -> int:
@@ -257,6 +270,12 @@ class Code:
         if t > 0 and isinstance(self.component.form, LongCrc):
             raise Refusal(f"A CRC of this length only detects errors. Leave {option('t')} out.")
         # Finding the distance can take long, and t = 0 needs none.
+        if t > 0 and self.max_t == 0 and self.symbol_bits > 1 and size_unit(self.form) == 1:
+            raise Refusal(
+                f"This {self.size_text} code does not correct a symbol of {self.symbol_bits} bits: "
+                f"{why_no_symbol_is_corrected(self.component.H, self.symbol_bits)}. Check the "
+                f"order of its columns, or only detect errors, with {setting(t=0)}."
+            )
         if t > 0 and t > self.max_t:
             known = f"has d = {self.d}" if self.d else f"has only d ≥ {self.d_at_least} proven"
             raise Refusal(
@@ -264,6 +283,28 @@ class Code:
                 f"{known}. Choose t up to {self.max_t}, or a longer code."
             )
         return replace(self, t_limit=t, patterns=())
+
+    @checked
+    def with_symbol_bits(self, symbol_bits: int) -> Code:
+        """The same codewords, with each so many bits from the left as one symbol.
+
+        d and t then count symbols. t is the most that d allows, and listed patterns are dropped.
+
+        >>> code = Code.from_generator(["101010", "010101"]).with_symbol_bits(2)
+        >>> code.d, code.t, bin(code.decode(0b10_01_10).message)
+        (3, 1, '0b10')
+        """
+        if symbol_bits == self.symbol_bits:
+            return self
+        if not isinstance(self.form, Matrices):
+            raise Refusal(
+                f"{option('symbol_bits')} regroups the columns of a code that is held as its "
+                f"matrices. This {self.size_text} code is a Reed-Solomon code, is interleaved, or "
+                "is too long for matrices."
+            )
+        check_symbol_bits(self.n, symbol_bits)
+        form = replace(self.form, symbol_bits=symbol_bits)
+        return replace(self, form=form, t_limit=None, patterns=(), crc=None)
 
     @checked
     def with_patterns(self, patterns: Iterable[Iterable[int]], *, t: int = 0) -> Code:
@@ -284,6 +325,10 @@ class Code:
             if not pattern or pattern[0] < 0 or pattern[-1] >= self.n:
                 raise Refusal(f"An error pattern is empty, or lies outside the {self.n} bits.")
         heavier = tuple(pattern for pattern in wanted if len(pattern) > t)
+        if wanted and self.symbol_bits > 1 and isinstance(self.form, Matrices):
+            raise Refusal(
+                "A code with symbols of several bits corrects by t alone, and no patterns."
+            )
         if heavier and not isinstance(self.form, Matrices):
             raise Refusal("A long or a Reed-Solomon code corrects by t alone, and no patterns.")
         extended = replace(plain, patterns=heavier)
@@ -331,7 +376,7 @@ class Code:
         >>> Code.from_generator(["1000011", "0100101", "0010110", "0001111"]).shortened(2).G
         Matrix.of(['10110', '01111'])
         """
-        check_shortening(self.k // self.symbol_bits, self.depth, symbols)
+        check_shortening(ceil_div(self.k, self.symbol_bits), self.depth, symbols)
         if symbols == 0:
             return self
         code = self.without_first_bits(symbols * self.symbol_bits)

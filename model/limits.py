@@ -1,12 +1,13 @@
 """Sizes past which a request is refused before any work is done."""
 
 from blockcoder.support.errors import Refusal
-from blockcoder.support.spelling import either
+from blockcoder.support.spelling import either, option
 
 # For a code held as matrices. They settle which code a request gives, so they can never change.
 MAX_LENGTH = 8400
 MAX_LENGTH_AT_ANY_RATE = 2400
 MAX_CHECK_BITS_WHEN_LONG = 128
+MAX_SYMBOL_BITS = 16
 # For a code held as a polynomial.
 MAX_CYCLIC_LENGTH = 65_535
 MAX_CYCLIC_CHECK_BITS = 2048
@@ -45,6 +46,19 @@ def check_size(n: int, k: int, *, cyclic: bool = False) -> None:
         raise Refusal(
             f"({n},{k}) is past the size limit: {limits_text()}. "
             "Split the data over several codewords."
+        )
+
+
+def check_symbol_bits(n: int, symbol_bits: int) -> None:
+    """Refuse symbols into which the n columns of a matrix cannot be cut."""
+    if not 1 <= symbol_bits <= MAX_SYMBOL_BITS:
+        raise Refusal(
+            f"A symbol of a matrix has from 1 to {MAX_SYMBOL_BITS} bits, not {symbol_bits}."
+        )
+    if n % symbol_bits:
+        raise Refusal(
+            f"A word of {n} bits is no whole number of {symbol_bits}-bit symbols. "
+            f"{option('symbol_bits')} must divide n."
         )
 
 

@@ -4,11 +4,10 @@ Stored data depends on the words that are found, so the order of the search can 
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import combinations, islice, product
 
 from blockcoder.model.algebra.duality import other_positions
-from blockcoder.model.algebra.error_patterns import errors_of_weight
-from blockcoder.model.algebra.gf2 import all_ones
+from blockcoder.model.algebra.gf2 import all_ones, combine, unit_vector
 from blockcoder.model.decoders.decoder import GoldenDecoder
 from blockcoder.model.forms import Form
 
@@ -16,15 +15,18 @@ MOST_CANDIDATES = 20_000
 
 
 def errors_in_checks(form: Form, t: int) -> Iterator[int]:
-    """Every error in more than t check symbols and nowhere else, lightest and leftmost first.
+    """Every error in the check bits of more than t symbols, lightest and leftmost first.
 
     The first column is each error's top bit.
     """
-    size = form.symbol_bits
-    first_columns = other_positions(form.information_set, form.n)[::size]
-    lowest_bits = [form.n - size - column for column in first_columns]
-    for weight in range(t + 1, len(lowest_bits) + 1):
-        yield from errors_of_weight(lowest_bits, weight, size)
+    # The check bits of each symbol that has any, lowest first.
+    check_bits: dict[int, list[int]] = {}
+    for column in other_positions(form.information_set, form.n):
+        check_bits.setdefault(column // form.symbol_bits, []).insert(0, unit_vector(column, form.n))
+    for weight in range(t + 1, len(check_bits) + 1):
+        for symbols in combinations(check_bits.values(), weight):
+            for values in product(*(range(1, 1 << len(bits)) for bits in symbols)):
+                yield sum(map(combine, values, symbols))
 
 
 def inverting_offset(decoders: Sequence[GoldenDecoder]) -> int | None:

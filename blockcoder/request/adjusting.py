@@ -1,4 +1,4 @@
-"""What a request changes in its starting code: its length, what it corrects, its offset.
+"""What a request changes in its starting code: its symbols and length, its t, its offset.
 
 Where a step decides something that the user did not ask for, it says so on standard error.
 """
@@ -6,13 +6,44 @@ Where a step decides something that the user did not ask for, it says so on stan
 import re
 
 from blockcoder.model.code import Code
+from blockcoder.model.forms import is_reed_solomon
 from blockcoder.model.selection.default_t import algebraic_t, default_t
+from blockcoder.model.selection.likely_symbols import likely_symbol_bits
 from blockcoder.model.text.words import parse_bits
-from blockcoder.request.request import Request
+from blockcoder.request.request import FILES, Request
 from blockcoder.request.sources import Start, daec_hint
 from blockcoder.support.errors import Refusal
 from blockcoder.support.spelling import option, setting
 from blockcoder.support.terminal import say, warn
+
+
+def _point_out_symbols(code: Code) -> None:
+    size = likely_symbol_bits(code)
+    if size is not None:
+        say(
+            f"This code can correct any error within a symbol of {size} bits, but it is taken as "
+            f"binary. Add {setting(symbol_bits=size)} to correct whole symbols."
+        )
+
+
+def with_symbols(start: Start, request: Request) -> Start:
+    """A code that the user brings, with the symbols that the request gives it."""
+    code, size = start.code, request.symbol_bits
+    if size is None:
+        if request.source in FILES and not request.given(("burst", "patterns")):
+            _point_out_symbols(code)
+        return start
+    if size == code.symbol_bits:
+        warn(f"{setting(symbol_bits=size)} has no effect: this code has such symbols already.")
+        return start
+    regrouped = code.with_symbol_bits(size)
+    if request.t is None and size > 1 and regrouped.max_t == 0:
+        # This is refused with the symbols that collide. Mere detection must be asked for.
+        regrouped.with_t(1)
+    if code.patterns:
+        count = len(code.patterns)
+        say(f"With {option('symbol_bits')}, the code's {count} listed patterns are dropped.")
+    return start._replace(code=regrouped, has_own_t=False)
 
 
 def _parse_patterns(text: str, n: int) -> list[list[int]]:
@@ -47,9 +78,10 @@ def _with_bursts(code: Code, length: int, t: int | None) -> Code:
 
 def _with_patterns(code: Code, request: Request) -> Code:
     if code.symbol_bits > 1:
-        raise Refusal(
-            f"A Reed-Solomon code corrects whole symbols by {option('t')}, and no other patterns."
-        )
+        kind = "A Reed-Solomon code"
+        if not is_reed_solomon(code.form):
+            kind = f"A code with {option('symbol_bits')}"
+        raise Refusal(f"{kind} corrects whole symbols by {option('t')}, and no other patterns.")
     base = code.with_t(request.t or 0)
     if request.burst is not None:
         base = _with_bursts(code, request.burst, request.t)

@@ -124,6 +124,8 @@ class Request:
         family_options = self.given(FAMILY_OPTIONS)
         if self.source == "poly" and self.extended:
             family_options.remove("extended")
+        if self.source in (*FILES, "code") and self.symbol_bits is not None:
+            family_options.remove("symbol_bits")
         ways_to_a_code = family_options[:1] + self.given(SOURCES)
         for rivals in (ways_to_a_code, self.given(OFFSETS)):
             if len(rivals) > 1:

@@ -9,7 +9,12 @@ from typing import Any, NamedTuple, ParamSpec
 from blockcoder.model.code import Code
 from blockcoder.model.limits import MAX_CRC_MESSAGE
 from blockcoder.model.stored.manifest import default_name
-from blockcoder.request.adjusting import interleaved, shortened_with_corrections, with_offset
+from blockcoder.request.adjusting import (
+    interleaved,
+    shortened_with_corrections,
+    with_offset,
+    with_symbols,
+)
 from blockcoder.request.request import Request
 from blockcoder.request.sources import check_sizes, starting_code
 from blockcoder.support.errors import Refusal
@@ -34,6 +39,7 @@ def resolve(request: Request, tell: Progress = quiet) -> Selection:
         else:
             tell(note)
     if request.source is not None:
+        start = with_symbols(start, request)
         check_sizes(start.code, request)
     # The order matters: the default t can depend on the bit order, and the offset depends on t.
     code = interleaved(shortened_with_corrections(start, request), request)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from blockcoder.model.algebra.gf2 import Matrix
 from blockcoder.model.algebra.polynomial import degree, format_polynomial, parse_polynomial
 from blockcoder.model.code import Code
+from blockcoder.model.forms import size_unit
 from blockcoder.model.stored.manifest import (
     check_label,
     from_manifest,
@@ -232,7 +233,7 @@ def starting_code(request: Request, progress: Progress) -> Start:
 def check_sizes(code: Code, request: Request) -> None:
     """Beside a source, n, k and d choose nothing. They are claims about the code that it brings."""
     for name, claimed, bits in (("n", request.n, code.n), ("k", request.k, code.k)):
-        if claimed is not None and claimed != bits // code.symbol_bits:
+        if claimed is not None and claimed != bits // size_unit(code.form):
             raise Refusal(
                 f"{setting(**{name: claimed})} does not match this {code.size_text} code. "
                 f"Leave {option(name)} out, or check the code."

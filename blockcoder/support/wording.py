@@ -20,11 +20,16 @@ def large_number(value: int) -> str:
     return power if value.bit_count() == 1 else f"over {power}"
 
 
-def errors_text(fewest: int, most: int) -> str:
+def errors_text(fewest: int, most: int, symbol_bits: int = 1) -> str:
     """
     >>> errors_text(1, 1), errors_text(2, 2), errors_text(1, 3)
     ('single error', 'double error', 'error of 1 to 3 bits')
+    >>> errors_text(1, 1, symbol_bits=4), errors_text(2, 3, symbol_bits=4)
+    ('error in 1 symbol', 'error in 2 to 3 symbols')
     """
+    if symbol_bits > 1:
+        symbols = plural(most, "symbol")
+        return f"error in {symbols}" if fewest == most else f"error in {fewest} to {symbols}"
     if fewest != most:
         return f"error of {fewest} to {most} bits"
     return {1: "single error", 2: "double error"}.get(most, f"error of {most} bits")

@@ -1,6 +1,7 @@
 """The limits on the cores' arguments. The specs of the modules check the same ones."""
 
 from blockcoder.model.code import Code
+from blockcoder.model.forms import is_reed_solomon
 from blockcoder.model.limits import MAX_LENGTH
 from blockcoder.support.errors import Refusal
 from blockcoder.support.spelling import either
@@ -19,8 +20,9 @@ def beat_width(code: Code, width: int) -> int:
     """The bits that move on one clock. The least, 1, stands for one symbol."""
     check_width(width)
     if width > 1 and width % code.symbol_bits:
+        coder = "A Reed-Solomon coder" if is_reed_solomon(code.form) else "This code's coder"
         raise Refusal(
-            f"A Reed-Solomon coder moves whole symbols of {code.symbol_bits} bits, so it cannot "
+            f"{coder} moves whole symbols of {code.symbol_bits} bits, so it cannot "
             f"move {width} bits a clock. Use a multiple of {code.symbol_bits}."
         )
     return max(width, code.symbol_bits)

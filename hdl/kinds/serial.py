@@ -23,6 +23,7 @@ from blockcoder.hdl.planning.decoders.choice import (
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.hdl.planning.interleaving import decoders_and_turns
 from blockcoder.model.code import Code
+from blockcoder.model.forms import is_reed_solomon
 from blockcoder.support.wording import plural
 
 LAST_IN_TO_FIRST_OUT = "from the last bit in to the first bit out"
@@ -35,7 +36,7 @@ RECEIVED_BEAT = "A beat of the received word."
 
 def _needs_lean_encoder(code: Code) -> bool:
     """The textbook coder holds a whole message, and moves single bits."""
-    return code.is_systematic and (code.symbol_bits > 1 or not has_parallel_decoder(code))
+    return code.is_systematic and (is_reed_solomon(code.form) or not has_parallel_decoder(code))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -86,6 +86,8 @@ def _triple_errors(code: Code) -> str:
 def _size(code: Code, bits: int) -> str:
     if code.symbol_bits == 1:
         return str(bits)
+    if bits % code.symbol_bits:
+        return plural(bits, "bit")
     return f"{bits // code.symbol_bits} symbols ({bits} bits)"
 
 

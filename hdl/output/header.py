@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from blockcoder.hdl.kinds import Block
 from blockcoder.hdl.kinds.top import gated_flags
 from blockcoder.model.code import Code
-from blockcoder.model.forms import has_tables
+from blockcoder.model.forms import has_tables, is_reed_solomon
 from blockcoder.model.text.equations import (
     VHDL,
     Notation,
@@ -59,18 +59,20 @@ def _word_names(block: Block) -> tuple[str, str]:
 
 
 def _mathematics(block: Block, code: Code, notation: Notation) -> list[str]:
-    """The module's parity and syndrome equations, or the places of a code's symbols.
+    """The module's parity and syndrome equations, and the places of a code's symbols.
 
     A long code that is shown only by its polynomial gets none.
     """
     if not has_tables(code.form):
         return []
+    lines = []
     if code.symbol_bits > 1:
         places = symbol_places(code, notation)
-        return _equations("Symbols; in a memory, wire one chip to each", places)
+        lines += _equations("Symbols; in a memory, wire one chip to each", places)
+    if is_reed_solomon(code.form):
+        return lines
     message, codeword = _word_names(block)
     remark = "" if block.word_ports else ", with whole words as vectors"
-    lines = []
     if block.kind.encodes:
         sums = codeword_sums(code, notation, message, codeword)
         lines += _equations(f"Parity equations{remark}", sums)
@@ -140,7 +142,7 @@ def _circuit_facts(block: Block) -> list[str]:
 
 def header(module: str, block: Block, code: Code, command: str, notation: Notation) -> str:
     """The comment, in the language of `notation`. `command` is how to write the file again."""
-    family = "binary linear block" if code.symbol_bits == 1 else "Reed-Solomon"
+    family = "Reed-Solomon" if is_reed_solomon(code.form) else "binary linear block"
     lines = [f"Module {module}: {block.kind.title} of a {family} code.", ""]
     lines += _code_facts(block, code, notation)
     lines += _circuit_facts(block)

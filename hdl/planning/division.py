@@ -136,7 +136,7 @@ def division_of(code: Code) -> Division | None:
         division = _of_crc(form.crc)
     elif form.feedback is not None:
         division = Division(form.feedback, _unit_vectors(form.n - form.k))
-    elif isinstance(form, Matrices) and form.is_systematic:
+    elif isinstance(form, Matrices) and form.is_systematic and form.symbol_bits == 1:
         division = _of_extended_code(form)
     if division is None:
         return None

@@ -96,7 +96,7 @@ def feedback(code: Code) -> list[int] | None:
     """The linear map that moves the parity on by one symbol, or None if the code has no such map.
 
     In G = [I | P], it takes each row of P to the row a symbol earlier. Entry i is the image of
-    parity bit i. For a cyclic code it is one step of the LFSR.
+    parity bit i. For a cyclic code it is one step of the LFSR. Any other is moved on by one bit.
     """
     if code.form.feedback:
         return [divided(code, 1 << (bit + code.symbol_bits)) for bit in range(code.r)]
@@ -157,7 +157,8 @@ def _add_by_feedback(
 ) -> list[int]:
     """The parity, moved on by one `step` for each symbol of `bits`, plus the rows of those bits."""
     images = [1 << bit for bit in range(code.r)]
-    for _ in range(len(bits) // code.symbol_bits):
+    bits_in_a_step = code.symbol_bits if code.form.feedback else 1
+    for _ in range(len(bits) // bits_in_a_step):
         images = [combine(image, step) for image in images]
     masks = row_masks([*images, *_last_rows(code, len(bits))], code.r)
     return multiply(network, name, [*parity, *bits], masks)
@@ -178,15 +179,19 @@ def _add_rows(
     network = recogniser.network
     width = len(beat)
     one_word = code.component
-    rows = [row for row in _last_rows(one_word, one_word.k)[::-1] for _ in range(code.depth)]
+    size, depth = code.symbol_bits, code.depth
+    own_rows = _last_rows(one_word, one_word.k)[::-1]
+    symbols = [own_rows[start : start + size] for start in range(0, one_word.k, size)]
+    rows = [row for symbol in symbols for _ in range(depth) for row in symbol]
     sums = []
     for place, parity_bit in enumerate(parity):
-        check, words_after = divmod(place, code.depth)
+        check_symbol, words_after = divmod(place // size, depth)
+        check = check_symbol * size + place % size
         terms = []
         for lane, beat_bit in enumerate(beat):
             # The first bit of a beat is its top one.
             position = width - 1 - lane
-            if position % code.depth != code.depth - 1 - words_after:
+            if position // size % depth != depth - 1 - words_after:
                 continue
             beats_that_feed = [
                 i for i, row in enumerate(rows[position::width]) if (row >> check) & 1

@@ -38,7 +38,7 @@ def _symbol_count(width: int, symbol_bits: int) -> int:
     if width % symbol_bits:
         raise Refusal(
             f"width counts bits, and {width} bits are no whole number of {symbol_bits}-bit "
-            "symbols. Give the code's k, n or r."
+            "symbols. Give the code's k, n or r, or use bit strings where those are none either."
         )
     return width // symbol_bits
 

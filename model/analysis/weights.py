@@ -9,6 +9,8 @@ from blockcoder.model.algebra.gf2 import Matrix, all_sums
 # The sums of this many rows are listed in plain Python, and of this many with numpy.
 QUICK_DIMENSION = 16
 LARGEST_DIMENSION = 22
+# The most values that all the symbols of a word can have between them, for them to be listed.
+MOST_SYMBOL_VALUES = 1 << 21
 
 
 def weight_counts(matrix: Matrix) -> dict[int, int]:
@@ -26,6 +28,34 @@ def weight_counts(matrix: Matrix) -> dict[int, int]:
 
         counts = numpy.bincount(weights_of_sums(matrix)).tolist()
     return {weight: count for weight, count in enumerate(counts) if count}
+
+
+def symbol_weight_counts(
+    generator: Matrix, parity_check: Matrix, symbol_bits: int
+) -> Iterator[int] | None:
+    """How many codewords have 0, 1, … non-zero symbols, or None if too many words must be listed.
+
+    >>> G, H = Matrix.of(["1010", "0101"]), Matrix.of(["1010", "0101"])
+    >>> list(symbol_weight_counts(G, H, 2))
+    [1, 0, 3]
+    """
+    import numpy
+
+    listed = min(generator, parity_check, key=len)
+    symbols = listed.width // symbol_bits
+    if len(listed) > LARGEST_DIMENSION or symbols << symbol_bits > MOST_SYMBOL_VALUES:
+        return None
+    columns = listed.transpose().rows
+    sums: list[int] = []
+    for start in range(0, listed.width, symbol_bits):
+        sums += all_sums(columns[start : start + symbol_bits])
+    # A symbol's sums add 2^symbol_bits to the transform where it is zero, and cancel elsewhere.
+    zero_symbols = walsh_hadamard(sums, len(listed)) >> symbol_bits
+    counts = numpy.bincount(symbols - zero_symbols, minlength=symbols + 1).tolist()
+    if listed is generator:
+        return iter(counts)
+    present = {weight: count for weight, count in enumerate(counts) if count}
+    return macwilliams(present, symbols, len(listed), 1 << symbol_bits)
 
 
 def weights_of_sums(matrix: Matrix) -> Any:
@@ -56,11 +86,11 @@ def walsh_hadamard(vectors: Sequence[int], bits: int) -> Any:
     return values
 
 
-def macwilliams(dual_counts: Mapping[int, int], n: int, r: int) -> Iterator[int]:
+def macwilliams(dual_counts: Mapping[int, int], n: int, r: int, q: int = 2) -> Iterator[int]:
     """How many codewords have weight 0, 1, … n, from the weight counts of the 2^r dual words.
 
     By MacWilliams's identity that is Σ count · K_w(x) / 2^r over the dual weights x, where K_w is
-    Krawtchouk's polynomial of degree w.
+    Krawtchouk's polynomial of degree w. A word has n symbols, each with q values.
 
     >>> list(macwilliams({0: 1, 4: 7}, 7, 3))
     [1, 0, 0, 7, 7, 0, 0, 1]
@@ -69,10 +99,11 @@ def macwilliams(dual_counts: Mapping[int, int], n: int, r: int) -> Iterator[int]
     krawtchouk = dict.fromkeys(dual_counts, 1)
     for w in range(n + 1):
         yield sum(count * krawtchouk[x] for x, count in dual_counts.items()) >> r
-        following = {
-            x: ((n - 2 * x) * krawtchouk[x] - (n - w + 1) * previous[x]) // (w + 1)
-            for x in dual_counts
-        }
+        following = {}
+        for x in dual_counts:
+            from_this = ((q - 1) * (n - w) + w - q * x) * krawtchouk[x]
+            from_previous = (q - 1) * (n - w + 1) * previous[x]
+            following[x] = (from_this - from_previous) // (w + 1)
         previous, krawtchouk = krawtchouk, following
 
 

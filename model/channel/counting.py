@@ -12,12 +12,12 @@ from blockcoder.model.analysis.weights import (
     LARGEST_DIMENSION,
     macwilliams,
     mds_weight_count,
+    symbol_weight_counts,
     walsh_hadamard,
     weight_counts,
     weights_of_sums,
 )
 from blockcoder.model.code import Code
-from blockcoder.model.forms import ReedSolomon
 
 # Listed patterns are counted through the dual code up to this many check bits, or else by adding
 # each pattern to each codeword, up to this many sums.
@@ -124,12 +124,18 @@ def _silent_when_interleaved(code: Code, weights: Sequence[int]) -> list[SilentE
 
 def _weight_distribution(code: Code, heaviest: int) -> Callable[[int], int] | None:
     """A function from a weight up to `heaviest` to the number of codewords, if that is known."""
-    if isinstance(code.form, ReedSolomon):
-        n = code.n // code.symbol_bits
-        return cache(partial(mds_weight_count, n, code.d_at_least, 1 << code.symbol_bits))
+    size = code.symbol_bits
+    meets_singleton_bound = size > 1 and code.r == (code.d_at_least - 1) * size
+    if meets_singleton_bound:
+        return cache(partial(mds_weight_count, code.n // size, code.d_at_least, 1 << size))
     if min(code.k, code.r) > LARGEST_DIMENSION:
         return None
-    if code.k <= code.r:
+    if size > 1:
+        by_weight = symbol_weight_counts(code.G, code.H, size)
+        if by_weight is None:
+            return None
+        counts = dict(enumerate(islice(by_weight, heaviest + 1)))
+    elif code.k <= code.r:
         counts = weight_counts(code.G)
     else:
         from_dual = macwilliams(weight_counts(code.H), code.n, code.r)

@@ -54,8 +54,8 @@ class ErrorRates(NamedTuple):
 def error_shares(code: Code, weights: Sequence[int]) -> list[Shares]:
     """What a decoder with exact flags does with the errors of each of these weights.
 
-    A weight counts wrong bits, or in a Reed-Solomon code wrong symbols. The shares are exact for
-    every Reed-Solomon code, and for a binary code with at most 22 message bits or 22 check bits
+    A weight counts wrong symbols, which in a binary code are bits. The shares are exact for
+    every Reed-Solomon code, and for another code with at most 22 message bits or 22 check bits
     (fewer, if it lists patterns). In other codes, those that the distance leaves open are sampled.
     In an interleaved code a weight counts over all its words, and those limits hold for one.
 

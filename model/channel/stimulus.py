@@ -5,7 +5,7 @@ from itertools import chain, combinations, cycle, islice, product
 from random import Random
 from typing import NamedTuple
 
-from blockcoder.model.algebra.gf2 import all_ones
+from blockcoder.model.algebra.gf2 import Span, all_ones
 from blockcoder.model.algebra.interleaving import split
 from blockcoder.model.code import Code
 from blockcoder.model.decoders.decoder import Decoded, Outcome
@@ -118,6 +118,19 @@ class Stimulus(NamedTuple):
                 bursts.append(self._error_among(range(length)[start : start + size], size))
         return bursts
 
+    def _near_misses(self) -> Iterator[int]:
+        """Errors whose syndrome is one bit away from that of an error in a single symbol.
+
+        A decoder that leaves out one of its tests of a symbol takes these for correctable.
+        """
+        code = self.code
+        columns = Span(code.wiring.error_syndromes)
+        one_bit_off = [columns.coordinates(1 << bit) for bit in range(code.r)]
+        cases = list(product(range(code.n // code.symbol_bits), one_bit_off))
+        count = min(len(cases), self.scaled(EXHAUSTIVE_WORDS))
+        for symbol, miss in self.random.sample(cases, count):
+            yield self._error_among([symbol], 1) ^ miss
+
     def telling_errors(self, count: int) -> list[int]:
         """Errors at the edges of the code's power and of the word, then random ones to `count`."""
         code, t = self.code, self.code.t
@@ -161,6 +174,8 @@ class Stimulus(NamedTuple):
             yield from self._bursts()
         if code.correctable_count <= (budget if is_binary else 3 * budget):
             yield from (error for error in _errors_within_t(code) if error.bit_count() > 1)
+        if not is_binary and isinstance(code.form, Matrices) and code.t:
+            yield from self._near_misses()
         has_few_syndromes = 2**code.r <= min(budget, EXHAUSTIVE_WORDS) // 2
         if is_binary and has_few_syndromes and code.n <= LONGEST_WITH_EVERY_SYNDROME:
             yield from coset_leaders(code)

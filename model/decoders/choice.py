@@ -8,10 +8,12 @@ errors of up to t in n bits.
 from __future__ import annotations
 
 from functools import cached_property
+from math import comb
 from typing import TYPE_CHECKING
 
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.decoders.decoder import Decodable, GoldenDecoder
+from blockcoder.model.decoders.elimination import EliminationDecoder
 from blockcoder.model.decoders.euclid import EuclidDecoder
 from blockcoder.model.decoders.nearest import NearestCodewordDecoder
 from blockcoder.model.decoders.search import SearchDecoder
@@ -88,7 +90,9 @@ def _searching_decoder(code: Decodable) -> GoldenDecoder | None:
     """The cheapest decoder that needs no structure in the code, unless all would take too long."""
     form, t = code.wiring.form, code.t
     if form.symbol_bits > 1:
-        return None
+        systems = comb(form.n // form.symbol_bits, t)
+        is_affordable = systems * t * form.symbol_bits <= LONGEST_SEARCH
+        return EliminationDecoder(code) if isinstance(form, Matrices) and is_affordable else None
     # A table of half the error is worth a wait, and one of more only if it is quickly built.
     half = min((t + 1) // 2, _heaviest_in_table(form.n, t, LARGEST_TABLE))
     tabled_bits = max(half, _heaviest_in_table(form.n, t, QUICK_TABLE))

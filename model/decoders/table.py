@@ -33,7 +33,7 @@ class TableDecoder(GoldenDecoder):
         return self._table.get(syndrome)
 
 
-def _single_error_syndromes(wiring: Wiring) -> list[int]:
+def single_error_syndromes(wiring: Wiring) -> list[int]:
     """For each bit of a word, lowest first, the syndrome of an error in it: its column of H."""
     rows = [to_bits(mask, wiring.form.n) for mask in reversed(wiring.syndrome_masks)]
     columns = [int("".join(digits), 2) for digits in zip(*rows, strict=True)]
@@ -46,7 +46,7 @@ def table_of_errors(wiring: Wiring, most_bits: int) -> dict[int, int]:
     if most_bits == 0:
         return table
     n = wiring.form.n
-    columns = _single_error_syndromes(wiring)
+    columns = single_error_syndromes(wiring)
     for weight in range(most_bits):
         # Each error of the next weight is one of this weight, and one more bit above all of its.
         for syndrome, error in list(table.items()):
@@ -66,5 +66,5 @@ def table_of_patterns(wiring: Wiring) -> dict[int, int]:
     """The code's listed patterns, under their syndromes."""
     if not wiring.patterns:
         return {}
-    columns = _single_error_syndromes(wiring)
+    columns = single_error_syndromes(wiring)
     return {combine(pattern, columns): pattern for pattern in wiring.patterns}

@@ -18,7 +18,9 @@ __all__ = [
     "PlainForm",
     "ReedSolomon",
     "has_tables",
+    "is_reed_solomon",
     "shifted_rows",
+    "size_unit",
 ]
 
 Form = PlainForm | Interleaved
@@ -32,3 +34,14 @@ def has_tables(form: Form) -> bool:
     if isinstance(form, Interleaved) and isinstance(form.component, Matrices):
         return fits_matrices(form.n, form.k)
     return isinstance(form, Matrices) or form.n <= LONGEST_TABULATED
+
+
+def is_reed_solomon(form: Form) -> bool:
+    """Whether it is a Reed-Solomon code, or several words of one. Matrices can have symbols too."""
+    one_word = form.component if isinstance(form, Interleaved) else form
+    return isinstance(one_word, ReedSolomon)
+
+
+def size_unit(form: Form) -> int:
+    """The bits that count as one when a user gives or reads n and k."""
+    return form.symbol_bits if is_reed_solomon(form) else 1

@@ -29,6 +29,14 @@ class Interleaved:
     # Only each word has roots, so no algebraic decoder may take the whole for one word.
     zeros = None
 
+    def __post_init__(self) -> None:
+        k, size = self.component.k, self.symbol_bits
+        if k % size:
+            raise Refusal(
+                f"This code cannot be interleaved: words take turns by whole symbols, and its {k} "
+                f"message bits are no whole number of {size}-bit symbols."
+            )
+
     @property
     def n(self) -> int:
         return self.component.n * self.depth

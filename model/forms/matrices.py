@@ -18,10 +18,12 @@ from blockcoder.model.algebra.gf2 import (
 )
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.analysis.distance import Distance, minimum_distance
+from blockcoder.model.analysis.distance.symbols import symbol_distance
 from blockcoder.model.analysis.structure import find_zeros
 from blockcoder.model.limits import check_size
 from blockcoder.model.shortening import without_columns
 from blockcoder.support.errors import Refusal
+from blockcoder.support.wording import plural
 
 
 def shifted_rows(feedback: Sequence[int], r: int, count: int) -> list[int]:
@@ -53,12 +55,15 @@ def systematic_parity_check(parity_rows: Sequence[int], r: int) -> Matrix:
 
 @dataclass(frozen=True)
 class Matrices:
-    """Any code. The message is read from the columns in `information_set`."""
+    """Any code. The message is read from the columns in `information_set`.
+
+    Each `symbol_bits` columns from the left are a symbol. k need not be a multiple of that.
+    """
 
     G: Matrix
     H: Matrix
     information_set: tuple[int, ...]
-    symbol_bits = 1
+    symbol_bits: int = 1
 
     @classmethod
     def systematic(cls, parity_rows: Sequence[int], r: int) -> Matrices:
@@ -140,16 +145,19 @@ class Matrices:
 
     @cached_property
     def distance(self) -> Distance:
+        if self.symbol_bits > 1:
+            return symbol_distance(self.G, self.H, self.symbol_bits)
         return minimum_distance(self.G, self.H)
 
     @cached_property
     def zeros(self) -> Zeros | None:
-        return find_zeros(self.G)
+        """The roots of a binary BCH code. They say nothing of wider symbols."""
+        return find_zeros(self.G) if self.symbol_bits == 1 else None
 
     @cached_property
     def feedback(self) -> tuple[int, ...] | None:
-        """The check bits of the last message bit, if the code is systematic and cyclic."""
-        if not self.is_systematic:
+        """The check bits of the last message bit, if the code is binary, systematic and cyclic."""
+        if self.symbol_bits > 1 or not self.is_systematic:
             return None
         last_first = self.parity_rows[::-1]
         feedback = (last_first[0],)
@@ -170,6 +178,12 @@ class Matrices:
         order = [*self.information_set, *duality.other_positions(self.information_set, self.n)]
         always_zero = [j for j in order if low_bits(columns[j], self.k - bits) == 0]
         unsent = duality.independent_columns(columns, always_zero, bits)
+        size = self.symbol_bits
+        if size > 1 and len({j // size for j in unsent}) * size != bits:
+            raise Refusal(
+                f"This code cannot be shortened by {plural(bits // size, 'symbol')}: its first "
+                f"{bits} message bits do not fill whole symbols of the codeword by themselves."
+            )
         if len(unsent) < bits:
             raise Refusal(
                 f"This code cannot be shortened by {bits}: G mixes its first message bits with "
@@ -188,7 +202,8 @@ class Matrices:
         if len(positions) > len(generator):
             columns = generator.transpose().rows
             positions = duality.independent_columns(columns, positions, len(generator))
-        return Matrices(generator, _cut(self.H.rows, self.n, unsent), tuple(positions))
+        parity_check = _cut(self.H.rows, self.n, unsent)
+        return Matrices(generator, parity_check, tuple(positions), self.symbol_bits)
 
 
 def _cut(rows: Sequence[int], n: int, unsent: Sequence[int]) -> Matrix:

@@ -80,7 +80,8 @@ def _suits_parallel_decoding(code: Code, t: int) -> bool:
     if t == 1:
         return True
     if code.symbol_bits > 1:
-        return False
+        errors = sphere_volume(code.n, t, code.symbol_bits) - 1
+        return isinstance(code.form, Matrices) and errors <= MOST_ERRORS_IN_A_TABLE
     fits_a_table = sphere_volume(code.n, t) - 1 <= MOST_ERRORS_IN_A_TABLE
     return fits_a_table or _is_short_bch_code(code, t) or _suits_error_trapping(code, t)
 

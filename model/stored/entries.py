@@ -1,6 +1,7 @@
 """The entries of a manifest that hold a code's form, and the CRC that it is."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from blockcoder.model.algebra.crc import Crc
@@ -23,10 +24,11 @@ from blockcoder.model.limits import (
     MAX_LENGTH,
     check_crc_length,
     check_interleaving,
+    check_symbol_bits,
 )
 from blockcoder.support.errors import Refusal
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 
 
 def manifest_field(manifest: Mapping[str, Any], key: str, kind: type, default: Any = None) -> Any:
@@ -47,9 +49,12 @@ def _rows(manifest: Mapping[str, Any], key: str) -> list[Any]:
 
 
 def format_of(form: Form) -> int:
-    """Format 1 holds matrices, 2 a polynomial, and 3 an interleaved code or a long CRC."""
+    """Format 1 holds matrices, 2 a polynomial, and 3 an interleaved code or a long CRC.
+
+    Format 4 holds matrices with symbols, which a reader of format 1 would take for a binary code.
+    """
     if isinstance(form, Matrices):
-        return 1
+        return 1 if form.symbol_bits == 1 else 4
     if isinstance(form, BinaryCyclic | ReedSolomon):
         return 2
     return 3
@@ -105,6 +110,8 @@ def form_entries(form: Form) -> dict[str, Any]:
             "root_step": zeros.step,
             "basis": list(zeros.basis),
         }
+    elif form.symbol_bits > 1:
+        entries = {"symbol_bits": form.symbol_bits}
     if has_tables(form):
         positions = list(form.information_set)
         entries |= {"G": form.G.strings(), "H": form.H.strings(), "information_set": positions}
@@ -125,6 +132,14 @@ def _matrices(manifest: Mapping[str, Any]) -> Matrices:
     given = manifest.get("information_set", list(derived.information_set))
     positions = column_numbers(given, derived.n, "information_set")
     return Matrices.from_parts(derived.G, parity_check, positions, "The manifest")
+
+
+def _matrices_with_symbols(manifest: Mapping[str, Any]) -> Matrices:
+    """The form of the code in a manifest of format 4."""
+    form = _matrices(manifest)
+    size = manifest_field(manifest, "symbol_bits", int)
+    check_symbol_bits(form.n, size)
+    return replace(form, symbol_bits=size)
 
 
 def _polynomial(manifest: Mapping[str, Any], n: int, k: int) -> Form:
@@ -179,6 +194,8 @@ def read_form(manifest: Mapping[str, Any]) -> Form:
         form = _matrices(manifest)
     elif version == 2:
         form = _polynomial(manifest, n, k)
+    elif version == 4:
+        form = _matrices_with_symbols(manifest)
     elif "long_crc" in manifest:
         check_crc_length(k)
         form = crc_form(read_crc(manifest, "long_crc"), k)

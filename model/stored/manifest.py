@@ -9,7 +9,7 @@ from unicodedata import category
 
 from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_offset
-from blockcoder.model.forms import LongCrc
+from blockcoder.model.forms import LongCrc, size_unit
 from blockcoder.model.forms.crc import crc_form
 from blockcoder.model.stored.entries import (
     column_numbers,
@@ -41,7 +41,7 @@ class NoManifest(Refusal):
 
 def default_name(code: Code) -> str:
     """`ecc_N_K`, or for a Reed-Solomon code `rs_N_K` in symbols."""
-    size = code.symbol_bits
+    size = size_unit(code.form)
     prefix = "ecc" if size == 1 else "rs"
     return f"{prefix}_{code.n // size}_{code.k // size}"
 

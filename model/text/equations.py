@@ -7,7 +7,7 @@ from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.algebra.gf2 import ones, parity
 from blockcoder.model.algebra.polynomial import format_polynomial
 from blockcoder.model.code import Code
-from blockcoder.model.forms import BinaryCyclic, Interleaved, LongCrc, ReedSolomon
+from blockcoder.model.forms import BinaryCyclic, Interleaved, LongCrc, ReedSolomon, is_reed_solomon
 from blockcoder.support.arguments import checked
 from blockcoder.support.wording import plural
 
@@ -195,6 +195,8 @@ def polynomial_facts(code: Code) -> Iterator[tuple[str, str]]:
             yield "roots", f"a^1 to a^{form.zeros.count}, a being a root of {field}"
     elif isinstance(form, ReedSolomon):
         yield from _reed_solomon_facts(form, code.bit_order)
+    elif form.symbol_bits > 1:
+        yield "symbols", f"{form.symbol_bits} adjacent bits each, from the left"
 
 
 def _crc_facts(crc: Crc) -> Iterator[tuple[str, str]]:
@@ -238,9 +240,21 @@ def symbol_places(code: Code, notation: Notation = VERILOG) -> Iterator[str]:
         last = code.wiring.bit(column + size - 1, width)
         return notation.bits(port, width, first, last)
 
+    carried = _carried_message_bits(code)
+
+    def role(column: int) -> str:
+        sources = [carried[j] for j in range(column, column + size) if j in carried]
+        if not sources:
+            return "a check symbol"
+        if len(sources) < size:
+            checks = plural(size - len(sources), "check bit")
+            return f"{plural(len(sources), 'message bit')} and {checks}"
+        if sources == list(range(sources[0], sources[0] + size)):
+            return symbol_at("message", sources[0], code.k)
+        return "message bits"
+
     for number, column in enumerate(range(0, code.n, size), 1):
-        role = symbol_at("message", column, code.k) if column < code.k else "a check symbol"
-        yield f"symbol {number}: {symbol_at('codeword', column, code.n)}, {role}"
+        yield f"symbol {number}: {symbol_at('codeword', column, code.n)}, {role(column)}"
 
 
 def summary(code: Code) -> str:
@@ -250,8 +264,10 @@ def summary(code: Code) -> str:
     '(7,4), d = 3, t = 1'
     """
     text = code.size_text
-    if code.symbol_bits > 1:
+    if is_reed_solomon(code.form):
         text += f" in symbols of {code.symbol_bits} bits"
+    elif code.symbol_bits > 1:
+        text += f" as {plural(code.n // code.symbol_bits, 'symbol')} of {code.symbol_bits} bits"
     if code.depth > 1:
         text += f", {code.depth} words interleaved"
     if code.d is None:

@@ -25,6 +25,11 @@ def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     shown = _shown(text)
     symbols = re.split(r"\s*,\s*|\s+", digits)
     if symbol_bits > 1 and len(symbols) > 1:
+        if width % symbol_bits:
+            raise Refusal(
+                f"The {what} has {width} bits, which are no whole number of {symbol_bits}-bit "
+                "symbols. Give it as bits, or as one hex number."
+            )
         if len(symbols) * symbol_bits != width:
             needed = width // symbol_bits
             raise Refusal(f"The {what} {shown} has {len(symbols)} symbols; it needs {needed}.")

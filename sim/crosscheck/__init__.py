@@ -14,7 +14,7 @@ from blockcoder.hdl.output.folder import Design
 from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
-from blockcoder.model.forms import Matrices
+from blockcoder.model.forms import Matrices, is_reed_solomon
 from blockcoder.model.limits import fits_matrices
 from blockcoder.model.stored.manifest import read_manifest
 from blockcoder.sim.crosscheck.definition import (
@@ -24,7 +24,7 @@ from blockcoder.sim.crosscheck.definition import (
     elements_of,
     sum_of_rows,
 )
-from blockcoder.sim.crosscheck.distance import finds_codeword
+from blockcoder.sim.crosscheck.distance import finds_codeword, finds_symbol_codeword
 from blockcoder.sim.crosscheck.links import CrcDefinition, InterleavedDefinition, crc_offset
 from blockcoder.support.errors import Refusal
 
@@ -64,7 +64,9 @@ def _check_entries(code: Code, definition: Definition) -> None:
     _require(code.bit_order == manifest["bit_order"], "bit order")
     _require(code.wiring.offset == definition.vector(int(manifest["offset"], 2), n), "offset")
     if code.depth > 1:
-        return  # The patterns are those of one word.
+        return  # The symbols and the patterns are those of one word.
+    if manifest["format"] > 1:
+        _require(code.symbol_bits == manifest.get("symbol_bits", 1), "size of a symbol")
     patterns = set()
     for columns in map(set, manifest.get("patterns", [])):
         if len(columns) > code.t:
@@ -155,8 +157,9 @@ def _check_distance(code: Code, definition: Definition, bound: int, is_even: boo
     if is_even and heaviest_ruled_out % 2 == 1:
         heaviest_ruled_out -= 1
     if heaviest_ruled_out >= bound:
-        is_binary = code.symbol_bits == 1
-        _require(is_binary and not finds_codeword(definition, heaviest_ruled_out), "distance")
+        finds = finds_codeword if code.symbol_bits == 1 else finds_symbol_codeword
+        is_searchable = not is_reed_solomon(code.form)
+        _require(is_searchable and not finds(definition, heaviest_ruled_out), "distance")
 
 
 def _check_ports(design: Design) -> None:

@@ -59,7 +59,7 @@ def _rows(matrix: Sequence[Any]) -> list[str]:
 
 
 class Definition:
-    """Format 1 gives G and H. Format 2 gives a polynomial, or the roots of a Reed-Solomon code.
+    """Formats 1 and 4 give G and H. Format 2 gives a polynomial, or a Reed-Solomon code's roots.
 
     `columns` has the syndrome of an error in each column. A Reed-Solomon code has none.
     """
@@ -70,7 +70,7 @@ class Definition:
         self.k: int = manifest["k"]
         self.generator: list[int] = []
         self.columns: list[int] = []
-        if manifest["format"] == 1:
+        if manifest["format"] in (1, 4):
             self.generator = [int(row, 2) for row in _rows(manifest["G"])]
             columns = zip(*_rows(manifest["H"]), strict=True)
             self.columns = [int("".join(column), 2) for column in columns]

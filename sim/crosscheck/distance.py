@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb
 from operator import xor
 
 from blockcoder.sim.crosscheck.definition import Definition
 
 MOST_STEPS = 400_000
+MOST_ROW_OPERATIONS = 6_000_000
 
 
 def _among_all_codewords(generator: Sequence[int], weight: int) -> bool:
@@ -45,3 +46,23 @@ def finds_codeword(definition: Definition, weight: int) -> bool:
     while 2 * half < weight and comb(definition.n, half + 1) <= MOST_STEPS:
         half += 1
     return _among_sums_of_columns(definition.columns, min(weight, 2 * half))
+
+
+def _are_dependent(columns: Sequence[int]) -> bool:
+    rest = list(columns)
+    while rest:
+        pivot = rest.pop()
+        if pivot == 0:
+            return True
+        lowest_one = pivot & -pivot
+        rest = [column ^ pivot if column & lowest_one else column for column in rest]
+    return False
+
+
+def finds_symbol_codeword(definition: Definition, weight: int) -> bool:
+    """As `finds_codeword`, for matrices with wider symbols: by the rank of each set of symbols."""
+    size, columns = definition.manifest["symbol_bits"], definition.columns
+    symbols = [columns[start : start + size] for start in range(0, definition.n, size)]
+    while comb(len(symbols), weight) * (weight * size) ** 2 > 2 * MOST_ROW_OPERATIONS:
+        weight -= 1
+    return any(_are_dependent(list(chain(*chosen))) for chosen in combinations(symbols, weight))

@@ -121,7 +121,7 @@ class _Auditor:
         """What the decoder does with codewords, and with the errors that it must correct."""
         kinds_of_error = []
         if self.code.t:
-            kinds_of_error.append(f"every {errors_text(1, self.code.t)}")
+            kinds_of_error.append(f"every {errors_text(1, self.code.t, self.code.symbol_bits)}")
         if self.code.patterns:
             kinds_of_error.append("every listed pattern")
         errors = " and ".join(kinds_of_error)
@@ -154,7 +154,7 @@ class _Auditor:
             reaction = "raises uncorrectable alone"
         else:
             reaction = "is not called corrected"
-        text = f"every {errors_text(code.t + 1, detectable)} {reaction}"
+        text = f"every {errors_text(code.t + 1, detectable, code.symbol_bits)} {reaction}"
 
         # Exact flags are right for every word, so also for those that must be detected.
         exact = self.check(text, self.is_uncorrectable, flags)

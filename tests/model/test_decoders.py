@@ -165,7 +165,7 @@ def test_a_fault_in_the_hardwares_columns_does_not_reach_the_model(monkeypatch):
 def test_the_models_own_table_is_counted(monkeypatch):
     with pytest.raises(Refusal, match="syndrome of their own"):
         replace(TEXTBOOK, t_limit=2).decode(1)
-    columns = table._single_error_syndromes
-    monkeypatch.setattr(table, "_single_error_syndromes", lambda wiring: [0, *columns(wiring)[1:]])
+    columns = table.single_error_syndromes
+    monkeypatch.setattr(table, "single_error_syndromes", lambda wiring: [0, *columns(wiring)[1:]])
     with pytest.raises(Refusal, match="syndrome of their own"):
         choose(n=15, k=7).decode(1)

@@ -24,7 +24,12 @@ def _add_size_arguments(parser: argparse.ArgumentParser) -> None:
     add("--family", metavar="F", help="hamming, hsiao, bch, rs, golay, ...")
     add("--extended", action="store_true", help="add an overall parity bit")
     add("--field-poly", metavar="P", help="the primitive polynomial of a BCH or RS code")
-    add("--symbol-bits", type=int, metavar="M", help="rs: bits in a symbol (8)")
+    add(
+        "--symbol-bits",
+        type=int,
+        metavar="M",
+        help="bits in a symbol: of rs (8), or of a matrix or RTL (1)",
+    )
     add("--first-root", type=int, metavar="I", help="rs: the first root's power (0)")
     add("--root-step", type=int, metavar="S", help="rs: from root to root (1)")
 

@@ -111,7 +111,8 @@ def read_words_with_codes(args: argparse.Namespace, *, received: bool) -> list[t
 
 def show_word(args: argparse.Namespace, code: Code, word: int, width: int) -> str:
     written = _as_written(args, code)
-    if args.symbols:
+    # The message and the syndrome of a matrix need not be whole symbols.
+    if args.symbols and width % code.symbol_bits == 0:
         digits = ceil_div(code.symbol_bits, 4)
         return ",".join(f"{symbol:0{digits}x}" for symbol in written.to_symbols(word, width))
     bits = written.to_text(word, width)

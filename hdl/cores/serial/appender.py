@@ -16,14 +16,16 @@ from blockcoder.hdl.planning.division import BeatDivision, division_of
 from blockcoder.hdl.planning.framing import Units
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.running_parity import plan_row_sum
+from blockcoder.model.code import Code
 
 
-def _turned(parity: Value, depth: int, turns: int) -> Value:
-    """The parities of interleaved words, starting with the word that is so many turns later."""
-    if turns % depth == 0:
+def _turned(parity: Value, code: Code, bits: int) -> Value:
+    """The parities of interleaved words, starting with the word that is so many bits later."""
+    one_round = code.depth * code.symbol_bits
+    if code.depth == 1 or bits % one_round == 0:
         return parity
-    checks = (parity[lowest : lowest + depth] for lowest in range(0, len(parity), depth))
-    return Cat(check.rotate_left(turns) for check in checks)
+    checks = (parity[lowest : lowest + one_round] for lowest in range(0, len(parity), one_round))
+    return Cat(check.rotate_left(bits) for check in checks)
 
 
 class Appender:
@@ -165,9 +167,9 @@ class Appender:
         }
         wire_network(m, plan_row_sum(code, self._target, width), ports)
         waiting = filled(register, width)[-width:]
-        following = _turned(whole, code.depth, width)
+        following = _turned(whole, code, width)
         if odd_bits := code.k % width:
-            final = _turned(whole, code.depth, odd_bits)
+            final = _turned(whole, code, odd_bits)
             joined = filled(Cat(final, Const(0, odd_bits)), width)
             waiting = Mux(self._in_parity, waiting, joined[-width:])
             following = Mux(entering.last, shifted(final, width - odd_bits), following)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from blockcoder.hdl.output.kit.template import fill
+from blockcoder.hdl.planning.decoders.subspaces import subspaces
 from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.algebra.gf2 import all_ones, ones, to_bits
 from blockcoder.model.algebra.zeros import Zeros
@@ -112,6 +113,18 @@ def _table_locator(code: Code, name: str) -> str:
     )
 
 
+def _symbol_locator(code: Code, name: str) -> str:
+    """`undo`, for one symbol of a code that is held as matrices."""
+    masks = [mask for symbol in subspaces(code, range(code.r)) for mask in symbol.error_masks]
+    return fill(
+        "subspaces.h.in",
+        name=name,
+        NAME=name.upper(),
+        columns=_array("uint32_t", f"{name}_columns", _limbs(code.wiring.error_syndromes, code.r)),
+        masks=_array("uint32_t", f"{name}_error_masks", _limbs(masks, code.r)),
+    )
+
+
 def _field(zeros: Zeros, name: str) -> str:
     return fill(
         "field.h.in",
@@ -205,6 +218,8 @@ def _parts(code: Code, name: str) -> Iterator[str]:
     if zeros and code.t:
         symbols = [zeros.symbol(1 << bit) or 0 for bit in range(zeros.field.m)]
         yield part("algebra.h.in", symbols=_array("uint16_t", f"{name}_symbols", symbols))
+    elif code.symbol_bits > 1 and code.t == 1:
+        yield _symbol_locator(code, name)
     elif code.correctable_count:
         yield _table_locator(code, name)
 

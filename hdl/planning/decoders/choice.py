@@ -9,17 +9,27 @@ from blockcoder.hdl.planning.decoders.bch import BCH
 from blockcoder.hdl.planning.decoders.detect import DETECT
 from blockcoder.hdl.planning.decoders.method import Method
 from blockcoder.hdl.planning.decoders.single import SINGLE
+from blockcoder.hdl.planning.decoders.subspaces import SUBSPACES
 from blockcoder.hdl.planning.decoders.symbol import SYMBOL
 from blockcoder.hdl.planning.decoders.table import TABLE
 from blockcoder.hdl.planning.decoders.trapping import TRAPPING
 from blockcoder.hdl.planning.division import division_of
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.model.code import Code
+from blockcoder.model.forms import is_reed_solomon
 from blockcoder.model.limits import MAX_LENGTH, fits_matrices
 from blockcoder.support.errors import Refusal
 from blockcoder.support.wording import plural
 
 METHODS = (DETECT, SINGLE, TABLE, BCH, TRAPPING)
+
+
+def _methods_for(code: Code) -> tuple[Method, ...]:
+    if is_reed_solomon(code.form):
+        return (DETECT, SYMBOL)
+    if code.symbol_bits > 1:
+        return (DETECT, SUBSPACES, TABLE)
+    return METHODS
 
 
 @lru_cache(maxsize=8)
@@ -32,9 +42,8 @@ def _cheapest(code: Code) -> Method | None:
         return _cheapest(code.component) if code.n <= MAX_LENGTH else None
     if not fits_matrices(code.n, code.k):
         return None
-    methods = METHODS if code.symbol_bits == 1 else (DETECT, SYMBOL)
     costs = {}
-    for method in methods:
+    for method in _methods_for(code):
         cost = method.cost(code)
         if cost is not None:
             costs[method] = cost

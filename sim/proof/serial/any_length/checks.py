@@ -62,8 +62,8 @@ class Checks:
             self._outputs = tuple(1 << bit for bit in range(code.r))
             self.start, self._final_xor = self._final_xor, 0
             # The word that takes a bit has just moved to the last place.
-            depth = code.depth
-            self._weights = [rows[bit - bit % depth] for bit in range(code.k)]
+            size, depth = code.symbol_bits, code.depth
+            self._weights = [rows[bit - bit // size % depth * size] for bit in range(code.k)]
         else:
             self._outputs = division.outputs
             self._weights = list(division.feedback)
@@ -117,10 +117,11 @@ class Checks:
                 masks = [0] * size + masks
                 terms += zip(masks[-size:], self._division.feedback, strict=True)
                 del masks[-size:]
-            else:
-                depth = self._code.depth
-                masks = [masks[bit - bit % depth + (bit - 1) % depth] for bit in range(len(masks))]
-            for bit in range(start, start + size):
+            elif self._code.depth > 1:
+                span = self._code.depth * size
+                masks = [masks[bit - bit % span + (bit - size) % span] for bit in range(len(masks))]
+            # The message of a matrix can end within a symbol.
+            for bit in range(start, min(start + size, len(bits))):
                 bits_after = self._code.k - 1 - before - bit
                 terms.append((bits[bit][0], self._weights[bits_after % self.period]))
             for mask, weight in terms:
