@@ -24,6 +24,7 @@ from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.analysis.distance.symbols import why_no_symbol_is_corrected
 from blockcoder.model.decoders.choice import AutomaticDecoder
 from blockcoder.model.decoders.decoder import Decoded
+from blockcoder.model.decoders.erasures import ErasureDecoder
 from blockcoder.model.decoders.interleaved import InterleavedDecoder
 from blockcoder.model.decoders.patterns import check_patterns
 from blockcoder.model.fingerprints import fingerprint
@@ -36,6 +37,7 @@ from blockcoder.model.limits import (
 )
 from blockcoder.model.offsets import inverting_offset
 from blockcoder.model.shortening import remaining_patterns, without_columns
+from blockcoder.model.strengths import first_roots
 from blockcoder.model.wiring import Wiring
 from blockcoder.support.arguments import checked, converted
 from blockcoder.support.errors import Refusal
@@ -307,6 +309,31 @@ class Code:
         return replace(self, form=form, t_limit=None, patterns=(), crc=None)
 
     @checked
+    def with_strength(self, t: int) -> Code:
+        """The BCH or Reed-Solomon code of the first 2t roots: as long, with fewer check bits.
+
+        Its own t gives the code itself.
+
+        >>> from blockcoder import choose
+        >>> choose(family="rs", n=255, k=239).with_strength(4).size_text
+        '(255,247)'
+        """
+        if not 1 <= t <= self.t:
+            raise Refusal(
+                f"A strength is from 1 up to the code's own t, which is {self.t}, so not {t}."
+            )
+        form = first_roots(self.component.form, t)
+        if t == self.t:
+            return self
+        if "1" in self.offset:
+            raise Refusal(
+                f"This code has an offset, as {option('erased_valid')}, {option('invert')} and "
+                f"{option('offset')} give, and that fits one strength only. Leave it out."
+            )
+        one_word = Code(form, "0" * form.n, t, (), self.bit_order)
+        return one_word.interleaved(self.depth).with_label(self._label_with(f"at t = {t}"))
+
+    @checked
     def with_patterns(self, patterns: Iterable[Iterable[int]], *, t: int = 0) -> Code:
         """The same code, correcting up to t errors and these patterns (columns, from 0).
 
@@ -518,8 +545,18 @@ class Code:
             return InterleavedDecoder(self.wiring, AutomaticDecoder(self.component))
         return AutomaticDecoder(self)
 
-    def decode(self, received: int) -> Decoded:
-        """The message, the syndrome and the outcome, as the decoder gives them."""
+    def decode(self, received: int, erasures: Iterable[int] | None = None) -> Decoded:
+        """The message, the syndrome and the outcome, as the decoder gives them.
+
+        `erasures` are the places of a Reed-Solomon word's unreliable symbols, from 0 at the left.
+        f of them and e other wrong symbols are corrected if f + 2e ≤ n − k, and e ≤ t.
+
+        >>> from blockcoder import choose
+        >>> hex(choose(family="rs", n=4, k=2).decode(0x00_FF_FF_02, erasures=[1, 2]).codeword)
+        '0x10302'
+        """
+        if erasures is not None:
+            return ErasureDecoder(self).decode(received, erasures)
         return self._decoder.decode(received)
 
     def encode_batch(self, messages: Any) -> Any:
@@ -528,8 +565,13 @@ class Code:
 
         return encode_batch(self.wiring, messages)
 
-    def decode_batch(self, received: Any) -> Any:
-        """Decode a numpy array of rows of n bits, or of ints, into a `DecodedBatch` of arrays."""
+    def decode_batch(self, received: Any, erasures: Any = None) -> Any:
+        """Decode a numpy array of rows of n bits, or of ints, into a `DecodedBatch` of arrays.
+
+        `erasures` has a row for each word, with a flag for each of its symbols.
+        """
+        if erasures is not None:
+            return ErasureDecoder(self).decode_batch(received, erasures)
         return self._decoder.decode_batch(received)
 
     @property

@@ -1,6 +1,7 @@
 """Frames: words whose length is known only when they end. All lengths here count bits."""
 
 from dataclasses import replace
+from math import lcm
 
 from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.code import Code
@@ -49,6 +50,22 @@ class Frames:
     def code_of_word(self, bits: int) -> Code | None:
         """The code that decodes a frame of this length, or None if the length is impossible."""
         return self.code_of_message(bits - self.code.r)
+
+
+def longest_at_strength(code: Code, t: int, unit_bits: int) -> Code:
+    """The code of the longest frame of strength t, where lengths are counted in units.
+
+    Its message is longer than the code's own by whole units. So a message of whole bytes stays
+    one at every strength, whatever the number of check bits.
+
+    >>> from blockcoder import choose
+    >>> code = choose(family="bch", k=4096, t=8)
+    >>> code.with_strength(4).size_text, longest_at_strength(code, 4, 8).size_text
+    ('(4200,4148)', '(4196,4144)')
+    """
+    weaker = code.with_strength(t)
+    spare_bits = (weaker.k - code.k) % lcm(unit_bits, code.symbol_bits * code.depth)
+    return weaker.without_first_bits(spare_bits) if spare_bits else weaker
 
 
 def _length_step(code: Code) -> int | None:

@@ -4,16 +4,27 @@ Each line holds the message, the outcome (clean, corrected or uncorrectable), th
 the corrected bits or symbols, counted from 1 in column order. Where only some words of an
 interleaved code are uncorrectable, the others are still corrected.
 
-example:
+With --symbols, ?? is an erased symbol of a Reed-Solomon word. It is read as 0. f of them and e
+wrong symbols are corrected if f + 2e is at most n - k.
+
+examples:
   blockcoder decode --n 7 --k 4 1110100
+  blockcoder decode --family rs --n 8 --k 4 --symbols '??,69,??,6b,5d,??,21,5f'
 """
 
 import argparse
 
 from blockcoder.commands.shared.shell import DONE
-from blockcoder.commands.shared.words import add_word_arguments, read_words_with_codes, show_word
+from blockcoder.commands.shared.words import (
+    Word,
+    add_word_arguments,
+    places_as_written,
+    read_words_with_codes,
+    show_word,
+)
 from blockcoder.hdl.output.describe import error_columns, symbol_errors
 from blockcoder.model.code import Code
+from blockcoder.model.decoders.decoder import Decoded
 
 USAGE = "%(prog)s CODE [WORD ...]"
 
@@ -28,12 +39,27 @@ def _corrected_places(code: Code, error: int) -> str:
     return f"{noun} {','.join(places)}"
 
 
+def _message_text(args: argparse.Namespace, word: Word, result: Decoded) -> str:
+    """An erased symbol that could not be filled in is still shown as erased."""
+    code = word.code
+    text = show_word(args, code, result.message, code.k)
+    if not (word.erasures and result.uncorrectable):
+        return text
+    symbols = text.split(",")
+    changes = code.to_symbols(result.error, code.n)
+    unknown = [place for place in word.erasures if place < len(symbols) and not changes[place]]
+    for place in places_as_written(args, code, unknown, len(symbols)):
+        symbols[place] = "??"
+    return ",".join(symbols)
+
+
 def run(args: argparse.Namespace) -> int:
     words = read_words_with_codes(args, received=True)
-    results = [(code, code.decode(word)) for code, word in words]
-    for code, result in results:
+    results = [word.code.decode(word.value, word.erasures) for word in words]
+    for word, result in zip(words, results, strict=True):
+        code = word.code
         parts = [
-            show_word(args, code, result.message, code.k),
+            _message_text(args, word, result),
             result.outcome,
             f"syndrome {show_word(args, code, result.syndrome, code.r)}",
         ]

@@ -64,6 +64,6 @@ def run(args: argparse.Namespace) -> int:
     if args.ram_depth is not None or args.ram_address_check:
         raise Refusal("--ram-depth and --ram-address-check go with --memh.")
     warn_if_given(args, ["image", "image_base", "big_endian"], "only --memh reads an image")
-    for code, message in read_words_with_codes(args, received=False):
+    for code, message, _ in read_words_with_codes(args, received=False):
         print(show_word(args, code, code.encode(message), code.n))
     return DONE

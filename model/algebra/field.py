@@ -8,7 +8,7 @@ from functools import cache, cached_property, reduce
 from operator import xor
 
 from blockcoder.model.algebra.gf2 import Span
-from blockcoder.model.algebra.polynomial import degree, format_polynomial
+from blockcoder.model.algebra.polynomial import degree, format_polynomial, multiply
 from blockcoder.support.errors import Refusal
 
 # The usual choices: those of Lin and Costello's textbook, and of komm.
@@ -164,6 +164,11 @@ class Field:
         # The root's power of that degree is the first that is a sum of its lower powers.
         lower_powers = Span(self.exp(exponent * i) for i in range(poly_degree))
         return (1 << poly_degree) | lower_powers.coordinates(self.exp(exponent * poly_degree))
+
+    def bch_polynomial(self, t: int) -> int:
+        """The polynomial of least degree over GF(2) that has the roots a … a^2t."""
+        factors = {self.minimal_polynomial(exponent) for exponent in range(1, 2 * t, 2)}
+        return reduce(multiply, factors, 1)
 
 
 @cache

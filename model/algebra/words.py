@@ -110,3 +110,18 @@ def bytes_to_bits(data: bytes, width: int) -> str:
             f"{plural(8 * needed - width, 'zero')}."
         )
     return to_bits(value, width)
+
+
+def checked_places(places: Iterable[int], length: int) -> set[int]:
+    """The places of erasures in a word of so many symbols."""
+    rule = f"Erasures are a list of places, from 0 at the left to {length - 1}"
+    try:
+        entries = list(places)
+        checked = {operator.index(place) for place in entries}
+    except TypeError:
+        raise Refusal(f"{rule}.") from None
+    if any(isinstance(place, bool) for place in entries):
+        raise Refusal(f"{rule}, and not a flag for each symbol.")
+    if not all(0 <= place < length for place in checked):
+        raise Refusal(f"{rule}. One of these lies outside the word.")
+    return checked

@@ -4,7 +4,7 @@
 lowest bits. A binary code has symbols of one bit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -68,6 +68,13 @@ class Zeros:
         for place, element in enumerate(elements):
             word |= self._span.coordinates(element) << (place * self.symbol_bits)
         return word
+
+    def locator(self, places: Iterable[int]) -> list[int]:
+        """The product of 1 + b^place · x over these places, lowest power first."""
+        locator = [1]
+        for place in places:
+            locator = self.field.product(locator, [1, self.power(place)])
+        return locator
 
     def sums(self, body: int) -> list[int]:
         """The power sums of a body: its value at each root."""

@@ -87,10 +87,7 @@ class ErrorAlgebra:
         return [self.power_sum(error, exponent) for exponent in self.zeros.exponents]
 
     def locator(self, places: Iterable[int]) -> list[int]:
-        locator = [1]
-        for place in places:
-            locator = self.field.product(locator, [1, self.zeros.power(place)])
-        return locator
+        return self.zeros.locator(places)
 
     def expected_draws(self, places: int) -> float:
         """About how many polynomials it takes to meet one with so many roots in the word."""

@@ -18,6 +18,7 @@ from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
 
 Bits = NDArray[numpy.uint8]
+Flags = NDArray[numpy.bool_]
 
 # A large batch is worked through in parts of this size, which bounds the memory that it takes.
 BITS_AT_ONCE = 2_000_000
@@ -214,6 +215,63 @@ def decode_batch(
             corrected[part][is_wrong] = errors.any(axis=1)
             uncorrectable[part] = is_wrong & ~corrected[part]
         messages[part] = _messages_in(wiring, words)
+    return DecodedBatch(
+        batch.as_given(messages), batch.as_given(syndromes), corrected, uncorrectable
+    )
+
+
+def _checked_marks(erasures: Any, count: int, length: int) -> Flags:
+    try:
+        marks = numpy.asarray(erasures)
+    except ValueError:
+        marks = numpy.empty(0)
+    if count == 0 and marks.size == 0:
+        return numpy.zeros((0, length), bool)
+    if marks.shape != (count, length) or not numpy.isin(marks, (0, 1)).all():
+        raise Refusal(
+            "A batch's erasures are a flag, true or false, for each symbol of each word: an array "
+            f"of shape ({count}, {length})."
+        )
+    return marks.astype(bool)
+
+
+def decode_marked_batch(
+    wiring: Wiring,
+    received: Any,
+    erasures: Any,
+    find_errors: Callable[[Bits, Flags], tuple[Bits, Flags]],
+) -> DecodedBatch:
+    """Decode a caller's words with their erasures.
+
+    `find_errors` takes single words and their marks, lowest power first. It gives their errors,
+    and which of them are uncorrectable.
+    """
+    form = wiring.form
+    batch = Batch(received, form.n, wiring.bit_order, "received word")
+    count = len(batch.bits)
+    marks = _checked_marks(erasures, count, form.n // form.symbol_bits)[:, ::-1]
+    depth = form.depth if isinstance(form, Interleaved) else 1
+    order = slice(None, None, -1) if wiring.bit_order == "lsb" else slice(None)
+    words = batch.bits ^ from_ints([wiring.offset], form.n)
+    errors = numpy.zeros_like(words)
+    uncorrectable = numpy.zeros(count, bool)
+    for part in _parts(count, form.n):
+        # These have an axis for the rows, the symbols of a word, the words and a symbol's bits.
+        shape = (len(words[part]), -1, depth, form.symbol_bits)
+        symbols = words[part, order].reshape(shape)
+        found = numpy.empty_like(symbols)
+        for index in range(depth):
+            one_word = symbols[:, :, index].reshape(len(symbols), -1)
+            in_word, failed = find_errors(one_word, marks[part, index::depth])
+            found[:, :, index] = in_word.reshape(len(symbols), -1, form.symbol_bits)
+            uncorrectable[part] |= failed
+        errors[part, order] = found.reshape(len(symbols), -1)
+    if isinstance(form, Interleaved):
+        syndromes = _join(multiply(_split(words, form), wiring.component.syndrome_masks), form)
+    else:
+        syndromes = multiply(words, wiring.syndrome_masks)
+    messages = _messages_in(wiring, words ^ errors)
+    corrected = errors.any(axis=1) & ~uncorrectable
     return DecodedBatch(
         batch.as_given(messages), batch.as_given(syndromes), corrected, uncorrectable
     )

@@ -8,7 +8,7 @@ that all codewords share (see `Zeros`), and a body's power sums are its values a
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING
@@ -61,7 +61,7 @@ class EuclidDecoder(GoldenDecoder):
             body = wiring.turned(syndrome, form.n - form.k)
         else:
             body = low_bits(wiring.turned(word, form.n) >> self._bits_after_body, self._body_bits)
-        in_body = _proposed_error(self._zeros, self._zeros.sums(body))
+        in_body = proposed_error(self._zeros, self._zeros.sums(body))
         error = wiring.turned(in_body << self._bits_after_body, form.n)
         outside = self._error_outside_body(word ^ error, wiring.syndrome_of(word ^ error))
         if outside is None or error_weight(error | outside, form.symbol_bits) > self.code.t:
@@ -97,16 +97,20 @@ class EuclidDecoder(GoldenDecoder):
         return errors
 
 
-def _solve_key_equation(field: Field, sums: Sequence[int]) -> tuple[list[int], list[int]]:
-    """The error locator Λ and evaluator Ω, with Λ · S = Ω modulo x^2t, for the 2t power sums S.
+def _solve_key_equation(
+    field: Field, sums: Sequence[int], erasure_locator: list[int]
+) -> tuple[list[int], list[int]]:
+    """The locator Λ and the evaluator Ω, with Λ · S = Ω modulo x^2t, for the 2t power sums S.
 
-    Euclid's algorithm runs on x^2t and S until the remainder's degree is below t.
+    Λ is a multiple of the locator Γ of the f erasures, which is 1 if there are none. Euclid's
+    algorithm runs on x^2t and Γ · S until the remainder's degree is below t + f / 2.
     """
+    erasures = len(erasure_locator) - 1
     dividend = [0] * len(sums) + [1]
-    remainder = without_leading_zeros(sums)
+    remainder = without_leading_zeros(field.product(erasure_locator, sums)[: len(sums)])
     previous_locator = [0]
-    locator = [1]
-    while len(remainder) > len(sums) // 2:
+    locator = erasure_locator
+    while len(remainder) > (len(sums) + erasures) // 2:
         quotient, next_remainder = field.divide(dividend, remainder)
         terms = zip_longest(previous_locator, field.product(quotient, locator), fillvalue=0)
         next_locator = [left ^ right for left, right in terms]
@@ -129,13 +133,14 @@ def _error_places(zeros: Zeros, locator: Sequence[int]) -> list[int]:
     return [int(place) for place in numpy.flatnonzero(values == 0)]
 
 
-def _proposed_error(zeros: Zeros, sums: Sequence[int]) -> int:
-    """The error in the body that gives these power sums, if one of up to half as many symbols does.
+def proposed_error(zeros: Zeros, sums: Sequence[int], erased: Collection[int] = ()) -> int:
+    """The error in the body that gives these power sums, if one does that is light enough.
 
-    If none does, the result is arbitrary.
+    Each `erased` place takes one of the sums, and each other wrong symbol takes two. If there is
+    no such error, the result is arbitrary.
     """
     field = zeros.field
-    locator, evaluator = _solve_key_equation(field, sums)
+    locator, evaluator = _solve_key_equation(field, sums, zeros.locator(erased))
     # In characteristic 2, the terms of even degree drop out of a derivative.
     derivative = [locator[power] if power % 2 else 0 for power in range(1, len(locator))]
     error = 0

@@ -11,7 +11,7 @@ import numpy
 
 from blockcoder.model.algebra.field_arrays import Array, FieldArrays
 from blockcoder.model.algebra.zeros import Zeros
-from blockcoder.model.decoders.arrays import Bits
+from blockcoder.model.decoders.arrays import Bits, Flags
 
 
 def _degrees(polynomials: Array) -> Array:
@@ -33,19 +33,38 @@ class EuclidOnArrays:
     def __init__(self, zeros: Zeros) -> None:
         self._zeros = zeros
         self._field = FieldArrays(zeros.field)
+        self._bit_values = 1 << numpy.arange(zeros.symbol_bits, dtype=numpy.uint16)
         self._element_of_symbol = numpy.array(zeros.symbol_elements)
         self._symbol_of_element = numpy.zeros(zeros.field.order + 1, numpy.uint16)
         self._symbol_of_element[self._element_of_symbol] = numpy.arange(1 << zeros.symbol_bits)
 
-    def proposed_errors(self, bodies: Bits) -> Bits:
-        """Each body's error, if it has no more symbols than half the zeros; else arbitrary bits."""
+    def _sums(self, bodies: Bits) -> Array:
+        zeros = self._zeros
+        symbols = bodies.reshape(len(bodies), -1, zeros.symbol_bits) @ self._bit_values
+        logs_of_zeros = zeros.step * numpy.array(zeros.exponents)
+        return self._field.evaluate(self._element_of_symbol[symbols], logs_of_zeros)
+
+    def errors_beside_erasures(self, bodies: Bits, marks: Flags, t: int) -> tuple[Bits, Flags]:
+        """Each body's error, and whether it is uncorrectable, in which case that is all zeros.
+
+        `marks` has a flag for each symbol of a body, lowest power first.
+        """
+        zeros = self._zeros
+        erasures = marks.sum(axis=1)
+        errors = self.proposed_errors(bodies, marks & (erasures <= zeros.count)[:, None])
+        wrong = errors.reshape(len(errors), -1, zeros.symbol_bits).any(axis=2)
+        unmarked = (wrong & ~marks).sum(axis=1)
+        failed = (unmarked > t) | (erasures + 2 * unmarked > zeros.count)
+        failed |= self._sums(bodies ^ errors).any(axis=1)
+        errors[failed] = 0
+        return errors, failed
+
+    def proposed_errors(self, bodies: Bits, marks: Flags | None = None) -> Bits:
+        """Each body's error, if it is light enough for `proposed_error`; else arbitrary bits."""
         zeros, field = self._zeros, self._field
         count = len(bodies)
-        bit_values = 1 << numpy.arange(zeros.symbol_bits, dtype=numpy.uint16)
-        symbols = bodies.reshape(count, -1, zeros.symbol_bits) @ bit_values
-        logs_of_zeros = zeros.step * numpy.array(zeros.exponents)
-        sums = field.evaluate(self._element_of_symbol[symbols], logs_of_zeros)
-        locators, evaluators = self._solve_key_equations(sums)
+        bit_values = self._bit_values
+        locators, evaluators = self._solve_key_equations(self._sums(bodies), marks)
 
         # Chien's search: an error is at place p if b^−p is a root of the locator.
         logs_of_points = -zeros.step * numpy.arange(zeros.length)
@@ -65,7 +84,14 @@ class EuclidOnArrays:
         errors[rows, places] = (self._symbol_of_element[values] & bit_values) != 0
         return errors.reshape(count, -1)
 
-    def _solve_key_equations(self, sums: Array) -> tuple[Array, Array]:
+    def _multiply_by_erasure_locators(self, polynomials: Array, marks: Flags) -> None:
+        """In place, by 1 + b^place · x for each marked place. Terms past a row's end are lost."""
+        for place in numpy.flatnonzero(marks.any(axis=0)):
+            rows = marks[:, place]
+            location = numpy.array(self._zeros.power(int(place)))
+            polynomials[rows, 1:] ^= self._field.multiply(polynomials[rows, :-1], location)
+
+    def _solve_key_equations(self, sums: Array, marks: Flags | None) -> tuple[Array, Array]:
         """The error locators and the error evaluators, for rows of power sums.
 
         Each word needs divisions of its own lengths. So that all can move together, a step here
@@ -79,10 +105,15 @@ class EuclidOnArrays:
         dividends[:, terms] = 1
         divisors[:, :terms] = sums
         locators[:, 0] = 1
+        erasures = numpy.zeros(count, int)
+        if marks is not None:
+            erasures = marks.sum(axis=1)
+            self._multiply_by_erasure_locators(divisors[:, :terms], marks)
+            self._multiply_by_erasure_locators(locators, marks)
         dividend_degrees = _degrees(dividends)
         divisor_degrees = _degrees(divisors)
         while True:
-            busy = numpy.flatnonzero(divisor_degrees >= terms // 2)
+            busy = numpy.flatnonzero(divisor_degrees >= (terms + erasures) // 2)
             if len(busy) == 0:
                 return locators, divisors
             shifts = dividend_degrees[busy] - divisor_degrees[busy]

@@ -47,10 +47,7 @@ def designs(m: int) -> tuple[Design, ...]:
 
 def generator_polynomial(field: Field, t: int) -> int:
     """The polynomial of least degree over GF(2) that has the roots a … a^2t."""
-    poly = 1
-    for factor in {field.minimal_polynomial(exponent) for exponent in range(1, 2 * t, 2)}:
-        poly = multiply(poly, factor)
-    return poly
+    return field.bch_polynomial(t)
 
 
 def _degrees(field_poly: int | None) -> range:

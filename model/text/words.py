@@ -11,6 +11,19 @@ def _shown(text: str) -> str:
     return repr(text if len(text) <= 80 else text[:77] + "...")
 
 
+def take_erasures(text: str) -> tuple[str, list[int]]:
+    """A list of symbols with 0 in the place of each `??`, and those places.
+
+    >>> take_erasures("1f, ??,a3")
+    ('1f,0,a3', [1])
+    """
+    symbols = re.split(r"\s*,\s*|\s+", text.strip())
+    places = [place for place, symbol in enumerate(symbols) if re.fullmatch(r"\?+", symbol)]
+    for place in places:
+        symbols[place] = "0"
+    return ",".join(symbols), places
+
+
 def parse_bits(text: str, width: int, what: str, symbol_bits: int = 1) -> str:
     """`1110`, `0b1110` or `0xE` as a string of exactly `width` bits.
 

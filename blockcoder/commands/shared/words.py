@@ -3,18 +3,28 @@
 import argparse
 import re
 import sys
+from typing import NamedTuple
 
 from blockcoder.commands.shared.code_arguments import add_code_arguments, choose_code, request_of
 from blockcoder.commands.shared.heartbeat import waiting_for_input
 from blockcoder.commands.shared.shell import warn_if_given
 from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_code
-from blockcoder.model.text.words import parse_any_length, parse_bits
+from blockcoder.model.forms import ReedSolomon
+from blockcoder.model.text.words import parse_any_length, parse_bits, take_erasures
 from blockcoder.request.request import FILES
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
 from blockcoder.support.terminal import say, warn
 from blockcoder.support.wording import plural
+
+
+class Word(NamedTuple):
+    """A word that the user wrote, with its code. `erasures` are the places of any `??`."""
+
+    code: Code
+    value: int
+    erasures: list[int] | None = None
 
 
 def add_word_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,29 +81,79 @@ def _texts(args: argparse.Namespace, what: str) -> list[tuple[str, str]]:
     return texts
 
 
-def read_words(args: argparse.Namespace, code: Code, width: int, what: str) -> list[int]:
-    """All of them, checked before anything is printed."""
+def _check_erasures_are_taken(
+    args: argparse.Namespace, code: Code, what: str, received: bool
+) -> None:
+    """For a word that holds a question mark."""
+    if not received:
+        cause = "only `decode` takes erasures"
+    elif not isinstance(code.component.form, ReedSolomon):
+        cause = "only a Reed-Solomon code is decoded with erasures, and this is none"
+    elif not args.symbols:
+        cause = "that needs --symbols, and the word as a list such as 1f,??,a3"
+    else:
+        return
+    raise Refusal(f"The {what} has a ?, which marks an erased symbol, but {cause}.")
+
+
+def _with_erasures(args: argparse.Namespace, code: Code, text: str, what: str) -> Word:
+    known, places = take_erasures(text)
+    length = code.n // code.symbol_bits
+    if "?" in known or "," not in known:
+        raise Refusal(
+            f"In the {what}, ?? must stand for one whole symbol of a list, as in 1f,??,a3."
+        )
+    if known.count(",") + 1 != length:
+        raise Refusal(f"The {what} has {known.count(',') + 1} symbols; it needs {length}.")
+    value = _as_written(args, code).from_text(parse_bits(known, code.n, what, code.symbol_bits))
+    return Word(code, value, places_as_written(args, code, places, length))
+
+
+def places_as_written(
+    args: argparse.Namespace, code: Code, places: list[int], length: int
+) -> list[int]:
+    """From places in column order to those in a written word of so many symbols, or back."""
+    if _as_written(args, code).bit_order == code.bit_order:
+        return places
+    return [length - 1 - place for place in places]
+
+
+def _read(
+    args: argparse.Namespace, code: Code, width: int, what: str, received: bool
+) -> list[Word]:
     written = _as_written(args, code)
     words = []
     for place, text in _texts(args, what):
+        if "?" in text:
+            _check_erasures_are_taken(args, code, place, received)
+            words.append(_with_erasures(args, code, text, place))
+            continue
         if code.crc is not None and re.search(r"[,\s]", text.strip()):
             # A CRC's symbols are bits, but its users write bytes.
             text = parse_any_length(text, place)
-        words.append(written.from_text(parse_bits(text, width, place, code.symbol_bits)))
+        value = written.from_text(parse_bits(text, width, place, code.symbol_bits))
+        words.append(Word(code, value))
     return words
 
 
-def read_words_with_codes(args: argparse.Namespace, *, received: bool) -> list[tuple[Code, int]]:
-    """Each message or received word, after its code. A CRC without --k takes the word's length."""
+def read_words(args: argparse.Namespace, code: Code, width: int, what: str) -> list[int]:
+    """All of them, checked before anything is printed."""
+    return [word.value for word in _read(args, code, width, what, received=False)]
+
+
+def read_words_with_codes(args: argparse.Namespace, *, received: bool) -> list[Word]:
+    """Each message or received word, with its code. A CRC without --k takes the word's length."""
     what = "received word" if received else "message"
     code = choose_code(args, any_length=True).code
     if not request_of(args).is_crc_of_any_length:
         width = code.n if received else code.k
-        return [(code, word) for word in read_words(args, code, width, what)]
+        return _read(args, code, width, what, received)
     assert code.crc is not None
     codes: dict[int, Code] = {}
-    pairs = []
+    words = []
     for place, text in _texts(args, what):
+        if "?" in text:
+            _check_erasures_are_taken(args, code, place, received)
         bits = parse_any_length(text, place)
         k = len(bits) - code.r if received else len(bits)
         if k < 1:
@@ -103,10 +163,10 @@ def read_words_with_codes(args: argparse.Namespace, *, received: bool) -> list[t
             )
         if k not in codes:
             codes[k] = crc_code(code.crc, k).with_bit_order(code.bit_order)
-        pairs.append((codes[k], _as_written(args, code).from_text(bits)))
+        words.append(Word(codes[k], _as_written(args, code).from_text(bits)))
     if args.hex and not received and any(each.n % 4 for each in codes.values()):
         warn("--hex fills a codeword's first digit with zeros, so decoding it will need --k.")
-    return pairs
+    return words
 
 
 def show_word(args: argparse.Namespace, code: Code, word: int, width: int) -> str:
