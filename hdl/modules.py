@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from amaranth.hdl import UnusedElaboratable
 
 from blockcoder.hdl.kinds import KINDS, Block, Kind, serial
-from blockcoder.hdl.kinds.spec import flags_of
+from blockcoder.hdl.kinds.spec import changed_options, flags_of
 from blockcoder.hdl.options import Options
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import check_choice
@@ -52,6 +52,8 @@ def choose_kinds(code: Code, options: Options) -> Choice:
     choice = Choice([], {})
     for kind in _asked_kinds(options):
         reason = kind.obstacle(code)
+        for name in kind.excluded_by.keys() & changed_options(options):
+            reason = f"{kind.excluded_by[name]}, which {option(name)} asks for"
         if reason and (options.only or kind.asked_by):
             raise Refusal(f"The {kind.title} cannot be built: {reason}.")
         if not reason and not options.only:

@@ -62,7 +62,7 @@ class Options(
             value = getattr(self, name)
             words.append(spelling.flag(name))
             if isinstance(value, tuple):
-                words.append(",".join(value))
+                words.append(",".join(map(str, value)))
             elif value is not True:
                 words.append(str(value))
         return words

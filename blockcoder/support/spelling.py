@@ -56,7 +56,8 @@ def setting(**values: object) -> str:
     """
     flags, arguments = [], []
     for name, value in values.items():
-        flags.append(flag(name) if value is True else f"{flag(name)} {value}")
+        text = ",".join(map(str, value)) if isinstance(value, tuple) else value
+        flags.append(flag(name) if value is True else f"{flag(name)} {text}")
         is_placeholder = isinstance(value, str) and value.isupper()
         arguments.append(f"{name}={value}" if is_placeholder else f"{name}={value!r}")
     return either(command=" ".join(flags), python=", ".join(arguments))

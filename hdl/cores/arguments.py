@@ -1,10 +1,13 @@
 """The limits on the cores' arguments. The specs of the modules check the same ones."""
 
+from collections.abc import Sequence
+
 from blockcoder.model.code import Code
 from blockcoder.model.forms import is_reed_solomon
 from blockcoder.model.limits import MAX_LENGTH
+from blockcoder.model.strengths import first_roots
 from blockcoder.support.errors import Refusal
-from blockcoder.support.spelling import either
+from blockcoder.support.spelling import either, option
 
 FLAGS = ("exact", "fast")
 DEEPEST_MEMORY = 1 << 20
@@ -26,6 +29,57 @@ def beat_width(code: Code, width: int) -> int:
             f"move {width} bits a clock. Use a multiple of {code.symbol_bits}."
         )
     return max(width, code.symbol_bits)
+
+
+def check_erasures(code: Code) -> None:
+    if not is_reed_solomon(code.component.form):
+        raise Refusal(f"{option('erasures')} needs a Reed-Solomon code, and this is none.")
+    if code.t == 0:
+        raise Refusal(
+            f"{option('erasures')} needs a decoder that corrects, but t = 0 only detects errors. "
+            f"Use two check symbols or more, and a {option('t')} of at least 1."
+        )
+
+
+def sorted_t_choices(t_choices: Sequence[int], has_frames: bool) -> tuple[int, ...]:
+    """Each strength once, the least first."""
+    choices = tuple(sorted(set(t_choices)))
+    name = option("t_choices")
+    if choices and not has_frames:
+        raise Refusal(f"{name} chooses a t for each frame, so it needs {option('frames')}.")
+    if choices and choices[0] < 1:
+        raise Refusal(f"Each t of {name} is at least 1, so not {choices[0]}.")
+    if len(choices) == 1:
+        raise Refusal(f"{name} needs two strengths or more. For one, leave it out.")
+    return choices
+
+
+def check_t_choices(code: Code, choices: Sequence[int]) -> None:
+    name = option("t_choices")
+    if max(choices) != code.t:
+        raise Refusal(
+            f"The greatest of {name} must be the code's own t, which is {code.t}, and not "
+            f"{max(choices)}. Ask for the code of the greatest strength."
+        )
+    if code.crc is not None or code.patterns:
+        raise Refusal(f"{name} does not go with a CRC, or with bursts or other error patterns.")
+    try:
+        code.with_strength(min(choices))
+        strongest = first_roots(code.component.form, code.t)
+    except Refusal as refusal:
+        raise Refusal(f"{name} does not go with this code. {refusal}") from None
+    zeros = code.component.form.zeros
+    assert zeros is not None
+    if code.symbol_bits > 1:
+        roots_take = strongest.n - strongest.k
+    else:
+        roots_take = zeros.field.bch_polynomial(code.t).bit_length() - 1
+    if code.component.r != roots_take:
+        raise Refusal(
+            f"{name} needs a code whose checks are just those of its 2t roots. This one has more, "
+            f"as with {option('extended')}, an odd number of check symbols or a lowered "
+            f"{option('t')}."
+        )
 
 
 def check_depth(what: str, depth: int) -> None:

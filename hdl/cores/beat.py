@@ -13,6 +13,8 @@ FIELDS = {
     "data": "The data of this beat.",
     "keep": "Which units of this beat belong to its frame.",
     "last": "This is the last beat of its word.",
+    "erased": "Which symbols of this beat are unreliable.",
+    "t": "The strength of the frame. It is read with the frame's first beat.",
     "corrected": "The word had an error, which is undone.",
     "uncorrectable": "The word's error cannot be corrected.",
     "framing_error": "The frame that ends had a length that this module cannot take.",

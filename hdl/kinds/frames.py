@@ -2,9 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from blockcoder.hdl.cores.arguments import beat_width, check_width
+from blockcoder.hdl.cores.arguments import (
+    beat_width,
+    check_t_choices,
+    check_width,
+    sorted_t_choices,
+)
 from blockcoder.hdl.cores.serial.beats import SerialComponent
 from blockcoder.hdl.kinds.contracts import beat_contract
 from blockcoder.hdl.kinds.pins import Pins, as_axi, in_axi_names, stream_pins, valid_with_out_data
@@ -39,6 +44,36 @@ class BeatSpec(Spec):
         return replace(super().for_code(code), serial_width=beat_width(code, self.serial_width))
 
 
+@dataclass(frozen=True, kw_only=True)
+class StrengthSpec(BeatSpec):
+    """For a module that can take another t with each frame."""
+
+    t_choices: Sequence[int] = flag(
+        (), STREAMS, "strengths that in_t chooses from for each frame, e.g. 8,10,12", "LIST"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "t_choices", sorted_t_choices(self.t_choices, self.has_frames))
+
+    def for_code(self, code: Code) -> Self:
+        if self.t_choices:
+            check_t_choices(code, self.t_choices)
+        return super().for_code(code)
+
+    def manifest_entries(self, code: Code) -> dict[str, Any]:
+        """`strengths` has the code of the longest frame for each choice of t."""
+        entries = super().manifest_entries(code)
+        if not self.t_choices:
+            return entries
+        strengths = []
+        for t in self.t_choices:
+            weaker = Framing(code, self.serial_width).at_strength(t).code
+            sizes = {"t": t, "n": weaker.n, "k": weaker.k}
+            strengths.append(sizes | {"fingerprint": weaker.fingerprint})
+        return entries | {"strengths": strengths}
+
+
 def _unit_name(framing: Framing) -> str:
     if framing.code.symbol_bits > 1:
         return "symbol"
@@ -52,22 +87,40 @@ def _lengths_text(lengths: range, unit: str) -> str:
     return text if lengths.step == 1 else f"{text}, in steps of {lengths.step}"
 
 
-def _frame_contract(framing: Framing, decodes: bool) -> list[str]:
+def _strength_contract(framing: Framing, t_choices: Sequence[int], decodes: bool) -> list[str]:
+    paragraphs = [
+        "A frame ends at in_last. in_t is read with its first beat, and is its strength t: its "
+        "code is that of the first 2t roots, shortened to the frame's length."
+    ]
+    for t in t_choices:
+        at_t = framing.at_strength(t)
+        lengths = _lengths_text(
+            at_t.word_units if decodes else at_t.message_units, _unit_name(at_t)
+        )
+        paragraphs.append(
+            f"in_t = {t}: {lengths}. The longest is in a {at_t.code.size_text} code, which has "
+            f"{at_t.code.r} check bits."
+        )
+    return paragraphs
+
+
+def _frame_contract(framing: Framing, t_choices: Sequence[int], decodes: bool) -> list[str]:
     unit = _unit_name(framing)
     lengths = framing.word_units if decodes else framing.message_units
     length_rule = f"A frame ends at in_last, and has {_lengths_text(lengths, unit)}."
     if not framing.has_one_length:
         shorter = "the CRC of that length" if framing.code.crc else "the shortened code"
         length_rule += f" A shorter one is in {shorter}."
-    paragraphs = [length_rule]
+    paragraphs = _strength_contract(framing, t_choices, decodes) if t_choices else [length_rule]
     if framing.units_a_beat > 1:
         paragraphs.append(
             f"in_keep and out_keep have a bit for each {unit} of a beat. They are all ones, but a "
             f"last beat may keep only its first {unit}s, at least one."
         )
     flags = "out_framing_error and out_uncorrectable" if decodes else "out_framing_error"
+    others = "A frame of any other length or t" if t_choices else "Any other frame"
     paragraphs.append(
-        f"Any other frame leaves as one frame of no meaning, with {flags} on its last beat. It "
+        f"{others} leaves as one frame of no meaning, with {flags} on its last beat. It "
         "does not affect the next."
     )
     return paragraphs
@@ -108,7 +161,7 @@ def edge_of(
     if framing is not None:
         if spec.frames == "axi":
             cutting = [_axi_beat_contract(framing)]
-        cutting += _frame_contract(framing, decodes="uncorrectable" in beside_data)
+        cutting += _frame_contract(framing, coder.t_choices, decodes="uncorrectable" in beside_data)
     contract = [opening, *cutting, *closing]
     if framing is None or spec.frames == "plain":
         return Edge(Pins(coder, pins), contract, valid_with_out_data(*beside_data))

@@ -80,6 +80,8 @@ class Kind(Generic[KindSpec]):
     asked_by: str | None = None
     # Why it cannot be built for a code, if it cannot.
     obstacle: Callable[[Code], str | None] = no_reason
+    # The options of other kinds that rule it out, each with the reason.
+    excluded_by: Mapping[str, str] = field(default_factory=dict)
     # Why it is written for a code only when `only` names it, if that is so.
     drawback: Callable[[Code], str | None] = no_reason
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Cat, Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -21,7 +21,7 @@ class Pin(NamedTuple):
     """A port that stands for some value of the component.
 
     `width` may pad it at the top. The value's `reversed_lanes` equal parts are in the opposite
-    order on the port.
+    order on the port. `above` is a further field of an input, which follows the value.
     """
 
     flow: wiring.Flow
@@ -29,6 +29,7 @@ class Pin(NamedTuple):
     comment: str
     width: int = 0
     reversed_lanes: int = 1
+    above: Value = Const(0, 0)
 
 
 def _reversed_lanes(value: Value, lanes: int) -> Value:
@@ -47,7 +48,7 @@ class Pins(wiring.Component):
         self._values = {name: Value.cast(pin.value) for name, pin in pins.items()}
         members = {}
         for name, pin in pins.items():
-            members[name] = pin.flow(max(len(self._values[name]), pin.width))
+            members[name] = pin.flow(max(len(self._values[name]) + len(pin.above), pin.width))
         super().__init__(members)
         self.ports: dict[str, Signal] = {name: getattr(self, name) for name in pins}
         for name, pin in pins.items():
@@ -70,6 +71,8 @@ class Pins(wiring.Component):
             structure = value if isinstance(value, Signal) else value.value
             _, ports = inputs.setdefault(id(structure), (structure, []))
             ports.append(_reversed_lanes(self.ports[name][: len(value)], pin.reversed_lanes))
+            if len(pin.above):
+                ports.append(self.ports[name][len(value) :])
         for structure, ports in inputs.values():
             m.d.comb += structure.eq(Cat(ports))
         return m
@@ -83,16 +86,16 @@ def stream_pins(
     `entering` and `leaving` are the comments of the two data ports.
     """
     payload = component.i.payload
-    is_frame = isinstance(payload, data.View)
+    fields = payload.shape().members if isinstance(payload, data.View) else {}
     pins = {
-        "in_data": Pin(In, payload.data if is_frame else payload, entering),
+        "in_data": Pin(In, payload.data if fields else payload, entering),
         "in_valid": Pin(In, component.i.valid, "The source offers in_data."),
         "in_ready": Pin(Out, component.i.ready, "This module can take in_data."),
     }
-    if is_frame:
-        if "keep" in payload.shape().members:
-            pins["in_keep"] = Pin(In, payload.keep, BESIDE_DATA["keep"])
-        pins["in_last"] = Pin(In, payload.last, "This is the last beat of its frame.")
+    comments = BESIDE_DATA | {"last": "This is the last beat of its frame."}
+    for name in fields:
+        if name != "data":
+            pins[f"in_{name}"] = Pin(In, payload[name], comments[name])
     if "i_last" in component.signature.members:
         pins["in_last"] = Pin(In, component.i_last, "Leaves with this word, as out_last.")
     pins |= {
@@ -114,7 +117,9 @@ def _axi_name(port: re.Match[str]) -> str:
     side, signal = port.groups()
     if signal in AXI_SIGNALS:
         return f"{'s' if side == 'in' else 'm'}_axis_t{signal}"
-    return signal if signal in BESIDE_DATA else port[0]
+    if signal not in BESIDE_DATA:
+        return port[0]
+    return f"s_axis_tuser.{signal}" if side == "in" else signal
 
 
 def in_axi_names(text: str) -> str:
@@ -124,6 +129,16 @@ def in_axi_names(text: str) -> str:
     's_axis_tvalid, m_axis_tdata and corrected'
     """
     return re.sub(r"\b(in|out)_([a-z_]+)", _axi_name, text)
+
+
+def _input_user(plain: Mapping[str, Pin], reversed_lanes: int) -> Pin:
+    """s_axis_tuser, which holds `in_erased`, `in_t` or both."""
+    if "in_erased" not in plain:
+        return plain["in_t"]._replace(comment="{t}")
+    erased = plain["in_erased"]._replace(comment="{erased}", reversed_lanes=reversed_lanes)
+    if "in_t" not in plain:
+        return erased
+    return erased._replace(comment="{t, erased}", above=plain["in_t"].value)
 
 
 def as_axi(
@@ -137,6 +152,9 @@ def as_axi(
     flags = {}
     for name, pin in plain.items():
         signal = name.partition("_")[2]
+        if name in ("in_erased", "in_t"):
+            pins["s_axis_tuser"] = _input_user(plain, reversed_lanes)
+            continue
         if signal not in AXI_SIGNALS:
             flags[signal] = pin.value
             continue

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from blockcoder.hdl.cores.arguments import check_erasures
 from blockcoder.hdl.cores.sequential.decoder import SequentialDecoder
 from blockcoder.hdl.cores.sequential.explanations import explain_stages
 from blockcoder.hdl.cores.serial.delaying_detector import beats_delayed, needs_delay_line
 from blockcoder.hdl.kinds.contracts import HANDSHAKE
-from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
+from blockcoder.hdl.kinds.frames import StrengthSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, word_boundaries
 from blockcoder.hdl.kinds.spec import STREAMS, flag
@@ -25,7 +26,7 @@ def _obstacle(code: Code) -> str | None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SequentialSpec(BeatSpec):
+class SequentialSpec(StrengthSpec):
     sequential: str = flag(
         "none",
         STREAMS,
@@ -38,6 +39,7 @@ class SequentialSpec(BeatSpec):
         "the smallest sequential decoder this quick, from last beat in to first beat out",
         "CLOCKS",
     )
+    erasures: bool = flag(False, STREAMS, "in_erased marks unreliable Reed-Solomon symbols")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,7 +49,14 @@ class SequentialSpec(BeatSpec):
     def shape(self, code: Code) -> Shape:
         """The sizes and the timing of the decoder."""
         framing = Framing(code, self.serial_width) if self.has_frames else None
-        return Shape(code, self.serial_width, self.latency, framing=framing)
+        return Shape(
+            code,
+            self.serial_width,
+            self.latency,
+            framing=framing,
+            erasures=self.erasures,
+            t_choices=tuple(self.t_choices),
+        )
 
     def for_code(self, code: Code) -> Self:
         """It is written unasked where it is the only decoder that can be built.
@@ -55,6 +64,11 @@ class SequentialSpec(BeatSpec):
         So it is for a CRC with frames, which it checks without holding a whole word.
         """
         spec = super().for_code(code)
+        if self.erasures:
+            check_erasures(code)
+        if self.sequential == "none" and (self.erasures or self.t_choices):
+            # No other decoder takes these.
+            return replace(spec, sequential="correct")
         checks_frames = spec.has_frames and code.crc is not None and code.t == 0
         is_needed = checks_frames or not has_parallel_decoder(code)
         if self.sequential == "none" and is_needed and not _obstacle(code):
@@ -83,26 +97,49 @@ def _rate(shape: Shape) -> str:
     )
 
 
-def _flags(code: Code) -> list[str]:
+def _erasure_flags(shape: Shape) -> list[str]:
+    code = shape.code
+    checks = "2t" if shape.t_choices else str(shape.zeros.count)
+    bound = f"f + 2e <= {checks}"
+    if code.t < shape.zeros.count // 2:
+        bound += f" and e <= {code.t}"
+    if code.depth > 1:
+        bound += f", in each of the {code.depth} interleaved words"
+    return [
+        "in_erased has a bit for each symbol of a beat, in the symbols' order, and 1 marks it as "
+        "unreliable. Marks on symbols that are not part of the word are ignored. f marked symbols, "
+        f"wrong or right, and e other wrong symbols are corrected if {bound}.",
+        "out_corrected: a codeword lies within that bound, and out_error_count symbols, at least "
+        "one, differ from it. A word whose marked symbols are all right raises no flag.",
+        "out_uncorrectable: no codeword lies within it, as with too many marks. The count is then "
+        "0, and out_data, which has already left, may have symbols changed.",
+    ]
+
+
+def _flags(shape: Shape) -> list[str]:
+    code = shape.code
     timing = "The flags and the count come with out_last, and are 0 on other beats."
     if not code.t:
         return [f"{timing} out_uncorrectable: the word is no codeword. No bit is changed."]
     unit = "symbol" if code.symbol_bits > 1 else "bit"
     timing += " So the last beat waits until the check bits have been searched."
+    if shape.erasures:
+        return [timing, *_erasure_flags(shape)]
+    reach = f"t {unit}s" if shape.t_choices else plural(code.t, unit)
     if code.depth > 1:
         return [
             timing,
             f"out_corrected: each of the {code.depth} interleaved words lies within "
-            f"{plural(code.t, unit)} of a codeword, and out_error_count {unit}s are wrong in all.",
+            f"{reach} of a codeword, and out_error_count {unit}s are wrong in all.",
             "out_uncorrectable: one of them does not. The count is then 0, and in out_data, which "
-            f"has already left, such a word may have up to {plural(code.t, unit)} changed.",
+            f"has already left, such a word may have up to {reach} changed.",
         ]
     return [
         timing,
-        f"out_corrected: a codeword lies within {plural(code.t, unit)} of the word, and "
+        f"out_corrected: a codeword lies within {reach} of the word, and "
         f"out_error_count {unit}s differ from it, in the message or the checks.",
         "out_uncorrectable: no codeword lies so near. The count is then 0, and out_data, which has "
-        f"already left, may have up to {plural(code.t, unit)} changed.",
+        f"already left, may have up to {reach} changed.",
     ]
 
 
@@ -142,6 +179,8 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         locate=locates,
         frames=spec.has_frames,
         latency=spec.latency,
+        erasures=spec.erasures,
+        t_choices=spec.t_choices,
     )
     shape = decoder.shape
     if locates:
@@ -157,7 +196,7 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
     closing = [
         f"{HANDSHAKE} No output depends combinationally on any input but the reset.",
         _rate(shape),
-        *_flags(code),
+        *_flags(shape),
     ]
     if code.t:
         closing.append(explain_stages(shape, has_buffer=not locates))

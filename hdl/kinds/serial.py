@@ -12,7 +12,7 @@ from blockcoder.hdl.cores.serial.decoder import (
 from blockcoder.hdl.cores.serial.encoder import SerialEncoder, sends_message_first
 from blockcoder.hdl.cores.serial.lean import LeanEncoder, has_lfsr
 from blockcoder.hdl.kinds.contracts import HANDSHAKE, flag_contract, idle_fast_flags
-from blockcoder.hdl.kinds.frames import BeatSpec, edge_of
+from blockcoder.hdl.kinds.frames import BeatSpec, StrengthSpec, edge_of
 from blockcoder.hdl.kinds.kind import Block, Kind
 from blockcoder.hdl.kinds.spec import STREAMS, FlagsSpec, flag
 from blockcoder.hdl.planning.decoders.choice import (
@@ -40,7 +40,7 @@ def _needs_lean_encoder(code: Code) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SerialEncoderSpec(BeatSpec):
+class SerialEncoderSpec(StrengthSpec):
     serial: str = flag(
         "textbook",
         STREAMS,
@@ -52,7 +52,7 @@ class SerialEncoderSpec(BeatSpec):
         """Long codes, Reed-Solomon codes and frames of many lengths get the lean encoder."""
         spec = super().for_code(code)
         has_many_lengths = spec.has_frames and not Framing(code, spec.serial_width).has_one_length
-        if has_many_lengths or _needs_lean_encoder(code):
+        if has_many_lengths or spec.t_choices or _needs_lean_encoder(code):
             return replace(spec, serial="lean")
         return spec
 
@@ -73,7 +73,9 @@ def _encoder(kind: Kind[SerialEncoderSpec], code: Code, spec: SerialEncoderSpec)
     width = spec.serial_width
     encoder: SerialEncoder | LeanEncoder
     if spec.serial == "lean":
-        encoder = LeanEncoder(code, target=spec.target, width=width, frames=spec.has_frames)
+        encoder = LeanEncoder(
+            code, target=spec.target, width=width, frames=spec.has_frames, t_choices=spec.t_choices
+        )
         how = "an LFSR" if has_lfsr(code, spec.has_frames) else "the sum of the rows of G so far"
         structure = f"The message passes straight through. parity_register, {how}, follows it out."
         handshake = f"{HANDSHAKE} Data, valid and ready pass through combinationally."
@@ -187,4 +189,5 @@ DECODER = Kind(
     builder=_decoder,
     decodes=True,
     obstacle=why_no_parallel_decoder,
+    excluded_by={"t_choices": "it has one strength, and cannot take in_t"},
 )

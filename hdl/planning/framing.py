@@ -6,7 +6,7 @@ from math import lcm
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
-from blockcoder.model.frames import Frames
+from blockcoder.model.frames import Frames, longest_at_strength
 from blockcoder.support.numbers import ceil_div
 
 
@@ -64,6 +64,10 @@ class Framing:
     @property
     def has_one_length(self) -> bool:
         return len(self.message_units) == 1
+
+    def at_strength(self, t: int) -> "Framing":
+        """That of the frames with this t. A message's last unit is filled alike at every t."""
+        return Framing(longest_at_strength(self.code, t, self.unit_bits), self.width)
 
 
 class Units(NamedTuple):

@@ -1,6 +1,7 @@
 """Command-line flags from the fields of the modules' specs."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, get_args
@@ -10,6 +11,12 @@ from blockcoder.hdl.kinds.spec import flags_of
 from blockcoder.hdl.options import Options
 from blockcoder.support.arguments import Bits
 from blockcoder.support.spelling import flag
+
+
+def _numbers(text: str) -> list[int]:
+    if not re.fullmatch(r"[0-9]{1,9}(,[0-9]{1,9})*", text.replace(", ", ",")):
+        raise argparse.ArgumentTypeError(f"{text[:40]!r} is not a list of numbers such as 8,10,12")
+    return [int(entry) for entry in text.split(",")]
 
 
 def add_option(group: Any, name: str) -> None:
@@ -23,6 +30,8 @@ def add_option(group: Any, name: str) -> None:
         settings.update(metavar=described.metavar, choices=described.choices or None)
     if annotation == Sequence[str]:
         settings["action"] = "append"
+    elif annotation == Sequence[int]:
+        settings.update(type=_numbers, action="extend")
     elif Bits in get_args(annotation):
         settings["type"] = address
     elif int in (annotation, *get_args(annotation)):

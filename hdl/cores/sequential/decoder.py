@@ -1,5 +1,6 @@
 """The sequential decoder, from its stages."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -52,6 +53,11 @@ class SequentialDecoder(SerialComponent):
     latency : int or None
         Build the smallest decoder that takes at most this many clocks from a word's last beat in
         to its first beat out. By default it is the smallest that keeps up with the line.
+    erasures : bool
+        The beats on `i` have the field `erased`, which marks a Reed-Solomon word's unreliable
+        symbols. The count is then of the symbols that were changed.
+    t_choices : list of int
+        As for `LeanEncoder`.
 
     Members
     -------
@@ -74,12 +80,30 @@ class SequentialDecoder(SerialComponent):
         locate: bool = False,
         frames: bool = False,
         latency: int | None = None,
+        erasures: bool = False,
+        t_choices: Sequence[int] = (),
     ) -> None:
         if cause := obstacle(code, code.t):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
-        count_width = Shape(code, width).count_width
-        super().__init__(code, width, frames, corrected=1, uncorrectable=1, error_count=count_width)
-        self.shape = Shape(code, self.width, latency, framing=self.framing)
+        count_width = Shape(code, width, erasures=erasures).count_width
+        super().__init__(
+            code,
+            width,
+            frames,
+            erasures=erasures,
+            t_choices=t_choices,
+            corrected=1,
+            uncorrectable=1,
+            error_count=count_width,
+        )
+        self.shape = Shape(
+            code,
+            self.width,
+            latency,
+            framing=self.framing,
+            erasures=erasures,
+            t_choices=self.t_choices,
+        )
         if code.t:
             self.shape.check_latency()
         self._target = find_target(target)
@@ -91,7 +115,7 @@ class SequentialDecoder(SerialComponent):
             self._add_delaying_detector(m)
             return m
         add_stages = self._add_correcting_stages if self.code.t else self._add_detector
-        if self.framing:
+        if self.framing or self.erasures:
             entering = self._ordered_beat(self.i.payload).as_value()
         else:
             entering = self._ordered(self.i.payload)

@@ -4,11 +4,18 @@ Every word starts on a new beat, and its last beat is filled up: with zeros on a
 bits that are ignored on an input. Inside the coders the first bit of anything is its top bit.
 """
 
+from collections.abc import Sequence
+
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In
 
-from blockcoder.hdl.cores.arguments import beat_width
+from blockcoder.hdl.cores.arguments import (
+    beat_width,
+    check_erasures,
+    check_t_choices,
+    sorted_t_choices,
+)
 from blockcoder.hdl.cores.beat import BeatSource, beat_layout, make_beat
 from blockcoder.hdl.cores.signals import named_wire
 from blockcoder.hdl.planning.framing import Framing
@@ -58,30 +65,49 @@ class SerialComponent(BeatSource):
 
     Each keyword is a further field of its beats, with its width. With `frames`, the payload of `i`
     is a beat too: `data`, `keep` if it holds several units, and `last`. The output's beats then
-    have such a `keep`, and `framing_error`.
+    have such a `keep`, and `framing_error`. `erasures` gives the input's beat the field `erased`,
+    with a bit for each symbol, and `t_choices` gives it the field `t`.
     """
 
-    def __init__(self, code: Code, width: int, frames: bool = False, **beside_data: int) -> None:
+    def __init__(
+        self,
+        code: Code,
+        width: int,
+        frames: bool = False,
+        *,
+        erasures: bool = False,
+        t_choices: Sequence[int] = (),
+        **beside_data: int,
+    ) -> None:
         self.code = code
         self.width = beat_width(code, width)
         self.framing = Framing(code, self.width) if frames else None
-        entering: int | data.StructLayout = self.width
+        self.erasures = erasures
+        self.t_choices = sorted_t_choices(t_choices, frames)
+        beside_input = {}
+        if erasures:
+            check_erasures(code)
+            beside_input["erased"] = self.width // code.symbol_bits
+        if self.t_choices:
+            check_t_choices(code, self.t_choices)
+            beside_input["t"] = code.t.bit_length()
         if self.framing is not None:
             units = self.framing.units_a_beat
             keep = {"keep": units} if units > 1 else {}
-            entering = beat_layout(self.width, last=1, **keep)
+            beside_input |= {"last": 1, **keep}
             beside_data |= {"framing_error": 1, **keep}
+        entering = beat_layout(self.width, **beside_input) if beside_input else self.width
         layout = beat_layout(self.width, last=1, **beside_data)
         super().__init__({"i": In(stream.Signature(entering))}, layout)
 
     def _ordered(self, vector: Value) -> Value:
-        """Turns data or keep from the bit order of the ports to first bit at the top, or back."""
+        """Turns data, keep or erased from the ports' bit order to the first at the top, or back."""
         return vector[::-1] if self.code.bit_order == "lsb" else vector
 
     def _ordered_beat(self, beat: data.View) -> data.View:
         """As `_ordered`, for a whole beat."""
         fields = {name: beat[name] for name in beat.shape().members}
-        for name in fields.keys() & {"data", "keep"}:
+        for name in fields.keys() & {"data", "keep", "erased"}:
             fields[name] = self._ordered(fields[name])
         return make_beat(**fields)
 

@@ -1,5 +1,6 @@
 """The serial coder that keeps only the running parity."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Value
@@ -45,19 +46,26 @@ class LeanEncoder(SerialComponent):
     A cyclic code or a CRC gets an LFSR. Any other looks up the row of G for each message bit.
     There is no latency: `o` follows `i` and `i.ready` follows `o.ready` combinationally.
 
-    Parameters and members are those of `SerialEncoder`. The code must be systematic.
+    Parameters and members are those of `SerialEncoder`. The code must be systematic. With
+    `frames`, `t_choices` are the strengths among which the field `t` of a first beat chooses.
     """
 
     @checked
     def __init__(
-        self, code: Code, *, target: str = "generic", width: int = 1, frames: bool = False
+        self,
+        code: Code,
+        *,
+        target: str = "generic",
+        width: int = 1,
+        frames: bool = False,
+        t_choices: Sequence[int] = (),
     ) -> None:
         if not code.is_systematic:
             raise Refusal(
                 "The lean coder passes the message through, so it needs a code that starts with "
                 "its message (G = [I | P]). Use the textbook coder for this one."
             )
-        super().__init__(code, width, frames)
+        super().__init__(code, width, frames, t_choices=t_choices)
         self._target = find_target(target)
         if self.framing and not self.framing.has_one_length and division_of(code) is None:
             raise Refusal(

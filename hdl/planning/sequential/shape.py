@@ -63,6 +63,8 @@ class Shape:
     most_latency: int | None = None
     # The lengths that its frames can have, if it takes frames.
     framing: Framing | None = field(default=None, kw_only=True)
+    erasures: bool = field(default=False, kw_only=True)
+    t_choices: tuple[int, ...] = field(default=(), kw_only=True)
     # Stands in for the choice of `speed`, in a copy that tries out one way to build the decoder.
     trial: Speed | None = field(default=None, kw_only=True)
 
@@ -215,7 +217,8 @@ class Shape:
     @property
     def count_width(self) -> int:
         """The bits of a number of errors, in all the interleaved words together."""
-        return max((self.code.t * self.depth).bit_length(), 1)
+        most_changed = self.zeros.count if self.erasures else self.code.t
+        return max((most_changed * self.depth).bit_length(), 1)
 
     @property
     def degree_width(self) -> int:
