@@ -40,6 +40,17 @@ class RareError(NamedTuple):
 Errors = Iterator[RareError]
 
 
+def in_turn(sources: Sequence[Iterator[Item]]) -> Iterator[Item]:
+    """One item from each source in turn, until all have run out."""
+    waiting = list(sources)
+    while waiting:
+        source = waiting.pop(0)
+        item = next(source, None)
+        if item is not None:
+            yield item
+            waiting.append(source)
+
+
 def rare_errors(code: Code, random: Random, origin: int = 0) -> Errors:
     """The rare errors of a systematic BCH or Reed-Solomon code, each made when it is asked for.
 
@@ -64,12 +75,7 @@ def rare_errors(code: Code, random: Random, origin: int = 0) -> Errors:
         kinds.wrong_further_checks(),
         kinds.miscorrections(),
     ]
-    while waiting:
-        kind = waiting.pop(0)
-        error = next(kind, None)
-        if error is not None:
-            yield error
-            waiting.append(kind)
+    yield from in_turn(waiting)
 
 
 def rare_errors_in_turn(code: Code, random: Random, origin: int = 0) -> Errors:

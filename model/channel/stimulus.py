@@ -53,6 +53,30 @@ def expected_decoding(code: Code, message: int, error: int) -> Decoded:
     return code.decode(word)
 
 
+def expected_with_erasures(
+    code: Code, message: int, error: int, erasures: Sequence[int]
+) -> Decoded:
+    """As `expected_decoding`, with marks on the symbols in these places."""
+    codeword = code.encode(message)
+    word = codeword ^ error
+    checks = code.component.r // code.symbol_bits
+    symbols = code.to_symbols(error, code.n)
+    unmarked = {place for place, symbol in enumerate(symbols) if symbol}.difference(erasures)
+    # For each interleaved word: f, e, and the most errors that are corrected beside f erasures.
+    counts = []
+    for index in range(code.depth):
+        f, e = (sum(at % code.depth == index for at in some) for some in (erasures, unmarked))
+        counts.append((f, e, min(code.t, (checks - f) // 2)))
+    if all(e <= most for _, e, most in counts):
+        outcome = Outcome.CORRECTED if error else Outcome.CLEAN
+        return Decoded(message, code.syndrome(word), outcome, error, codeword)
+    f, e, most = counts[0]
+    if code.depth == 1 and (f > checks or f + e + most <= checks):
+        as_it_stands = code.wiring.message_in(word ^ code.wiring.offset)
+        return Decoded(as_it_stands, code.syndrome(word), Outcome.UNCORRECTABLE, 0, word)
+    return code.decode(word, erasures)
+
+
 def _errors_within_t(code: Code) -> Iterator[int]:
     """Every error of 1 to t symbols. The hardware is built from another such list, not this one."""
     size = code.symbol_bits

@@ -24,14 +24,16 @@ class Axi(NamedTuple):
     """`user` names the plain outputs in tuser, lowest first. Only the last is wider than a bit.
 
     A plain beat has `reversed_lanes` parts of `lane_bits` bits. AXI has them in the opposite order.
+    The input's tuser has `erased_bits` bits of `in_erased`, and above them `in_t`.
     """
 
     user: Sequence[str]
     reversed_lanes: int = 1
     lane_bits: int = 0
+    erased_bits: int = 0
 
     def _reordered(self, port: str, value: int) -> int:
-        if self.reversed_lanes == 1 or not port.endswith(("_data", "_keep")):
+        if self.reversed_lanes == 1 or not port.endswith(("_data", "_keep", "_erased")):
             return value
         size = self.lane_bits if port.endswith("_data") else 1
         result = value >> (size * self.reversed_lanes)
@@ -40,10 +42,13 @@ class Axi(NamedTuple):
         return result
 
     def _axi_inputs(self, inputs: Inputs) -> Inputs:
-        return {
+        axi = {
             AXI_NAMES.get(port, port): self._reordered(port, value)
             for port, value in inputs.items()
         }
+        if "in_erased" in axi or "in_t" in axi:
+            axi["s_axis_tuser"] = axi.pop("in_t", 0) << self.erased_bits | axi.pop("in_erased", 0)
+        return axi
 
     def _plain_outputs(self, outputs: Outputs) -> Outputs:
         plain = {}

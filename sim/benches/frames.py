@@ -1,4 +1,4 @@
-"""Frames for the bench of any serial coder: shorter ones, and those of impossible lengths.
+"""Frames for the bench of any serial coder: shorter ones, weaker ones and impossible ones.
 
 The lengths are worked out here from the model, and not taken from the hardware's plan.
 """
@@ -8,7 +8,7 @@ from itertools import cycle
 from typing import NamedTuple
 
 from blockcoder.model.code import Code
-from blockcoder.model.frames import Frames
+from blockcoder.model.frames import Frames, longest_at_strength
 from blockcoder.sim.benches.axi import Axi
 from blockcoder.sim.benches.handshake import Frame, Pace, Run, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
@@ -20,10 +20,14 @@ CLOCKS = 12_000
 MOST_BEATS = 70_000
 # The share of the effort that each run of equal shorter frames gets.
 EFFORT_OF_A_RUN = 0.15
+# So many values of in_t that are no choice are tried.
+MOST_WRONG_STRENGTHS = 48
 DECODER_FLAGS = ("out_corrected", "out_uncorrectable", "out_framing_error", "out_error_count")
 
 # Gives the frame for a message of the setting's code, with an error on its codeword.
 FrameMaker = Callable[[Setting, int, int], Frame]
+# Gives the frames for the setting's code itself.
+LongestMaker = Callable[[Setting], Sequence[Frame]]
 
 
 def unit_bits_of(code: Code, width: int) -> int:
@@ -46,12 +50,16 @@ class EqualFrames(NamedTuple):
 
 
 class _Framer:
-    """Makes the frames for one encoder or decoder. `make` knows nothing of frames."""
+    """Makes the frames for one encoder or decoder. `make` knows nothing of frames.
+
+    A module with several strengths has a framer for each, whose code is that of its longest frame.
+    """
 
     def __init__(
-        self, setting: Setting, make: FrameMaker, decodes: bool, counts_errors: bool
+        self, setting: Setting, make: FrameMaker, decodes: bool, counts_errors: bool, erasures: bool
     ) -> None:
         self._counts_errors = counts_errors
+        self._takes_erasures = erasures
         self._setting = setting
         self._make = make
         self._decodes = decodes
@@ -62,12 +70,17 @@ class _Framer:
         self.unit_bits = unit_bits_of(setting.code, self._width)
         self.units_a_beat = self._width // self.unit_bits
         self._longest = self._units(self._code.n if decodes else self._code.k)
+        self._t_choices = setting.options.t_choices
 
     def _units(self, bits: int) -> int:
         return ceil_div(bits, self.unit_bits)
 
     def _clocks(self, units: int) -> int:
         return ceil_div(units, self.units_a_beat)
+
+    @property
+    def most_beats(self) -> int:
+        return self._clocks(self._longest)
 
     def is_affordable(self, units: int) -> bool:
         return self._clocks(units) <= max(self._setting.scaled(MOST_BEATS), 1000)
@@ -97,14 +110,25 @@ class _Framer:
             marked.append({**beat, **marks})
         return marked
 
+    def _with_t(self, inputs: Sequence[Inputs], t: int) -> Sequence[Inputs]:
+        """Only the first beat has the t. The others have noise in its place."""
+        if not self._t_choices:
+            return inputs
+        bits = max(self._t_choices).bit_length()
+        later = [{**beat, "in_t": self._random.getrandbits(bits)} for beat in inputs[1:]]
+        return [{**inputs[0], "in_t": t}, *later]
+
+    def _described(self, text: str, t: int) -> str:
+        return f"{text}, with in_t = {t}" if self._t_choices else text
+
     def framed(self, frame: Frame, code: Code) -> Frame:
         """A frame that was made for this code, with the signals that frames add."""
         bits_in, bits_out = (code.n, code.k) if self._decodes else (code.k, code.n)
         outputs = [{**beat, "out_framing_error": 0} for beat in frame.outputs]
         return frame._replace(
-            inputs=self._marked(frame.inputs, self._units(bits_in), "in"),
+            inputs=self._with_t(self._marked(frame.inputs, self._units(bits_in), "in"), code.t),
             outputs=self._marked(outputs, self._units(bits_out), "out"),
-            description=f"{frame.description}, a frame of {bits_in} bits",
+            description=self._described(f"{frame.description}, a frame of {bits_in} bits", code.t),
         )
 
     def _unsent_error(self, shorter: Code) -> int:
@@ -135,10 +159,16 @@ class _Framer:
         message = self._random.getrandbits(code.k)
         return self.framed(self._make(setting, message, self._error(setting, kind_of_error)), code)
 
-    def _bad(self, units: int, fault: str, keep: tuple[int, int] | None = None) -> Frame:
-        """`keep` is a beat's number, and the wrong `in_keep` that it gets."""
+    def _bad(
+        self, units: int, fault: str, keep: tuple[int, int] | None = None, t: int | None = None
+    ) -> Frame:
+        """`keep` is a beat's number, and the wrong `in_keep` that it gets. `t` is a wrong one."""
+        t = self._code.t if t is None else t
         beats = range(self._clocks(units))
         noise = [{"in_data": self._random.getrandbits(self._width)} for _ in beats]
+        if self._takes_erasures:
+            for each in noise:
+                each["in_erased"] = self._random.getrandbits(self.units_a_beat)
         inputs = self._marked(noise, units, "in")
         if keep is not None:
             beat, inputs[beat]["in_keep"] = keep
@@ -147,7 +177,8 @@ class _Framer:
             flags |= {"out_uncorrectable": 1, "out_corrected": 0}
         if self._counts_errors:
             flags["out_error_count"] = 0
-        return Frame(inputs, [flags], f"for a frame {fault}", has_any_length=True)
+        description = self._described(f"for a frame {fault}", t)
+        return Frame(self._with_t(inputs, t), [flags], description, has_any_length=True)
 
     def _lengths(self) -> list[int]:
         """Possible numbers of units: around each end, for every filling of a beat, then others."""
@@ -198,19 +229,57 @@ class _Framer:
                 frames.append(self._bad(several_beats[0], "whose first beat is not full", gap))
         return frames
 
-    def runs(self, equal: EqualFrames) -> list[Run]:
-        """At the shortest length that keeps the pace, at a longer one, and at one that does not."""
+    @property
+    def ends(self) -> tuple[int, int]:
+        """The fewest and the most units of a frame."""
+        return next(filter(self._is_possible, range(1, self._longest + 1))), self._longest
+
+    def frames_of_other_strengths(self, framers: Sequence["_Framer"]) -> list[Frame]:
+        """Bad frames: with this t, of lengths that only another t has."""
+        lengths = sorted({units for framer in framers for units in framer.ends})
+        return [
+            self._bad(units, f"of {units} units, which only another t has")
+            for units in lengths
+            if not self._is_possible(units) and self._clocks(units) <= self._setting.scaled(CLOCKS)
+        ]
+
+    def frames_with_wrong_t(self) -> list[Frame]:
+        """Bad frames, of a length that every t has, or of one beat, for values that are no t."""
+        values = range(1 << self._code.t.bit_length())
+        wrong = [t for t in values if t not in self._t_choices]
+        self._random.shuffle(wrong)
+        chosen = {*wrong[: self._setting.scaled(MOST_WRONG_STRENGTHS)], min(wrong), max(wrong)}
+        shortest, _ = self.ends
+        frames = [self._bad(shortest, "whose t is no choice", t=t) for t in sorted(chosen)]
+        return [*frames, self._bad(1, "of one unit, whose t is no choice", t=wrong[0])]
+
+    def longest_frames(self, make_longest: LongestMaker) -> list[Frame]:
+        return [self.framed(frame, self._code) for frame in make_longest(self._setting)]
+
+    def equal_frames(self, equal: EqualFrames, units: int) -> list[Frame]:
+        """Several of this length, if it is a possible one."""
+        code = self._frames.code_of_message(self._message_bits(units))
+        if code is None:
+            return []
+        effort = self._setting.effort * EFFORT_OF_A_RUN
+        frames = equal.make(self._setting._replace(code=code, effort=effort))
+        return [self.framed(frame, code) for frame in frames]
+
+    def runs(self, equal: EqualFrames, framers: Sequence["_Framer"]) -> list[Run]:
+        """At the shortest length that keeps the pace, at a longer one, and at one that does not.
+
+        Each run mixes the strengths of all the framers.
+        """
         shorter = list(filter(self._is_possible, range(1, self._longest)))
         steady = [units for units in shorter if self._clocks(units) >= equal.fewest_beats]
         unsteady = shorter[: len(shorter) - len(steady)]
         chosen = {*steady[:1], *(self._random.choice(some) for some in (steady, unsteady) if some)}
         runs = []
         for units in sorted(chosen):
-            code = self._frames.code_of_message(self._message_bits(units))
-            assert code is not None
-            effort = self._setting.effort * EFFORT_OF_A_RUN
-            frames = equal.make(self._setting._replace(code=code, effort=effort))
-            runs.append(Run([self.framed(frame, code) for frame in frames], units in steady))
+            frames = [frame for each in framers for frame in each.equal_frames(equal, units)]
+            if self._t_choices:
+                self._random.shuffle(frames)
+            runs.append(Run(frames, units in steady))
         return runs
 
     def good_and_bad_frames(self) -> tuple[list[Frame], list[Frame]]:
@@ -220,35 +289,71 @@ class _Framer:
         return good, self._impossible_frames(min(lengths))
 
 
+def _setting_of_each_strength(setting: Setting) -> list[Setting]:
+    """They share the effort. The greatest t comes first."""
+    code, choices = setting.code, setting.options.t_choices
+    if not choices:
+        return [setting]
+    unit_bits = unit_bits_of(code, setting.options.serial_width)
+    shared = setting._replace(effort=setting.effort / len(choices))
+    return [shared._replace(code=longest_at_strength(code, t, unit_bits)) for t in choices[::-1]]
+
+
 def check_coder(
     setting: Setting,
-    make_longest: Callable[[], Sequence[Frame]],
+    make_longest: LongestMaker,
     make: FrameMaker,
     pace: Pace,
     *,
     decodes: bool,
     equal: EqualFrames | None = None,
+    erasures: bool = False,
 ) -> Bench:
-    """`check_stream` on the frames of `make_longest`, and on others if the module has frames."""
+    """`check_stream` on the frames of `make_longest`, and on others if the module has frames.
+
+    With `erasures`, the module has `in_erased`, and the frames that are made for it drive that.
+    """
     if not setting.options.has_frames:
-        return check_stream(make_longest(), setting, pace)
-    framer = _Framer(setting, make, decodes, equal is not None and equal.counts_errors)
-    good, bad = framer.good_and_bad_frames()
-    steady = good
+        return check_stream(make_longest(setting), setting, pace)
+    counts_errors = equal is not None and equal.counts_errors
+    framers = [
+        _Framer(each, make, decodes, counts_errors, erasures)
+        for each in _setting_of_each_strength(setting)
+    ]
+    strongest = framers[0]
     is_long_crc = setting.code.crc is not None and setting.stimulus.is_long
-    if not is_long_crc:
-        steady = [framer.framed(frame, setting.code) for frame in make_longest()]
-        if pace.holds_for_any_length:
-            steady += good
+    good: list[Frame] = []
+    bad: list[Frame] = []
+    steady: list[Frame] = []
+    runs: list[Run] = []
+    for framer in framers:
+        its_good, its_bad = framer.good_and_bad_frames()
+        good += its_good
+        bad += its_bad + framer.frames_of_other_strengths(framers)
+        longest = [] if is_long_crc else framer.longest_frames(make_longest)
+        if pace.holds_for_any_length or framer.most_beats == strongest.most_beats:
+            steady += longest
+        else:
+            runs.append(Run(longest, keeps_pace=False))
+    if is_long_crc or pace.holds_for_any_length:
+        steady += good
+    if setting.options.t_choices:
+        bad += strongest.frames_with_wrong_t()
+        for frames in (good, bad, steady):
+            setting.random.shuffle(frames)
     # Each bad frame is followed by a good one, and once by another bad one.
     mixed = [*bad[-1:], *bad[:1]]
     for bad_frame, good_frame in zip(bad, cycle(good)):
         mixed += [bad_frame, good_frame]
     if not (is_long_crc or pace.holds_for_any_length):
         mixed += good
-    bench = check_stream(steady, setting, pace, mixed, framer.runs(equal) if equal else ())
+    if equal is not None:
+        runs += strongest.runs(equal, framers)
+    bench = check_stream(steady, setting, pace, mixed, runs)
     if setting.options.frames == "plain":
         return bench
-    reversed_lanes = framer.units_a_beat if setting.code.bit_order == "msb" else 1
+    lanes = strongest.units_a_beat
+    reversed_lanes = lanes if setting.code.bit_order == "msb" else 1
     user = DECODER_FLAGS if decodes else ("out_framing_error",)
-    return Axi(user, reversed_lanes, framer.unit_bits).around(bench)
+    erased_bits = lanes if erasures else 0
+    return Axi(user, reversed_lanes, strongest.unit_bits, erased_bits).around(bench)

@@ -77,7 +77,7 @@ def _encoding(setting: Setting, message: int, error: int = 0) -> Frame:
 
 
 def encoder_bench(setting: Setting) -> Bench:
-    def longest() -> list[Frame]:
+    def longest(setting: Setting) -> list[Frame]:
         messages = affordable(setting.stimulus.messages(), setting)
         return [_encoding(setting, message) for message in messages]
 
@@ -117,7 +117,7 @@ def _clocks_to_output(setting: Setting, turns: int, frame: Frame) -> int:
 
 
 def decoder_bench(setting: Setting) -> Bench:
-    def longest() -> list[Frame]:
+    def longest(setting: Setting) -> list[Frame]:
         trials = affordable(setting.stimulus.trials(), setting)
         return [_trial_frame(setting, trial) for trial in trials]
 
