@@ -26,7 +26,7 @@ def test_python_examples(script, shown):
     [
         ("noisy_link", "Three flipped bits in any word are all put right"),
         ("own_bench", "PASS=1"),
-        ("telemetry_link", "PASS: a frame every 1160 clocks"),
+        ("telemetry_link", "PASS: a frame every 576 clocks"),
     ],
 )
 def test_examples_with_a_makefile(tmp_path, folder, shown):

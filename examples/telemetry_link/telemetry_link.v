@@ -1,27 +1,27 @@
 // A CCSDS telemetry link. Run it with `make`.
 //
-//   998 bytes -> CRC -> 1,000 -> Reed-Solomon -> 1,160 -> channel -> Reed-Solomon -> CRC
+//   510 bytes -> CRC -> 512 -> Reed-Solomon -> 576 -> channel -> Reed-Solomon -> CRC
 //
-// The CRC is the transfer frame's error control field. Five words of the (255,223) code, each
-// shortened by 23 bytes, are interleaved. Each corrects 16 bytes, so together they correct a burst
-// of 80. The sync marker and the randomizer are left out: tlast marks the end of a frame.
+// The CRC is the transfer frame's error control field. Four words of the (255,239) code, each
+// shortened by 111 bytes, are interleaved. Each corrects 8 bytes, so together they correct a burst
+// of 32. The sync marker and the randomizer are left out: tlast marks the end of a frame.
 module telemetry_link;
-  localparam FRAMES = 5, DATA_BYTES = 998, CODED_BYTES = 1160, LONGEST_BURST = 80;
+  localparam FRAMES = 5, DATA_BYTES = 510, CODED_BYTES = 576, LONGEST_BURST = 32;
   // The channel loses one byte of this frame.
   localparam SLIPPING_FRAME = 3;
 
   // How many bytes of each frame the channel spoils, and from where.
   function integer burst(input integer frame);
     case (frame)
-      1: burst = 80;
-      2: burst = 81;
-      4: burst = 45;
+      1: burst = 32;
+      2: burst = 33;
+      4: burst = 19;
       default: burst = 0;
     endcase
   endfunction
 
   function integer burst_start(input integer frame);
-    burst_start = 3 + 270 * frame;
+    burst_start = 3 + 125 * frame;
   endfunction
 
   function [7:0] telemetry(input integer frame, input integer place);
@@ -72,7 +72,7 @@ module telemetry_link;
   wire is_spoiled = place >= burst_start(on_air) && place < burst_start(on_air) + burst(on_air);
   wire [7:0] noise = 1 + carried * 37 % 255;
   wire [7:0] received_data = is_spoiled ? coded_data ^ noise : coded_data;
-  wire received_valid = coded_valid && !(on_air == SLIPPING_FRAME && place == 500);
+  wire received_valid = coded_valid && !(on_air == SLIPPING_FRAME && place == 300);
 
   always @(posedge clk) begin
     if (coded_valid && coded_ready) carried <= carried + 1;
@@ -82,7 +82,7 @@ module telemetry_link;
   // ---- The ground station ----
   wire [7:0] decoded_data, final_data;
   wire decoded_valid, decoded_ready, decoded_last, final_valid, final_last;
-  wire [6:0] error_count;
+  wire [5:0] error_count;
   wire framing_error, uncorrectable, corrected;
   wire [3:0] crc_flags;
 
@@ -103,9 +103,9 @@ module telemetry_link;
 
   // ---- What became of each frame ----
   // The decoder's verdicts wait here until their frames have passed the CRC.
-  reg [9:0] verdicts [0:FRAMES-1];
+  reg [8:0] verdicts [0:FRAMES-1];
   integer decoded = 0, frame = 0, seen = 0, wrong = 0;
-  wire [6:0] count = verdicts[frame][9:3];
+  wire [5:0] count = verdicts[frame][8:3];
   wire slipped = verdicts[frame][2], given_up = verdicts[frame][1], crc_fails = crc_flags[1];
   wire is_hopeless = frame == SLIPPING_FRAME || burst(frame) > LONGEST_BURST;
 

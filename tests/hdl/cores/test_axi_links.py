@@ -40,5 +40,7 @@ def test_cocotbext_axi_as_the_client(tmp_path, name, code, width):
     design = generate(select(**code), tmp_path, name=name, options=options)
     (tmp_path / "link.v").write_text(side_by_side(design))
     sources = [tmp_path / "link.v", *map(design.source, design.modules)]
-    log = run_cocotb(tmp_path, sources, "link", "tests.hdl.cores.cocotb_links", "icarus")
+    # Icarus is slow on the wide registers of five interleaved words.
+    simulator = "verilator" if name == "ccsds" else "icarus"
+    log = run_cocotb(tmp_path, sources, "link", "tests.hdl.cores.cocotb_links", simulator)
     assert get_results(tmp_path / "results.xml") == (1, 0), log[-3000:]
