@@ -5,7 +5,7 @@ from math import nextafter
 from pathlib import Path
 from typing import Any
 
-from blockcoder.hdl.kinds import serial
+from blockcoder.hdl.kinds import Block, serial
 from blockcoder.hdl.modules import inspected
 from blockcoder.hdl.output.describe import facts, shortened, syndrome_rows
 from blockcoder.hdl.output.edits import replace_generated
@@ -148,12 +148,20 @@ def _tables(code: Code) -> dict[str, Any] | None:
     }
 
 
+def _contract(block: Block) -> tuple[str, list[str]]:
+    """The kind of a module, and the paragraphs on it."""
+    paragraphs = list(block.contract)
+    if (user := block.ports.get("m_axis_tuser")) is not None:
+        paragraphs.insert(0, f"m_axis_tuser is {user.attrs['doc']}.")
+    return block.kind.name, paragraphs
+
+
 def _page(design: Design) -> str:
     """The datasheet's HTML."""
     from blockcoder.sim.datasheet import pictures
 
     code = design.code
-    contracts = inspected(code, design.options, (), lambda block: (block.kind.name, block.contract))
+    contracts = inspected(code, design.options, (), _contract)
     return render(
         "blockcoder.sim.datasheet",
         "page.html",

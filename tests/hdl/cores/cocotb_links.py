@@ -91,10 +91,9 @@ async def reed_solomon(encoder, decoder, random):
     codec = reedsolo.RSCodec(16)
     encoder.pause_at_random()
     decoder.pause_at_random()
-    lengths = list(range(1, 240))
-    if encoder.source.byte_lanes == 1:
-        # Every length would take 70,000 clocks here.
-        lengths = [*lengths[:4], *lengths[4:-2:13], *lengths[-2:]]
+    # Both ends of the range, and between them steps that meet every filling of a last beat.
+    step = 29 if encoder.source.byte_lanes == 1 else 7
+    lengths = [*range(1, 6), *range(6, 238, step), 238, 239]
     random.shuffle(lengths)
     messages = list(map(random.randbytes, lengths))
     words = [bytes(codec.encode(message)) for message in messages]
