@@ -158,17 +158,25 @@ class Intake(wiring.Component):
             ports |= {syndrome.name: syndrome, following.name: following}
             followers.append(following)
         wire_network(m, plan_syndromes(shape, self._target), ports)
-        with m.If(adding):
-            for index, following in enumerate(followers):
-                m.d.sync += registers.syndromes[index].eq(self._kept(index, following))
-        return Cat(registers.syndromes if shape.holds_syndromes else followers)
+        if shape.holds_syndromes:
+            with m.If(adding):
+                for index, following in enumerate(followers):
+                    m.d.sync += registers.syndromes[index].eq(self._kept(index, following))
+            return Cat(registers.syndromes)
+        # Before the enable, the clearing joins the reset. Within it, it would take a LUT a bit.
+        doc = "A word's last beat is added now, so the syndromes leave and start again from 0."
+        clearing = named_wire(m, "clearing", doc, adding & registers.last_beat_entered)
+        for syndrome, following in zip(registers.syndromes, followers, strict=True):
+            with m.If(clearing):
+                m.d.sync += syndrome.eq(0)
+            with m.Elif(adding):
+                m.d.sync += syndrome.eq(following)
+        return Cat(followers)
 
     def _kept(self, index: int, following: Value) -> Value:
-        """What a syndrome's register takes, so that no word's sum runs on into the next."""
+        """What a held syndrome's register takes, so that no word's sum runs on into the next."""
         shape = self._shape
         registers = self._registers
-        if not shape.holds_syndromes:
-            return Mux(registers.last_beat_entered, 0, following)
         has_share = bits_with_a_share(shape, shape.exponents[index])
         if all(has_share):
             return following

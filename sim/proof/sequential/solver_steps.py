@@ -156,7 +156,7 @@ def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> It
     yield ends_as(solver.gamma, _as_factor(shape, pick(grows, delta[0], gamma)))
     if solver.waiting:
         yield ends_as(solver.joining, [NO])
-    marks = [NO] * len(delta)
+    marks: Word = [NO] * len(delta)
     if _has_marks(shape):
         marks = first.word(solver.marks)
         yield ends_as(solver.marks, marks[1:])
