@@ -101,8 +101,9 @@ def syndrome_steps(decoder: Decoder) -> Iterator[Equation]:
         is_first = step.bit(intake.first_beat)
         following = with_beat(step, [pick(is_first, [], syndrome) for syndrome in earlier])
     else:
-        adds, clears = step.adding, step.adding & step.bit(intake.last_beat_entered)
-        following = with_beat(step, earlier)
+        adds, clears = step.adding, NO
+        is_last = step.bit(intake.last_beat_entered)
+        following = [pick(is_last, [], syndrome) for syndrome in with_beat(step, earlier)]
     reset = Step(decoder, in_reset=True)
     for register, old, new in zip(intake.syndromes, earlier, following, strict=True):
         yield step.becomes(register, pick(clears, [], pick(adds, new, old)))
