@@ -98,8 +98,8 @@ def entry_steps(decoder: Decoder) -> Iterator[Equation]:
         counter = decoder.counter(decoder.name(phase))
         remainder = modulo(place, phase.length)
         state: Word = []
-        for own, value in enumerate(counter.states):
-            state = pick(same(remainder, number(own)), constant(value, len(counter.state)), state)
+        for beats, value in enumerate(counter.states):
+            state = pick(same(remainder, number(beats)), constant(value, len(counter.state)), state)
         step.feed(counter.state, state)
     is_broken = step.bit(IS_BROKEN)
     cannot_go_on = step.is_at_last(decoder.intake.place) | ~every(step.keep_on_input)
