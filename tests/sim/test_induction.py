@@ -99,12 +99,12 @@ FAULTS = {
     "an old word written back": ("ram", ONE_PORT, r"~old_stale", "1'b1"),
     "no wait for a partial write": ("ram", ONE_PORT, r"(is_free = is_open) & ~is_held", r"\1"),
     "a macro's word lost in a stall": ("ram", SLOW_MACRO, r"slot2 <= slot1", "slot2 <= read_data"),
-    "a count that wraps": ("ram", {}, r" & ~corrected_count_is_full", ""),
+    "a count that wraps": ("ram", {}, r" & ~corrected_count_sum\[16\]", ""),
     "a count that stops short": (
         "ram",
         {},
-        r"&uncorrectable_count;",
-        "&uncorrectable_count[15:1];",
+        r"~uncorrectable_count_sum\[16\]",
+        "~&uncorrectable_count[15:1]",
     ),
     "a rare count that is not cleared": (
         "ram",

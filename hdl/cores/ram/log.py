@@ -45,11 +45,9 @@ class ErrorLog(wiring.Component):
         for name in ("corrected", "uncorrectable"):
             event = getattr(self, name)
             count = getattr(self, f"{name}_count")
-            doc = f"{name}_count plus one, with its carry on top."
-            following = named_wire(m, f"{name}_count_next", doc, count + 1)
+            following = count + 1
             # The adder's carry is there anyway, and spares a wide AND.
-            doc = f"{name}_count is at its greatest value, where it stays."
-            is_full = named_wire(m, f"{name}_count_is_full", doc, following[-1])
+            is_full = following[-1]
             with m.If(self.clear | (event & ~is_full)):
                 m.d.sync += count.eq(Mux(self.clear, event, following[:-1]))
         doc = "An error of either kind is met."

@@ -148,9 +148,9 @@ def test_wide_rams_pass_and_land_in_block_ram(tmp_path, name):
 @pytest.mark.parametrize(
     ("simulator", "scrub", "pattern", "replacement"),
     [
-        ("icarus", 3, r" & ~corrected_count_is_full", ""),
-        ("icarus", 0, r"&uncorrectable_count;", "&uncorrectable_count[15:1];"),
-        ("ghdl", 0, r" and uncorrectable_count_is_full = '0'", ""),
+        ("icarus", 3, r" & ~corrected_count_sum\[16\]", ""),
+        ("icarus", 0, r"~uncorrectable_count_sum\[16\]", "~&uncorrectable_count[15:1]"),
+        ("ghdl", 0, r" and uncorrectable_count_sum\(16\) = '0'", ""),
     ],
 )
 def test_the_bench_finds_a_count_that_wraps_or_stops_short(
