@@ -18,17 +18,18 @@ from blockcoder.model.algebra.error_patterns import (
     errors_of_weight,
     errors_up_to,
 )
-from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, to_bits
+from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, ones, to_bits
 from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.analysis.distance.symbols import why_no_symbol_is_corrected
+from blockcoder.model.analysis.bursts import burst_count, check_bursts, generator_of
 from blockcoder.model.decoders.choice import AutomaticDecoder
 from blockcoder.model.decoders.decoder import Decoded
 from blockcoder.model.decoders.erasures import ErasureDecoder
 from blockcoder.model.decoders.interleaved import InterleavedDecoder
 from blockcoder.model.decoders.patterns import check_patterns
 from blockcoder.model.fingerprints import fingerprint
-from blockcoder.model.forms import Form, Interleaved, LongCrc, Matrices, size_unit
+from blockcoder.model.forms import BinaryCyclic, Form, Interleaved, LongCrc, Matrices, size_unit
 from blockcoder.model.limits import (
     check_interleaving,
     check_shortening,
@@ -45,6 +46,7 @@ from blockcoder.support.numbers import ceil_div
 from blockcoder.support.spelling import option, setting
 
 BIT_ORDERS = ("msb", "lsb")
+# Bursts of up to this length are listed as patterns, if the code is held as matrices.
 LONGEST_BURST = 8
 MATRIX_PARTS = ("G", "H", "information_set")
 
@@ -77,6 +79,8 @@ class Code:
     # The CRC that gives its check bits at any length, if it is one. Like the label, it plays no
     # part when codes are compared.
     crc: Crc | None = None
+    # The length of the bursts that it corrects, if they are not listed as patterns. Then t is 1.
+    burst: int = 0
 
     def __init__(self, *values: Any, **named: Any) -> None:
         """Takes the fields above. G, H and information_set may stand in the place of `form`."""
@@ -113,6 +117,7 @@ class Code:
         bit_order: str = "msb",
         label: str | None = "",
         crc: Crc | None = None,
+        burst: int = 0,
     ) -> None:
         # The class is frozen, so plain assignment is refused.
         vars(self).update(
@@ -123,6 +128,7 @@ class Code:
             bit_order=bit_order,
             label="" if label is None else label,
             crc=crc,
+            burst=burst,
         )
 
     @classmethod
@@ -150,7 +156,7 @@ class Code:
         return cls.of(Matrices.systematic(rows, r), label)
 
     def _identity(self) -> tuple[object, ...]:
-        return (self.form, self.t, self.patterns, self.offset, self.bit_order)
+        return (self.form, self.t, self.patterns, self.burst, self.offset, self.bit_order)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self._identity() == other._identity()
@@ -192,7 +198,9 @@ class Code:
     def component(self) -> Code:
         """The code of each interleaved word, with the same t and patterns, but with no offset."""
         form = self.form.component if isinstance(self.form, Interleaved) else self.form
-        return Code(form, "0" * form.n, self.t_limit, self.patterns, self.bit_order)
+        return Code(
+            form, "0" * form.n, self.t_limit, self.patterns, self.bit_order, burst=self.burst
+        )
 
     @property
     def size_text(self) -> str:
@@ -241,6 +249,11 @@ class Code:
         return self.max_t if self.t_limit is None else self.t_limit
 
     @property
+    def corrects_by_t_alone(self) -> bool:
+        """Whether it corrects no pattern and no burst beside the errors of up to t symbols."""
+        return not self.patterns and not self.burst
+
+    @property
     def is_perfect(self) -> bool:
         """Whether the Hamming bound holds with equality."""
         return sphere_volume(self.n, self.max_t, self.symbol_bits) == 2**self.r
@@ -284,7 +297,7 @@ class Code:
                 f"Correcting {t} errors needs d ≥ {2 * t + 1}, but this {self.size_text} code "
                 f"{known}. Choose t up to {self.max_t}, or a longer code."
             )
-        return replace(self, t_limit=t, patterns=())
+        return replace(self, t_limit=t, patterns=(), burst=0)
 
     @checked
     def with_symbol_bits(self, symbol_bits: int) -> Code:
@@ -306,7 +319,7 @@ class Code:
             )
         check_symbol_bits(self.n, symbol_bits)
         form = replace(self.form, symbol_bits=symbol_bits)
-        return replace(self, form=form, t_limit=None, patterns=(), crc=None)
+        return replace(self, form=form, t_limit=None, patterns=(), crc=None, burst=0)
 
     @checked
     def with_strength(self, t: int) -> Code:
@@ -364,9 +377,32 @@ class Code:
 
     @checked
     def with_bursts(self, length: int, *, t: int = 1) -> Code:
-        """The same code, correcting up to t errors and any errors within `length` adjacent bits."""
-        if not 1 <= length <= LONGEST_BURST:
-            raise Refusal(f"A burst is from 1 to {LONGEST_BURST} bits long, not {length}.")
+        """The same code, correcting up to t errors and any errors within `length` adjacent bits.
+
+        A systematic cyclic code, shortened or not, takes any length that it can correct. In an
+        interleaved code the length holds for each word.
+        """
+        if length < 1:
+            raise Refusal(f"A burst is at least 1 bit long, not {length}.")
+        one_word = self.component
+        poly = generator_of(one_word.form)
+        is_listed = isinstance(one_word.form, Matrices) and length <= LONGEST_BURST
+        if poly is not None and t in (0, 1):
+            check_bursts(poly, one_word.n, length)
+            if not is_listed and self.depth > 1:
+                whole = one_word.with_bursts(length).interleaved(self.depth)
+                return replace(whole, offset=self.offset, label=self.label)
+            if not is_listed:
+                return replace(self.with_t(1), burst=length if length > 1 else 0)
+        if not is_listed and length > t:
+            self.with_t(t)
+            raise Refusal(
+                f"Bursts of more than {LONGEST_BURST} bits, and any in a code that is too long for "
+                "matrices, need a binary cyclic code that starts with its message, and t of at "
+                "most 1."
+            )
+        if not is_listed:
+            return self.with_t(t)
         if t == 1 and self.max_t == 0:
             # The default must not refuse a code that corrects no single error by its distance.
             t = 0
@@ -435,6 +471,9 @@ class Code:
     def interleaved(self, depth: int) -> Code:
         """`depth` words as one: symbol j belongs to word j mod depth, and t holds for each.
 
+        A code with a `burst` gives the cyclic code of g(x^depth). That has the same codewords, and
+        is decoded as one word, with bursts `depth` times as long.
+
         >>> code = Code.from_generator(["111"]).interleaved(2)
         >>> bin(code.encode(0b10)), bin(code.decode(0b01_10_10).message)
         ('0b101010', '0b10')
@@ -442,6 +481,8 @@ class Code:
         check_interleaving(self.n, depth)
         if depth == 1:
             return self
+        if self.burst:
+            return self._with_spread_polynomial(depth)
         # Interleaving twice is the same as once, to the product of the depths.
         one_word = self.form.component if isinstance(self.form, Interleaved) else self.form
         check_interleaving(one_word.n, self.depth * depth)
@@ -450,6 +491,18 @@ class Code:
             form=Interleaved(one_word, self.depth * depth),
             offset=repeated(self.offset, depth, self.symbol_bits),
             label=self._label_with(f"interleaved by {depth}"),
+        )
+
+    def _with_spread_polynomial(self, depth: int) -> Code:
+        check_size(self.n * depth, self.k * depth, cyclic=True)
+        poly = sum(1 << (power * depth) for power in ones(generator_of(self.form) or 0))
+        return replace(
+            self,
+            form=BinaryCyclic(poly, self.n * depth).shortened(0),
+            offset=repeated(self.offset, depth, 1),
+            label=self._label_with(f"interleaved by {depth}"),
+            crc=None,
+            burst=self.burst * depth,
         )
 
     def inverted(self) -> Code:
@@ -577,6 +630,8 @@ class Code:
     @property
     def correctable_count(self) -> int:
         """How many non-zero error patterns are corrected."""
+        if self.burst:
+            return burst_count(self.n, self.burst)
         in_one_word = sphere_volume(self.component.n, self.t, self.symbol_bits) + len(self.patterns)
         return int(in_one_word**self.depth) - 1
 
@@ -587,6 +642,11 @@ class Code:
             yield from islice(table, 1, None)
             return
         columns = self.wiring.error_syndromes
+        if self.burst:
+            for bits in bursts_up_to(self.burst, self.n):
+                error = sum(1 << bit for bit in bits)
+                yield combine(error, columns), error
+            return
         if self.symbol_bits == 1:
             # The first of these is the error zero.
             yield from islice(errors_up_to(columns, self.t), 1, None)

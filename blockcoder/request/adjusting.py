@@ -86,6 +86,13 @@ def _with_patterns(code: Code, request: Request) -> Code:
     if request.burst is not None:
         base = _with_bursts(code, request.burst, request.t)
     listed = [] if request.patterns is None else _parse_patterns(request.patterns, code.component.n)
+    if base.burst:
+        if listed:
+            raise Refusal(
+                f"{option('patterns')} does not go with {setting(burst=request.burst)} here: these "
+                "bursts are not listed, and their decoder corrects nothing else."
+            )
+        return base
     chosen = code.with_patterns([*base.patterns, *listed], t=base.t)
     if request.t is None and chosen.t < code.t:
         say(
@@ -97,6 +104,8 @@ def _with_patterns(code: Code, request: Request) -> Code:
 
 def _with_default_t(start: Start) -> Code:
     code = start.code
+    if code.burst:
+        return code
     t = default_t(code.component, has_own_t=start.has_own_t)
     if t == code.t:
         return code
@@ -141,6 +150,8 @@ def shortened_with_corrections(start: Start, request: Request) -> Code:
     code = _shortened(start.code, request)
     if request.t is None or request.given(("burst", "patterns")):
         return _with_patterns(code, request)
+    if code.burst:
+        say(f"With {option('t')}, the code's bursts of up to {code.burst} bits are not corrected.")
     if code.patterns:
         # With the family daec, t = 1 only restates what the family was chosen for.
         if request.family and request.t == code.t:

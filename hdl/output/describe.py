@@ -26,6 +26,8 @@ def _up_to(code: Code, errors: int) -> str:
 
 def _promise(code: Code) -> str:
     """Such as `corrects 1 error, detects up to 2 errors`."""
+    if code.burst:
+        return f"corrects any burst of up to {code.burst} bits"
     corrected = []
     if code.t:
         corrected.append(_up_to(code, code.t))
@@ -96,7 +98,7 @@ def _facts_of_one_word(code: Code) -> Iterator[tuple[str, str]]:
     yield "Hamming bound", _hamming_bound(code)
     yield "perfect", "yes" if code.is_perfect else "no"
     is_secded = code.symbol_bits == 1 and code.d == 4 and code.t == 1 and not code.patterns
-    if is_secded and code.r <= MOST_EXACT_CHECK_BITS:
+    if is_secded and not code.burst and code.r <= MOST_EXACT_CHECK_BITS:
         yield "triple errors", _triple_errors(code)
 
 

@@ -16,7 +16,8 @@ class Entry:
 
     `poly` is a generator polynomial, followed by an overall parity bit if `extended`. `rows` is G.
     `masks` is H, with the check bits last unless `check_columns` says where. Rows, masks and
-    `offset` are values of the codeword vector, so they follow `bit_order`.
+    `offset` are values of the codeword vector, so they follow `bit_order`. `burst` is the length of
+    the bursts that it is meant to correct.
     """
 
     n: int
@@ -31,12 +32,15 @@ class Entry:
     offset: int = 0
     bit_order: str = "msb"
     build: Callable[[], Code] | None = None
+    burst: int = 0
 
     def code(self) -> Code:
         """The code, labelled with the summary."""
         if self.build:
             return self.build().with_label(self.summary)
         code = self._without_offset().with_bit_order(self.bit_order).with_label(self.summary)
+        if self.burst:
+            code = code.with_bursts(self.burst)
         return code.with_offset(code.to_text(self.offset, self.n))
 
     def _without_offset(self) -> Code:

@@ -66,4 +66,12 @@ LINK_CODES = {
         poly=0x1C1,
         bit_order="lsb",
     ),
+    "ieee_fire_2112_2080": Entry(
+        2112,
+        2080,
+        "IEEE 802.3 clause 74 Fire code, without its scrambler",
+        "IEEE 802.3 annex 74A, as in Altera's annex74_tb",
+        poly=0x1_00A0_0805,
+        burst=11,
+    ),
 }

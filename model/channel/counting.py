@@ -8,6 +8,7 @@ from math import comb
 from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import Matrix, all_sums
+from blockcoder.model.analysis.bursts import bursts_of_weight
 from blockcoder.model.analysis.weights import (
     LARGEST_DIMENSION,
     macwilliams,
@@ -45,6 +46,8 @@ def corrected_count(code: Code, weight: int) -> int:
     if code.depth > 1:
         in_one_word = [corrected_count(code.component, w) for w in range(weight + 1)]
         return _in_all_words(in_one_word, code.depth)[weight]
+    if code.burst:
+        return bursts_of_weight(code.n, code.burst, weight)
     return sum(1 for pattern in code.patterns if len(pattern) == weight)
 
 
@@ -168,6 +171,10 @@ def _taken_for_patterns(code: Code, heaviest: int) -> Counter[int] | None:
     """By weight, how many errors have the syndrome of a listed pattern and are not that pattern."""
     patterns = code.wiring.patterns
     counts: Counter[int] = Counter()
+    if code.burst:
+        if code.r > MOST_EXACT_CHECK_BITS:
+            return None
+        patterns = tuple(error for _, error in code.syndrome_table() if error.bit_count() > 1)
     if not patterns:
         return counts
     if code.r <= MOST_EXACT_CHECK_BITS:

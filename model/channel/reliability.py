@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from blockcoder.model.algebra.interleaving import join
+from blockcoder.model.analysis.bursts import bursts_of_weight
 from blockcoder.model.channel.counting import (
     MOST_EXACT_CHECK_BITS,
     SilentErrors,
@@ -77,7 +78,7 @@ def error_shares(code: Code, weights: Sequence[int]) -> list[Shares]:
         return [_exact(code, w, silent) for w, silent in zip(weights, counts, strict=True)]
     results = []
     for weight in weights:
-        is_always_flagged = not code.patterns and weight + code.t < code.d_at_least
+        is_always_flagged = code.corrects_by_t_alone and weight + code.t < code.d_at_least
         if weight <= code.t or is_always_flagged:
             results.append(_exact(code, weight, SilentErrors(0, 0)))
         else:
@@ -138,7 +139,7 @@ def _heavy_in_some_word(code: Code, weight: int, random: Random) -> int:
 def _sampled(code: Code, weight: int) -> Shares:
     """The shares, estimated from seeded random errors of this weight.
 
-    The share that is corrected is counted exactly: beyond t, it is those in `code.patterns`. A
+    The share that is corrected is counted exactly: beyond t, it is the patterns or bursts. A
     drawn error that is corrected is therefore left out, and the samples divide up the rest.
     """
     total = error_count(code, weight)
@@ -202,6 +203,8 @@ def _chance_of_loss(code: Code, bit_error_rate: float) -> float:
     """The chance that the wrong symbols of one word are a set that is not put right."""
     n = code.n // code.symbol_bits
     listed = Counter(len(pattern) for pattern in code.patterns)
+    for weight in range(2, code.burst + 1):
+        listed[weight] = bursts_of_weight(n, code.burst, weight)
     if bit_error_rate == 0:
         return 0.0
     if bit_error_rate == 1:

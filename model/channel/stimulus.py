@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import Span, all_ones
 from blockcoder.model.algebra.interleaving import split
+from blockcoder.model.analysis.bursts import span
 from blockcoder.model.code import Code
 from blockcoder.model.decoders.decoder import Decoded, Outcome
 from blockcoder.model.forms import Matrices
@@ -45,9 +46,9 @@ def expected_decoding(code: Code, message: int, error: int) -> Decoded:
     weight = max(map(code.weight, split(error, code.n, code.depth, code.symbol_bits)))
     if weight == 0:
         return Decoded(message, 0, Outcome.CLEAN, 0, codeword)
-    if weight <= code.t or error in code.wiring.patterns:
+    if weight <= code.t or error in code.wiring.patterns or span(error) <= code.burst:
         return Decoded(message, code.syndrome(word), Outcome.CORRECTED, error, codeword)
-    if weight + code.t < code.d_at_least and not code.patterns and code.depth == 1:
+    if weight + code.t < code.d_at_least and code.corrects_by_t_alone and code.depth == 1:
         as_it_stands = code.wiring.message_in(word ^ code.wiring.offset)
         return Decoded(as_it_stands, code.syndrome(word), Outcome.UNCORRECTABLE, 0, word)
     return code.decode(word)
@@ -104,7 +105,8 @@ class Stimulus(NamedTuple):
     def is_long(self) -> bool:
         """Whether the code gets only a few chosen words."""
         code = self.code
-        return code.n > LONGEST_IN_FULL and (code.t > 3 or not isinstance(code.form, Matrices))
+        is_only_streamed = code.t > 3 or code.burst > 0 or not isinstance(code.form, Matrices)
+        return code.n > LONGEST_IN_FULL and is_only_streamed
 
     def _random_words(self, width: int, count: int) -> list[int]:
         return [self.random.getrandbits(width) for _ in range(self.scaled(count))]
@@ -214,8 +216,9 @@ class Stimulus(NamedTuple):
         """Each word once, as a message and an error: the one to be corrected, or a lightest."""
         code = self.code
         all_errors = sorted(range(2**code.n), key=code.weight)
+        bursts = [error for error in all_errors if span(error) <= code.burst]
         leaders: dict[int, int] = {}
-        for error in chain([0], _errors_within_t(code), code.wiring.patterns, all_errors):
+        for error in chain([0], _errors_within_t(code), code.wiring.patterns, bursts, all_errors):
             leaders.setdefault(code.wiring.syndrome_of(error), error)
         pairs = [(message, error) for error in leaders.values() for message in range(2**code.k)]
         self.random.shuffle(pairs)

@@ -12,6 +12,7 @@ from math import comb
 from typing import TYPE_CHECKING
 
 from blockcoder.model.analysis.bounds import sphere_volume
+from blockcoder.model.decoders.bursts import BurstDecoder
 from blockcoder.model.decoders.decoder import Decodable, GoldenDecoder
 from blockcoder.model.decoders.elimination import EliminationDecoder
 from blockcoder.model.decoders.euclid import EuclidDecoder
@@ -49,6 +50,8 @@ class AutomaticDecoder(GoldenDecoder):
     @cached_property
     def _for_one_word(self) -> GoldenDecoder:
         code = self.code
+        if code.burst:
+            return BurstDecoder(code)
         if code.t == 0:
             return TableDecoder(code)
         searching = _searching_decoder(code)

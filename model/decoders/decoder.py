@@ -52,9 +52,12 @@ class Decodable(Protocol):
     @property
     def t(self) -> int: ...
 
+    @property
+    def burst(self) -> int: ...
+
 
 class GoldenDecoder(ABC):
-    """Corrects every error of up to t symbols and the code's listed patterns, and flags the rest.
+    """Corrects every error of up to t symbols and its patterns or bursts, and flags the rest.
 
     A method of decoding is a subclass with a `find_error`. It may also have its own `find_errors`,
     if it can work on many words at once.

@@ -28,7 +28,9 @@ from blockcoder.model.limits import (
 )
 from blockcoder.support.errors import Refusal
 
-FORMATS = (1, 2, 3, 4)
+# It has the entries of format 1 or 2, and the length of the bursts that are corrected.
+BURST_FORMAT = 5
+FORMATS = (1, 2, 3, 4, BURST_FORMAT)
 
 
 def manifest_field(manifest: Mapping[str, Any], key: str, kind: type, default: Any = None) -> Any:
@@ -190,6 +192,8 @@ def read_form(manifest: Mapping[str, Any]) -> Form:
     n = manifest_field(manifest, "n", int)
     k = manifest_field(manifest, "k", int)
     form: Form
+    if version == BURST_FORMAT:
+        version = 2 if "polynomial" in manifest else 1
     if version == 1:
         form = _matrices(manifest)
     elif version == 2:

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 from unicodedata import category
 
+from blockcoder.model.analysis.bursts import check_bursts, generator_of
 from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_offset
 from blockcoder.model.forms import LongCrc, size_unit
 from blockcoder.model.forms.crc import crc_form
 from blockcoder.model.stored.entries import (
+    BURST_FORMAT,
     column_numbers,
     crc_entries,
     form_entries,
@@ -49,7 +51,7 @@ def default_name(code: Code) -> str:
 def to_manifest(code: Code, name: str) -> dict[str, Any]:
     """A code's entries, in the earliest format that holds it."""
     manifest = {
-        "format": format_of(code.form),
+        "format": BURST_FORMAT if code.burst else format_of(code.form),
         "revision": REVISION,
         "name": name,
         "label": code.label,
@@ -64,6 +66,8 @@ def to_manifest(code: Code, name: str) -> dict[str, Any]:
         **form_entries(code.form),
         "patterns": [list(pattern) for pattern in code.patterns],
     }
+    if code.burst:
+        manifest["burst"] = code.burst
     if code.crc is not None:
         manifest["crc"] = crc_entries(code.crc)
         if isinstance(code.form, LongCrc):
@@ -144,6 +148,20 @@ def _with_offset_and_crc(code: Code, manifest: Mapping[str, Any]) -> Code:
     )
 
 
+def _with_burst(code: Code, manifest: Mapping[str, Any]) -> Code:
+    """The code with the manifest's length of burst, once it is shown to correct that."""
+    length = manifest_field(manifest, "burst", int)
+    poly = generator_of(code.form)
+    is_alone = code.t == 1 and not code.patterns and code.depth == 1
+    if manifest["format"] != BURST_FORMAT or length < 2 or poly is None or not is_alone:
+        raise Refusal(
+            f"The manifest's 'burst' must be at least 2, and needs format {BURST_FORMAT}, a binary "
+            "cyclic code, t = 1 and no patterns."
+        )
+    check_bursts(poly, code.n, length)
+    return replace(code, burst=length)
+
+
 def from_manifest(manifest: Mapping[str, Any]) -> Code:
     """The code in a manifest. Its distance is computed anew, and its parts must agree."""
     code = _with_offset_and_crc(Code.of(read_form(manifest)), manifest)
@@ -157,4 +175,7 @@ def from_manifest(manifest: Mapping[str, Any]) -> Code:
         )
     listed = manifest_field(manifest, "patterns", list, [])
     patterns = [column_numbers(pattern, code.component.n, "patterns") for pattern in listed]
-    return code.with_patterns(patterns, t=manifest_field(manifest, "t", int))
+    code = code.with_patterns(patterns, t=manifest_field(manifest, "t", int))
+    if "burst" in manifest or manifest["format"] == BURST_FORMAT:
+        return _with_burst(code, manifest)
+    return code

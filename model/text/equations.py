@@ -275,6 +275,8 @@ def summary(code: Code) -> str:
     else:
         text += f", d = {code.d}"
     text += f", t = {code.t}"
+    if code.burst:
+        text += f" and bursts of up to {code.burst} bits"
     if code.patterns:
         text += f" and {plural(len(code.patterns), 'more pattern')}"
     if code.depth > 1:

@@ -6,17 +6,21 @@ here with a second computation, which starts from the manifest's matrices or pol
 """
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from math import gcd
+from operator import xor
 from random import Random
 from typing import Any
 
 from blockcoder.hdl.output.folder import Design
+from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.algebra.polynomial import parse_polynomial
 from blockcoder.model.algebra.zeros import Zeros
 from blockcoder.model.code import Code
 from blockcoder.model.forms import Matrices, is_reed_solomon
 from blockcoder.model.limits import fits_matrices
 from blockcoder.model.stored.manifest import read_manifest
+from blockcoder.sim.crosscheck.bursts import corrects_bursts
 from blockcoder.sim.crosscheck.definition import (
     Definition,
     GaloisField,
@@ -61,6 +65,7 @@ def _by_images(images: Sequence[int], vector: int) -> int:
 def _check_entries(code: Code, definition: Definition) -> None:
     manifest, n = definition.manifest, definition.n
     _require((code.n, code.k, code.t) == (n, definition.k, manifest["t"]), "n, k or t")
+    _require(code.burst == manifest.get("burst", 0), "length of burst")
     _require(code.bit_order == manifest["bit_order"], "bit order")
     _require(code.wiring.offset == definition.vector(int(manifest["offset"], 2), n), "offset")
     if code.depth > 1:
@@ -162,6 +167,16 @@ def _check_distance(code: Code, definition: Definition, bound: int, is_even: boo
         _require(is_searchable and not finds(definition, heaviest_ruled_out), "distance")
 
 
+def _check_bursts(code: Code, definition: Definition) -> None:
+    """The code must be the multiples of its shortest codeword, and must tell all bursts apart."""
+    shortest = definition.vector(code.wiring.codeword_of(definition.vector(1, code.k)), code.n)
+    columns = definition.columns
+    for place in range(code.k):
+        terms = (columns[-1 - place - power] for power in ones(shortest))
+        _require(reduce(xor, terms) == 0, "polynomial")
+    _require(corrects_bursts(columns, code.burst), "length of burst")
+
+
 def _check_ports(design: Design) -> None:
     """The manifest's ports come from the hardware, so those that hold words are checked here."""
     code = design.code
@@ -214,6 +229,8 @@ def _check_coding(code: Code, definition: Definition, random: Random) -> list[in
 def _check_one_word(code: Code, definition: Definition, random: Random) -> None:
     """For a code that is not interleaved."""
     texts = _check_coding(code, definition, random)
+    if code.burst:
+        _check_bursts(code, definition)
     if not isinstance(code.form, Matrices):
         # Every codeword is a multiple of the shortest, so that alone need be looked at.
         texts = [definition.vector(code.wiring.codeword_of(definition.vector(1, code.k)), code.n)]

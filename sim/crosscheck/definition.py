@@ -70,7 +70,7 @@ class Definition:
         self.k: int = manifest["k"]
         self.generator: list[int] = []
         self.columns: list[int] = []
-        if manifest["format"] in (1, 4):
+        if manifest["format"] in (1, 4) or ("burst" in manifest and "G" in manifest):
             self.generator = [int(row, 2) for row in _rows(manifest["G"])]
             columns = zip(*_rows(manifest["H"]), strict=True)
             self.columns = [int("".join(column), 2) for column in columns]

@@ -11,6 +11,8 @@ from blockcoder.hdl.planning.decoders.subspaces import subspaces
 from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.algebra.gf2 import all_ones, ones, to_bits
 from blockcoder.model.algebra.zeros import Zeros
+from blockcoder.model.analysis.bursts import generator_of
+from blockcoder.model.channel.bursts import corrected_burst
 from blockcoder.model.code import Code
 from blockcoder.model.forms import Interleaved, LongCrc, Matrices
 from blockcoder.model.frames import Frames
@@ -193,8 +195,12 @@ def _parts(code: Code, name: str) -> Iterator[str]:
     if isinstance(form, Interleaved):
         yield _interleaved(code, name)
         return
-    zeros = _roots_to_decode_by(code)
-    if zeros or not isinstance(form, Matrices):
+    # Listed bursts are looked up like any patterns, unless they are too many.
+    burst = code.burst
+    if code.patterns and code.correctable_count > LARGEST_TABLE:
+        burst = corrected_burst(code)
+    zeros = None if burst else _roots_to_decode_by(code)
+    if zeros or burst or not isinstance(form, Matrices):
         yield part("symbols.h.in", lsb_first=int(code.bit_order == "lsb"))
     if zeros:
         yield _field(zeros, name)
@@ -215,7 +221,10 @@ def _parts(code: Code, name: str) -> Iterator[str]:
         yield part("message_first.h.in")
         yield part("polynomial.h.in", feedback=_array("uint16_t", f"{name}_feedback", feedback))
         yield part("remainder.h.in" if code.symbol_bits == 1 else "power_sums.h.in")
-    if zeros and code.t:
+    if burst:
+        taps = _limbs([(generator_of(form) or 0) >> 1], code.r)
+        yield part("bursts.h.in", length=burst, taps=_array("uint32_t", f"{name}_burst_taps", taps))
+    elif zeros and code.t:
         symbols = [zeros.symbol(1 << bit) or 0 for bit in range(zeros.field.m)]
         yield part("algebra.h.in", symbols=_array("uint16_t", f"{name}_symbols", symbols))
     elif code.symbol_bits > 1 and code.t == 1:

@@ -40,7 +40,7 @@ def _cheapest(code: Code) -> Method | None:
     """
     if code.depth > 1:
         return _cheapest(code.component) if code.n <= MAX_LENGTH else None
-    if not fits_matrices(code.n, code.k):
+    if code.burst or not fits_matrices(code.n, code.k):
         return None
     costs = {}
     for method in _methods_for(code):
@@ -70,6 +70,8 @@ def why_no_parallel_decoder(code: Code) -> str | None:
             f"it would hold all {code.n} interleaved bits at once, and the limit is {MAX_LENGTH} "
             f"bits, or {plural(MAX_LENGTH // code.component.n, 'word')} of this code"
         )
+    if code.burst:
+        return f"only the sequential decoder corrects its bursts of up to {code.burst} bits"
     if not fits_matrices(code.n, code.k):
         return f"a decoder for all {code.n} bits at once is past the size limit"
     wanted = "these error patterns" if code.patterns else f"{code.t} errors"
