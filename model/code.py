@@ -21,8 +21,8 @@ from blockcoder.model.algebra.error_patterns import (
 from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, ones, to_bits
 from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.analysis.bounds import sphere_volume
-from blockcoder.model.analysis.distance.symbols import why_no_symbol_is_corrected
 from blockcoder.model.analysis.bursts import burst_count, check_bursts, generator_of
+from blockcoder.model.analysis.distance.symbols import why_no_symbol_is_corrected
 from blockcoder.model.decoders.choice import AutomaticDecoder
 from blockcoder.model.decoders.decoder import Decoded
 from blockcoder.model.decoders.erasures import ErasureDecoder

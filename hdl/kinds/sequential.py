@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from blockcoder.hdl.cores.arguments import check_erasures
+from blockcoder.hdl.cores.sequential.burst_explanations import explain_burst_stages
 from blockcoder.hdl.cores.sequential.decoder import SequentialDecoder
 from blockcoder.hdl.cores.sequential.explanations import explain_stages
 from blockcoder.hdl.cores.serial.delaying_detector import beats_delayed, needs_delay_line
@@ -14,6 +15,7 @@ from blockcoder.hdl.kinds.serial import LAST_IN_TO_FIRST_OUT, RECEIVED_BEAT, wor
 from blockcoder.hdl.kinds.spec import STREAMS, flag
 from blockcoder.hdl.planning.decoders.choice import has_parallel_decoder
 from blockcoder.hdl.planning.framing import Framing, Units
+from blockcoder.hdl.planning.sequential.bursts import decoder_shape
 from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
 from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
@@ -30,7 +32,7 @@ class SequentialSpec(StrengthSpec):
     sequential: str = flag(
         "none",
         STREAMS,
-        "also write the BCH or Reed-Solomon decoder for any t; locate gives the error mask",
+        "also write the streaming decoder, for any t or burst; locate gives the error mask",
         choices=("none", "correct", "locate"),
     )
     latency: int | None = flag(
@@ -49,7 +51,7 @@ class SequentialSpec(StrengthSpec):
     def shape(self, code: Code) -> Shape:
         """The sizes and the timing of the decoder."""
         framing = Framing(code, self.serial_width) if self.has_frames else None
-        return Shape(
+        return decoder_shape(
             code,
             self.serial_width,
             self.latency,
@@ -125,6 +127,13 @@ def _flags(shape: Shape) -> list[str]:
     timing += " So the last beat waits until the check bits have been searched."
     if shape.erasures:
         return [timing, *_erasure_flags(shape)]
+    if code.burst:
+        return [
+            timing,
+            f"out_corrected: a codeword differs from the word only within {code.burst} adjacent "
+            "bits, in the message or the checks, and out_error_count of those are changed.",
+            "out_uncorrectable: no codeword does. The count is then 0, and no bit is changed.",
+        ]
     reach = f"t {unit}s" if shape.t_choices else plural(code.t, unit)
     if code.depth > 1:
         return [
@@ -155,7 +164,7 @@ def _latency(shape: Shape, has_frames: bool) -> str:
 def _idle_options(shape: Shape) -> dict[str, str]:
     if not shape.code.t:
         return {"latency": "a decoder that only detects errors has no solver to speed up"}
-    if shape.speed == replace(shape, most_latency=None).speed:
+    if shape.code.burst or shape.speed == replace(shape, most_latency=None).speed:
         return {"latency": f"the smallest decoder takes only {shape.stated_latency} clocks"}
     return {}
 
@@ -185,7 +194,7 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
     shape = decoder.shape
     if locates:
         result = "the error mask of the"
-    elif code.t:
+    elif shape.code.t:
         result = "the corrected"
     else:
         result = "the"
@@ -198,7 +207,9 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         _rate(shape),
         *_flags(shape),
     ]
-    if code.t:
+    if shape.code.burst:
+        closing.append(explain_burst_stages(shape, has_buffer=not locates))
+    elif code.t:
         closing.append(explain_stages(shape, has_buffer=not locates))
     comments = (RECEIVED_BEAT, f"A beat of {result} message.")
     pins, contract, flags_beside_data = edge_of(decoder, spec, comments, opening, closing)

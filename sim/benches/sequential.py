@@ -5,6 +5,7 @@ from functools import partial
 from itertools import islice
 
 from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.model.channel.bursts import telling_bursts
 from blockcoder.model.channel.marked_errors import MarkedError, Marking
 from blockcoder.model.channel.rare_errors import rare_errors_in_turn
 from blockcoder.model.channel.stimulus import expected_decoding, expected_with_erasures
@@ -60,7 +61,7 @@ def word_frame(
     wanted = code.to_text(result.message, code.k)
     if setting.options.sequential == "locate":
         wanted = code.to_text(result.error, code.n)[: code.k]
-    is_known = not (result.uncorrectable and code.t)
+    is_known = not (result.uncorrectable and code.t) or code.burst > 0
     frame = serial_frame(setting, code.to_text(word, code.n), wanted if is_known else None, QUIET)
     if setting.options.erasures:
         frame = _with_marks(setting, frame, erasures)
@@ -101,7 +102,10 @@ def _frames(shape: Shape, setting: Setting) -> list[Frame]:
     code, random = setting.code, setting.random
     most_rare = max(setting.scaled(RARE_CLOCKS) // shape.period, setting.scaled(FEWEST_RARE_WORDS))
     rare = []
-    if code.t:
+    if shape.code.burst:
+        bursts = telling_bursts(code, shape.code.burst, shape.width, random)
+        rare = list(islice(bursts, most_rare))
+    elif code.t:
         unsent = (shape.code.n - code.n) // (code.symbol_bits * code.depth)
         rare = list(islice(rare_errors_in_turn(code, random, shape.origin - unsent), most_rare))
     count = min(setting.scaled(CLOCKS) // shape.period, setting.scaled(MOST_WORDS))
@@ -123,9 +127,12 @@ def _clocks_to_output(shape: Shape, frame: Frame) -> int:
 
 def bench(setting: Setting) -> Bench:
     shape = shape_of(setting.code, setting.options, setting.revision)
+    if shape.code.burst:
+        # In this form, each shorter code too tells that its bursts are trapped.
+        setting = setting._replace(code=shape.code)
     make_frames = partial(_frames, shape)
     equal = None
-    if setting.code.t:
+    if shape.code.t:
         clocks_inside = shape.latency + setting.code.r
         if shape.message_beats == 1:
             clocks_inside += shape.beats

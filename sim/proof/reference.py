@@ -162,7 +162,7 @@ def _by_table(algebra: Algebra, code: Code, syndrome: Sequence[Value]) -> tuple[
 
 def _has_few_codewords(code: Code) -> bool:
     """Whether comparing a word with every codeword costs less than the table."""
-    if code.symbol_bits > 1 or code.patterns or code.k > LARGEST_K_COMPARED:
+    if code.symbol_bits > 1 or not code.corrects_by_t_alone or code.k > LARGEST_K_COMPARED:
         return False
     return ROWS_FOR_A_COMPARED_BIT * code.n * 2**code.k < promised_errors(code)
 

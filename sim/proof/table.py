@@ -4,7 +4,8 @@ A decoder may be built from `Code.syndrome_table()`, so a fault in that would be
 is therefore checked here against H and the code's promise, and the rows are counted.
 
 A row is a pair (syndrome, error), with a 1 in the error for each wrong bit. The code promises to
-correct the errors of up to t symbols, and the further ones that it lists as its `patterns`.
+correct the errors of up to t symbols, and the further ones that it lists as its `patterns`, or
+the bursts of up to its `burst`.
 """
 
 from array import array
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy
 
 from blockcoder.model.algebra.gf2 import ones
+from blockcoder.model.analysis.bursts import burst_count, span
 from blockcoder.model.code import Code
 from blockcoder.sim.crosscheck import WrongModel
 
@@ -37,6 +39,8 @@ def sorted_syndromes(code: Code, syndromes: Any) -> Any:
 
 def promised_errors(code: Code) -> int:
     """How many non-zero errors must be corrected: those of up to t symbols, and its patterns."""
+    if code.burst:
+        return burst_count(code.n, code.burst)
     symbols = code.n // code.symbol_bits
     values = (1 << code.symbol_bits) - 1
     up_to_t = sum(comb(symbols, weight) * values**weight for weight in range(1, code.t + 1))
@@ -68,7 +72,7 @@ def checked_table(code: Code) -> Table:
             wrong_symbols.add(bit // symbol_bits)
         if syndrome != true_syndrome or syndrome == 0:
             raise WrongModel(f"the syndrome table has a wrong syndrome for the error {error:#x}")
-        if len(wrong_symbols) > t and error not in patterns:
+        if len(wrong_symbols) > t and error not in patterns and span(error) > code.burst:
             raise WrongModel(f"the syndrome table holds {error:#x}, which is no promised error")
         corrected.append(syndrome)
 

@@ -106,11 +106,14 @@ class AlignerRegisters:
 class Aligner(wiring.Component):
     """Takes the syndromes of a word with powers of q on `i`, and gives each Sj · q^j on `o`."""
 
+    _make_registers = AlignerRegisters
+    _explain = staticmethod(explain_aligner)
+
     def __init__(self, shape: Shape, target: Target) -> None:
         self._shape = shape
         self._target = target
-        self._registers = AlignerRegisters(shape)
-        self.explanation = explain_aligner(shape)
+        self._registers = self._make_registers(shape)
+        self.explanation = self._explain(shape)
         super().__init__(
             {
                 "i": In(stream.Signature(unaligned_layout(shape))),
@@ -132,11 +135,19 @@ class Aligner(wiring.Component):
             busy.eq(starting | (busy & ~last_row)),
             aligned.eq((busy & last_row) | (aligned & ~self.o.ready)),
         ]
+        self._scale(m, starting)
+        fields = {"syndromes": Cat(registers.cells[: shape.rounds]), **registers.passed}
+        m.d.comb += self.o.payload.eq(packed(syndromes_layout(shape), fields))
+        return m
 
+    def _scale(self, m: Module, starting: Value) -> None:
+        """Takes a word's fields when `starting`, and multiplies a row on each busy clock."""
+        shape = self._shape
+        registers = self._registers
         products, next_factors = self._multiply(m)
         shifted = [*registers.cells[len(products) :], *products]
         fillers = [0] * (len(registers.cells) - shape.rounds)
-        with m.If(busy):
+        with m.If(registers.busy):
             for register, value in zip(registers.cells, shifted, strict=True):
                 m.d.sync += register.eq(value)
             for register, value in zip(registers.factors, next_factors, strict=False):
@@ -147,9 +158,6 @@ class Aligner(wiring.Component):
                 m.d.sync += register.eq(value)
             for name, register in registers.passed.items():
                 m.d.sync += register.eq(self.i.payload[name])
-        fields = {"syndromes": Cat(registers.cells[: shape.rounds]), **registers.passed}
-        m.d.comb += self.o.payload.eq(packed(syndromes_layout(shape), fields))
-        return m
 
     def _multiply(self, m: Module) -> tuple[list[Signal], list[Signal]]:
         """The lowest row times its factors, and the factors for the next row, if there is one."""

@@ -63,11 +63,15 @@ class Corrector(wiring.Component):
     `received` must answer `read` a clock later. Nothing moves while `o.ready` is 0.
     """
 
+    _make_registers = CorrectorRegisters
+    _explain = staticmethod(explain_corrector)
+    _correctable_doc = "At word_ends: a codeword lies within t errors of the word."
+
     def __init__(self, shape: Shape, target: Target) -> None:
         self._shape = shape
         self._target = target
-        self._registers = CorrectorRegisters(shape)
-        self.explanation = explain_corrector(shape)
+        self._registers = self._make_registers(shape)
+        self.explanation = self._explain(shape)
         super().__init__(
             {
                 "i": In(stream.Signature(errors_layout(shape))),
@@ -193,8 +197,7 @@ class Corrector(wiring.Component):
     def _give_result(self, m: Module, is_correctable: Value, errors: Value) -> None:
         registers = self._registers
         ends = registers.word_ends
-        doc = "At word_ends: a codeword lies within t errors of the word."
-        correctable = named_wire(m, "correctable", doc, is_correctable)
+        correctable = named_wire(m, "correctable", self._correctable_doc, is_correctable)
         decoded = named_wire(m, "decoded", "A correctable word ends.", ends & correctable)
         corrected = named_wire(
             m, "corrected", "A correctable word with errors ends.", decoded & errors.any()

@@ -10,6 +10,12 @@ from amaranth.lib import stream, wiring
 from blockcoder.hdl.cores.beat import make_beat
 from blockcoder.hdl.cores.sequential.aligner import Aligner
 from blockcoder.hdl.cores.sequential.buffer import Buffer
+from blockcoder.hdl.cores.sequential.bursts import (
+    BurstAligner,
+    BurstCorrector,
+    BurstIntake,
+    Trapping,
+)
 from blockcoder.hdl.cores.sequential.corrector import Corrector
 from blockcoder.hdl.cores.sequential.detector import Detector
 from blockcoder.hdl.cores.sequential.intake import Intake
@@ -32,7 +38,8 @@ from blockcoder.hdl.cores.serial.delaying_detector import DelayingDetector, need
 from blockcoder.hdl.cores.signals import unless_reset
 from blockcoder.hdl.cores.skid import Skid
 from blockcoder.hdl.planning.logic.target import find_target
-from blockcoder.hdl.planning.sequential.shape import Shape, obstacle
+from blockcoder.hdl.planning.sequential.bursts import decoder_shape
+from blockcoder.hdl.planning.sequential.shape import obstacle
 from blockcoder.model.code import Code
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
@@ -42,7 +49,7 @@ class SequentialDecoder(SerialComponent):
     """Corrects any t of a BCH or Reed-Solomon code as its words stream through.
 
     One word enters while the one before is solved and an earlier one leaves. With t = 0 it checks
-    any cyclic code, a CRC for one.
+    any cyclic code, a CRC for one. In a cyclic code that corrects bursts, it traps the burst.
 
     Parameters
     ----------
@@ -85,7 +92,7 @@ class SequentialDecoder(SerialComponent):
     ) -> None:
         if cause := obstacle(code, code.t):
             raise Refusal(f"There is no sequential decoder for this code: {cause}.")
-        count_width = Shape(code, width, erasures=erasures).count_width
+        count_width = decoder_shape(code, width, erasures=erasures).count_width
         super().__init__(
             code,
             width,
@@ -96,7 +103,7 @@ class SequentialDecoder(SerialComponent):
             uncorrectable=1,
             error_count=count_width,
         )
-        self.shape = Shape(
+        self.shape = decoder_shape(
             code,
             self.width,
             latency,
@@ -104,17 +111,18 @@ class SequentialDecoder(SerialComponent):
             erasures=erasures,
             t_choices=self.t_choices,
         )
-        if code.t:
+        if self.shape.code.t:
             self.shape.check_latency()
         self._target = find_target(target)
         self._gives_message = not locate
 
     def elaborate(self, platform: Any) -> Module:
         m = self.new_module()
-        if not self.code.t and needs_delay_line(self.code, self.framing is not None):
+        corrects = self.shape.code.t > 0
+        if not corrects and needs_delay_line(self.code, self.framing is not None):
             self._add_delaying_detector(m)
             return m
-        add_stages = self._add_correcting_stages if self.code.t else self._add_detector
+        add_stages = self._add_correcting_stages if corrects else self._add_detector
         if self.framing or self.erasures:
             entering = self._ordered_beat(self.i.payload).as_value()
         else:
@@ -149,8 +157,7 @@ class SequentialDecoder(SerialComponent):
         m.d.comb += [detector.i.payload.eq(beat), detector.i.valid.eq(self.i.valid)]
         return detector.i.ready, detector.o
 
-    def _add_correcting_stages(self, m: Module, beat: Value) -> tuple[Value, stream.Interface]:
-        """Returns whether a beat can enter, and the stream of results."""
+    def _algebraic_stages(self) -> dict[str, wiring.Component]:
         shape = self.shape
         target = self._target
         intake = Intake(shape, target, gives_message=self._gives_message)
@@ -163,7 +170,26 @@ class SequentialDecoder(SerialComponent):
         if shape.depth > 1:
             stages[COLLECTOR] = Collector(shape)
         stages[SEARCH] = Search(shape, target)
-        stages[CORRECTOR] = corrector = Corrector(shape, target)
+        stages[CORRECTOR] = Corrector(shape, target)
+        return stages
+
+    def _trapping_stages(self) -> dict[str, wiring.Component]:
+        shape = self.shape
+        target = self._target
+        intake = BurstIntake(shape, target, gives_message=self._gives_message)
+        stages: dict[str, wiring.Component] = {INTAKE: intake}
+        if shape.aligns:
+            stages[ALIGNER] = BurstAligner(shape, target)
+        stages[SEARCH] = Trapping(shape, target)
+        stages[CORRECTOR] = BurstCorrector(shape, target)
+        return stages
+
+    def _add_correcting_stages(self, m: Module, beat: Value) -> tuple[Value, stream.Interface]:
+        """Returns whether a beat can enter, and the stream of results."""
+        shape = self.shape
+        target = self._target
+        stages = self._trapping_stages() if shape.code.burst else self._algebraic_stages()
+        intake, corrector = stages[INTAKE], stages[CORRECTOR]
         for name, stage in stages.items():
             m.submodules[name] = stage
         for earlier, later in pairwise(stages.values()):

@@ -67,12 +67,15 @@ class Intake(wiring.Component):
     it entered. The code's offset, a constant that is XORed onto every codeword, is taken off both.
     """
 
+    _make_registers = IntakeRegisters
+    _explain = staticmethod(explain_intake)
+
     def __init__(self, shape: Shape, target: Target, *, gives_message: bool) -> None:
         self._shape = shape
         self._target = target
         self._gives_message = gives_message
-        self._registers = IntakeRegisters(shape)
-        self.explanation = explain_intake(shape)
+        self._registers = self._make_registers(shape)
+        self.explanation = self._explain(shape)
         members = {
             "i": In(stream.Signature(received_layout(shape))),
             "o": Out(stream.Signature(sums_layout(shape))),
@@ -133,7 +136,7 @@ class Intake(wiring.Component):
         fields = frame.fields() if frame else {}
         fields |= self._less_offset(sums, fields.get("last_keep"))
         if shape.aligns:
-            fields |= Factors(shape, self._target).follow(m, adding, registers.last_beat_entered)
+            fields |= self._follow_factors(m, adding)
         m.d.comb += self.o.payload.eq(packed(sums_layout(shape), fields))
 
         if self._gives_message:
@@ -141,6 +144,13 @@ class Intake(wiring.Component):
             message = without_offset(data, place, shape, self._target)
             self._pass_message(m, message, advance, receiving & is_stored)
         return m
+
+    def _follow_factors(self, m: Module, adding: Value) -> dict[str, Value]:
+        factors = Factors(self._shape, self._target)
+        return factors.follow(m, adding, self._registers.last_beat_entered)
+
+    def _offset_sums(self, shift: int) -> dict[str, int]:
+        return offset_sums(self._shape, shift)
 
     def _sum_syndromes(self, m: Module, adding: Value) -> Value:
         """Returns the syndromes side by side, as they are while `o.valid` is 1."""
@@ -209,7 +219,7 @@ class Intake(wiring.Component):
             shifts = endings(shape, last_keep)
         results = dict(sums)
         for shift, is_this_ending in shifts.items():
-            for name, constant in offset_sums(shape, shift).items():
+            for name, constant in self._offset_sums(shift).items():
                 if constant:
                     offset = masked(Const(constant, len(sums[name])), [is_this_ending])
                     results[name] ^= offset

@@ -19,6 +19,7 @@ MEANINGS = {
     "ends_message": "whether the beat holds the end of the message",
     "errors": "the bits of the beat that are wrong",
     "root_count": "how many symbols of the beat are wrong",
+    "has_trap": "whether a trap covers a lane of the beat",
     "degrees": "the degree of each interleaved word's locator",
     "keep": "which units of the beat hold a part of the message",
     "last_beat": "how many beats of the frame come before its last",
@@ -50,7 +51,7 @@ def passed_fields(shape: Shape) -> dict[str, int]:
 
 def word_fields(shape: Shape) -> dict[str, int]:
     """The width of each field by which the corrector judges a whole word or frame."""
-    fields = {"degree": shape.count_width, "degree_too_high": 1}
+    fields = {} if shape.code.burst else {"degree": shape.count_width, "degree_too_high": 1}
     fields |= _extra_check_field(shape, shape.depth)
     if shape.depth > 1 and shape.tail_bits:
         fields["degrees"] = shape.depth * shape.degree_width
@@ -119,6 +120,8 @@ def solution_layout(shape: Shape) -> data.StructLayout:
 
 def solutions_layout(shape: Shape) -> data.StructLayout:
     """To the search, once for each word, or for all the words of an interleaved frame."""
+    if shape.code.burst:
+        return syndromes_layout(shape)
     if shape.depth == 1:
         return solution_layout(shape)
     polynomials = _polynomial_fields(shape, shape.depth)
@@ -128,6 +131,8 @@ def solutions_layout(shape: Shape) -> data.StructLayout:
 def errors_layout(shape: Shape) -> data.StructLayout:
     """From the search to the corrector, once for each beat of a word."""
     found = {"errors": shape.width, "root_count": shape.count_width}
+    if shape.code.burst:
+        found["has_trap"] = 1
     return data.StructLayout({**found, **side_fields(shape)})
 
 

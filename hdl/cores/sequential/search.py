@@ -74,18 +74,22 @@ class Search(wiring.Component):
     Nothing in it moves while `o.ready` is 0. It takes the next word during a last beat.
     """
 
+    _make_registers = SearchRegisters
+    _explain = staticmethod(explain_search)
+    _takes = "the solution for a word"
+
     def __init__(self, shape: Shape, target: Target) -> None:
         self._shape = shape
         self._target = target
-        self._registers = SearchRegisters(shape)
-        self.explanation = explain_search(shape)
+        self._registers = self._make_registers(shape)
+        self.explanation = self._explain(shape)
         super().__init__(
             {
                 "i": In(stream.Signature(solutions_layout(shape))),
                 "o": Out(stream.Signature(errors_layout(shape))),
             }
         )
-        document_stream(self.i, "the solution for a word", "search")
+        document_stream(self.i, self._takes, "search")
         document_stream(self.o, "the errors of a beat", "corrector")
 
     def elaborate(self, platform: Any) -> Module:

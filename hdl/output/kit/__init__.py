@@ -12,7 +12,7 @@ def _template_values(design: Design) -> dict[str, object]:
     """What the templates know of a design. Truth is 0 or 1, which Verilog and Python both read."""
     code = design.code
     options = design.options
-    corrects_sequentially = options.sequential != "none" and code.t > 0
+    corrects_sequentially = options.sequential != "none" and code.correctable_count > 0
     array_holds_image = options.ram_init and not options.ram_external
     return {
         "name": design.name,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from blockcoder.hdl.output.folder import Design
 from blockcoder.hdl.output.kit.beats import RULE, BeatModel, has_frames, serial_modules
 from blockcoder.hdl.output.kit.traffic import Traffic, sends_longest_frames
+from blockcoder.model.channel.bursts import telling_bursts
 from blockcoder.model.channel.stimulus import Stimulus, Trial, expected_decoding
 from blockcoder.model.forms import LongCrc
 
@@ -34,14 +35,20 @@ class Vectors(NamedTuple):
 def _rare_trials(design: Design, stimulus: Stimulus) -> list[Trial]:
     """Words that take a sequential decoder down its rare paths, if the design has one."""
     code, random = design.code, stimulus.random
-    if design.options.sequential == "none" or code.t == 0:
+    shape = design.options.shape(code)
+    if design.options.sequential == "none" or shape.code.t == 0:
         return []
     # It loads numpy, which other designs do without.
     from blockcoder.model.channel.rare_errors import rare_errors_in_turn
 
-    errors = rare_errors_in_turn(code, random, design.options.shape(code).origin)
+    errors: Iterable[tuple[int, str]]
+    if shape.code.burst:
+        errors = islice(telling_bursts(code, shape.code.burst, shape.width, random), RARE_WORDS)
+    else:
+        count = RARE_LONG_WORDS if stimulus.is_long else RARE_WORDS
+        errors = islice(rare_errors_in_turn(code, random, shape.origin), count)
     trials = []
-    for error, _ in islice(errors, RARE_LONG_WORDS if stimulus.is_long else RARE_WORDS):
+    for error, _ in errors:
         message = random.getrandbits(code.k)
         expected = expected_decoding(code, message, error)
         promised = not stimulus.fast_flags or code.weight(error) <= code.t

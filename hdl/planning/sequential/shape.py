@@ -18,10 +18,11 @@ from blockcoder.hdl.planning.sequential.speed import (
 )
 from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.algebra.zeros import Zeros
+from blockcoder.model.channel.bursts import corrected_burst
 from blockcoder.model.code import Code
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
-from blockcoder.support.spelling import setting
+from blockcoder.support.spelling import option, setting
 from blockcoder.support.wording import plural
 
 # The registers on every word's way that are not in the solver's rounds or the search's pipeline:
@@ -31,10 +32,32 @@ OTHER_CLOCKS = 6
 ALIGNER_SPEEDUP = 8
 
 
+def trapped_burst(code: Code) -> int:
+    """The length of the bursts that the decoder traps, or 0 if it decodes in another way."""
+    if code.corrects_by_t_alone and _obstacle_by_t(code, code.t) is None:
+        return 0
+    return corrected_burst(code)
+
+
 def obstacle(code: Code, t: int) -> str | None:
     """Why no sequential decoder corrects t errors of this code, or None if one does."""
+    if t == code.t and trapped_burst(code):
+        return None
+    if code.depth > 1 and code.patterns and corrected_burst(code.component):
+        return (
+            f"it traps bursts in one word, not in interleaved ones. Give {option('poly')} the "
+            f"polynomial g(x^{code.depth}), which has the same codewords, and ask for bursts of "
+            f"{code.depth * corrected_burst(code.component)}"
+        )
+    return _obstacle_by_t(code, t)
+
+
+def _obstacle_by_t(code: Code, t: int) -> str | None:
     if not code.is_systematic or code.patterns:
-        return "it takes only codes that start with their message, and no further patterns"
+        return (
+            "it takes only codes that start with their message, and no further patterns but the "
+            "bursts of a cyclic code"
+        )
     if t == 0:
         return None if division_of(code) else "it detects errors only in a cyclic code or a CRC"
     form = code.component.form

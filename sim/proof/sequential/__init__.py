@@ -20,6 +20,7 @@ from blockcoder.sim.proof.gates import Unreadable
 from blockcoder.sim.proof.induction.prover import induct
 from blockcoder.sim.proof.proof import Proof
 from blockcoder.sim.proof.sequential import (
+    burst_steps,
     corrector_steps,
     counter_steps,
     earlier_solver_steps,
@@ -53,6 +54,13 @@ def _arithmetic(decoder: Decoder) -> Properties:
     shape = decoder.shape
     if shape.code.t == 0:
         return {"a beat is added to the remainder": intake_steps.remainder_steps}
+    if shape.code.burst:
+        return {
+            "a beat is added to the syndrome": intake_steps.syndrome_steps,
+            "the search starts from the syndrome, and steps on": burst_steps.sequence_steps,
+            "a trap is a run of zeros where a whole burst fits": burst_steps.trap_steps,
+            "the errors are the burst behind each trap": burst_steps.error_steps,
+        }
     solver = earlier_solver_steps if decoder.has_earlier_names else solver_steps
     steps = {
         "a beat is added to each power sum": intake_steps.syndrome_steps,
@@ -87,10 +95,15 @@ def _bookkeeping(decoder: Decoder) -> Properties:
     if decoder.splitter:
         steps["each word's power sums wait in their slot"] = word_steps.splitter_steps
         steps["the solutions for a frame's words are gathered"] = word_steps.collector_steps
-    if decoder.aligner:
+    if decoder.aligner and decoder.shape.code.burst:
+        steps["the remainder is scaled by a frame's length"] = burst_steps.aligner_steps
+    elif decoder.aligner:
         steps["the factors follow a frame's length"] = word_steps.factor_steps
         steps["each power sum is multiplied by its factor"] = word_steps.aligner_steps
-    steps["the locator's degree travels with its word"] = corrector_steps.degree_steps
+    if not decoder.shape.code.burst:
+        steps["the locator's degree travels with its word"] = corrector_steps.degree_steps
+    elif decoder.shape.frames:
+        steps["a framing error travels with its frame"] = corrector_steps.degree_steps
     steps["the errors are undone and counted"] = corrector_steps.correction_steps
     return steps
 
@@ -143,9 +156,10 @@ class _Prover:
 
 def _leaves_buffer(design: Design) -> bool:
     """Whether it is left to `verify` that the buffer holds just the beats that will be read."""
-    if design.code.t == 0 or design.options.sequential == "locate":
+    shape = shape_of(design.code, design.options, design.revision)
+    if shape.code.t == 0 or design.options.sequential == "locate":
         return False
-    return not can_count_unread(shape_of(design.code, design.options, design.revision))
+    return not can_count_unread(shape)
 
 
 def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
@@ -182,7 +196,7 @@ def _left_to_verify(design: Design, module: ModuleInfo) -> str:
         parts.append("its rate")
     if _leaves_buffer(design):
         parts.append("that each frame takes from the buffer just the beats that it put in")
-    if shape.code.t and shape.lanes > MOST_LANES_COUNTED:
+    if shape.code.t and not shape.code.burst and shape.lanes > MOST_LANES_COUNTED:
         parts.append("the count of the roots in a beat")
     if not whole.is_small(shape):
         parts.append("the theorem that the proved steps decode")

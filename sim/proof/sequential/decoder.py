@@ -12,6 +12,12 @@ from amaranth.hdl import Fragment, Module, Signal
 from blockcoder.hdl.cores.beat import output_register
 from blockcoder.hdl.cores.sequential.aligner import AlignerRegisters
 from blockcoder.hdl.cores.sequential.buffer import OLDEST, BufferRegisters
+from blockcoder.hdl.cores.sequential.bursts import (
+    BurstAlignerRegisters,
+    BurstCorrectorRegisters,
+    BurstIntakeRegisters,
+    TrappingRegisters,
+)
 from blockcoder.hdl.cores.sequential.corrector import CorrectorRegisters
 from blockcoder.hdl.cores.sequential.detector import DetectorRegisters
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraCheckRegisters
@@ -122,7 +128,7 @@ class Decoder:
         # An earlier release kept several field elements in one register: its name, and which one.
         self._earlier_vectors: dict[int, tuple[str, int]] = {}
 
-        if design.code.t == 0:
+        if shape.code.t == 0:
             self.detector = self._add(DETECTOR, DetectorRegisters(shape))
             return
         self._add_intake()
@@ -133,10 +139,13 @@ class Decoder:
             self.collector = self._add(COLLECTOR, CollectorRegisters(shape))
         self.aligner: AlignerRegisters | None = None
         if shape.aligns:
-            self.aligner = self._add(ALIGNER, AlignerRegisters(shape))
+            aligner = BurstAlignerRegisters if shape.code.burst else AlignerRegisters
+            self.aligner = self._add(ALIGNER, aligner(shape))
         self._add_solvers()
-        self.search = self._add(SEARCH, SearchRegisters(shape))
-        self.corrector = self._add(CORRECTOR, CorrectorRegisters(shape))
+        search = TrappingRegisters if shape.code.burst else SearchRegisters
+        self.search = self._add(SEARCH, search(shape))
+        corrector = BurstCorrectorRegisters if shape.code.burst else CorrectorRegisters
+        self.corrector = self._add(CORRECTOR, corrector(shape))
         if self.gives_message:
             self.buffer = self._add(BUFFER, BufferRegisters(shape))
             self.addresses = [self.buffer.write_address, self.buffer.read_address]
@@ -151,6 +160,8 @@ class Decoder:
         if shape.extra_checks and shape.has_many_lengths:
             unbuilt += [self.intake_extra.place, self.corrector_extra.place]
         self.counts = [own for own in self.counts if not any(own is other for other in unbuilt)]
+        if not self.solvers:
+            return
         vectors = {
             "intake_power_sums": self.intake.syndromes,
             "solver_delta": self.solvers[0].delta,
@@ -164,7 +175,9 @@ class Decoder:
     def _add_intake(self) -> None:
         """With frames, the counters are those of a `FrameCheck`."""
         shape = self.shape
-        self.intake = intake = IntakeRegisters(shape)
+        self.intake = intake = (BurstIntakeRegisters if shape.code.burst else IntakeRegisters)(
+            shape
+        )
         self.frame_phase: Count | None = None
         if shape.framing:
             intake.place = Count("frame_beats", shape.beats, "", binary=True)
@@ -178,7 +191,7 @@ class Decoder:
     def _add_solvers(self) -> None:
         shape = self.shape
         self.turns: TurnRegisters | None = None
-        instances = [SOLVER]
+        instances = [SOLVER] if shape.solvers else []
         if shape.solvers > 1:
             self.turns = self._add(SOLVER, TurnRegisters(shape))
             instances = [f"{SOLVER}_{SOLVER}{number}" for number in range(shape.solvers)]
@@ -291,6 +304,9 @@ class Decoder:
             body_bits = shape.code.n - (shape.tail_bits * shape.depth if shape.code.t else 0)
             for beat in (shape.message_beats - 1, body_bits // shape.width):
                 places |= {beat - 1, beat, beat + 1}
+            if shape.code.burst:
+                last_start = (shape.code.n - shape.code.burst) // shape.width
+                places |= {last_start - 1, last_start, last_start + 1}
             if shape.framing:
                 fewest = (shape.framing.word_units[0] - 1) // shape.units
                 places |= {fewest - 1, fewest, fewest + 1}

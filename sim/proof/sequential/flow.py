@@ -109,6 +109,9 @@ class Flow(State):
 
     @property
     def solver_ready(self) -> Bit:
+        """Where there is no solver, the search takes the syndromes."""
+        if not self.decoder.solvers:
+            return self.search_ready
         turns = self.decoder.turns
         (is_idle,) = self._whose_turn([own.idle for own in self.decoder.solvers], to_take=True)
         return is_idle & self.is_at(turns.spacing, 0) if turns else is_idle
@@ -116,6 +119,9 @@ class Flow(State):
     @property
     def solver_offers(self) -> Bit:
         """A solution waits for the search."""
+        if not self.decoder.solvers:
+            aligner = self.decoder.aligner
+            return self.bit(aligner.aligned) if aligner else self.word_offered
         return self._whose_turn([solver.solved for solver in self.decoder.solvers])[0]
 
     def solution_cell(self, cell: int) -> Word:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from blockcoder.hdl.cores.sequential.bursts import BurstCorrectorRegisters
 from blockcoder.hdl.cores.skid import SPARE_FULL, spare_name
 from blockcoder.sim.proof.induction.bits import (
     Bit,
@@ -33,8 +34,11 @@ def verdict(rule: Rule) -> dict[str, Word]:
     shape = rule.shape
     corrector = rule.decoder.corrector
     errors = rule.word(corrector.roots)
-    has_all_roots = same(errors, rule.word(corrector.word["degree"]))
-    correctable = has_all_roots & ~rule.bit(corrector.word["degree_too_high"])
+    if isinstance(corrector, BurstCorrectorRegisters):
+        correctable = rule.bit(corrector.trapped)
+    else:
+        has_all_roots = same(errors, rule.word(corrector.word["degree"]))
+        correctable = has_all_roots & ~rule.bit(corrector.word["degree_too_high"])
     ends = rule.bit(corrector.word_ends)
     flags: dict[str, Word] = {}
     if shape.frames:

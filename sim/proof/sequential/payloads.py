@@ -15,6 +15,7 @@ from blockcoder.sim.proof.induction.bits import (
     pick,
     total,
 )
+from blockcoder.sim.proof.sequential import sequences
 from blockcoder.sim.proof.sequential.field import added, mapped, scaled
 from blockcoder.sim.proof.sequential.flow import Flow
 from blockcoder.sim.proof.sequential.state import constant
@@ -33,6 +34,9 @@ def with_beat(state: Flow, earlier: list[Word]) -> list[Word]:
     last of the longest frame, whose symbol s is in place s / depth of the word in slot s mod depth.
     """
     shape = state.decoder.shape
+    if shape.code.burst:
+        beat = state.word(state.decoder.intake.beat)
+        return [sequences.syndrome_with_beat(shape, earlier[0], beat)]
     zeros = shape.zeros
     symbols = parts(state.word(state.decoder.intake.beat), shape.lanes)[::-1]
     # Where frames have many lengths, the intake holds each word back by the length of its tail.
@@ -55,6 +59,8 @@ def with_beat(state: Flow, earlier: list[Word]) -> list[Word]:
 
 def _of_offset(shape: Shape, name: str, shift: int) -> Word:
     """The syndromes or extra checks of the code's offset, if it ends `shift` symbols later."""
+    if shape.code.burst:
+        return sequences.of_offset(shape, shift)
     code, zeros = shape.code, shape.zeros
     size = code.symbol_bits
     symbols = [code.offset[start : start + size] for start in range(0, code.n, size)]
@@ -179,6 +185,8 @@ def from_solver(state: Flow) -> dict[str, Word]:
 
 def to_search(state: Flow) -> dict[str, Word]:
     """The fields that the search is offered, for all the words of a frame."""
+    if not state.decoder.solvers:
+        return {name: to_solver(state, name) for name in passed_fields(state.decoder.shape)}
     collector = state.decoder.collector
     solution = from_solver(state)
     if collector is None:

@@ -23,6 +23,7 @@ from blockcoder.sim.proof.sequential.decoder import Decoder, Register
 from blockcoder.sim.proof.sequential.flow import Flow
 
 INTAKE = "the solver gets the syndromes of each whole word once"
+INTAKE_WITHOUT_SOLVER = "the search gets the syndrome of each whole word once"
 WORDS = "each word of a frame passes the stages around the solver once, in order"
 SOLVER = "the solver does all its rounds, and hands each solution on"
 SEARCH = "each beat of a word is searched once, in order"
@@ -64,6 +65,8 @@ class Rule(Flow):
         self.shape = decoder.shape
 
     def promise(self, name: str, holds: Bit) -> None:
+        if self.shape.code.burst and name in (INTAKE, WORDS):
+            name = INTAKE_WITHOUT_SOLVER
         self.now.promises[name] = self.now.promises.get(name, YES) & holds
 
     def invariant(self, name: str, *bits: Bit) -> None:

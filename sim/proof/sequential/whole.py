@@ -210,6 +210,9 @@ def _one_run(decoder: Decoder, code: Code, word: int) -> Iterator[Equation]:
         unchanged = flipped(received.bits, _offset(code))[: code.k]
     changes = flipped(given[: code.k], unchanged)
     wanted_changes = list(received.errors[: code.k])
+    if code.burst:
+        yield equation("the change to the message", changes[::-1], wanted_changes[::-1])
+        return
     words = code.n // _one_word(code).n
     for place, change in enumerate(changes):
         if place // code.symbol_bits % words == word:

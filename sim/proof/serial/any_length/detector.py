@@ -322,7 +322,9 @@ def _claims(kind: object, design: Design, netlist: Netlist, algebra: Algebra) ->
 
 def has_delay_line(design: Design) -> bool:
     """Whether its sequential decoder is the one that is proved here."""
-    return design.code.t == 0 and needs_delay_line(design.code, design.options.has_frames)
+    return design.code.correctable_count == 0 and needs_delay_line(
+        design.code, design.options.has_frames
+    )
 
 
 prove = by_claims(_claims)
