@@ -21,7 +21,7 @@ from blockcoder.model.algebra.error_patterns import (
 from blockcoder.model.algebra.gf2 import Matrix, all_ones, combine, ones, to_bits
 from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.analysis.bounds import sphere_volume
-from blockcoder.model.analysis.bursts import burst_count, check_bursts, generator_of
+from blockcoder.model.analysis.bursts import burst_count, check_bursts
 from blockcoder.model.analysis.distance.symbols import why_no_symbol_is_corrected
 from blockcoder.model.decoders.choice import AutomaticDecoder
 from blockcoder.model.decoders.decoder import Decoded
@@ -29,7 +29,15 @@ from blockcoder.model.decoders.erasures import ErasureDecoder
 from blockcoder.model.decoders.interleaved import InterleavedDecoder
 from blockcoder.model.decoders.patterns import check_patterns
 from blockcoder.model.fingerprints import fingerprint
-from blockcoder.model.forms import BinaryCyclic, Form, Interleaved, LongCrc, Matrices, size_unit
+from blockcoder.model.forms import (
+    BinaryCyclic,
+    Form,
+    Interleaved,
+    LongCrc,
+    Matrices,
+    generator_of,
+    size_unit,
+)
 from blockcoder.model.limits import (
     check_interleaving,
     check_shortening,

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from blockcoder.model.algebra.gf2 import low_bits, ones
 from blockcoder.model.algebra.polynomial import degree
-from blockcoder.model.forms import Form
 from blockcoder.support.errors import Refusal
 from blockcoder.support.wording import plural
 
@@ -25,13 +24,6 @@ class Collision(NamedTuple):
     length: int
     early: int
     late: int
-
-
-def generator_of(form: Form) -> int | None:
-    """The polynomial of a systematic binary cyclic code, shortened or not, and else None."""
-    if form.symbol_bits > 1 or form.feedback is None:
-        return None
-    return (1 << (form.n - form.k)) | form.feedback[0]
 
 
 def _length(pair: Pair) -> int:

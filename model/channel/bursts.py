@@ -6,8 +6,9 @@ from random import Random
 
 from blockcoder.model.algebra.gf2 import all_ones
 from blockcoder.model.algebra.polynomial import remainder
-from blockcoder.model.analysis.bursts import burst_count, generator_of, shortest_collision
+from blockcoder.model.analysis.bursts import burst_count, shortest_collision
 from blockcoder.model.code import Code
+from blockcoder.model.forms import generator_of
 
 # Errors, each with what is special about it.
 Errors = Iterator[tuple[int, str]]

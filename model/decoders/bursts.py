@@ -1,8 +1,8 @@
 """Decoding a burst in a cyclic code, by shifting the remainder back from the word's end."""
 
 from blockcoder.model.algebra.polynomial import remainder
-from blockcoder.model.analysis.bursts import generator_of
 from blockcoder.model.decoders.decoder import GoldenDecoder
+from blockcoder.model.forms import generator_of
 
 
 class BurstDecoder(GoldenDecoder):

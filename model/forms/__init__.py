@@ -17,6 +17,7 @@ __all__ = [
     "Matrices",
     "PlainForm",
     "ReedSolomon",
+    "generator_of",
     "has_tables",
     "is_reed_solomon",
     "shifted_rows",
@@ -45,3 +46,10 @@ def is_reed_solomon(form: Form) -> bool:
 def size_unit(form: Form) -> int:
     """The bits that count as one when a user gives or reads n and k."""
     return form.symbol_bits if is_reed_solomon(form) else 1
+
+
+def generator_of(form: Form) -> int | None:
+    """The polynomial of a systematic binary cyclic code, shortened or not, and else None."""
+    if form.symbol_bits > 1 or form.feedback is None:
+        return None
+    return (1 << (form.n - form.k)) | form.feedback[0]

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 from unicodedata import category
 
-from blockcoder.model.analysis.bursts import check_bursts, generator_of
+from blockcoder.model.analysis.bursts import check_bursts
 from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_offset
-from blockcoder.model.forms import LongCrc, size_unit
+from blockcoder.model.forms import LongCrc, generator_of, size_unit
 from blockcoder.model.forms.crc import crc_form
 from blockcoder.model.stored.entries import (
     BURST_FORMAT,

@@ -11,10 +11,9 @@ from blockcoder.hdl.planning.decoders.subspaces import subspaces
 from blockcoder.model.algebra.crc import Crc
 from blockcoder.model.algebra.gf2 import all_ones, ones, to_bits
 from blockcoder.model.algebra.zeros import Zeros
-from blockcoder.model.analysis.bursts import generator_of
 from blockcoder.model.channel.bursts import corrected_burst
 from blockcoder.model.code import Code
-from blockcoder.model.forms import Interleaved, LongCrc, Matrices
+from blockcoder.model.forms import Interleaved, LongCrc, Matrices, generator_of
 from blockcoder.model.frames import Frames
 from blockcoder.model.text.equations import layout, summary
 from blockcoder.support.errors import Refusal

@@ -7,7 +7,7 @@ A register holds its first r bits.
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.model.algebra.gf2 import ones
 from blockcoder.model.algebra.polynomial import remainder
-from blockcoder.model.analysis.bursts import generator_of
+from blockcoder.model.forms import generator_of
 from blockcoder.sim.proof.induction.bits import NO, Bit, Word, flipped
 from blockcoder.sim.proof.sequential.field import mapped
 from blockcoder.sim.proof.sequential.state import constant
