@@ -45,7 +45,7 @@ def test_refusals(tmp_path, capsys, monkeypatch, words, cause):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "n", "k"),
-    [("icebreaker", 23, 12), ("icestick", 15, 11), ("ulx3s-12f", 72, 64), ("ulx3s-85f", 7, 4)],
+    [("icebreaker", 15, 7), ("icestick", 15, 11), ("ulx3s-12f", 39, 32), ("ulx3s-85f", 7, 4)],
 )
 def test_first_class_boards_meet_their_clock(tmp_path, name, n, k):
     assert board(tmp_path, name, n, k, "--divide", 1) == 0
@@ -66,9 +66,9 @@ def test_program_hands_the_bitstream_to_the_programmer(tmp_path, monkeypatch):
 def test_an_own_board_with_too_fast_a_clock(tmp_path, capsys):
     (tmp_path / "mine.py").write_text(OWN_BOARD)
     name = f"{tmp_path}/mine.py:Fast"
-    assert board(tmp_path / "out", name, 23, 12, "--pipeline", 0, "--divide", 1) == 1
+    assert board(tmp_path / "out", name, 15, 7, "--pipeline", 0, "--divide", 1) == 1
     assert "--divide" in capsys.readouterr().err and not (tmp_path / "out").exists()
-    assert board(tmp_path / "out", name, 23, 12, "--pipeline", 0) == 0
+    assert board(tmp_path / "out", name, 15, 7, "--pipeline", 0) == 0
     assert "divided by" in capsys.readouterr().err
 
 

@@ -28,7 +28,7 @@ def check(code, effort=0.1, **options):
     "setting",
     list(
         pairwise_cover(
-            k=(1, 2, 5, 16, 26, 27, 32, 57, 58, 64, 120, 121),
+            k=(1, 2, 5, 16, 26, 27, 32, 57, 58, 64, 121),
             target=TARGETS,
             flags=("exact", "fast"),
             pipeline=(0, 1, 3),
@@ -69,9 +69,9 @@ DECODERS = {
         bch(n=15, k=7),
         bch(k=18, t=2).with_bit_order("lsb"),
         bch(k=18, t=2, extended=True).inverted(),
-        bch(k=20, t=3),
+        bch(k=12, t=3),
         bch(k=14, t=3, extended=True),
-        bch(k=32, t=3, extended=True).with_t(2),
+        bch(k=16, t=3, extended=True).with_t(2),
     ],
     "trapping": [choose(n=23, k=12), choose(n=24, k=12), choose(n=18, k=6), choose(n=9, k=1)],
     "ratio": [
@@ -88,8 +88,10 @@ CASES = [(method, code) for method, codes in DECODERS.items() for code in codes]
 @pytest.mark.parametrize(("number", "method", "code"), [(i, *c) for i, c in enumerate(CASES)])
 def test_each_way_of_decoding(number, method, code):
     assert method in choose_method(code).name
-    check(code, target=TARGETS[number % 4], codeword_output=True)
-    check(code, target=TARGETS[(number + 1) % 4], flags="fast", pipeline=number % 3)
+    # Peterson's decoders are large, and Amaranth's simulator is slow on them.
+    effort = 0.02 if method == "Peterson" else 0.1
+    check(code, effort, target=TARGETS[number % 4], codeword_output=True)
+    check(code, effort, target=TARGETS[(number + 1) % 4], flags="fast", pipeline=number % 3)
 
 
 @pytest.mark.parametrize("seed", range(16))

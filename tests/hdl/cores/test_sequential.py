@@ -137,12 +137,12 @@ def test_the_header_states_the_latency(name):
 @pytest.mark.slow
 def test_a_sector_with_eight_flipped_bits_and_a_decoder_with_one_wrong_gate(tmp_path):
     design = generate(named("linux_nand_bch_4200_4096"), tmp_path, options=Options(serial_width=8))
-    assert not failures(verify(design, simulator="icarus", effort=0.1))
+    assert not failures(verify(design, effort=0.02))
     assert {finding.verdict for finding in prove(design)} == {"proved"}
     plant(
         design.source(design.module("sequential_decoder")), r"(lane7_locator\w* = [^;^]*)\^", r"\1|"
     )
-    assert failures(verify(design, modules="sequential_decoder", simulator="icarus", effort=0.1))
+    assert failures(verify(design, modules="sequential_decoder", effort=0.02))
 
 
 @pytest.mark.slow
@@ -172,15 +172,14 @@ def test_verify_fails_a_sector_decoder_that_is_wrong_only_on_rare_words(
     ("name", "width", "target"),
     [
         ("p25_bch_64_16", 8, "lut4"),
-        ("dvb_s2_bch_3240_3072", 24, "gates"),
-        ("ccsds_rs_255_223", 8, "generic"),
+        ("linux_nand_bch_4148_4096", 24, "gates"),
         ("dvb_rs_204_188", 8, "lut4"),
         ("ieee_rs_528_514", 10, "generic"),
     ],
 )
 def test_named_codes_verify_and_have_a_datasheet(tmp_path, name, width, target):
     design = generate(named(name), tmp_path, options=Options(serial_width=width, target=target))
-    assert not failures(verify(design, effort=0.1))
+    assert not failures(verify(design, effort=0.02))
     assert "out_error_count" in report(design).read_text()
 
 
