@@ -128,7 +128,7 @@ endmodule
 @pytest.mark.slow
 def test_the_fire_decoder_corrects_a_burst_of_11_at_every_place(tmp_path):
     code = named("ieee_fire_2112_2080")
-    design = generate(code, tmp_path, "ieee_fire_2112_2080", options=options_of(32, {}))
+    design = generate(code, tmp_path, name="ieee_fire_2112_2080", options=options_of(32, {}))
     random = Random(1)
     received, wanted = [], []
     for start in range(2102):
