@@ -50,3 +50,31 @@ def test_frames_of_every_length_and_keep(lengths, lanes):
     simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()
+
+
+@pytest.mark.parametrize("lanes", [1, 4])
+def test_a_frame_has_the_lengths_of_the_t_on_its_first_beat(lanes):
+    lengths = {1: range(2, 15, 3), 2: range(6, 13, 3), 5: range(9, 10, 3)}
+    m = Module()
+    keep, last, step, t = Signal(lanes), Signal(), Signal(), Signal(3)
+    check = FrameCheck(m, lengths, keep, last, step, t=t)
+    frames = [(strength, units) for strength in range(7) for units in range(1, 20)]
+    noise = random.Random(1)
+    noise.shuffle(frames)
+    full = 2**lanes - 1
+
+    async def bench(ctx):
+        ctx.set(step, 1)
+        for strength, units in frames:
+            for left in range(units, 0, -lanes):
+                ctx.set(t, strength if left == units else noise.getrandbits(3))
+                ctx.set(keep, full & ~(full >> left))
+                ctx.set(last, left <= lanes)
+                is_impossible = ctx.get(check.is_impossible)
+                await ctx.tick()
+            assert is_impossible != (units in lengths.get(strength, ())), (strength, units)
+
+    simulator = Simulator(m)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
