@@ -3,6 +3,8 @@
 Any code with check bits to spare corrects some symbols, so that alone says little.
 """
 
+from math import comb
+
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.analysis.distance.symbols import distance_by_ranks
 from blockcoder.model.code import Code
@@ -18,9 +20,12 @@ def _errors_corrected_by_design(code: Code, size: int) -> int:
     """How many errors it corrects with symbols of this size, or 0 if that looks like luck."""
     d = distance_by_ranks(code.H, size, MOST_STEPS).at_least
     t = (d - 1) // 2
-    # A code for several errors has so many spare syndromes that one more bit often fits by luck.
-    bits_by_luck = code.max_t + 1 if code.max_t > 1 else code.max_t
+    # A code for several errors has so many syndromes that symbols below its d often fit by luck.
+    bits_by_luck = code.d_at_least - 1 if code.max_t > 1 else code.max_t
     if size * t <= bits_by_luck or code.r - size * (d - 1) > MOST_SPARE_CHECK_BITS:
+        return 0
+    # So do the pairs of a SEC-DED code, unless two of them are expected to share a syndrome.
+    if size == 2 and d == 3 and code.d_at_least == 4 and comb(code.n // 2, 2) < 2 ** (code.r - 1):
         return 0
     return sphere_volume(code.n, t, size)
 

@@ -148,6 +148,8 @@ def test_the_commands(capsys, tmp_path):
 def test_only_codes_that_were_made_for_symbols_are_pointed_out():
     for code in (SYSTEMATIC, UNEVEN, SPREAD, TWO_SYMBOLS, as_matrix(18, 16, 8)):
         assert likely_symbol_bits(code.with_symbol_bits(1)) == code.symbol_bits
-    ordinary = [choose(n=n, k=k) for n, k in ((12, 8), (24, 12), (72, 64), (78, 64), (44, 32))]
+    ordinary = [
+        choose(n=n, k=k) for n, k in ((12, 8), (20, 12), (24, 12), (72, 64), (78, 64), (44, 32))
+    ]
     for code in (*ordinary, choose(k=64, t=3, family="bch"), named("ccsds_tc_bch_63_56")):
         assert likely_symbol_bits(Code.from_generator(code.G)) is None

@@ -55,7 +55,8 @@ def subspaces(code: Code, order: Sequence[int]) -> list[Subspace]:
 
 
 def _cost(code: Code) -> int | None:
-    return code.n // code.symbol_bits * code.r if code.t == 1 else None
+    """Below that of the table, which is larger even for symbols of two bits."""
+    return 4 * code.n if code.t == 1 else None
 
 
 def _pivot_orders(code: Code) -> Iterable[list[int]]:
