@@ -92,7 +92,7 @@ int main(void)
 """)
 
 
-class _Answer(NamedTuple):
+class Answer(NamedTuple):
     """What a line of the driver's output is, and the number that it must hold."""
 
     subject: str
@@ -120,7 +120,7 @@ def _packed(word: int, width: int) -> bytes:
     return word.to_bytes(ceil_div(width, 8), "little")
 
 
-def _frame_bytes(code: Code, text: str, filling: str = "0") -> bytes:
+def frame_bytes(code: Code, text: str, filling: str = "0") -> bytes:
     """A bit string as the header holds a frame."""
     text += filling * (-len(text) % 8)
     return bytes(code.from_text(text[start : start + 8]) for start in range(0, len(text), 8))
@@ -128,14 +128,14 @@ def _frame_bytes(code: Code, text: str, filling: str = "0") -> bytes:
 
 def _sent_frame(code: Code, text: str) -> bytes:
     """The spare bits are ones, which must be ignored."""
-    return f"{len(text)}:".encode() + _frame_bytes(code, text, "1")
+    return f"{len(text)}:".encode() + frame_bytes(code, text, "1")
 
 
 def _shown_frame(code: Code, word: int, bits: int) -> int:
-    return int.from_bytes(_frame_bytes(code, code.to_text(word, bits)), "big")
+    return int.from_bytes(frame_bytes(code, code.to_text(word, bits)), "big")
 
 
-def _frame_errors(whole: Code, stimulus: Stimulus) -> list[int]:
+def frame_errors(whole: Code, stimulus: Stimulus) -> list[int]:
     """Errors for a frame in the stimulus's code. The last seems to lie in the part not sent."""
     code = stimulus.code
     errors = [stimulus.random_error(weight) for weight in (0, code.t, code.t * code.depth + 1)]
@@ -146,7 +146,7 @@ def _frame_errors(whole: Code, stimulus: Stimulus) -> list[int]:
     return errors
 
 
-def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
+def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[Answer]]:
     """As `_script`, for frames of possible and impossible lengths."""
     whole, random = stimulus.code, stimulus.random
     frames = Frames(whole)
@@ -154,7 +154,7 @@ def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
     lengths = {*possible[:SHORTEST_FRAMES], whole.k, 0, possible[0] + 1, whole.k + possible.step}
     lengths |= set(random.choices(possible[:2048], k=stimulus.scaled(RANDOM_FRAMES)))
     sent = bytearray()
-    answers: list[_Answer] = []
+    answers: list[Answer] = []
     for bits in sorted(lengths):
         encoding = f"{name}_encode_frame on {bits} bits"
         decoding = f"{name}_decode_frame on {bits + whole.r} bits"
@@ -163,9 +163,9 @@ def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
         code = frames.code_of_message(bits)
         if code is None:
             sent += _sent_frame(whole, "0" * bits) + _sent_frame(whole, "0" * (bits + whole.r))
-            answers += map(_Answer, subjects, (0, 0, FRAMING_ERROR, 0))
+            answers += map(Answer, subjects, (0, 0, FRAMING_ERROR, 0))
             continue
-        for error in _frame_errors(whole, stimulus._replace(code=code)):
+        for error in frame_errors(whole, stimulus._replace(code=code)):
             message = random.getrandbits(bits)
             word, expected, _ = stimulus._replace(code=code).trial(message, error)
             sent += _sent_frame(code, code.to_text(message, bits))
@@ -173,31 +173,31 @@ def _frame_script(name: str, stimulus: Stimulus) -> tuple[bytes, list[_Answer]]:
             flags = (int(expected.uncorrectable) << 1) | int(expected.corrected)
             frame = _shown_frame(code, word ^ error, code.n)
             decoded = _shown_frame(code, expected.message, bits)
-            answers += map(_Answer, subjects, (code.n, frame, flags, decoded))
+            answers += map(Answer, subjects, (code.n, frame, flags, decoded))
     return bytes(sent), answers
 
 
-def _script(name: str, code: Code, trials: Sequence[Trial]) -> tuple[bytes, list[_Answer]]:
+def _script(name: str, code: Code, trials: Sequence[Trial]) -> tuple[bytes, list[Answer]]:
     """The driver's input for whole words, and all that it must answer."""
     sizes = {"N": code.n, "K": code.k, "R": code.r, "T": code.t}
-    answers = [_Answer(f"{name.upper()}_{letter}", size) for letter, size in sizes.items()]
+    answers = [Answer(f"{name.upper()}_{letter}", size) for letter, size in sizes.items()]
     sent = bytearray()
     for word, expected, _ in trials:
         sent += _packed(expected.message, code.k) + _packed(word, code.n)
         flags = (int(expected.uncorrectable) << 1) | int(expected.corrected)
         decoding, correcting = f"{name}_decode({word:#x})", f"{name}_correct({word:#x})"
         answers += [
-            _Answer(f"{name}_encode({expected.message:#x})", code.encode(expected.message)),
-            _Answer(f"the status of {decoding}", flags),
-            _Answer(f"the message of {decoding}", expected.message),
-            _Answer(f"the syndrome of {decoding}", expected.syndrome),
-            _Answer(f"the status of {correcting}", flags),
-            _Answer(f"the word after {correcting}", expected.codeword),
+            Answer(f"{name}_encode({expected.message:#x})", code.encode(expected.message)),
+            Answer(f"the status of {decoding}", flags),
+            Answer(f"the message of {decoding}", expected.message),
+            Answer(f"the syndrome of {decoding}", expected.syndrome),
+            Answer(f"the status of {correcting}", flags),
+            Answer(f"the word after {correcting}", expected.codeword),
         ]
     return bytes(sent), answers
 
 
-def _differences(lines: Sequence[str], answers: Sequence[_Answer]) -> Iterator[str]:
+def _differences(lines: Sequence[str], answers: Sequence[Answer]) -> Iterator[str]:
     for line, (subject, value) in zip(lines, answers, strict=False):
         if line.lstrip("0") != f"{value:x}".lstrip("0"):
             yield f"{subject} is 0x{line} but should be {value:#x}"
@@ -215,12 +215,17 @@ def header_fault(
         sent_frames, frame_answers = _frame_script(name, stimulus)
         sent += sent_frames
         answers += frame_answers
+    source = _DRIVER.substitute(name=name, NAME=name.upper(), words=len(trials), frames=int(frames))
+    return driver_fault(header, source, sent, answers, timeout)
+
+
+def driver_fault(
+    header: Path, source: str, sent: bytes, answers: Sequence[Answer], timeout: float
+) -> str | None:
+    """The first wrong answer of a program that includes the header as kit.h, if any."""
     with tempfile.TemporaryDirectory(prefix="blockcoder-") as scratch:
         folder = Path(scratch)
         shutil.copyfile(header, folder / "kit.h")
-        source = _DRIVER.substitute(
-            name=name, NAME=name.upper(), words=len(trials), frames=int(frames)
-        )
         built = _compile(str(c_compiler()), source, folder)
         if built.returncode:
             errors = [line for line in built.stderr.splitlines() if "error" in line]

@@ -5,12 +5,15 @@ ready are both 1. With the prefix `s_axis` or `m_axis`, the ports are those of `
 """
 
 from collections import deque
+from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
 from cocotb.triggers import RisingEdge
 
+from blockcoder.model.algebra.words import checked_places
 from blockcoder.model.code import Code
+from blockcoder.model.forms import is_reed_solomon
 from blockcoder.model.frames import Frames
 from blockcoder.support.arguments import checked
 from blockcoder.support.errors import Refusal
@@ -23,6 +26,10 @@ class Received(NamedTuple):
     word: int
     corrected: int | None
     uncorrectable: int | None
+
+
+class _FlagsOnly(Received):
+    """What is due for an uncorrectable word with erasures, whose data is unspecified."""
 
 
 class ReceivedFrame(NamedTuple):
@@ -85,7 +92,7 @@ class _Side:
 
 
 class SerialSource(_Side):
-    """Drives `PREFIX_data` and `PREFIX_valid`, and `last` and `keep` if there are such.
+    """Drives `PREFIX_data` and `PREFIX_valid`, and any of `last`, `keep`, `erased` and `t`.
 
     `stall` is the chance of a pause before a beat. `width` is needed only for a binary code whose
     AXI beats are no whole bytes, since `tdata` is then wider than a beat.
@@ -108,8 +115,48 @@ class SerialSource(_Side):
     def _drive(self, signal: str, text: str) -> None:
         self._port(signal).value = self._code.from_text(self._lanes_reordered(text))
 
-    async def send(self, word: int, bits: int) -> None:
-        """Send a word of this many bits, as one frame, and return when its last beat is taken."""
+    def _mark_and_t_bits(self, is_t_given: bool) -> tuple[int, int]:
+        """How many bits of marks and of t a beat has. In AXI they share tuser."""
+        marks, t_bits = self._width // self._code.symbol_bits, self._code.t.bit_length()
+        if not self._is_axi:
+            return marks if self._has("erased") else 0, t_bits if self._has("t") else 0
+        if not self._has("user"):
+            return 0, 0
+        user_bits = len(self._port("user"))
+        if user_bits == t_bits and (
+            is_t_given or user_bits != marks or not is_reed_solomon(self._code.form)
+        ):
+            return 0, t_bits
+        return marks, user_bits - marks
+
+    def _drive_marks_and_t(self, marks: str, t: int | None) -> None:
+        """`marks` is empty, and `t` is None, if the module has no such input."""
+        if not self._is_axi:
+            if marks:
+                self._drive("erased", marks)
+            if t is not None:
+                self._port("t").value = t
+        elif self._has("user"):
+            erased = self._code.from_text(self._lanes_reordered(marks)) if marks else 0
+            self._port("user").value = (t or 0) << len(marks) | erased
+
+    async def send(
+        self, word: int, bits: int, *, erasures: Iterable[int] = (), t: int | None = None
+    ) -> None:
+        """Send a word of this many bits, as one frame, and return when its last beat is taken.
+
+        `erasures` are the places of the symbols to mark, from 0 at the left. `t` is the frame's
+        strength. Give it for every frame of a module that has several.
+        """
+        size = self._code.symbol_bits
+        places = checked_places(erasures, bits // size)
+        mark_bits, t_bits = self._mark_and_t_bits(t is not None)
+        if places and not mark_bits:
+            raise Refusal(f"{self._prefix} takes no erasures. Generate it with that option.")
+        if t is None and t_bits:
+            raise Refusal(f"{self._prefix} takes a t with each frame, so give one.")
+        if t is not None and not (t_bits and 0 <= t < 1 << t_bits):
+            raise Refusal(f"{self._prefix} has {t_bits} bits for a t, so it cannot take {t}.")
         filling = "0" * (-bits % self._width)
         text = self._code.to_text(word, bits) + filling
         for start in range(0, bits, self._width):
@@ -119,6 +166,8 @@ class SerialSource(_Side):
             if self._has("keep"):
                 units = min(ceil_div(bits - start, self._unit_bits), self._lanes)
                 self._drive("keep", ("1" * units).ljust(self._lanes, "0"))
+            symbols = range(start // size, start // size + mark_bits)
+            self._drive_marks_and_t("".join(str(int(at in places)) for at in symbols), t)
             if self._has("last"):
                 self._port("last").value = start + self._width >= bits
             self._valid.value = 1
@@ -170,8 +219,11 @@ class SerialSink(_Side):
         word = self._code.from_text(text[:bits])
         return Received(word, self._flag("corrected"), self._flag("uncorrectable"))
 
-    async def receive_frame(self) -> ReceivedFrame:
-        """Wait for a frame of any length, from a module with `--frames`."""
+    async def receive_frame(self, *, t: int | None = None) -> ReceivedFrame:
+        """Wait for a frame of any length, from a module with `--frames`.
+
+        `t` is the strength of an encoder's frame, which says how many bits its last unit has.
+        """
         text = await self._beat()
         while not self._port("last").value:
             text += await self._beat()
@@ -179,7 +231,10 @@ class SerialSink(_Side):
         if framing_error is None:
             raise Refusal(f"{self._prefix} carries no frames. Use receive(bits).")
         # Every frame's last unit is filled up as that of the longest is.
-        longest = self._code.n if corrected is None else self._code.k
+        longest = self._code.k
+        if corrected is None:
+            is_weaker = t is not None and not framing_error
+            longest += self._code.with_strength(t or 0).r if is_weaker else self._code.r
         bits = max(len(text) - (-longest % self._unit_bits), 0)
         word = self._code.from_text(text[:bits] or "0")
         return ReceivedFrame(word, bits, corrected, uncorrectable, framing_error)
@@ -198,30 +253,52 @@ class Scoreboard:
     """Tell it what went in, and it checks what comes out against the golden model, in order.
 
     With `bits`, the word was a frame of that length, and a `ReceivedFrame` is due. Of a frame that
-    is impossible or uncorrectable, only the flags are compared.
+    is impossible or uncorrectable, only the flags are compared. `t` is a frame's strength, and one
+    that is not among `t_choices` makes it impossible.
     """
 
     @checked
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: Code, *, t_choices: Sequence[int] = ()) -> None:
         self._code = code
+        self._strengths = {t: code.with_strength(t) for t in t_choices}
         self.expected: deque[Received | ReceivedFrame] = deque()
 
-    def expect_encoding(self, message: int, bits: int | None = None) -> None:
+    def _frames(self, bits: int | None, t: int | None) -> Frames | None:
+        """Those of this strength, if it is one."""
+        if t is None:
+            return None if bits is None else Frames(self._code)
+        if bits is None or not self._strengths:
+            raise Refusal("A t needs the frame's bits, and a Scoreboard with t_choices.")
+        return Frames(self._strengths[t]) if t in self._strengths else None
+
+    def expect_encoding(
+        self, message: int, bits: int | None = None, *, t: int | None = None
+    ) -> None:
         """This message went into an encoder."""
+        frames = self._frames(bits, t)
         if bits is None:
             self.expected.append(Received(self._code.encode(message), None, None))
-        elif code := Frames(self._code).code_of_message(bits):
+        elif frames and (code := frames.code_of_message(bits)):
             self.expected.append(ReceivedFrame(code.encode(message), code.n, None, None, 0))
         else:
             self.expected.append(ReceivedFrame(0, 0, None, None, 1))
 
-    def expect_decoding(self, received: int, bits: int | None = None) -> None:
-        """This word went into a decoder."""
+    def expect_decoding(
+        self,
+        received: int,
+        bits: int | None = None,
+        *,
+        erasures: Iterable[int] | None = None,
+        t: int | None = None,
+    ) -> None:
+        """This word went into a decoder, with marks on the symbols in the places `erasures`."""
+        frames = self._frames(bits, t)
         if bits is None:
-            result = self._code.decode(received)
-            self.expected.append(Received(result.message, result.corrected, result.uncorrectable))
-        elif code := Frames(self._code).code_of_word(bits):
-            result = code.decode(received)
+            result = self._code.decode(received, erasures)
+            due = _FlagsOnly if erasures is not None and result.uncorrectable else Received
+            self.expected.append(due(result.message, result.corrected, result.uncorrectable))
+        elif frames and (code := frames.code_of_word(bits)):
+            result = code.decode(received, erasures)
             flags = (result.corrected, result.uncorrectable)
             self.expected.append(ReceivedFrame(result.message, code.k, *flags, 0))
         else:
@@ -237,5 +314,7 @@ class Scoreboard:
                 wanted = wanted._replace(word=found.word, bits=found.bits)
             elif wanted.uncorrectable:
                 wanted = wanted._replace(word=found.word)
+        elif isinstance(wanted, _FlagsOnly):
+            wanted = wanted._replace(word=found.word)
         if found != wanted:
             raise AssertionError(f"{found} came out, and the model gives {wanted}")

@@ -5,7 +5,13 @@ from functools import partial
 
 from blockcoder.hdl.output.edits import checksum, present_content
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.hdl.output.kit.beats import BeatModel, has_frames, serial_modules
+from blockcoder.hdl.output.kit.beats import (
+    BeatModel,
+    has_erasures,
+    has_frames,
+    serial_modules,
+    t_choices_of,
+)
 from blockcoder.model.channel.stimulus import Stimulus
 from blockcoder.model.code import Code
 from blockcoder.model.stored.manifest import read_manifest
@@ -131,6 +137,20 @@ def wrong_kit_files(design: Design, stimulus: Stimulus, timeout: float) -> dict[
         fault = header_fault(
             design.folder / header, design.name, stimulus, timeout, has_frames(design)
         )
+        erasures, t_choices = has_erasures(design), t_choices_of(design)
+        if not fault and (erasures or t_choices):
+            # It loads numpy, which other designs do without.
+            from blockcoder.sim.c_header_options import options_fault
+
+            fault = options_fault(
+                design.folder / header,
+                design.name,
+                stimulus,
+                timeout,
+                frames=has_frames(design),
+                erasures=erasures,
+                t_choices=t_choices,
+            )
         if fault:
             faults[header] = fault
     return faults

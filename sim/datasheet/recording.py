@@ -19,26 +19,36 @@ def sample_text(bits: int) -> str:
     return ("1011001" * bits)[:bits]
 
 
-def _good_frame(model: BeatModel, units: int) -> list[Beat]:
-    """A message, or for a decoder its codeword, with one wrong bit if it corrects any."""
-    code = model.code_of(units)
+def _good_frame(model: BeatModel, units: int, t: int) -> list[Beat]:
+    """A message, or for a decoder its codeword, with one wrong bit if it corrects any.
+
+    A decoder that takes erasures finds that bit's symbol marked.
+    """
+    code = model.code_of(units, t)
     assert code is not None
     text = sample_text(code.k)
     if not model.encodes:
         error = code.from_text("1".ljust(code.n, "0")) if code.t else 0
         text = code.to_text(code.encode(code.from_text(text)) ^ error, code.n)
-    return model.sent(text, "0" * model.width)
+    return model.sent(text, "0" * model.width, erasures=[0], t=t)
 
 
 def _frames(model: BeatModel) -> list[list[Beat]]:
-    """A frame whose message takes a few beats. Then the shortest, or for a decoder one unit."""
+    """A frame whose message takes a few beats. Then the shortest, or for a decoder one unit.
+
+    An encoder's second frame has the least of its strengths.
+    """
+    t = model.code.t
     framing = Framing(model.code, model.width)
     several_beats = (units for units in framing.message_units if units > 2 * framing.units_a_beat)
     units = next(several_beats, framing.message_units[-1])
     if model.encodes:
-        return [_good_frame(model, units), _good_frame(model, framing.message_units[0])]
+        return [
+            _good_frame(model, units, t),
+            _good_frame(model, framing.message_units[0], min(model.strengths)),
+        ]
     one_unit = model.sent(sample_text(model.units.bits), "0" * model.width)
-    return [_good_frame(model, units + framing.check_units), one_unit]
+    return [_good_frame(model, units + framing.check_units, t), one_unit]
 
 
 def _without_stalls(model: BeatModel, frames: Sequence[Sequence[Beat]]) -> Bench:

@@ -43,8 +43,8 @@ def _shown(clocks: Sequence[Clock], events: Sequence[int]) -> list[int | None]:
 
 
 def _label(port: str, value: int, width: int) -> str:
-    """Data and a count are in hex, and keep and tuser in binary where that fits."""
-    if port.endswith(("keep", "user")) and width <= DIGITS_IN_A_CLOCK:
+    """Data and a count are in hex, and keep, erased and tuser in binary where that fits."""
+    if port.endswith(("keep", "erased", "user")) and width <= DIGITS_IN_A_CLOCK:
         return f"{value:0{width}b}"
     text = f"{value:x}"
     return text if len(text) <= 3 else f"…{text[-2:]}"

@@ -1,7 +1,7 @@
 """The hand-off kit: what a team needs to adopt a core without this package."""
 
 from blockcoder.hdl.output.folder import Design
-from blockcoder.hdl.output.kit.beats import has_frames, serial_modules
+from blockcoder.hdl.output.kit.beats import has_erasures, has_frames, serial_modules, t_choices_of
 from blockcoder.hdl.output.kit.c_header import c_header
 from blockcoder.hdl.output.kit.template import fill
 from blockcoder.hdl.output.kit.vectors import kit_vectors
@@ -37,7 +37,14 @@ def kit_files(design: Design) -> dict[str, str]:
     """The text of each file, by its path in the generated folder."""
     name = design.name
     fast_flags = design.options.flags == "fast"
-    header = c_header(design.code, name, fast_flags=fast_flags, frames=has_frames(design))
+    header = c_header(
+        design.code,
+        name,
+        fast_flags=fast_flags,
+        frames=has_frames(design),
+        erasures=has_erasures(design),
+        t_choices=t_choices_of(design),
+    )
     vectors = kit_vectors(design)
     values = _template_values(design) | {"vector_files": [f"{name}_{key}.hex" for key in vectors]}
     return {

@@ -4,15 +4,15 @@ A beat maps each port that travels with the data to its value. Words are text he
 leftmost, so that bit order and AXI's order of lanes matter only at the ports.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from enum import IntEnum
 from functools import cache
 
 from blockcoder.hdl.kinds import KINDS, sequential
-from blockcoder.hdl.kinds.frames import BeatSpec
+from blockcoder.hdl.kinds.frames import BeatSpec, StrengthSpec
 from blockcoder.hdl.kinds.pins import in_axi_names
 from blockcoder.hdl.output.folder import Design, ModuleInfo
-from blockcoder.hdl.planning.framing import Units
+from blockcoder.hdl.planning.framing import Framing, Units
 from blockcoder.model.code import Code
 from blockcoder.model.frames import Frames
 from blockcoder.support.numbers import ceil_div
@@ -44,6 +44,15 @@ def has_frames(design: Design) -> bool:
     return design.options.has_frames and bool(serial_modules(design))
 
 
+def has_erasures(design: Design) -> bool:
+    kinds = [module.kind for module in design.modules]
+    return design.options.erasures and sequential.DECODER.name in kinds
+
+
+def t_choices_of(design: Design) -> Sequence[int]:
+    return design.options.t_choices if has_frames(design) else ()
+
+
 def _pieces(text: str, size: int) -> list[str]:
     return [text[start : start + size] for start in range(0, len(text), size)]
 
@@ -60,8 +69,15 @@ class BeatModel:
         self.is_sequential = module.kind == sequential.DECODER.name
         self._locates = self.is_sequential and design.options.sequential == "locate"
         self._is_axi = design.options.frames == "axi"
-        self.longest = ceil_div(code.k if self.encodes else code.n, self.units.bits)
-        self._frames = Frames(code) if self.has_frames else None
+        self.longest = self._units_of(code)
+        self.takes_erasures = self.is_sequential and design.options.erasures
+        takes_t = issubclass(KINDS[module.kind].spec, StrengthSpec)
+        self.t_choices = design.options.t_choices if takes_t else ()
+        # The code of the longest frame, for each t.
+        self.strengths = {code.t: code}
+        for t in self.t_choices:
+            self.strengths[t] = Framing(code, self.width).at_strength(t).code
+        self._frames = {t: Frames(each) for t, each in self.strengths.items() if self.has_frames}
         # Shortening a long code takes a while.
         self.code_of = cache(self._code_of)
         others = ("clk", "rst", "rst_n", "valid", "ready")
@@ -73,11 +89,22 @@ class BeatModel:
         """What this module calls a port such as `in_data`."""
         return in_axi_names(plain_name) if self._is_axi else plain_name
 
-    def _code_of(self, units: int) -> Code | None:
-        """The code of an input of so many units, or None if that length is impossible."""
-        if self._frames is None:
+    def _units_of(self, code: Code) -> int:
+        return ceil_div(code.k if self.encodes else code.n, self.units.bits)
+
+    def _code_of(self, units: int, t: int) -> Code | None:
+        """The code of an input of so many units, or None if that length or that t is impossible."""
+        if not self.has_frames:
             return self.code if units == self.longest else None
-        return self._frames.code_of_message(self.code.k - (self.longest - units) * self.units.bits)
+        if t not in self.strengths:
+            return None
+        longest = self.strengths[t]
+        unsent_bits = (self._units_of(longest) - units) * self.units.bits
+        return self._frames[t].code_of_message(longest.k - unsent_bits)
+
+    @property
+    def _marks_a_beat(self) -> int:
+        return self.width // self.code.symbol_bits if self.takes_erasures else 0
 
     def _on_port(self, text: str) -> int:
         """The value of a beat's data or keep. AXI has the first unit in its lowest lane."""
@@ -109,10 +136,47 @@ class BeatModel:
             beats.append(dict(zip(names, values, strict=True)))
         return beats
 
-    def sent(self, text: str, noise: str, keep: str | None = None) -> list[Beat]:
-        """The beats that carry a word in. `noise` fills the last, and `keep` may be a wrong one."""
+    def sent(
+        self,
+        text: str,
+        noise: str,
+        keep: str | None = None,
+        *,
+        erasures: Collection[int] = (),
+        t: int | None = None,
+    ) -> list[Beat]:
+        """The beats that carry a word in. `keep` and `t` may be wrong ones.
+
+        `noise` fills the last beat's data and marks, and stands for t after the first beat.
+        """
         beats = self._cut("in", text, noise, keep)
+        lanes = self._marks_a_beat
+        marks = ""
+        if lanes:
+            places = range(len(text) // self.code.symbol_bits)
+            marks = "".join("1" if place in erasures else "0" for place in places) + noise
+        first_t = self.code.t if t is None else t
+        for number, beat in enumerate(beats):
+            erased = self._on_port(marks[number * lanes :][:lanes]) if lanes else 0
+            noisy_t = (first_t + number * int(noise, 2)) % (1 << self.code.t.bit_length())
+            strength = noisy_t if self.t_choices else 0
+            beat |= {"in_erased": erased, "in_t": strength}
+            beat["s_axis_tuser"] = strength << lanes | erased
         return [{port: beat[port] for port in self.inputs} for beat in beats]
+
+    def _t_of(self, first_beat: Beat) -> int:
+        if not self.t_choices:
+            return self.code.t
+        if self._is_axi:
+            return first_beat["s_axis_tuser"] >> self._marks_a_beat
+        return first_beat["in_t"]
+
+    def _erasures_of(self, frame: Sequence[Beat], code: Code) -> list[int] | None:
+        if not self.takes_erasures:
+            return None
+        port = "s_axis_tuser" if self._is_axi else "in_erased"
+        marks = "".join(self._from_port(beat[port], self._marks_a_beat) for beat in frame)
+        return [place for place in range(code.n // code.symbol_bits) if marks[place] == "1"]
 
     def frames_in(self, beats: Sequence[Beat]) -> Iterator[Sequence[Beat]]:
         """The input cut into frames. Without `in_last`, words are counted."""
@@ -131,7 +195,7 @@ class BeatModel:
         units = keep.count("1")
         has_gap = "01" in keep
         ends_empty = len(keep) - units >= lanes
-        return None if has_gap or ends_empty else self.code_of(units)
+        return None if has_gap or ends_empty else self.code_of(units, self._t_of(frame[0]))
 
     def _expected(self, beat: Beat, flags: Beat, rule: Rule) -> Beat:
         names = ENCODER_FLAGS if self.encodes else DECODER_FLAGS
@@ -140,8 +204,8 @@ class BeatModel:
         values |= beat
         return {port: values[port] for port in self.outputs} | {RULE: rule}
 
-    def _decoding(self, code: Code, text: str) -> list[Beat]:
-        result = code.decode(code.from_text(text[: code.n]))
+    def _decoding(self, code: Code, text: str, erasures: list[int] | None) -> list[Beat]:
+        result = code.decode(code.from_text(text[: code.n]), erasures)
         wanted = code.to_text(result.message, code.k)
         if self._locates:
             wanted = code.to_text(result.error, code.n)[: code.k]
@@ -165,7 +229,7 @@ class BeatModel:
         data = self.port("in_data")
         text = "".join(self._from_port(beat[data], self.width) for beat in frame)
         if not self.encodes:
-            return self._decoding(code, text)
+            return self._decoding(code, text, self._erasures_of(frame, code))
         codeword = code.to_text(code.encode(code.from_text(text[: code.k])), code.n)
         beats = self._cut("out", codeword, "0" * self.width)
         return [self._expected(beat, {}, Rule.EXACT) for beat in beats]

@@ -172,7 +172,7 @@ def _long_crc(crc: Crc, name: str) -> str:
     )
 
 
-def _interleaved(code: Code, name: str) -> str:
+def _interleaved(code: Code, name: str, erasures: bool) -> str:
     """The whole header of one word's code, and the functions that run it on each word."""
     one = f"{name}_component"
     return fill(
@@ -181,18 +181,18 @@ def _interleaved(code: Code, name: str) -> str:
         NAME=name.upper(),
         one=one,
         ONE=one.upper(),
-        component=c_header(code.component, one),
+        component=c_header(code.component, one, erasures=erasures),
         depth=code.depth,
         corrects=code.correctable_count > 0,
     )
 
 
-def _parts(code: Code, name: str) -> Iterator[str]:
+def _parts(code: Code, name: str, erasures: bool) -> Iterator[str]:
     """`to_codeword`, `to_syndrome`, `to_message`, and unless the code only detects, `undo`."""
     part = partial(fill, name=name, NAME=name.upper())
     form = code.form
     if isinstance(form, Interleaved):
-        yield _interleaved(code, name)
+        yield _interleaved(code, name, erasures)
         return
     # Listed bursts are looked up like any patterns, unless they are too many.
     burst = code.burst
@@ -269,7 +269,33 @@ def _offset(code: Code, name: str) -> str:
     return _array("uint32_t", f"{name}_offset", limbs, size=f"{name}_n_limbs")
 
 
-def c_header(code: Code, name: str, *, fast_flags: bool = False, frames: bool = False) -> str:
+def _further_functions(
+    code: Code, name: str, frames: bool, erasures: bool, t_choices: Sequence[int]
+) -> str:
+    """Those for frames, for erasures and for strengths. Each weaker code has a whole header."""
+    part = partial(fill, name=name, NAME=name.upper(), frames=frames, erasures=erasures)
+    text = _frame_functions(code, name) if frames else ""
+    if erasures:
+        text += part("erasures.h.in", depth=code.depth, lsb_first=code.bit_order == "lsb")
+    if t_choices:
+        weaker = {
+            t: c_header(code.with_strength(t), f"{name}_at_t{t}", frames=True, erasures=erasures)
+            for t in t_choices
+            if t < code.t
+        }
+        text += part("strengths.h.in", weaker=weaker)
+    return text
+
+
+def c_header(
+    code: Code,
+    name: str,
+    *,
+    fast_flags: bool = False,
+    frames: bool = False,
+    erasures: bool = False,
+    t_choices: Sequence[int] = (),
+) -> str:
     """The text of NAME.h. `fast_flags` says that the Verilog has them; the C never does."""
     return fill(
         "header.h.in",
@@ -290,7 +316,9 @@ def c_header(code: Code, name: str, *, fast_flags: bool = False, frames: bool = 
         symbol_bits=code.symbol_bits,
         offset=_offset(code, name),
         frame_step=Frames(code).message_lengths.start if frames else 0,
-        frame_functions=_frame_functions(code, name) if frames else "",
-        parts="\n".join(_parts(code, name)),
+        erasures=erasures,
+        check_bits={t: code.with_strength(t).r for t in t_choices},
+        further_functions=_further_functions(code, name, frames, erasures, t_choices),
+        parts="\n".join(_parts(code, name, erasures)),
         corrects=code.correctable_count > 0,
     )
