@@ -198,10 +198,10 @@ def _build(kind: Kind[SequentialSpec], code: Code, spec: SequentialSpec) -> Bloc
         result = "the corrected"
     else:
         result = "the"
-    opening = (
-        f"Takes {code.n} received bits and gives {result} {code.k} message bits; out_last marks "
-        f"the last.{word_boundaries(spec)}"
-    )
+    sizes = f"{code.n} received bits and gives {result} {code.k} message bits"
+    if spec.t_choices:
+        sizes = f"up to {code.n} received bits and gives {result} message bits"
+    opening = f"Takes {sizes}; out_last marks the last.{word_boundaries(spec)}"
     closing = [
         f"{HANDSHAKE} No output depends combinationally on any input but the reset.",
         _rate(shape),
