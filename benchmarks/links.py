@@ -8,6 +8,7 @@ from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 
 from benchmarks import decoders
 from benchmarks.measuring import Source, in_parallel, markdown, measured, on_ecp5, ours
+from blockcoder import named
 from blockcoder.hdl.crc import crc
 from blockcoder.model.limits import MAX_CRC_MESSAGE
 
@@ -41,8 +42,31 @@ def _crc_table() -> str:
     return markdown(header, rows)
 
 
+def _burst_row() -> list[Any]:
+    code = named("ieee_fire_2112_2080")
+    options = {"target": "lut4", "sequential": "correct", "serial_width": 32}
+    size = measured(ours(code, decoders.KIND, **options), "lut4")
+    clocks = decoders.timing(code, **options)
+    return [
+        "Fire (2112,2080), 32 bits a clock",
+        *clocks,
+        size.cells,
+        size.flip_flops,
+        f"{size.fmax_mhz:.0f}",
+    ]
+
+
+def _burst_table() -> str:
+    header = ["decoder", "clocks a word", "latency", "LUT4"]
+    return markdown([*header, "flip-flops", "iCE40 Fmax"], [_burst_row()])
+
+
 def tables() -> dict[str, str]:
-    return {"links-crc": _crc_table(), "links-decoders": decoders.small_table()}
+    return {
+        "links-crc": _crc_table(),
+        "links-bursts": _burst_table(),
+        "links-decoders": decoders.small_table(),
+    }
 
 
 def ethernet_tables() -> dict[str, str]:

@@ -98,7 +98,7 @@ def plan_scaled_syndrome(shape: BurstShape, target: Target) -> Network:
     """`following` is the sequence `syndrome` a beat later, plus the share of the `beat`."""
     code, width = shape.code, shape.width
     network = Network(target)
-    network.docs["syndrome_bitN"] = "Single bits of syndrome_next."
+    network.docs["syndrome_bit"] = "Single bits of syndrome_next."
     syndrome = network.input("syndrome", code.r)
     beat = network.input("beat", width)
     shares = [sequence_of(code, 1, _scale(shape))]
@@ -115,7 +115,7 @@ def plan_scaled_syndrome(shape: BurstShape, target: Target) -> Network:
 def plan_earlier_factor(shape: BurstShape, target: Target) -> Network:
     """`following` is the sequence `factor` a beat earlier."""
     network = Network(target)
-    network.docs["factor_bitN"] = "Single bits of factor_next."
+    network.docs["factor_bit"] = "Single bits of factor_next."
     factor = network.input("factor", shape.m)
     masks = sequence_masks(shape.code, -shape.width, shape.m)
     network.outputs["following"] = _sums(network, "factor_bit", factor, masks)
@@ -127,10 +127,10 @@ def plan_product_step(shape: BurstShape, target: Target) -> Network:
     """Horner's rule: `following` is `product` times x^D, plus `factor` times a `digit` of D."""
     r, size = shape.m, shape.digit_bits
     network = Network(target)
-    network.docs["later_productN"] = "The bits that follow the product in its sequence."
-    network.docs["later_factorN"] = "The bits that follow the factor in its sequence."
+    network.docs["later_product"] = "The bits that follow the product in its sequence."
+    network.docs["later_factor"] = "The bits that follow the factor in its sequence."
     network.docs["digit_terms"] = "Bits of the digit times bits of the factor's sequence."
-    network.docs["product_bitN"] = "Single bits of product_next."
+    network.docs["product_bit"] = "Single bits of product_next."
     product = network.input("product", r)
     factor = network.input("factor", r)
     digit = network.input("digit", size)
@@ -154,7 +154,7 @@ def plan_product_step(shape: BurstShape, target: Target) -> Network:
 def plan_sequence_step(shape: BurstShape, target: Target) -> Network:
     """`later` has the bits that follow `sequence`, as many as a beat has."""
     network = Network(target)
-    network.docs["later_bitN"] = "Single bits of later_bits."
+    network.docs["later_bit"] = "Single bits of later_bits."
     sequence = network.input("sequence", shape.m)
     masks = sequence_masks(shape.code, shape.m, shape.width)
     network.outputs["later"] = _sums(network, "later_bit", sequence, masks)
@@ -209,10 +209,10 @@ def plan_traps(shape: BurstShape, target: Target) -> Network:
     code = shape.code
     zeros = code.r - code.burst
     network = Network(target)
-    network.docs["zero_runN"] = f"Bit N of the window and the {zeros - 1} after it are 0."
+    network.docs["zero_run"] = f"For each lane: the {zeros} bits of the window from it on are 0."
     network.docs["zero_run_block"] = "A block of the window's bits is 0."
     network.docs["zero_run_common"] = "The bits that several neighbouring runs share are 0."
-    network.docs["pattern_bitN"] = "The error in lane N, if a trap covers that lane."
+    network.docs["pattern_bit"] = "For each lane: its error, if a trap covers it."
     window = network.input("window", zeros + shape.width)
     are_zero = [negated(bit) for bit in window[:-1]]
     network.outputs["traps"] = _sliding(network, "zero_run", "&", are_zero, zeros)[::-1]
@@ -231,11 +231,11 @@ def plan_burst(shape: BurstShape, target: Target) -> Network:
     """
     length, width = shape.code.burst, shape.width
     network = Network(target)
-    network.docs["coveredN"] = f"Lane N or one of the {length - 1} places before it has a trap."
+    network.docs["covered"] = f"A lane, or one of the {length - 1} places before it, has a trap."
     network.docs["covered_block"] = "A block of places has a trap."
     network.docs["covered_common"] = "A trap covers several neighbouring lanes."
-    network.docs["errorN"] = "Lane N is wrong."
-    network.docs["foldedN"] = f"Lane N is wrong, or one that is a multiple of {length} further on."
+    network.docs["error"] = "For each lane: it is wrong."
+    network.docs["folded"] = f"A lane is wrong, or one that is a multiple of {length} further on."
     network.docs["any_trap"] = "A trap covers a lane of this beat."
     traps = network.input("traps", length - 1 + width)[::-1]
     pattern = network.input("pattern", width)[::-1]

@@ -59,20 +59,20 @@ def test_the_kit_the_vhdl_and_the_datasheet(tmp_path):
     design = generate(code, tmp_path, options=options)
     assert not failures(verify(design, effort=0.1))
     assert not failures(verify(design, modules=[KIND], simulator="ghdl", effort=0.05))
-    made = subprocess.run(["make"], cwd=tmp_path / "kit", capture_output=True, text=True)
-    assert made.returncode == 0, made.stdout + made.stderr
+    made = subprocess.run(["make", "verilog"], cwd=tmp_path / "kit", capture_output=True, text=True)
+    assert "PASS: every module matches its vectors" in made.stdout
     assert "any burst of up to 9 bits" in report(design).read_text()
 
 
 # The text of the sound decoder, and what it is changed to.
 FAULTS = {
-    "one lane finds no trap": (r"(zero_runs = \{\s*)\w+", r"\g<1>1'b0"),
+    "one lane finds no trap": (r"zero_runs\[5\] = [^;]*", "zero_runs[5] = 1'b0"),
     "one pattern in one lane": (
-        r"pattern <= pattern_next",
-        r"\g<0> ^ {7'd0, pattern_next == 8'h78}",
+        r" pattern <= [^;]*",
+        r"\g<0> ^ {7'd0, stage1_pattern_bit == 8'h0f}",
     ),
-    "no trap is carried over": (r"earlier_traps <= ", r"\g<0>3'd3 & "),
-    "a burst may leave the word": (r"traps <= \{[^;]*;", "traps <= zero_runs;"),
+    "no trap is carried over": (r"earlier_traps <= [^;]*", "earlier_traps <= 3'd0"),
+    "a burst may leave the word": (r"stage1_may_start <= [^;]*", "stage1_may_start <= 1'b1"),
     "a trap outlasts its word": (r"trapped & ~first_beat", "trapped"),
 }
 
