@@ -95,6 +95,13 @@ def explain_intake(shape: Shape) -> str:
             "frame is known to be impossible, its further beats are not counted or stored, so the "
             "later stages always get a length that they can take."
         )
+    if shape.t_choices:
+        lesser = ", ".join(map(str, shape.t_choices[:-1]))
+        paragraphs.append(
+            f"The frame's t travels on too, as lesser_t. From the lowest up, its bits stand for t "
+            f"= {lesser}, and with none set t is {shape.code.t}. All the syndromes are summed at "
+            "any t. Those beyond the frame's 2t roots mean nothing, and the solver skips them."
+        )
     if shape.aligns:
         paragraphs.append(
             "The locations above are those of the longest frame. A shorter one is summed as if it "
@@ -201,10 +208,11 @@ def _division(shape: Shape) -> str:
 
 def explain_search(shape: Shape) -> str:
     lowest_power = locator_terms(shape)[0].power
+    root = "X(p)" if shape.reverses_syndromes else "1/X(p)"
     paragraphs = [
         "Stage 3 of 4, Chien's search: it tries each place of the word for an error, a beat on "
         "each clock.",
-        f"Place p has an error if the error locator is zero at x = 1/X(p), where X(p) = "
+        f"Place p has an error if the error locator is zero at x = {root}, where X(p) = "
         f"{_location(shape)} as in the intake. Each term of the locator, a coefficient times a "
         "power of x, has a register. It starts as the coefficient, and a step to the next beat "
         "multiplies it by a constant. The locator's value is the sum of these registers.",
@@ -214,6 +222,8 @@ def explain_search(shape: Shape) -> str:
             "A frame is searched from its first beat to its last, and only in the lanes that it "
             "uses. So a root in a place that was not sent is not found, and the frame is flagged."
         )
+    if shape.t_choices:
+        paragraphs.append("How long before the frame's end its message ends depends on lesser_t.")
     if shape.depth > 1:
         paragraphs.append(
             f"{_slots(shape)} Lane N reads slot N mod {shape.depth}, and multiplies its terms by "
@@ -231,6 +241,8 @@ def explain_search(shape: Shape) -> str:
         )
     if not shape.is_binary:
         shift = evaluator_terms(shape)[0].power - lowest_power
+        if shape.reverses_syndromes:
+            shift = -shift
         paragraphs += [
             "The evaluator's terms are stepped likewise. Forney's formula gives an error's value:",
             _formulas(f"error = x^{shift} * evaluator(x) / (the odd terms of locator(x))"),
@@ -238,7 +250,7 @@ def explain_search(shape: Shape) -> str:
         ]
     if lowest_power:
         paragraphs.append(
-            f"Every term is also divided by x^{-lowest_power}. That changes no root and no "
+            f"Every term is also divided by x^{abs(lowest_power)}. That changes no root and no "
             "quotient, and the constants become smaller powers of a, which take fewer XORs."
         )
     if shape.search_stages:
@@ -252,12 +264,13 @@ def explain_search(shape: Shape) -> str:
 
 
 def explain_corrector(shape: Shape) -> str:
+    most = "the frame's t" if shape.t_choices else f"t = {shape.code.t}"
     paragraphs = [
         "Stage 4 of 4, the corrector: it adds the errors to the message, and judges the word.",
         "As a beat's errors enter, the same beat of the message is read from the buffer. A clock "
         "later the two are XORed. (A decoder that only locates errors has no buffer. There the "
         "message reads as zero, which leaves the errors themselves.)",
-        f"A word is correctable if its locator has a degree of at most t = {shape.code.t}, and the "
+        f"A word is correctable if its locator has a degree of at most {most}, and the "
         "search has found just that many roots. This is known only after the check bits, so the "
         "last beat of the message is held back until then, and leaves with the flags.",
     ]

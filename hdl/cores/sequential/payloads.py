@@ -24,6 +24,7 @@ MEANINGS = {
     "keep": "which units of the beat hold a part of the message",
     "last_beat": "how many beats of the frame come before its last",
     "last_keep": "which units of the frame's last beat belong to it",
+    "lesser_t": "its t, as one bit for each lesser choice, the least lowest; 0 is the greatest",
     "framing_error": "whether the frame's length or its keep is impossible",
 }
 
@@ -36,12 +37,17 @@ def _keep_field(shape: Shape, name: str) -> dict[str, int]:
     return {name: shape.units} if shape.units > 1 else {}
 
 
+def strength_field(shape: Shape) -> dict[str, int]:
+    return {"lesser_t": len(shape.t_choices) - 1} if shape.t_choices else {}
+
+
 def frame_fields(shape: Shape) -> dict[str, int]:
     """The width of each field that tells a frame's length."""
     if not shape.frames:
         return {}
     last_beat = max((shape.beats - 1).bit_length(), 1)
-    return {"last_beat": last_beat, **_keep_field(shape, "last_keep"), "framing_error": 1}
+    fields = {"last_beat": last_beat, **_keep_field(shape, "last_keep"), "framing_error": 1}
+    return fields | strength_field(shape)
 
 
 def passed_fields(shape: Shape) -> dict[str, int]:
@@ -72,7 +78,8 @@ def received_layout(shape: Shape) -> data.StructLayout | int:
     """A beat of the decoder's input."""
     if not shape.frames:
         return shape.width
-    return beat_layout(shape.width, last=1, **_keep_field(shape, "keep"))
+    t = {"t": shape.code.t.bit_length()} if shape.t_choices else {}
+    return beat_layout(shape.width, last=1, **t, **_keep_field(shape, "keep"))
 
 
 def _factor_field(shape: Shape) -> dict[str, data.ArrayLayout]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -17,6 +17,7 @@ from blockcoder.hdl.cores.sequential.payloads import (
     packed,
     side_fields,
     solutions_layout,
+    strength_field,
     word_fields,
 )
 from blockcoder.hdl.cores.sequential.registers import Count, data_register
@@ -34,8 +35,8 @@ from blockcoder.hdl.planning.sequential.shape import Shape
 
 
 class SearchRegisters:
-    """`word` has a register for each field of `word_fields`, and for any `last_keep`. Each of
-    `stages` has `valid`, and a register for each field of `side_fields`.
+    """`word` has a register for each field of `word_fields`, and any `last_keep` and `lesser_t`.
+    Each of `stages` has `valid`, and a register for each field of `side_fields`.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -46,14 +47,15 @@ class SearchRegisters:
             for slot in range(shape.depth):
                 where = f" in slot {slot}" if shape.depth > 1 else ""
                 for index, term in enumerate(terms(shape, slot)):
+                    power = -term.power if shape.reverses_syndromes else term.power
                     doc = (
-                        f"The {polynomial}'s coefficient {index}{where}, times x^{term.power} at "
+                        f"The {polynomial}'s coefficient {index}{where}, times x^{power} at "
                         "this beat."
                     )
                     self.terms.append(data_register(shape.m, term.name, doc))
         self.word = {}
         last_keep = {"last_keep": shape.units} if shape.units > 1 else {}
-        for name, width in (word_fields(shape) | last_keep).items():
+        for name, width in (word_fields(shape) | last_keep | strength_field(shape)).items():
             doc = f"For the word that is being searched: {MEANINGS[name]}."
             self.word[name] = data_register(width, name, doc)
         self.stages = [self._stage(shape, number + 1) for number in range(shape.search_stages)]
@@ -100,7 +102,7 @@ class Search(wiring.Component):
         advance = self.o.ready
         place: Counter | Countdown
         if shape.frames:
-            place = Countdown(m, shape, registers.word.get("last_keep", Const(1)))
+            place = Countdown(m, shape, registers.word)
             place.follow(self.i.payload, self.i.ready, advance)
             marks = place.message_marks()
         else:

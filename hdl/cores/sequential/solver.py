@@ -17,6 +17,11 @@ from blockcoder.hdl.cores.sequential.multiplier import DigitMultiplier, Multipli
 from blockcoder.hdl.cores.sequential.payloads import packed, solution_layout, syndromes_layout
 from blockcoder.hdl.cores.sequential.solver_explanations import explain_solver
 from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
+from blockcoder.hdl.cores.sequential.strengths import (
+    cut_to_strength,
+    needed_rounds,
+    skips_next_round,
+)
 from blockcoder.hdl.cores.signals import documented, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -91,6 +96,8 @@ class Solver(SolverStage):
         else:
             self._move_symbol_theta(m, next_delta, shift, rounds)
         self._update_factors(m, next_delta[0], round_ends)
+        if shape.t_choices:
+            self._skip_rounds(m, rounds, round_ends)
         self._update_slack(m, round_ends)
         self._give_solution(m)
         return m
@@ -138,7 +145,10 @@ class Solver(SolverStage):
     def _first_delta(self) -> list[Value]:
         shape = self._shape
         constant_term = shape.rounds if shape.is_binary else shape.cells - 1
-        return self._first_cells(list(self.i.payload.syndromes), one_at=constant_term)
+        syndromes = list(self.i.payload.syndromes)
+        if shape.reverses_syndromes:
+            syndromes.reverse()
+        return self._first_cells(syndromes, one_at=constant_term)
 
     def _shifted_or(self, shifted: Sequence[Value], first: Sequence[Value]) -> list[Value]:
         """For each cell, what shifts into it while the solver is busy, and else its first value.
@@ -200,7 +210,10 @@ class Solver(SolverStage):
         return shifted, first
 
     def _new_theta_row(self) -> list[Value]:
-        return [Mux(self._grows, delta, theta) for delta, theta in self._operands()]
+        takes_delta: Value = self._grows
+        if self._shape.reverses_syndromes:
+            takes_delta |= self._registers.skipping
+        return [Mux(takes_delta, delta, theta) for delta, theta in self._operands()]
 
     def _set_theta(self, m: Module, following: Sequence[Value]) -> None:
         with m.If(self._cells_change):
@@ -288,9 +301,25 @@ class Solver(SolverStage):
             with m.Else():
                 m.d.sync += gamma.eq(gamma.rotate_left(shape.digit_bits))
 
+    def _skip_rounds(self, m: Module, rounds: Counter, round_ends: Value) -> None:
+        """A skipped round takes its time, but its discrepancy is 0."""
+        shape = self._shape
+        registers = self._registers
+        skipping = registers.skipping
+        skips_first = self.i.payload.lesser_t.any() if shape.reverses_syndromes else Const(0)
+        skips_later = skips_next_round(m, shape, registers.passed["lesser_t"], skipping, rounds)
+        doc = "The round that starts next is skipped."
+        skips = named_wire(m, "skips_next", doc, Mux(registers.busy, skips_later, skips_first))
+        with m.If(~registers.busy | round_ends):
+            m.d.sync += skipping.eq(skips)
+            with m.If(skips):
+                m.d.sync += registers.discrepancy.eq(0)
+
     def _update_slack(self, m: Module, round_ends: Value) -> None:
         slack = self._registers.slack
         if_grown = ~slack + 1 if self._shape.is_binary else ~slack
+        if self._shape.t_choices:
+            round_ends = round_ends & ~self._registers.skipping
         with m.If(self._registers.idle):
             m.d.sync += slack.eq(0)
         with m.Elif(round_ends):
@@ -299,7 +328,12 @@ class Solver(SolverStage):
     def _give_solution(self, m: Module) -> None:
         shape = self._shape
         registers = self._registers
-        difference = (shape.rounds - registers.slack)[: len(registers.slack)]
+        rounds: Value | int = shape.rounds
+        locator: list[Value] = [registers.delta[cell] for cell in shape.locator_cells]
+        if shape.t_choices:
+            rounds = needed_rounds(m, shape, registers.passed["lesser_t"])
+            locator = cut_to_strength(shape, registers.passed["lesser_t"], locator)
+        difference = (rounds - registers.slack)[: len(registers.slack)]
         if shape.is_binary:
             doc = "The locator's degree, after the last round."
             degree = named_wire(m, "degree", doc, difference)
@@ -308,10 +342,10 @@ class Solver(SolverStage):
             degree = named_wire(m, "twice_degree", doc, difference)[1:]
         layout = solution_layout(shape)
         fields = {
-            "locator": Cat(registers.delta[cell] for cell in shape.locator_cells),
+            "locator": Cat(locator),
             "evaluator": Cat(registers.delta[cell] for cell in shape.evaluator_cells),
             "degree": degree[: layout["degree"].width],
-            "degree_too_high": degree > shape.code.t,
+            "degree_too_high": registers.slack[-1] if shape.t_choices else degree > shape.code.t,
             **registers.passed,
         }
         m.d.comb += self.o.payload.eq(packed(layout, fields))

@@ -58,6 +58,30 @@ def _binary_recurrence(shape: Shape) -> list[str]:
     ]
 
 
+def _skipping(shape: Shape) -> str:
+    """How a lesser t changes the recurrence."""
+    if not shape.t_choices:
+        return ""
+    if shape.is_binary:
+        text = (
+            "A frame of strength t needs only the first t rounds, and skips the others. In a "
+            "skipped round the discrepancy counts as 0 and slack stays, so the locator only moves "
+            "on to its cells. Its degree is then t - slack."
+        )
+    else:
+        text = (
+            "The syndromes are loaded in reverse, the last in cell 0, and S(x) is reversed alike. "
+            "A frame of strength t needs only the last 2t rounds, and skips those before. In a "
+            "skipped round the discrepancy counts as 0, slack stays and theta[i] takes delta[i+1]. "
+            "So both arrays only move down, and drop a syndrome that the frame does not have. The "
+            "degree is then (2t - slack) / 2."
+        )
+    return (
+        f"{text} It is too high if slack is negative. The coefficients above x^t leave as 0, so "
+        "even then the locator has at most t roots."
+    )
+
+
 def _sharing(shape: Shape, target: Target) -> str:
     """How the cells reach the multipliers."""
     folding = shape.folding
@@ -86,8 +110,10 @@ def _sharing(shape: Shape, target: Target) -> str:
 
 
 def explain_solver(shape: Shape, target: Target) -> str:
+    roots = "X" if shape.reverses_syndromes else "1/X"
     results = (
-        "The error locator is the polynomial whose roots are 1/X for the location X of each error."
+        f"The error locator is the polynomial whose roots are {roots} for the location X of each "
+        "error."
     )
     if shape.is_binary:
         recurrence = _binary_recurrence(shape)
@@ -103,6 +129,7 @@ def explain_solver(shape: Shape, target: Target) -> str:
         "with a multiple of theta, an earlier copy of delta. The locator grows when that raises "
         "its degree.",
         *recurrence,
+        _skipping(shape),
         f"The cell above the highest counts as 0. {_sharing(shape, target)}",
         f"A round takes {plural(shape.folding.clocks_a_round, 'clock')}, and a word "
         f"{shape.solving_clocks}, whatever its errors. The comments on the cells say what they "

@@ -69,11 +69,16 @@ class SolverRegisters:
         doc = f"delta[0] as it was at this round's start. {_factor_doc(shape)}"
         self.discrepancy = data_register(factor_bits, "discrepancy", doc)
         degree = "the locator's degree" if shape.is_binary else "twice the locator's degree"
+        rounds = (
+            "The rounds so far that were not skipped" if shape.t_choices else "The rounds so far"
+        )
         doc = (
-            f"The rounds so far, minus {degree}, in two's complement. The locator cannot grow "
+            f"{rounds}, minus {degree}, in two's complement. The locator cannot grow "
             "while this is negative."
         )
         self.slack = data_register(shape.rounds.bit_length() + 1, "slack", doc)
+        doc = "The frame's t has no syndrome for this round, so its discrepancy counts as 0."
+        self.skipping = data_register(1, "skipping", doc)
         self.passed = {}
         for name, width in passed_fields(shape).items():
             doc = f"It only waits here while its word is solved: {MEANINGS[name]}."

@@ -45,7 +45,9 @@ def locator_terms(shape: Shape, slot: int = 0) -> list[Term]:
     quotient, and it halves the largest constant factor.
     """
     t = shape.code.t
-    return [Term(f"{slot_prefix(shape, slot)}locator{i}", i - t // 2) for i in range(t + 1)]
+    sign = -1 if shape.reverses_syndromes else 1
+    prefix = slot_prefix(shape, slot)
+    return [Term(f"{prefix}locator{i}", sign * (i - t // 2)) for i in range(t + 1)]
 
 
 def evaluator_terms(shape: Shape, slot: int = 0) -> list[Term]:
@@ -56,6 +58,9 @@ def evaluator_terms(shape: Shape, slot: int = 0) -> list[Term]:
     if shape.is_binary:
         return []
     t = shape.code.t
+    if shape.reverses_syndromes:
+        highest = shape.zeros.first - 1 + t // 2
+        return [Term(f"{slot_prefix(shape, slot)}evaluator{i}", highest - i) for i in range(t)]
     lowest_power = shape.zeros.first + shape.zeros.count - t // 2
     return [Term(f"{slot_prefix(shape, slot)}evaluator{i}", lowest_power + i) for i in range(t)]
 

@@ -149,7 +149,28 @@ class Shape:
 
     @property
     def has_many_lengths(self) -> bool:
-        return self.framing is not None and not self.framing.has_one_length
+        if self.framing is None:
+            return False
+        return bool(self.t_choices) or not self.framing.has_one_length
+
+    @cached_property
+    def framings(self) -> dict[int, Framing]:
+        """That of each t that a frame can have."""
+        assert self.framing is not None
+        lesser = {t: self.framing.at_strength(t) for t in self.t_choices[:-1]}
+        return {**lesser, self.code.t: self.framing}
+
+    @property
+    def reverses_syndromes(self) -> bool:
+        """Whether the solver takes the last syndrome first, so that its locator has the roots X.
+
+        The evaluator then has the same power of x in Forney's formula at every strength.
+        """
+        return bool(self.t_choices) and not self.is_binary
+
+    def skipped_rounds(self, t: int) -> range:
+        """The solver's rounds whose syndromes a frame of this strength does not have."""
+        return range(t, self.rounds) if self.is_binary else range(self.rounds - 2 * t)
 
     @property
     def units(self) -> int:
