@@ -4,6 +4,7 @@ from itertools import pairwise
 from random import Random
 
 from blockcoder import Code, choose
+from blockcoder.model.algebra.duality import dual, independent_columns, other_positions
 from blockcoder.model.algebra.gf2 import Matrix
 
 
@@ -24,15 +25,13 @@ def random_code(seed, symbols, symbol_bits, r, least_d=1):
             return code
 
 
-def with_checks_in_every_symbol(code):
-    """The same codewords, with the message in the first bits of each symbol where it can be."""
+def with_spread_checks(code):
+    """The same codewords, with the check bits at the end of each symbol where they can be."""
     size = code.symbol_bits
-    order = sorted(range(code.n), key=lambda column: column % size)
-    columns = code.G.transpose().rows
-    moved = Code.from_generator(Matrix(tuple(columns[j] for j in order), code.k).transpose())
-    columns = Code.from_parity_check(moved.H).G.transpose().rows
-    back = Matrix(tuple(columns[order.index(j)] for j in range(code.n)), code.k)
-    return Code.from_generator(back.transpose()).with_symbol_bits(size)
+    order = sorted(range(code.n), key=lambda column: -(column % size))
+    checks = sorted(independent_columns(code.H.transpose().rows, order, code.r))
+    parts = dual(code.H, checks), code.H, other_positions(checks, code.n)
+    return Code(*parts, code.offset).with_symbol_bits(size)
 
 
 def mixed(code):
@@ -45,5 +44,5 @@ def mixed(code):
 SYSTEMATIC = as_matrix(5, 3, 4)
 # (18,10): neither k nor r is a whole number of symbols.
 UNEVEN = random_code(1, 6, 3, 8, least_d=3)
-SPREAD = with_checks_in_every_symbol(as_matrix(6, 3, 3))
+SPREAD = with_spread_checks(as_matrix(6, 3, 3))
 TWO_SYMBOLS = as_matrix(6, 2, 3)

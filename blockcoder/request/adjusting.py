@@ -30,7 +30,9 @@ def with_symbols(start: Start, request: Request) -> Start:
     """A code that the user brings, with the symbols that the request gives it."""
     code, size = start.code, request.symbol_bits
     if size is None:
-        if request.source in FILES and not request.given(("burst", "patterns")):
+        # The manifest of a family or of a standard has a label.
+        is_users_own = request.source in FILES or (request.names_a_manifest and not code.label)
+        if is_users_own and code.corrects_by_t_alone and not request.given(("burst", "patterns")):
             _point_out_symbols(code)
         return start
     if size == code.symbol_bits:
@@ -40,9 +42,8 @@ def with_symbols(start: Start, request: Request) -> Start:
     if request.t is None and size > 1 and regrouped.max_t == 0:
         # This is refused with the symbols that collide. Mere detection must be asked for.
         regrouped.with_t(1)
-    if code.patterns:
-        count = len(code.patterns)
-        say(f"With {option('symbol_bits')}, the code's {count} listed patterns are dropped.")
+    if not code.corrects_by_t_alone:
+        say(f"With {option('symbol_bits')}, the code corrects symbols, and no patterns or bursts.")
     return start._replace(code=regrouped, has_own_t=False)
 
 

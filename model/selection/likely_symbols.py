@@ -8,6 +8,7 @@ from math import comb
 from blockcoder.model.analysis.bounds import sphere_volume
 from blockcoder.model.analysis.distance.symbols import distance_by_ranks
 from blockcoder.model.code import Code
+from blockcoder.model.forms import Matrices
 from blockcoder.model.limits import MAX_SYMBOL_BITS
 
 MOST_CHECK_BITS = 96
@@ -37,7 +38,7 @@ def likely_symbol_bits(code: Code) -> int | None:
     2
     >>> likely_symbol_bits(Code.from_generator(["10001110", "01001101", "00101011", "00010111"]))
     """
-    if code.r > MOST_CHECK_BITS:
+    if not isinstance(code.form, Matrices) or code.symbol_bits > 1 or code.r > MOST_CHECK_BITS:
         return None
     # Any code corrects symbols of up to t bits, and none corrects those of more than r / 2.
     sizes = range(max(code.max_t, 1) + 1, min(MAX_SYMBOL_BITS, code.r // 2) + 1)

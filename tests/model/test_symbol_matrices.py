@@ -13,6 +13,7 @@ from blockcoder.model.analysis.distance.symbols import distance_by_ranks
 from blockcoder.model.analysis.weights import symbol_weight_counts
 from blockcoder.model.selection.likely_symbols import likely_symbol_bits
 from blockcoder.model.stored.manifest import from_manifest, to_manifest
+from blockcoder.model.text.equations import symbol_places
 from tests.symbol_codes import (
     SPREAD,
     SYSTEMATIC,
@@ -89,6 +90,11 @@ def test_an_inverted_code_flags_stuck_words_and_comes_back_from_its_manifest(cod
     assert replace(code, H=code.H) == code
 
 
+def test_check_bits_may_lie_in_any_symbol():
+    assert {column // 3 for column in set(range(18)) - set(SPREAD.information_set)} == {0, 1, 2, 3}
+    assert next(symbol_places(SPREAD)).endswith("check bits")
+
+
 def test_shortening_and_interleaving_go_by_symbols():
     original = choose(family="rs", n=5, k=3, symbol_bits=4)
     code = SYSTEMATIC.shortened(1).interleaved(3)
@@ -132,6 +138,8 @@ def test_the_commands(capsys, tmp_path):
     manifest, said = capsys.readouterr()
     assert said.count("--symbol-bits 4") == 1
     (tmp_path / "code.json").write_text(manifest)
+    assert cli("info", "--code", tmp_path / "code.json") == 0
+    assert "--symbol-bits 4" in capsys.readouterr().err
     for source in (["-G", rows(SYSTEMATIC.G), "--k", 12], ["--code", tmp_path / "code.json"]):
         assert cli("decode", *source, "--symbol-bits", 4, "--symbols", "0,b,0,0,0") == 0
         printed, said = capsys.readouterr()

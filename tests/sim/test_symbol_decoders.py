@@ -51,12 +51,12 @@ def test_a_wrong_distance_in_the_model_is_caught(tmp_path):
 @pytest.mark.parametrize(
     ("code", "options"),
     [
-        (UNEVEN, {"ram_depth": 4, "ram_address_check": True, "fifo_depth": 2, "target": "lut4"}),
-        (mixed(SPREAD), {"frames": "axi", "serial_width": 6, "pipeline": 1, "target": "gates"}),
+        (SPREAD, {"ram_depth": 4, "ram_address_check": True, "fifo_depth": 2, "target": "lut4"}),
+        (mixed(UNEVEN), {"frames": "axi", "serial_width": 6, "pipeline": 1, "target": "gates"}),
         (SYSTEMATIC.interleaved(3), {"serial": "lean", "serial_width": 8}),
         (TWO_SYMBOLS, {"only": ("decoder",), "kit": True}),
     ],
-    ids=["uneven", "not systematic", "interleaved", "two symbols"],
+    ids=["spread", "not systematic", "interleaved", "two symbols"],
 )
 def test_the_modules_are_right(tmp_path, code, options):
     design = generate(code, tmp_path, options=Options(**options))
