@@ -92,7 +92,7 @@ def test_an_inverted_code_flags_stuck_words_and_comes_back_from_its_manifest(cod
 
 def test_check_bits_may_lie_in_any_symbol():
     assert {column // 3 for column in set(range(18)) - set(SPREAD.information_set)} == {0, 1, 2, 3}
-    assert next(symbol_places(SPREAD)).endswith("check bits")
+    assert list(symbol_places(SPREAD))[3].endswith("1 message bit and 2 check bits")
 
 
 def test_shortening_and_interleaving_go_by_symbols():
