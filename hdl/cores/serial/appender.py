@@ -2,6 +2,7 @@
 
 from functools import reduce
 from operator import or_
+from typing import NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
@@ -12,7 +13,7 @@ from blockcoder.hdl.cores.serial.beats import SerialComponent, filled, shifted
 from blockcoder.hdl.cores.serial.divider import REGISTER, Divider, MessagePart
 from blockcoder.hdl.cores.serial.framing import Entering, keep_of_endings, lanes_of
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
-from blockcoder.hdl.planning.division import BeatDivision, division_of
+from blockcoder.hdl.planning.division import BeatDivision, division_of, weaker_divisions
 from blockcoder.hdl.planning.framing import Units
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.running_parity import plan_row_sum
@@ -26,6 +27,22 @@ def _turned(parity: Value, code: Code, bits: int) -> Value:
         return parity
     checks = (parity[lowest : lowest + one_round] for lowest in range(0, len(parity), one_round))
     return Cat(check.rotate_left(bits) for check in checks)
+
+
+class _Checks(NamedTuple):
+    """The check units of a frame: whole beats, and a rest that may spill over into one more."""
+
+    whole_beats: int
+    rest: int
+    # When a frame has just these: on the last beat of its message, and on the beats behind that.
+    on_last_beat: Value
+    behind_message: Value
+    # For the names of its wires.
+    suffix: str = ""
+
+    @property
+    def most_beats(self) -> int:
+        return self.whole_beats + int(self.rest > 0)
 
 
 class Appender:
@@ -55,6 +72,11 @@ class Appender:
         if coder.framing is None:
             data = coder._ordered(coder.i.payload)
             self._entering = Entering.of_words(m, data, code.k, self._passing, binary)
+        elif coder.t_choices:
+            of_each = {t: coder.framing.at_strength(t).message_units for t in coder.t_choices}
+            self._entering = Entering.of_frames(
+                m, coder.entering(), of_each, self._passing, binary, coder.i.payload.t
+            )
         else:
             lengths = coder.framing.message_units
             self._entering = Entering.of_frames(m, coder.entering(), lengths, self._passing, binary)
@@ -62,12 +84,13 @@ class Appender:
         beside_data = self._add_control()
         doc = "The last beat of a codeword leaves."
         self._word_ends = named_wire(m, "word_ends", doc, self._sending & beside_data["last"])
-        beat, keep, last, place, _ = self._entering
+        beat, keep, last, place, *_ = self._entering
         self._part = MessagePart(m, self._units, keep, last, ~self._in_parity)
         if division is None:
             checks = self._by_running_sum()
         else:
-            checks = self._by_division(BeatDivision(division, width, code.k))
+            weaker = weaker_divisions(code, coder.t_choices[:-1])
+            checks = self._by_division(BeatDivision(division, width, code.k, weaker))
         if "1" in code.offset[: code.k]:
             offset_bits = [int(bit) for bit in code.offset[: code.k]]
             beat = beat ^ place.beat_of("offset", offset_bits, width, target)
@@ -78,39 +101,63 @@ class Appender:
             coder.i.ready.eq(unless_reset(~self._in_parity & coder.o.ready)),
         ]
 
+    def _checks_of_each_strength(self) -> list[_Checks]:
+        framing, strength = self._coder.framing, self._entering.strength
+        lanes, in_parity = self._units.in_a_beat, self._in_parity
+        on_last_beat = ~in_parity & self._entering.last
+        if framing is None or strength is None:
+            return [_Checks(*divmod(self._units.of_checks, lanes), on_last_beat, in_parity)]
+        return [
+            _Checks(
+                *divmod(framing.at_strength(t).check_units, lanes),
+                on_last_beat & strength.now[t],
+                in_parity & strength.held[t],
+                f"_t{t}",
+            )
+            for t in self._coder.t_choices
+        ]
+
+    def _endings(self, is_last: Value) -> list[tuple[Value, list[Value]]]:
+        """Each way for a codeword to end: when it does, and what its last beat keeps."""
+        m, lanes = self._m, self._units.in_a_beat
+        of_each = self._checks_of_each_strength()
+        kept = [Const(1), *lanes_of(self._entering.keep)[1:]]
+        first_held = min(1 if checks.whole_beats else lanes - checks.rest + 1 for checks in of_each)
+        held = self._held(kept, range(first_held, lanes))
+
+        doc = "How many beats have followed the message's last."
+        step = self._sending & self._in_parity
+        count = max(checks.most_beats for checks in of_each)
+        can_end_early = any(checks.whole_beats < count for checks in of_each)
+        restart = step & is_last if can_end_early else None
+        check_beats = Counter(m, "check_beats", count, step, restart=restart, doc=doc)
+
+        endings: list[tuple[Value, list[Value]]] = []
+        for checks in of_each:
+            rest = checks.rest
+            if checks.whole_beats:
+                ends = checks.behind_message & check_beats.at(checks.whole_beats - 1)
+                last_kept = held
+            else:
+                ends, last_kept = checks.on_last_beat, kept
+            if rest:
+                doc = (
+                    "The codeword ends with this beat, since no check bits spill over into another."
+                )
+                ends = named_wire(
+                    m, f"ends_unspilled{checks.suffix}", doc, ends & ~last_kept[-rest]
+                )
+                spilled = [Const(1), *held[lanes - rest + 1 :], *[Const(0)] * (lanes - rest)]
+                ends_spilled = checks.behind_message & check_beats.at(checks.whole_beats)
+                endings.append((ends_spilled, spilled))
+            endings.append((ends, [Const(1)] * rest + last_kept[: lanes - rest]))
+        return endings
+
     def _add_control(self) -> dict[str, Value]:
         """Drives `in_parity`. Returns the fields of the output's beat, other than its data."""
         m, entering, in_parity = self._m, self._entering, self._in_parity
-        lanes = self._units.in_a_beat
-        # The check units are whole beats, and a rest that may spill over into one more.
-        whole_beats, rest = divmod(self._units.of_checks, lanes)
-        kept = [Const(1), *lanes_of(entering.keep)[1:]]
-        held = self._held(kept, range(1, lanes) if whole_beats else range(lanes - rest + 1, lanes))
-
-        def spilled(kept: list[Value]) -> list[Value]:
-            return [Const(1), *kept[lanes - rest + 1 :], *[Const(0)] * (lanes - rest)]
-
-        def unspilled(kept: list[Value]) -> list[Value]:
-            return [Const(1)] * rest + kept[: lanes - rest]
-
-        # Each way for a codeword to end: when it does, and what its last beat keeps.
-        endings: list[tuple[Value, list[Value]]] = []
-        doc = "How many beats have followed the message's last."
-        step = self._sending & in_parity
         is_last = documented(1, "is_last", "The beat on the output is the last of its codeword.")
-        count = whole_beats + int(rest > 0)
-        restart = step & is_last if rest else None
-        check_beats = Counter(m, "check_beats", count, step, restart=restart, doc=doc)
-        if whole_beats:
-            ends, last_kept = in_parity & check_beats.at(whole_beats - 1), held
-        else:
-            ends, last_kept = ~in_parity & entering.last, kept
-        if rest:
-            doc = "The codeword ends with this beat, since no check bits spill over into another."
-            ends = named_wire(m, "ends_unspilled", doc, ends & ~last_kept[-rest])
-            endings.append((in_parity & check_beats.last, spilled(held)))
-        endings.append((ends, unspilled(last_kept)))
-
+        endings = self._endings(is_last)
         fields: dict[str, Value] = {"last": is_last}
         reasons = [ends for ends, _ in endings]
         if self._coder.framing is not None:
@@ -118,7 +165,7 @@ class Appender:
             is_refused = ~in_parity & entering.last & entering.is_impossible
             fields["framing_error"] = named_wire(m, "framing_error", doc, is_refused)
             reasons.append(fields["framing_error"])
-        if lanes > 1:
+        if self._units.in_a_beat > 1:
             fields["keep"] = self._coder._ordered(keep_of_endings(endings))
         m.d.comb += is_last.eq(reduce(or_, reasons))
         with m.If(self._sending):
@@ -138,8 +185,16 @@ class Appender:
     def _by_division(self, plan: BeatDivision) -> Value:
         """Returns the beat that has the check bits wherever the message has ended."""
         m, entering, r = self._m, self._entering, plan.division.r
+        strength = None if entering.strength is None else Cat(entering.strength.now.values())
         divider = Divider(
-            m, plan, self._target, entering.data, self._part, self._passing, self._word_ends
+            m,
+            plan,
+            self._target,
+            entering.data,
+            self._part,
+            self._passing,
+            self._word_ends,
+            strength,
         )
         following = divider.moved[:r]
         leaving = divider.moved[r:]

@@ -211,15 +211,23 @@ class Entering(NamedTuple):
     last: Value
     place: Counter
     is_impossible: Value
+    strength: Strength | None = None
 
     @classmethod
     def of_frames(
-        cls, m: Module, beat: tuple[Value, Value, Value], lengths: range, step: Value, binary: bool
+        cls,
+        m: Module,
+        beat: tuple[Value, Value, Value],
+        lengths: range | Mapping[int, range],
+        step: Value,
+        binary: bool,
+        t: Value | None = None,
     ) -> "Entering":
         """`beat` is the data, the keep and the last."""
         data, keep, last = beat
-        check = FrameCheck(m, lengths, keep, last, step, binary=binary)
-        return cls(data, keep, last, check.place, check.is_impossible)
+        check = FrameCheck(m, lengths, keep, last, step, binary=binary, t=t)
+        strength = None if t is None else check.strength
+        return cls(data, keep, last, check.place, check.is_impossible, strength)
 
     @classmethod
     def of_words(cls, m: Module, data: Value, bits: int, step: Value, binary: bool) -> "Entering":

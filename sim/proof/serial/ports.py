@@ -36,7 +36,9 @@ class PlainMachine(Machine):
             spelled = {}
             for port, values in inputs.items():
                 widening = self._widening if port == "in_data" else []
-                if port in AXI_NAMES:
+                if port == "in_t":
+                    spelled["s_axis_tuser"] = list(values)
+                elif port in AXI_NAMES:
                     spelled[AXI_NAMES[port]] = [*self._reordered(port, values), *widening]
                 else:
                     spelled[port] = list(values)

@@ -29,6 +29,8 @@ class Offer(NamedTuple):
     data: Sequence[Value]
     keep: Sequence[Value]
     last: Value
+    # The bits of in_t, lowest first, if the module has it.
+    t: Sequence[Value] = ()
 
 
 class Scene(NamedTuple):
@@ -70,7 +72,8 @@ class Clocks:
         """Any offer, for a clock that follows another and so needs variables of its own."""
         valid, last = self.algebra.variables(2)
         keep = self.algebra.variables(self.lanes) if self.lanes > 1 else [ONE]
-        return Offer(valid, self.algebra.variables(self.width), keep, last)
+        t = self.algebra.variables(max(self._design.options.t_choices, default=0).bit_length())
+        return Offer(valid, self.algebra.variables(self.width), keep, last, t)
 
     def new_state(self) -> State:
         """As `new_offer`, for any values in the registers."""
@@ -103,6 +106,8 @@ class Clocks:
             "in_last": [offer.last],
             "out_ready": [ready],
         }
+        if offer.t:
+            inputs["in_t"] = list(offer.t)
         self._machine.state = self.any_state | dict(state)
         self._machine.history.clear()
         self._machine.apply({**inputs, **reset_inputs(self._design, False)})

@@ -17,9 +17,12 @@ OUTPUTS = ("out_valid", "out_data", "out_keep", "out_last", "out_framing_error")
 
 
 class _Encoder(Walk):
-    def __init__(self, design: Design, clocks: Clocks) -> None:
-        super().__init__(design, clocks, decodes=False)
+    def __init__(self, design: Design, clocks: Clocks, t: int | None) -> None:
+        super().__init__(design, clocks, decodes=False, t=t)
         self._register = clocks.register(REGISTER)
+        if t is not None:
+            # The bits below a shorter remainder are left to the walk, which shows them constant.
+            self._register = self._register[-self.code.r :]
         if not clocks.start.keys() >= set(self._register):
             raise Unreadable(f"the proof needs a reset of {REGISTER}")
         self._at_start = {net: clocks.start[net] for net in self._register}
@@ -97,5 +100,7 @@ class _Encoder(Walk):
 
 def claim(name: str, design: Design, netlist: Netlist, algebra: Algebra) -> Claim:
     clocks = Clocks(design, netlist, algebra, decodes=False)
-    _Encoder(design, clocks).run()
+    strengths: Sequence[int | None] = design.options.t_choices
+    for t in strengths or [None]:
+        _Encoder(design, clocks, t).run()
     return clocks.claim(name)

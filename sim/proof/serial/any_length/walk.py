@@ -3,6 +3,8 @@
 A place is the number of beats that came before. Near a limit of the length each place is visited
 alone. Between the limits the control repeats, so one round of it is visited with a variable for
 the count of beats. A frame is broken from the beat on that makes it impossible.
+
+Where a first beat chooses a strength, there is one walk for each.
 """
 
 from abc import ABC, abstractmethod
@@ -14,9 +16,10 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from blockcoder.hdl.cores.serial.framing import STRENGTH_REGISTER
 from blockcoder.hdl.output.folder import Design
 from blockcoder.model.algebra.field import PRIMITIVE_POLYNOMIALS
-from blockcoder.model.frames import Frames
+from blockcoder.model.frames import Frames, longest_at_strength
 from blockcoder.sim.proof.algebra import ONE, ZERO, Value, constant, negate
 from blockcoder.sim.proof.exhaustion import evaluate
 from blockcoder.sim.proof.gates import Net
@@ -49,16 +52,34 @@ class Beat(NamedTuple):
 
 
 class Walk(ABC):
-    """A subclass checks what each beat does, and says which registers follow the place."""
+    """A subclass checks what each beat does, and says which registers follow the place.
 
-    def __init__(self, design: Design, clocks: Clocks, decodes: bool, prefix: str = "") -> None:
-        self.code = code = design.code
+    With `t`, it is the walk of the frames that have this strength, and `code` is their longest.
+    """
+
+    def __init__(
+        self, design: Design, clocks: Clocks, decodes: bool, prefix: str = "", t: int | None = None
+    ) -> None:
+        self._t = t
+        codes = {
+            choice: longest_at_strength(design.code, choice, clocks.unit_bits)
+            for choice in design.options.t_choices
+        }
+        self.code = code = design.code if t is None else codes[t]
         self.clocks = clocks
         self.algebra = clocks.algebra
         self.checks = Checks(code)
         self.has_frames = design.options.has_frames
         self._longest = ceil_div(code.n if decodes else code.k, clocks.unit_bits)
         self._places = ceil_div(self._longest, clocks.lanes)
+        # The control counts for all strengths, whichever a frame has.
+        self._last_places = {
+            choice: ((its.n if decodes else its.k) - 1) // clocks.width
+            for choice, its in codes.items()
+        }
+        self._strength = (
+            [] if t is None else clocks.register(f"{prefix}{STRENGTH_REGISTER}", optional=True)
+        )
         self._lengths = range(code.k, code.k + 1)
         if self.has_frames:
             self._lengths = Frames(code).message_lengths
@@ -89,6 +110,9 @@ class Walk(ABC):
         """Each kind of beat, with its description and the condition on its variables."""
         algebra, lanes = self.algebra, self.clocks.lanes
         offer = self.clocks.any_offer._replace(valid=ONE, last=ZERO)
+        if place == 0 and self._t is not None:
+            yield from self._beats_with_wrong_t(offer)
+            offer = offer._replace(t=constants(self._t, len(offer.t)))
         is_no_ending = ONE
         for units in range(1, lanes + 1):
             if self._is_possible(place * lanes + units):
@@ -105,13 +129,19 @@ class Walk(ABC):
         if can_go_on:
             yield Beat(Kind.GOES_ON, full, place), "not the last", ONE
 
+    def _beats_with_wrong_t(self, offer: Offer) -> Iterator[tuple[Beat, str, Value]]:
+        is_wrong = negate(self.algebra.member(offer.t, _sorted(self._last_places)))
+        for kind, last in ((Kind.BREAKS, ZERO), (Kind.IS_REFUSED, ONE)):
+            yield Beat(kind, offer._replace(last=last), 0), "whose t is no choice", is_wrong
+
     def _counts(self) -> list[int]:
         """What the counter holds at each place. It is an LFSR if it starts at 1."""
         width = len(self._counter)
+        places = max(self._last_places.values(), default=self._places - 1) + 1
         if not self._counter or self.clocks.start.get(self._counter[0]) != ONE:
-            return list(range(self._places))
+            return list(range(places))
         counts = [1]
-        while len(counts) < self._places:
+        while len(counts) < places:
             doubled = 2 * counts[-1]
             counts.append(min(doubled, doubled ^ PRIMITIVE_POLYNOMIALS.get(width, 0)))
         return counts
@@ -172,7 +202,7 @@ class Walk(ABC):
             clocks.doubt = "a reset does not set the count of beats"
             return
         self._broken = self._broken_state(self._start, others) if self.has_frames else {}
-        self._walk_places(self._stretches(limits))
+        self._walk_places(self._stretches([*limits, *self._last_places.values()]))
         if self.has_frames:
             clocks.scene = Scene("in a frame that is already impossible")
             self.check_pause(self._broken, None)
@@ -198,20 +228,22 @@ class Walk(ABC):
             raise TooLarge(f"more than {MOST_PLACES_VISITED:,} beats of a word differ")
         is_between = is_real = ONE
         if stretches:
-            is_between = negate(algebra.member(any_count, _sorted(counts[p] for p in alone)))
+            elsewhere = [*(counts[place] for place in alone), *counts[self._places :]]
+            is_between = negate(algebra.member(any_count, _sorted(elsewhere)))
             is_real = algebra.member(any_count, _sorted(counts))
 
         control = {net: value for net, value in self._start.items() if net not in self._counter}
         at_stretch = control
+        word = "a word" if self._t is None else f"a word with t = {self._t}"
         place = 0
         while place < self._places:
             stretch = next((stretch for stretch in stretches if place in stretch), None)
             if stretch is None:
                 count = constants(counts[place], size)
-                scene = Scene(f"on beat {place + 1} of a word")
+                scene = Scene(f"on beat {place + 1} of {word}")
             else:
                 count = any_count
-                text = f"on one of the beats {stretch[0] + 1} to {stretch[-1] + 1} of a word"
+                text = f"on one of the beats {stretch[0] + 1} to {stretch[-1] + 1} of {word}"
                 scene = Scene(text, is_between, is_real)
                 if place == stretch.start:
                     at_stretch = control
@@ -223,7 +255,7 @@ class Walk(ABC):
             setting = counts[place] * any_count[0][0] if any_count else 0
             control = {
                 net: constant(evaluate(algebra, [value], setting))
-                for net, value in clocks.following(control).items()
+                for net, value in clocks.following([*control, *self._strength]).items()
             }
             following = self._counted_on(count, is_lfsr=counts[0] == 1)
             clocks.expect_next(
