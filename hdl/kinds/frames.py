@@ -32,6 +32,7 @@ class BeatSpec(Spec):
 
     @property
     def has_frames(self) -> bool:
+        """Whether a word ends at `in_last`, and is not counted from reset."""
         return self.frames != "none"
 
     def for_code(self, code: Code) -> Self:

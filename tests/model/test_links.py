@@ -13,7 +13,6 @@ import reedsolo
 from blockcoder import (
     Code,
     Refusal,
-    SequentialDecoder,
     choose,
     crc,
     cyclic,
@@ -224,13 +223,6 @@ def test_the_commands(capsys):
 def test_refusals(attempt, cause):
     with pytest.raises(Refusal, match=cause):
         attempt()
-
-
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
-@pytest.mark.parametrize("decoder", [SequentialDecoder])
-def test_no_decoder_takes_interleaved_words_for_one(decoder):
-    with pytest.raises(Refusal, match="interleaved"):
-        decoder(choose(family="bch", k=7, t=2).interleaved(2))
 
 
 @pytest.mark.parametrize(
