@@ -69,6 +69,8 @@ def _arithmetic(decoder: Decoder) -> Properties:
         "the search starts from the solution, and steps on by one beat": search_steps.term_steps,
         "the search finds errors only at the locator's roots": search_steps.root_steps,
     }
+    if shape.t_choices:
+        steps["a frame skips the rounds beyond the roots of its t"] = solver_steps.skip_steps
     if shape.lanes <= MOST_LANES_COUNTED:
         steps["the roots in a beat are counted"] = search_steps.count_steps
     if not shape.is_binary:

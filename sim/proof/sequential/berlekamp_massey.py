@@ -17,7 +17,8 @@ def _cells(shape: Shape, syndromes: Sequence[Word], one_at: int) -> list[Word]:
 def first_cells(shape: Shape, given: Mapping[int, Word]) -> tuple[list[Word], list[Word]]:
     """delta and theta before the first round, from the syndrome Sj for each j that is summed."""
     if not shape.is_binary:
-        cells = _cells(shape, list(given.values()), one_at=shape.rounds + shape.code.t)
+        in_order = [given[j] for j in sorted(given, reverse=bool(shape.t_choices))]
+        cells = _cells(shape, in_order, one_at=shape.rounds + shape.code.t)
         return cells, cells
     syndromes = dict(given)
     even_exponents = range(2, 2 * shape.rounds, 2)

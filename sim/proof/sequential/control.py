@@ -13,6 +13,7 @@ from blockcoder.sim.proof.induction.prover import System
 from blockcoder.sim.proof.netlist import Netlist
 from blockcoder.sim.proof.sequential.decoder import (
     BEATS_LEFT,
+    FRAME_STRENGTH,
     IS_BROKEN,
     IS_LAST_BEAT,
     LAST_BEAT,
@@ -132,6 +133,8 @@ def _control_registers(decoder: Decoder) -> list[Register]:
         registers += [decoder.aligner.busy, decoder.aligner.aligned]
     if shape.frames:
         registers += _length_registers(decoder)
+    if shape.t_choices:
+        registers.append(FRAME_STRENGTH)
     for solver in decoder.solvers:
         registers += [solver.idle, solver.busy, solver.solved]
     registers.append(decoder.search.running)

@@ -40,6 +40,7 @@ from blockcoder.hdl.cores.sequential.registers import (
 from blockcoder.hdl.cores.sequential.search import SearchRegisters
 from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.cores.sequential.solvers import TurnRegisters
+from blockcoder.hdl.cores.serial.framing import STRENGTH_REGISTER
 from blockcoder.hdl.output.folder import Design, ModuleInfo
 from blockcoder.hdl.planning.logic.target import Target, find_target
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -58,6 +59,9 @@ LAST_BEAT = f"{INTAKE}_last_beat"
 BEATS_LEFT = f"{SEARCH}_beats_left"
 IS_LAST_BEAT = f"{SEARCH}_is_last_beat"
 LAST_KEEP = f"{SEARCH}_last_keep"
+# Registers that follow its t.
+FRAME_STRENGTH = f"{INTAKE}_{STRENGTH_REGISTER}"
+LESSER_T = f"{SEARCH}_lesser_t"
 
 # Patterns of today's names, and what release 2 called those registers.
 _EARLIER_NAMES = {
@@ -250,6 +254,8 @@ class Decoder:
             return ports[AXI_NAMES["out_data"]][shape.width :] if is_axi else []
         if not is_axi:
             return ports[name]
+        if name == "in_t":
+            return ports["s_axis_tuser"]
         if name in DECODER_FLAGS:
             user = ports["m_axis_tuser"][DECODER_FLAGS.index(name) :]
             return user if name == DECODER_FLAGS[-1] else user[:1]
@@ -308,8 +314,12 @@ class Decoder:
                 last_start = (shape.code.n - shape.code.burst) // shape.width
                 places |= {last_start - 1, last_start, last_start + 1}
             if shape.framing:
-                fewest = (shape.framing.word_units[0] - 1) // shape.units
-                places |= {fewest - 1, fewest, fewest + 1}
+                for framing in shape.framings.values():
+                    fewest = (framing.word_units[0] - 1) // shape.units
+                    places |= {fewest - 1, fewest, fewest + 1}
+                    places.add((framing.word_units[-1] - 1) // shape.units)
+        if shape.t_choices and any(count is solver.round for solver in self.solvers):
+            places |= set(range(count.length))
         return sorted(place for place in places if 0 <= place < count.length)
 
     def array_pins(self) -> dict[str, list[Net]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from blockcoder.hdl.cores.sequential.payloads import frame_fields
 from blockcoder.hdl.cores.sequential.registers import INTAKE, Count
+from blockcoder.model.code import Code
 from blockcoder.model.frames import Frames
 from blockcoder.sim.proof.induction.bits import (
     NO,
@@ -19,9 +20,10 @@ from blockcoder.sim.proof.induction.bits import (
     stepped,
     total,
 )
-from blockcoder.sim.proof.sequential import payloads
+from blockcoder.sim.proof.sequential import payloads, strengths
 from blockcoder.sim.proof.sequential.decoder import (
     BEATS_LEFT,
+    FRAME_STRENGTH,
     IS_BROKEN,
     IS_LAST_BEAT,
     LAST_KEEP,
@@ -67,20 +69,20 @@ def _any_count(step: Step, count: Count) -> Word:
     return place
 
 
-def _longest_units(decoder: Decoder) -> int:
+def _longest_units(decoder: Decoder, code: Code) -> int:
     shape = decoder.shape
-    return ceil_div(shape.code.n, shape.width // shape.units)
+    return ceil_div(code.n, shape.width // shape.units)
 
 
-def _is_possible(step: Step, place: Word) -> Bit:
+def _is_possible(step: Step, code: Code, place: Word) -> Bit:
     """Whether a frame may end with the keep on the input, after `place` beats."""
     shape = step.decoder.shape
-    lengths = Frames(shape.code).word_lengths
+    lengths = Frames(code).word_lengths
     unit_bits = shape.width // shape.units
     endings = []
     for kept in range(1, shape.units + 1):
-        units_short = _longest_units(step.decoder) - kept
-        bits_in_one_beat = shape.code.n - units_short * unit_bits
+        units_short = _longest_units(step.decoder, code) - kept
+        bits_in_one_beat = code.n - units_short * unit_bits
         places = [
             own for own in range(shape.beats) if bits_in_one_beat + own * shape.width in lengths
         ]
@@ -102,19 +104,32 @@ def entry_steps(decoder: Decoder) -> Iterator[Equation]:
             state = pick(same(remainder, number(beats)), constant(value, len(counter.state)), state)
         step.feed(counter.state, state)
     is_broken = step.bit(IS_BROKEN)
-    cannot_go_on = step.is_at_last(decoder.intake.place) | ~every(step.keep_on_input)
-    following = (is_broken | cannot_go_on) & ~step.last_on_input
-    yield step.becomes(IS_BROKEN, pick(step.receiving, [following], [is_broken]), by_sat)
+    strength = strengths.on_input(step)
+    may_go_on = is_possible = NO
+    for has_t, code in zip(strength, strengths.longest_codes(shape).values(), strict=True):
+        may_go_on |= has_t & below(place, number(ceil_div(code.n, shape.width) - 1))
+        is_possible |= has_t & _is_possible(step, code, place)
+
+    def becomes(register: str, loads: Bit, word: Word) -> Equation:
+        wanted = pick(loads, word, step.word(register))
+        # The induction shows that the entry is always in order.
+        wanted = pick(strengths.is_entry_in_order(step), wanted, step.next_word(register))
+        return step.becomes(register, wanted, by_sat)
+
+    cannot_go_on = ~may_go_on | ~every(step.keep_on_input)
+    yield becomes(IS_BROKEN, step.receiving, [(is_broken | cannot_go_on) & ~step.last_on_input])
+    if shape.t_choices:
+        yield becomes(FRAME_STRENGTH, step.receiving, strength)
 
     entering = {
         "last_beat": (step.counts_input, place),
         "last_keep": (step.intake_advances, step.keep_on_input),
-        "framing_error": (step.intake_advances, [is_broken | ~_is_possible(step, place)]),
+        "framing_error": (step.intake_advances, [is_broken | ~is_possible]),
+        "lesser_t": (step.intake_advances, strength[:-1]),
     }
     for name in frame_fields(shape):
-        loads, word = entering[name]
         own = step.word(f"{INTAKE}_{name}")
-        yield step.becomes(f"{INTAKE}_{name}", pick(loads, word, own), by_sat)
+        yield becomes(f"{INTAKE}_{name}", *entering[name])
         if shape.holds_syndromes:
             complete = f"{INTAKE}_complete_{name}"
             following_word = pick(step.intake_advances, own, step.word(complete))
@@ -157,10 +172,27 @@ def vary_search_place(step: Step) -> None:
 def is_searched_within(step: Step, symbols: int, lane: int) -> Bit:
     """Whether a lane of the search is in the part that, in the longest frame, is `symbols` long.
 
-    So it is if at least as many symbols follow it, to the end of the frame's last unit.
+    At a lesser t, that part ends as far from the word's end.
     """
+    greatest = step.decoder.shape.code
+
+    def in_frame_of(code: Code) -> Word:
+        return [_is_within(step, code, symbols - (greatest.n - code.n) // code.symbol_bits, lane)]
+
+    return strengths.in_search(step, in_frame_of)[0]
+
+
+def _is_in_message(step: Step, lane: int) -> Bit:
+    def in_frame_of(code: Code) -> Word:
+        return [_is_within(step, code, code.k // code.symbol_bits, lane)]
+
+    return strengths.in_search(step, in_frame_of)[0]
+
+
+def _is_within(step: Step, code: Code, symbols: int, lane: int) -> Bit:
+    """So it is if at least as many symbols follow it, to the end of the frame's last unit."""
     shape = step.decoder.shape
-    symbols_after = _longest_units(step.decoder) * shape.unit_lanes - symbols
+    symbols_after = _longest_units(step.decoder, code) * shape.unit_lanes - symbols
     left = step.word(BEATS_LEFT)
     keep = step.word(LAST_KEEP) if shape.units > 1 else [YES]
     cases = []
@@ -176,13 +208,12 @@ def mark_steps(decoder: Decoder) -> Iterator[Equation]:
     shape = decoder.shape
     step = Step(decoder)
     vary_search_place(step)
-    symbols = shape.code.k // shape.code.symbol_bits
     first_lanes = range(0, shape.lanes, shape.unit_lanes)
-    units = [is_searched_within(step, symbols, lane) for lane in first_lanes]
+    units = [_is_in_message(step, lane) for lane in first_lanes]
     marks = {
         "last": [step.searches_last],
         "in_message": [units[0]],
-        "ends_message": [~is_searched_within(step, symbols, shape.lanes)],
+        "ends_message": [~_is_in_message(step, shape.lanes)],
     }
     if shape.units > 1:
         marks["keep"] = [*reversed(units[1:]), YES]

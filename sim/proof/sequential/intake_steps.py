@@ -10,6 +10,7 @@ from blockcoder.model.algebra.gf2 import combine, to_bits
 from blockcoder.model.algebra.interleaving import repeated
 from blockcoder.model.forms import shifted_rows
 from blockcoder.sim.proof.induction.bits import NO, YES, Bit, Word, below, flipped, number, pick
+from blockcoder.sim.proof.sequential import strengths
 from blockcoder.sim.proof.sequential.decoder import Decoder, Register
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat, by_trying
 from blockcoder.sim.proof.sequential.field import looked_up, mapped
@@ -60,7 +61,12 @@ def _message_in(step: Step, index: Word) -> Word:
 def _in_frame(step: Step, beat: Word) -> Word:
     """With zeros after the end of a frame of many lengths."""
     shape = step.decoder.shape
-    return cut_to_keep(shape.code.n, beat, step.keep_on_input, step.last_on_input)
+    codes = strengths.longest_codes(shape)
+    return strengths.at_strength(
+        shape,
+        strengths.on_input(step)[:-1],
+        lambda t: cut_to_keep(codes[t].n, beat, step.keep_on_input, step.last_on_input),
+    )
 
 
 def _beat_steps(decoder: Decoder) -> Iterator[Equation]:

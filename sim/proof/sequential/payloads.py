@@ -15,7 +15,7 @@ from blockcoder.sim.proof.induction.bits import (
     pick,
     total,
 )
-from blockcoder.sim.proof.sequential import sequences
+from blockcoder.sim.proof.sequential import sequences, strengths
 from blockcoder.sim.proof.sequential.field import added, mapped, scaled
 from blockcoder.sim.proof.sequential.flow import Flow
 from blockcoder.sim.proof.sequential.state import constant
@@ -155,15 +155,28 @@ def _cells(state: Flow, cells: list[int]) -> Word:
     return [bit for cell in cells for bit in state.solution_cell(cell)]
 
 
+def _lesser_t(state: Flow) -> Word:
+    return state.passed("lesser_t") if state.decoder.shape.t_choices else []
+
+
+def _locator(state: Flow, cells: list[int]) -> Word:
+    """It has no power above the frame's t."""
+    shape = state.decoder.shape
+    locator = _cells(state, cells)
+    if not shape.t_choices:
+        return locator
+    return strengths.at_strength(shape, _lesser_t(state), lambda t: locator[: (t + 1) * shape.m])
+
+
 def polynomials(state: Flow) -> dict[str, Word]:
     """The coefficients of the solution that is next, from the cells that the algorithm has."""
     shape = state.decoder.shape
     t = shape.code.t
     if shape.is_binary:
         cells = [(power % 2) * (shape.rounds + 1) + power // 2 for power in range(t + 1)]
-        return {"locator": _cells(state, cells)}
+        return {"locator": _locator(state, cells)}
     return {
-        "locator": _cells(state, list(range(t, 2 * t + 1))),
+        "locator": _locator(state, list(range(t, 2 * t + 1))),
         "evaluator": _cells(state, list(range(t))),
     }
 
@@ -172,13 +185,20 @@ def from_solver(state: Flow) -> dict[str, Word]:
     """The fields of the solution that is next."""
     shape = state.decoder.shape
     slack = state.solution_slack()
+    rounds = number(shape.rounds)
+    if shape.t_choices:
+        rounds = strengths.at_strength(
+            shape, _lesser_t(state), lambda t: number(len(strengths.needed_rounds(shape, t)))
+        )
     # Inverting the slack gives −slack − 1.
-    rounds_minus_slack = total(number(shape.rounds + 1), [~bit for bit in slack])[: len(slack)]
+    rounds_minus_slack = total(rounds, [YES], [~bit for bit in slack])[: len(slack)]
     degree = rounds_minus_slack if shape.is_binary else rounds_minus_slack[1:]
+    # After just the rounds of 2t roots, the slack is what the degree lacks of t, or twice that.
+    is_too_high = slack[-1] if shape.t_choices else below(number(shape.code.t), degree)
     return {
         **polynomials(state),
         "degree": [*degree, *[NO] * shape.degree_width][: shape.degree_width],
-        "degree_too_high": [below(number(shape.code.t), degree)],
+        "degree_too_high": [is_too_high],
         **{name: state.passed(name) for name in passed_fields(shape)},
     }
 

@@ -16,6 +16,7 @@ from blockcoder.sim.proof.sequential.decoder import (
     BEATS_LEFT,
     IS_LAST_BEAT,
     LAST_KEEP,
+    LESSER_T,
     Decoder,
     Register,
 )
@@ -30,9 +31,14 @@ def _powers(shape: Shape) -> list[int]:
 
     Forney's formula multiplies this form of the evaluator by x to the exponent after the last
     root's. Dividing all terms by one power of x changes nothing.
+
+    Syndromes in reverse are those of the inverse locations, with the exponents negated.
     """
     t = shape.code.t
     powers = list(range(t + 1))
+    if shape.t_choices and not shape.is_binary:
+        powers += [-shape.zeros.exponents.start + 1 + i for i in range(t)]
+        return [t // 2 - power for power in powers]
     if not shape.is_binary:
         powers += [shape.zeros.exponents.stop + i for i in range(t)]
     return [power - t // 2 for power in powers]
@@ -86,6 +92,8 @@ class _Pipeline:
             registers += [BEATS_LEFT, IS_LAST_BEAT]
             if decoder.shape.units > 1:
                 registers.append(LAST_KEEP)
+            if decoder.shape.t_choices:
+                registers.append(LESSER_T)
         else:
             place = decoder.counter(decoder.name(decoder.search.place))
             inputs += [flag.net for flag in place.flags]
@@ -122,6 +130,8 @@ class _Pipeline:
             first.set(register, step.word(register))
         left = constant(shape.beats - 1, len(step.word(BEATS_LEFT)))
         frame_steps.set_search_place(first, left, [YES] * shape.units)
+        if shape.t_choices:
+            first.set(LESSER_T, constant(0, len(shape.t_choices) - 1))
         return first
 
     def result(self, step: Step, register: Signal, bits: slice) -> Word:

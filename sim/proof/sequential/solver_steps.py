@@ -2,7 +2,7 @@
 
 Between two rounds, some registers must agree with delta: the discrepancy, the copy of the cell
 above the lowest row, and before the first round the lowest row of theta. Each step here ends with
-that, and so the next may start with it.
+that, and so the next may start with it. In a round that the frame's t skips, the discrepancy is 0.
 """
 
 from collections.abc import Iterator
@@ -13,8 +13,9 @@ from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.hdl.planning.sequential.solver import factor_masks
 from blockcoder.model.algebra.gf2 import row_masks
-from blockcoder.sim.proof.induction.bits import NO, YES, Word, flipped, number, pick
+from blockcoder.sim.proof.induction.bits import NO, YES, Word, below, flipped, number, pick, total
 from blockcoder.sim.proof.sequential import berlekamp_massey as algorithm
+from blockcoder.sim.proof.sequential import strengths
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
 from blockcoder.sim.proof.sequential.field import mapped
@@ -83,7 +84,14 @@ def _ends_with_delta(
     for register, got, cell in zip(solver.delta, _delta(after, solver), wanted, strict=True):
         yield Equation(first, f"{when}, {decoder.name(register)}", got, cell)
     for register, word in _copies_of_delta(decoder.shape, solver, wanted):
-        yield Equation(first, f"{when}, {decoder.name(register)}", after.word(register), word)
+        what = f"{when}, {decoder.name(register)}"
+        if decoder.shape.t_choices and register is solver.discrepancy:
+            # The cell has just been shown to be right, so its products need no second look.
+            own = _as_factor(decoder.shape, after.word(solver.delta[0]))
+            unless_skipped = pick(after.bit(solver.skipping), [], own)
+            yield Equation(first, what, after.word(register), unless_skipped, by_sat)
+        else:
+            yield Equation(first, what, after.word(register), word)
 
 
 def start_steps(decoder: Decoder) -> Iterator[Equation]:
@@ -112,20 +120,49 @@ def round_steps(decoder: Decoder) -> Iterator[Equation]:
     """One whole round, from any values in the cells, and then the wait for the search."""
     shape = decoder.shape
     for solver in decoder.solvers:
-        if _copies_theta(shape):
-            yield from _round(decoder, solver, is_copying=True)
-        yield from _round(decoder, solver, is_copying=False)
+        for is_skipped in (False, True) if shape.t_choices else (False,):
+            if _copies_theta(shape):
+                yield from _round(decoder, solver, is_copying=True, is_skipped=is_skipped)
+            yield from _round(decoder, solver, is_copying=False, is_skipped=is_skipped)
         waiting = at_rest(decoder, solver, solver.solved)
         solution = solver.delta[: max(shape.locator_cells) + 1]
         for register in [*solution, solver.slack, *solver.passed.values()]:
             yield waiting.becomes(register, waiting.word(register))
 
 
-def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> Iterator[Equation]:
+def skip_steps(decoder: Decoder) -> Iterator[Equation]:
+    """`skipping` tells whether the frame's t skips the round: the first, and then each next."""
+    shape = decoder.shape
+    for solver in decoder.solvers:
+        idle = at_rest(decoder, solver, solver.idle)
+        skips_first = strengths.is_skipped(shape, idle.passed_given("lesser_t"), [NO])
+        yield idle.becomes(solver.skipping, [skips_first], by_sat)
+
+        busy = Step(decoder)
+        busy.set(solver.busy, [YES])
+        place = busy.free(shape.rounds.bit_length())
+        place = pick(below(place, number(shape.rounds)), place, [])
+        busy.set_place(solver.round, place)
+        lesser_t = busy.word(solver.passed["lesser_t"])
+        busy.set(solver.skipping, [strengths.is_skipped(shape, lesser_t, place)])
+        ends = busy.round_ends(solver)
+        wanted = [strengths.is_skipped(shape, lesser_t, total(place, [ends]))]
+        is_done = ends & busy.is_at_last(solver.round)
+        unless_done = pick(is_done, busy.next_word(solver.skipping), wanted)
+        yield busy.becomes(solver.skipping, unless_done, by_sat)
+
+
+def _round(
+    decoder: Decoder, solver: SolverRegisters, *, is_copying: bool, is_skipped: bool
+) -> Iterator[Equation]:
     shape = decoder.shape
     first = at_rest(decoder, solver, solver.busy)
     if is_copying:
         first.set_place(solver.round, number(0))
+    elif _copies_theta(shape) and shape.t_choices:
+        # The flags of the other rounds stay free.
+        flags = decoder.counter(decoder.name(solver.round)).flags
+        first.feed([flag.net for flag in flags if flag.place == 0 and not flag.is_below], [NO])
     elif _copies_theta(shape):
         (is_last,) = first.free(1)
         first.set_place(solver.round, pick(is_last, number(shape.rounds - 1), number(1)))
@@ -137,6 +174,10 @@ def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> It
     lowest_cells = [first.word(register) for register in solver.delta[: row + 1]]
     for register, word in _copies_of_delta(shape, solver, lowest_cells):
         first.set(register, word)
+    if shape.t_choices:
+        first.set(solver.skipping, [YES if is_skipped else NO])
+    if is_skipped:
+        first.set(solver.discrepancy, constant(0, len(solver.discrepancy)))
     if is_copying:
         for register, word in zip(solver.theta[:row], lowest_cells, strict=False):
             first.set(register, word)
@@ -151,8 +192,11 @@ def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> It
         return Equation(first, what, last.next_word(register), wanted, by_sat)
 
     slack = first.word(solver.slack)
+    if is_skipped:
+        delta = [constant(0, shape.m), *delta[1:]]
     grows = algorithm.grows(delta[0], slack)
-    yield ends_as(solver.slack, algorithm.next_slack(shape, slack, grows))
+    takes_delta = YES if is_skipped and not shape.is_binary else grows
+    yield ends_as(solver.slack, slack if is_skipped else algorithm.next_slack(shape, slack, grows))
     yield ends_as(solver.gamma, _as_factor(shape, pick(grows, delta[0], gamma)))
     if solver.waiting:
         yield ends_as(solver.joining, [NO])
@@ -161,7 +205,7 @@ def _round(decoder: Decoder, solver: SolverRegisters, *, is_copying: bool) -> It
         marks = first.word(solver.marks)
         yield ends_as(solver.marks, marks[1:])
     for i, above in enumerate(algorithm.moved_down(shape, delta)):
-        yield ends_as(solver.theta[i], pick(marks[i], [], pick(grows, above, theta[i])))
+        yield ends_as(solver.theta[i], pick(marks[i], [], pick(takes_delta, above, theta[i])))
     wanted = algorithm.next_delta(shape, delta, theta, gamma)
     yield from _ends_with_delta(first, last, solver, wanted, "after a round")
     for register in solver.passed.values():

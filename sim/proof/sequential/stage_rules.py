@@ -16,6 +16,7 @@ from blockcoder.sim.proof.induction.bits import (
     stepped,
     total,
 )
+from blockcoder.sim.proof.sequential import strengths
 from blockcoder.sim.proof.sequential.decoder import BEATS_LEFT, IS_BROKEN, LAST_BEAT, Register
 from blockcoder.sim.proof.sequential.frame_steps import modulo
 from blockcoder.sim.proof.sequential.rule import (
@@ -93,6 +94,8 @@ def _frame_entry_rule(rule: Rule) -> None:
         rule.bit(intake.beat_entered).implies(is_known | some(rule.place(intake.place))),
         is_known.implies(below(rule.word(LAST_BEAT), number(rule.shape.beats))),
     )
+    if rule.shape.t_choices:
+        rule.invariant(INTAKE, strengths.is_entry_in_order(rule))
     if phase := rule.decoder.frame_phase:
         in_phase = same(rule.place(phase), modulo(rule.place(intake.place), phase.length))
         rule.invariant(INTAKE, is_broken | in_phase)

@@ -11,7 +11,7 @@ from blockcoder.sim.proof.parallel import reset_inputs
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation
 from blockcoder.sim.proof.sequential.frame_steps import keep_of
-from blockcoder.sim.proof.sequential.state import State, flip_flops_behind, with_only
+from blockcoder.sim.proof.sequential.state import State, constant, flip_flops_behind, with_only
 from blockcoder.sim.proof.sequential.whole import as_number
 from blockcoder.support.numbers import ceil_div
 
@@ -27,17 +27,21 @@ def rate_and_latency(decoder: Decoder) -> Iterator[Equation]:
     """For the longest frames, and for the shortest that the header says need no idle clock."""
     shape = decoder.shape
     if shape.framing is None:
-        yield from _timing(decoder, shape.beats, shape.message_beats, shape.period)
+        yield from _timing(decoder, shape.beats, shape.message_beats, shape.period, shape.code.t)
         return
-    lengths = shape.framing.word_units
-    steady = [units for units in lengths if ceil_div(units, shape.units) >= shape.least_period]
-    for units in {lengths[-1], *steady[:1]}:
-        message_beats = ceil_div(units - shape.framing.check_units, shape.units)
-        period = ceil_div(units, shape.units) + shape.period - shape.beats
-        yield from _timing(decoder, units, message_beats, period)
+    for t, framing in shape.framings.items():
+        lengths = framing.word_units
+        steady = [units for units in lengths if ceil_div(units, shape.units) >= shape.least_period]
+        longest = [lengths[-1]] if framing is shape.framing else []
+        for units in {*longest, *steady[:1]}:
+            message_beats = ceil_div(units - framing.check_units, shape.units)
+            period = ceil_div(units, shape.units) + shape.period - shape.beats
+            yield from _timing(decoder, units, message_beats, period, t)
 
 
-def _timing(decoder: Decoder, units: int, message_beats: int, period: int) -> Iterator[Equation]:
+def _timing(
+    decoder: Decoder, units: int, message_beats: int, period: int, t: int
+) -> Iterator[Equation]:
     """Runs the control with no stall, until it is in a state that it was in before, and on."""
     shape = decoder.shape
     netlist = decoder.netlist
@@ -63,6 +67,8 @@ def _timing(decoder: Decoder, units: int, message_beats: int, period: int) -> It
         inputs = {"in_valid": [YES], "out_ready": [YES]}
         if shape.frames:
             inputs["in_last"] = [YES if beat == beats - 1 else NO]
+        if shape.t_choices:
+            inputs["in_t"] = constant(t, len(decoder.port("in_t")))
         if shape.units > 1:
             kept = min(units - beat * shape.units, shape.units)
             inputs["in_keep"] = list(state.in_order(keep_of(kept, shape.units)))

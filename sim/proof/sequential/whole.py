@@ -2,7 +2,7 @@
 
 The steps and the control show that each word goes through the same steps, whatever the words
 around it and the stalls. So one word after a reset stands for all. With frames, that is one of each
-length.
+length, at each t.
 
 They also show that interleaved words meet only where their degrees and their roots are added up. So
 each in turn gets every error, and it is shown never to have more roots than its degree. Then the
@@ -30,6 +30,7 @@ from blockcoder.sim.proof.induction.bits import (
     some,
 )
 from blockcoder.sim.proof.reference import decoding, encoded, woven
+from blockcoder.sim.proof.sequential import strengths
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_trying
 from blockcoder.sim.proof.sequential.frame_steps import keep_of
@@ -53,15 +54,18 @@ def _codes(shape: Shape) -> list[Code]:
     """That of each length that a word can have."""
     if shape.framing is None:
         return [shape.code]
-    units = shape.framing.word_units
-    frames = Frames(shape.code)
-    lengths = [shape.code.n - (units[-1] - own) * shape.framing.unit_bits for own in units]
-    return [code for code in map(frames.code_of_word, lengths) if code is not None]
+    codes: list[Code | None] = []
+    for t, longest in strengths.longest_codes(shape).items():
+        units = shape.framings[t].word_units
+        lengths = [longest.n - (units[-1] - own) * shape.framing.unit_bits for own in units]
+        codes += map(Frames(longest).code_of_word, lengths)
+    return [code for code in codes if code is not None]
 
 
 def is_small(shape: Shape) -> bool:
     code = _one_word(shape.code)
-    runs = shape.code.n // code.n * (len(shape.framing.word_units) if shape.framing else 1)
+    lengths = sum(len(own.word_units) for own in shape.framings.values()) if shape.frames else 1
+    runs = shape.code.n // code.n * lengths
     is_short = code.r <= MOST_CHECK_BITS and shape.code.n <= MOST_BITS
     return is_short and runs <= MOST_RUNS and runs << code.r <= MOST_SYNDROMES
 
@@ -71,6 +75,8 @@ def method(shape: Shape) -> str:
     text = f"by all 2^{code.r} syndromes"
     if code is not shape.code:
         text += " of each word"
+    if shape.t_choices:
+        return "by all the syndromes of each word, at each t and each length"
     return f"{text}, at each length" if shape.has_many_lengths else text
 
 
@@ -81,13 +87,14 @@ def as_number(word: Word) -> int:
     return sum(1 << place for place, bit in enumerate(word) if bit.value == ONE)
 
 
-def _run(reset: Step, beats: Sequence[Word], last_keep: Word) -> Iterator[Step]:
+def _run(reset: Step, beats: Sequence[Word], last_keep: Word, t: int) -> Iterator[Step]:
     """Sends the beats after the reset, with no stall. Yields each clock."""
     decoder = reset.decoder
     shape = decoder.shape
     array = decoder.array_pins()
     cells: dict[int, Word] = {}
     step = reset
+    all_beats = len(beats)
     for _ in range(2 * shape.beats + (shape.latency if shape.code.t else 0) + 3):
         step = Step(decoder, earlier=step)
         step.feed(decoder.port("out_ready"), [YES])
@@ -96,6 +103,8 @@ def _run(reset: Step, beats: Sequence[Word], last_keep: Word) -> Iterator[Step]:
             step.feed(decoder.port("in_data"), step.in_order(beats[0]))
         if beats and shape.frames:
             step.feed(decoder.port("in_last"), [YES if len(beats) == 1 else NO])
+        if len(beats) == all_beats and shape.t_choices:
+            step.feed(decoder.port("in_t"), constant(t, len(decoder.port("in_t"))))
         if beats and shape.units > 1:
             keep = last_keep if len(beats) == 1 else [YES] * shape.units
             step.feed(decoder.port("in_keep"), step.in_order(keep))
@@ -173,7 +182,7 @@ def _one_run(decoder: Decoder, code: Code, word: int) -> Iterator[Equation]:
 
     sent = [*received.bits, *reset.free(-code.n % shape.width)]
     beats = [sent[start : start + shape.width][::-1] for start in range(0, len(sent), shape.width)]
-    clocks = list(_run(reset, beats, last_keep(code.n)))
+    clocks = list(_run(reset, beats, last_keep(code.n), code.t))
     leaving = [step for step in clocks if as_number(step.port("out_valid"))]
 
     message_beats = ceil_div(code.k, shape.width)
