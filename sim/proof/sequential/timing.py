@@ -68,7 +68,7 @@ def _timing(
         if shape.frames:
             inputs["in_last"] = [YES if beat == beats - 1 else NO]
         if shape.t_choices:
-            inputs["in_t"] = constant(t, len(decoder.port("in_t")))
+            inputs["in_t"] = list(constant(t, len(decoder.port("in_t"))))
         if shape.units > 1:
             kept = min(units - beat * shape.units, shape.units)
             inputs["in_keep"] = list(state.in_order(keep_of(kept, shape.units)))
