@@ -4,9 +4,6 @@ A beat is divided in two steps. The first finds the beat's part of the quotient,
 depends on a later one. The second multiplies that by the polynomial. If the quotient is cut off
 where the message ends, the product holds the check bits right there, so nothing has to be shifted.
 
-Several strengths share one register. Each has a quotient of its own, which is 0 unless that
-strength is chosen. So the products are just added, and no bit of the register needs a multiplexer.
-
 The window is the beat with the r bits that follow it. A position counts its bits from the first.
 """
 
@@ -15,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from blockcoder.hdl.planning.logic.formula import FALSE, all_of
+from blockcoder.hdl.planning.logic.formula import FALSE
 from blockcoder.hdl.planning.logic.linear import grouped_terms, multiply, multiply_and_mask
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.target import Target
@@ -73,6 +70,11 @@ class Division:
             depth=depth,
         )
 
+    def multiple(self, bit: int) -> int:
+        """The product of the polynomial and a quotient that has this one bit."""
+        bit_of_symbol = bit % len(self.feedback)
+        return (1 << (self.r + bit)) | (self.feedback[bit_of_symbol] << (bit - bit_of_symbol))
+
     def power(self, exponent: int) -> int:
         """x to this power, which may be negative, modulo a binary polynomial."""
         polynomial = (1 << self.r) | self.feedback[0]
@@ -88,7 +90,7 @@ class Division:
         return value
 
 
-def _arity(target: Target) -> int:
+def sum_arity(target: Target) -> int:
     """A sum of four is one LUT on any FPGA, and two even levels of gates."""
     return target.arity if target.keeps or target.is_timed else 4
 
@@ -146,20 +148,6 @@ def division_of(code: Code) -> Division | None:
     return replace(division.interleaved(code.depth), final_xor=int(code.offset[code.k :], 2))
 
 
-def weaker_divisions(code: Code, strengths: Sequence[int]) -> tuple[Division, ...]:
-    """For each t, the division that leaves its check bits at the top of the code's own register.
-
-    That is by its polynomial times a power of x, so the bits below stay 0.
-    """
-    divisions = []
-    for t in strengths:
-        weaker = division_of(code.with_strength(t))
-        assert weaker is not None
-        feedback = tuple(taps << (code.r - weaker.r) for taps in weaker.feedback)
-        divisions.append(Division(feedback, _unit_vectors(code.r)))
-    return tuple(divisions)
-
-
 def is_crc_without_plain_lfsr(code: Code) -> bool:
     """Whether it is a CRC that is long, or that moves any of its bits."""
     is_moved = code.crc is not None and code.form.feedback is None
@@ -168,15 +156,11 @@ def is_crc_without_plain_lfsr(code: Code) -> bool:
 
 @dataclass(frozen=True)
 class BeatDivision:
-    """A division, `width` bits at a time, of messages of `k` bits or of a shorter frame's.
-
-    `weaker` are further divisions that a frame may choose, from `weaker_divisions`.
-    """
+    """A division, `width` bits at a time, of messages of `k` bits or of a shorter frame's."""
 
     division: Division
     width: int
     k: int
-    weaker: tuple[Division, ...] = ()
 
     @property
     def _has_whole_reflected_bytes(self) -> bool:
@@ -221,14 +205,9 @@ class BeatDivision:
     @cached_property
     def _multiples(self) -> list[int]:
         """For each bit of the quotient, lowest first, its product with the polynomial."""
-        r, feedback = self.division.r, self.division.feedback
-        multiples = []
-        for bit in range(self.width):
-            bit_of_symbol = bit % len(feedback)
-            multiples.append((1 << (r + bit)) | (feedback[bit_of_symbol] << (bit - bit_of_symbol)))
-        return multiples
+        return list(map(self.division.multiple, range(self.width)))
 
-    def _quotients(self) -> list[int]:
+    def quotients(self) -> list[int]:
         """For each bit of the beat, lowest first, the quotient that it alone gives."""
         quotients: list[int] = []
         for bit, multiple in enumerate(self._multiples):
@@ -240,8 +219,7 @@ class BeatDivision:
         """A network that gives the `window` from the `register` and a `beat`.
 
         The beat is cut into lanes of these sizes, first lane first. Bit i of `taken` says that lane
-        i and all before it are divided. In such a lane the window means nothing. With `weaker`
-        divisions, `strength` has a bit for each, and a last bit for the division itself.
+        i and all before it are divided. In such a lane the window means nothing.
         """
         r, width = self.division.r, self.width
         network = Network(target)
@@ -256,44 +234,27 @@ class BeatDivision:
         lanes = [lane for lane, size in enumerate(lane_bits) for _ in range(size)][::-1]
         own_bits = [FALSE] * width + register
 
-        choices = [*(BeatDivision(weaker, width, self.k) for weaker in self.weaker), self]
-        enables = taken
-        if self.weaker:
-            network.docs["is_divided"] = "A lane holds message bits, of a frame of one strength."
-            enables = [
-                network.cell("is_divided", all_of(is_chosen, is_taken))
-                for is_chosen in network.input("strength", len(choices))
-                for is_taken in taken
-            ]
-
+        quotients = self.quotients()
         met = min(r, width)
-        masks = []
-        for choice in choices:
-            quotients = choice._quotients()
-            masks += row_masks([*quotients, *quotients[-met:]], width)
+        masks = row_masks([*quotients, *quotients[-met:]], width)
         offset = self.register_offset << width
         quotient = multiply_and_mask(
             network,
             "quotient",
             [*beat, *register[-met:]],
             masks,
-            [
-                enables[first + lane]
-                for first in range(0, len(enables), len(taken))
-                for lane in lanes
-            ],
-            combine(offset >> r, self._quotients()),
-            arity=_arity(target),
+            [taken[lane] for lane in lanes],
+            combine(offset >> r, quotients),
+            arity=sum_arity(target),
         )
 
         # Each lane that is taken moves the register's offset from its own start to its end.
         edges = list(accumulate(lane_bits, initial=0))
         moves = [(offset >> start) ^ (offset >> end) for start, end in pairwise(edges)]
-        multiples = [multiple for choice in choices for multiple in choice._multiples]
         products = [
             low_bits(product, r + width - edges[lane + 1])
             for product, lane in zip(
-                [*multiples, *moves], [*lanes * len(choices), *range(len(taken))], strict=True
+                [*self._multiples, *moves], [*lanes, *range(len(taken))], strict=True
             )
         ]
         masks = row_masks(products, r + width)
@@ -305,8 +266,7 @@ class BeatDivision:
     ) -> list[int]:
         """For each mask, the XOR of the factors that it selects and of one bit of its own."""
         r, width = self.division.r, self.width
-        quotient_bits = width * (len(self.weaker) + 1)
-        if quotient_bits >= NARROWEST_SEARCHED and r <= MOST_CHECK_BITS_SEARCHED:
+        if width >= NARROWEST_SEARCHED and r <= MOST_CHECK_BITS_SEARCHED:
             for bit in range(r):
                 masks[width + bit] |= 1 << (len(factors) + bit)
             return multiply(
@@ -314,7 +274,7 @@ class BeatDivision:
                 "product",
                 [*factors, *own_bits[width:]],
                 masks,
-                arity=_arity(network.target),
+                arity=sum_arity(network.target),
             )
         used = [bit for bit in range(len(factors)) if any((mask >> bit) & 1 for mask in masks)]
         masks = [sum(1 << used.index(bit) for bit in ones(mask)) for mask in masks]
@@ -333,6 +293,6 @@ def plan_map(
     operand = network.input("operand", len(images))
     masks = row_masks(images, width)
     network.outputs["result"] = multiply(
-        network, name, operand, masks, constant, arity=_arity(target)
+        network, name, operand, masks, constant, arity=sum_arity(target)
     )
     return network

@@ -13,10 +13,11 @@ from blockcoder.hdl.cores.serial.beats import SerialComponent, filled, shifted
 from blockcoder.hdl.cores.serial.divider import REGISTER, Divider, MessagePart
 from blockcoder.hdl.cores.serial.framing import Entering, keep_of_endings, lanes_of
 from blockcoder.hdl.cores.signals import documented, named_wire, unless_reset
-from blockcoder.hdl.planning.division import BeatDivision, division_of, weaker_divisions
+from blockcoder.hdl.planning.division import BeatDivision, division_of
 from blockcoder.hdl.planning.framing import Units
 from blockcoder.hdl.planning.logic.target import Target
 from blockcoder.hdl.planning.running_parity import plan_row_sum
+from blockcoder.hdl.planning.strengths import StrengthDivision
 from blockcoder.model.code import Code
 
 
@@ -88,9 +89,10 @@ class Appender:
         self._part = MessagePart(m, self._units, keep, last, ~self._in_parity)
         if division is None:
             checks = self._by_running_sum()
+        elif coder.t_choices:
+            checks = self._by_strength(StrengthDivision.of(code, coder.t_choices, width))
         else:
-            weaker = weaker_divisions(code, coder.t_choices[:-1])
-            checks = self._by_division(BeatDivision(division, width, code.k, weaker))
+            checks = self._by_division(BeatDivision(division, width, code.k))
         if "1" in code.offset[: code.k]:
             offset_bits = [int(bit) for bit in code.offset[: code.k]]
             beat = beat ^ place.beat_of("offset", offset_bits, width, target)
@@ -185,16 +187,8 @@ class Appender:
     def _by_division(self, plan: BeatDivision) -> Value:
         """Returns the beat that has the check bits wherever the message has ended."""
         m, entering, r = self._m, self._entering, plan.division.r
-        strength = None if entering.strength is None else Cat(entering.strength.now.values())
         divider = Divider(
-            m,
-            plan,
-            self._target,
-            entering.data,
-            self._part,
-            self._passing,
-            self._word_ends,
-            strength,
+            m, plan, self._target, entering.data, self._part, self._passing, self._word_ends
         )
         following = divider.moved[:r]
         leaving = divider.moved[r:]
@@ -204,6 +198,30 @@ class Appender:
             leaving = Mux(self._in_parity, waiting, divider.checks[r:])
         load_on_step(m, divider.register, following, self._sending, self._word_ends)
         return divider.as_sent(leaving)
+
+    def _by_strength(self, plan: StrengthDivision) -> Value:
+        """As `_by_division`, by the polynomial of the frame's own t."""
+        m, strength = self._m, self._entering.strength
+        assert strength is not None
+        doc = (
+            "The latest bits of the quotient of the message so far by the polynomial of its t. "
+            "They enter at the bottom, and give the remainder."
+        )
+        register = documented(self._coder.code.r, REGISTER, doc)
+        quotient = documented(plan.width, "beat_quotient", "The beat's part of the quotient.")
+        checks = documented(plan.width, "check_bits", "The beat, where it holds no message bits.")
+        ports = {
+            "register": register,
+            "beat": self._entering.data,
+            "taken": self._part.taken,
+            "strength": Cat(strength.now.values()),
+            "earlier_strength": Cat(strength.held.values()),
+            "quotient": quotient,
+            "checks": checks,
+        }
+        wire_network(m, plan.plan(self._target, self._part.lane_bits), ports)
+        load_on_step(m, register, shifted(register, quotient), self._sending, self._word_ends)
+        return checks
 
     def _by_running_sum(self) -> Value:
         """As `_by_division`, for a code of one length. Each beat adds its rows of G."""

@@ -87,8 +87,7 @@ class Divider:
     """The logic between a `register` and its next value. The caller loads and restarts it.
 
     A beat is divided on each `step`, and `restart` ends a word. Both attributes below have
-    width + r bits, of which those in the lanes that are taken mean nothing. If the plan has
-    weaker divisions, `strength` has a bit for each and a last for its own, of which one is 1.
+    width + r bits, of which those in the lanes that are taken mean nothing.
 
     Attributes
     ----------
@@ -107,7 +106,6 @@ class Divider:
         part: MessagePart,
         step: Value,
         restart: Value,
-        strength: Value | None = None,
     ) -> None:
         self._m = m
         self._plan = plan
@@ -116,8 +114,6 @@ class Divider:
         division = plan.division
         doc = "The remainder of the message so far"
         doc += ", plus the final XOR." if plan.register_offset else "."
-        if plan.weaker:
-            doc += " That of a lower t stands at the top, with zeros below it."
         start = division.start ^ plan.register_offset
         self.register = documented(division.r, REGISTER, doc, init=start)
 
@@ -133,8 +129,6 @@ class Divider:
         doc = "The remainder, right behind the beat's message bits. The first bit is at the top."
         self.moved = documented(plan.width + division.r, "window", doc)
         ports = {"register": register, "beat": beat, "taken": part.taken, "window": self.moved}
-        if strength is not None:
-            ports["strength"] = strength
         wire_network(m, plan.plan(target, part.lane_bits), ports)
         self.checks = self.moved if plan.sends_remainder else self._placed_checks()
 

@@ -14,7 +14,7 @@ from blockcoder.model.code import Code
 from blockcoder.model.families.crc import crc_offset
 from blockcoder.model.forms import Interleaved, LongCrc
 from blockcoder.sim.crosscheck import WrongModel
-from blockcoder.sim.proof.algebra import Value, constant
+from blockcoder.sim.proof.algebra import ZERO, Algebra, Value, constant
 
 
 def constants(number: int, width: int) -> list[Value]:
@@ -128,6 +128,16 @@ class Checks:
                 for place in ones(weight):
                     masks[place] ^= mask
         return [(mask, 0) for mask in masks]
+
+    def behind(self, quotient: Sequence[Value], algebra: Algebra) -> list[Value]:
+        """The remainder that a quotient leaves, from its lowest bits. They need not be linear."""
+        assert self._division is not None
+        r = self._code.r
+        remainder = [ZERO] * r
+        for bit, value in enumerate(quotient[:r]):
+            for place in ones(low_bits(self._division.multiple(bit), r)):
+                remainder[place] = algebra.xor(remainder[place], value)
+        return remainder
 
     def of(self, remainder: Sequence[Value]) -> list[Value]:
         """The check bits of a message that leaves this remainder."""

@@ -1,4 +1,7 @@
-"""The claim about a lean encoder whose register holds the remainder of the message so far."""
+"""The claim about a lean encoder whose register holds the remainder of the message so far.
+
+With a choice of strengths it holds the latest bits of the quotient, which give that remainder.
+"""
 
 from collections.abc import Sequence
 
@@ -20,19 +23,20 @@ class _Encoder(Walk):
     def __init__(self, design: Design, clocks: Clocks, t: int | None) -> None:
         super().__init__(design, clocks, decodes=False, t=t)
         self._register = clocks.register(REGISTER)
-        if t is not None:
-            # The bits below a shorter remainder are left to the walk, which shows them constant.
-            self._register = self._register[-self.code.r :]
         if not clocks.start.keys() >= set(self._register):
             raise Unreadable(f"the proof needs a reset of {REGISTER}")
         self._at_start = {net: clocks.start[net] for net in self._register}
         # The register differs from the remainder by the same constant all the time.
         start = constants(self.checks.start, self.code.r)
-        self._difference = list(map(self.algebra.xor, self._at_start.values(), start))
-        self._remainder = self._toggled([clocks.any_state[net] for net in self._register])
+        self._difference = list(map(self.algebra.xor, self._contents(clocks.start), start))
+        self._remainder = self._remainder_in(clocks.any_state)
 
-    def _toggled(self, values: Sequence[Value]) -> list[Value]:
-        return list(map(self.algebra.xor, values, self._difference))
+    def _contents(self, state: State) -> list[Value]:
+        values = [state[net] for net in self._register]
+        return values if self._t is None else self.checks.behind(values, self.algebra)
+
+    def _remainder_in(self, state: State) -> list[Value]:
+        return list(map(self.algebra.xor, self._contents(state), self._difference))
 
     def run(self) -> None:
         clocks = self.clocks
@@ -50,29 +54,35 @@ class _Encoder(Walk):
 
     def check_beat(self, state: State, beat: Beat) -> None:
         clocks = self.clocks
+        remainder = self._remainder
+        if beat.place == 0 and self._t is not None:
+            # What the register holds has a meaning only once a t is chosen. Till then it is empty.
+            state = state | self._at_start
+            remainder = self._remainder_in(self._at_start)
         clocks.run(state, beat.offer, ONE)
         clocks.expect(out_valid=[ONE], in_ready=[ONE])
         if beat.kind in (Kind.BREAKS, Kind.IS_REFUSED):
             is_last = [beat.offer.last]
             clocks.expect(out_last=is_last, out_framing_error=is_last)
         else:
-            self._check_message(beat)
+            self._check_message(beat, remainder)
         if beat.kind in (Kind.ENDS, Kind.IS_REFUSED):
             clocks.expect_next(self._at_start, REGISTER)
 
-    def _check_message(self, beat: Beat) -> None:
+    def _check_message(self, beat: Beat, remainder: Sequence[Value]) -> None:
         clocks, code, width = self.clocks, self.code, self.clocks.width
         assert beat.place is not None
         bits = width
         if beat.kind is Kind.ENDS:
             bits = beat.units * clocks.unit_bits - (-code.k % clocks.unit_bits)
         message = beat.offer.data[:bits]
-        remainder = self.checks.added(self._remainder, message, beat.place * width)
+        remainder = self.checks.added(remainder, message, beat.place * width)
         leaving = list(map(self.algebra.xor, message, self.offset_at(beat.place)))
         if beat.kind is Kind.GOES_ON:
             self._expect_beat(leaving, is_last=False)
-            clocks.expect_next(
-                dict(zip(self._register, self._toggled(remainder), strict=True)), REGISTER
+            following = self._remainder_in(clocks.following(self._register))
+            clocks.note(
+                self.algebra.differ(following, remainder), f"{REGISTER} is wrong afterwards"
             )
             return
         leaving += self.checks.of(remainder)
