@@ -8,7 +8,7 @@ from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 
 from benchmarks import decoders
 from benchmarks.measuring import Source, in_parallel, markdown, measured, on_ecp5, ours
-from blockcoder import named
+from blockcoder import choose, named
 from blockcoder.hdl.crc import crc
 from blockcoder.model.limits import MAX_CRC_MESSAGE
 
@@ -61,9 +61,22 @@ def _burst_table() -> str:
     return markdown([*header, "flip-flops", "iCE40 Fmax"], [_burst_row()])
 
 
+def _strength_row(title: str, t_choices: tuple[int, ...]) -> list[Any]:
+    code = choose(family="bch", k=4096, t=8)
+    options = {"target": "lut4", "sequential": "correct", "serial_width": 8, "frames": "plain"}
+    size = measured(ours(code, decoders.KIND, t_choices=t_choices, **options), "lut4", fmax=False)
+    return [title, size.cells, size.flip_flops]
+
+
+def _strength_table() -> str:
+    rows = in_parallel(_strength_row, [["t = 8", ()], ["`--t-choices 4,6,8`", (4, 6, 8)]])
+    return markdown(["BCH decoder for frames of up to 512 bytes", "LUT4", "flip-flops"], rows)
+
+
 def tables() -> dict[str, str]:
     return {
         "links-crc": _crc_table(),
+        "links-strengths": _strength_table(),
         "links-bursts": _burst_table(),
         "links-decoders": decoders.small_table(),
     }
