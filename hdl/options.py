@@ -53,6 +53,9 @@ class Options(
         # It is a default kind for some codes, so naming it is enough to ask for it.
         if sequential.DECODER.name in self.only and options.sequential == "none":
             return replace(options, sequential="correct")
+        if code.patterns and self.only and sequential.DECODER.name not in self.only:
+            # Listed bursts had no such default at first, and their manifests stay as they were.
+            return replace(options, sequential=self.sequential)
         return options
 
     def words(self) -> list[str]:

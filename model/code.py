@@ -51,7 +51,7 @@ from blockcoder.model.wiring import Wiring
 from blockcoder.support.arguments import checked, converted
 from blockcoder.support.errors import Refusal
 from blockcoder.support.numbers import ceil_div
-from blockcoder.support.spelling import option, setting
+from blockcoder.support.spelling import either, option, setting
 
 BIT_ORDERS = ("msb", "lsb")
 # Bursts of up to this length are listed as patterns, if the code is held as matrices.
@@ -393,6 +393,11 @@ class Code:
         if length < 1:
             raise Refusal(f"A burst is at least 1 bit long, not {length}.")
         one_word = self.component
+        if isinstance(one_word.form, LongCrc):
+            raise Refusal(
+                "A CRC of this length only detects errors. To correct bursts, give its polynomial "
+                f"to {either(command='--poly', python='cyclic()')}."
+            )
         poly = generator_of(one_word.form)
         is_listed = isinstance(one_word.form, Matrices) and length <= LONGEST_BURST
         if poly is not None and t in (0, 1):

@@ -95,6 +95,8 @@ def _with_patterns(code: Code, request: Request) -> Code:
             )
         return base
     chosen = code.with_patterns([*base.patterns, *listed], t=base.t)
+    if code.burst and request.burst is None:
+        say(f"With {option('patterns')}, the code's bursts are not corrected.")
     if request.t is None and chosen.t < code.t:
         say(
             f"Only the patterns asked for are corrected. Add {setting(t='T')} to correct any T "

@@ -168,12 +168,13 @@ def _check_distance(code: Code, definition: Definition, bound: int, is_even: boo
 
 
 def _check_bursts(code: Code, definition: Definition) -> None:
-    """The code must be the multiples of its shortest codeword, and must tell all bursts apart."""
-    shortest = definition.vector(code.wiring.codeword_of(definition.vector(1, code.k)), code.n)
+    """A code given by matrices must be cyclic, and any must tell all its bursts apart."""
     columns = definition.columns
-    for place in range(code.k):
-        terms = (columns[-1 - place - power] for power in ones(shortest))
-        _require(reduce(xor, terms) == 0, "polynomial")
+    if definition.generator:
+        shortest = definition.generator[-1]
+        for place in range(code.k):
+            terms = (columns[-1 - place - power] for power in ones(shortest))
+            _require(reduce(xor, terms) == 0, "polynomial")
     _require(corrects_bursts(columns, code.burst), "length of burst")
 
 

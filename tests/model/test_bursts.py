@@ -6,7 +6,7 @@ from random import Random
 import numpy
 import pytest
 
-from blockcoder import cyclic, error_shares, named, select, word_error_rates
+from blockcoder import Options, cyclic, error_shares, named, select, word_error_rates
 from blockcoder.model.channel.bursts import corrected_burst
 from blockcoder.model.stored.manifest import from_manifest, to_manifest
 from blockcoder.sim.crosscheck.bursts import corrects_bursts
@@ -129,10 +129,17 @@ def test_short_bursts_in_matrices_are_still_listed():
     assert (code.burst, len(code.patterns), to_manifest(code, "name")["format"]) == (0, 40, 1)
 
 
+def test_listed_bursts_get_the_sequential_decoder_only_where_it_is_written():
+    code = select(poly=FIRE, n=300, burst=8)
+    assert Options().for_code(code).sequential == "correct"
+    assert Options(only="serial_encoder").for_code(code).sequential == "none"
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("info --k 64 --d 4 --burst 9", "cyclic"),
+        ("info --crc CRC-32/BZIP2 --k 12000 --burst 5", "--poly"),
         ("info --code ieee_fire_2112_2080 --burst 0", "at least 1"),
         ("info --poly 0x49201 --n 45 --burst 9 --patterns 1+40", "--patterns"),
         ("info --family bch --k 21 --t 5 --burst 9", "t of at most 1"),

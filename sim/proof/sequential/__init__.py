@@ -200,6 +200,8 @@ def _left_to_verify(design: Design, module: ModuleInfo) -> str:
         parts.append("that each frame takes from the buffer just the beats that it put in")
     if shape.code.t and not shape.code.burst and shape.lanes > MOST_LANES_COUNTED:
         parts.append("the count of the roots in a beat")
+    if min(shape.code.burst, shape.width) > burst_steps.MOST_GROUPS_COUNTED:
+        parts.append("the count of the errors in a beat")
     if not whole.is_small(shape):
         parts.append("the theorem that the proved steps decode")
     return "; ".join(parts)
