@@ -11,6 +11,7 @@ from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_aligner, power_text
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
+    erasure_field,
     packed,
     passed_fields,
     syndromes_layout,
@@ -98,7 +99,7 @@ class AlignerRegisters:
                 doc = f"The ratio q^{exponent} of each factor to that of the row before."
             self.factors.append(data_register(shape.m, f"factor{number}", doc))
         self.passed = {}
-        for name, width in passed_fields(shape).items():
+        for name, width in (passed_fields(shape) | erasure_field(shape)).items():
             doc = f"For the word that is being aligned: {MEANINGS[name]}."
             self.passed[name] = data_register(width, name, doc)
 

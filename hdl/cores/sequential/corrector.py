@@ -11,8 +11,8 @@ from blockcoder.hdl.cores.sequential.explanations import explain_corrector
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks, next_slots
 from blockcoder.hdl.cores.sequential.lengths import lanes_in_use
 from blockcoder.hdl.cores.sequential.payloads import (
-    MEANINGS,
     errors_layout,
+    meanings,
     packed,
     result_layout,
     word_fields,
@@ -30,7 +30,7 @@ class CorrectorRegisters:
         self.beat_valid = documented(1, "beat_valid", "The registers beat_* hold a beat.")
         self.beat = {}
         for name, field in errors_layout(shape):
-            doc = f"For the beat that is corrected now: {MEANINGS[name]}."
+            doc = f"For the beat that is corrected now: {meanings(shape)[name]}."
             self.beat[name] = data_register(field.width, f"beat_{name}", doc)
         # A frame that is too short to have a message still gives a beat, which must not be X.
         doc = "The latest beat of the message, with its errors undone."
@@ -48,10 +48,12 @@ class CorrectorRegisters:
         self.roots = data_register(
             shape.count_width, "roots", "How many roots the search has found in this word so far."
         )
+        doc = "How many symbols of this word have been changed so far."
+        self.changes = data_register(shape.count_width, "changes", doc)
         self.word = {}
         for name, width in word_fields(shape).items():
             if name not in ("extra_checks", "degrees", "last_keep"):
-                doc = f"For the word that is judged at word_ends: {MEANINGS[name]}."
+                doc = f"For the word that is judged at word_ends: {meanings(shape)[name]}."
                 self.word[name] = data_register(width, name, doc)
         doc = "The degree of each word's locator, in the same slot as its extra checks."
         self.degrees = data_register(shape.depth * shape.degree_width, "degrees", doc)
@@ -125,6 +127,9 @@ class Corrector(wiring.Component):
                 registers.first_beat.eq(beat["last"]),
                 registers.roots.eq(earlier_roots + beat["root_count"]),
             ]
+            if self._shape.erasures:
+                earlier_changes = Mux(registers.first_beat, 0, registers.changes)
+                m.d.sync += registers.changes.eq(earlier_changes + beat["change_count"])
         self._give_result(m, *self._judge(m, using_beat))
         return m
 
@@ -149,7 +154,7 @@ class Corrector(wiring.Component):
         correctable = ~word["degree_too_high"] & (registers.roots == word["degree"])
         if shape.frames:
             correctable &= ~word["framing_error"]
-        errors: Value = registers.roots
+        errors: Value = registers.changes if shape.erasures else registers.roots
         if not shape.extra_checks:
             return correctable, errors
 
@@ -197,7 +202,10 @@ class Corrector(wiring.Component):
     def _give_result(self, m: Module, is_correctable: Value, errors: Value) -> None:
         registers = self._registers
         ends = registers.word_ends
-        correctable = named_wire(m, "correctable", self._correctable_doc, is_correctable)
+        doc = self._correctable_doc
+        if self._shape.erasures:
+            doc = "At word_ends: a codeword lies within the bound on marks and errors."
+        correctable = named_wire(m, "correctable", doc, is_correctable)
         decoded = named_wire(m, "decoded", "A correctable word ends.", ends & correctable)
         corrected = named_wire(
             m, "corrected", "A correctable word with errors ends.", decoded & errors.any()

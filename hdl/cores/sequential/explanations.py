@@ -108,6 +108,8 @@ def explain_intake(shape: Shape) -> str:
             "came after beats of zeros. The registers factorN keep track of how many, for the "
             "aligner."
         )
+    if shape.erasures:
+        paragraphs.append(explain_marks(shape))
     if shape.beats > 1:
         paragraphs.append(
             "Here and in the other stages, a counter's flags, such as place_is_last, are "
@@ -122,6 +124,18 @@ def explain_intake(shape: Shape) -> str:
             "at the output, and so are its bits from the message."
         )
     return _paragraphs(*paragraphs)
+
+
+def explain_marks(shape: Shape) -> str:
+    return (
+        "The marked symbols of each word are kept in a list, which leaves with its syndromes. It "
+        f"is a shift register of {shape.erasure_entries} entries, and a beat with any mark for the "
+        f"word adds one. An entry covers {plural(shape.marks_an_entry, 'place')} of the word. In "
+        "its low bits it has a mark for each, the first place lowest, and above them the location "
+        "of the last place. An entry without a mark is empty. A list that has lost an entry still "
+        "holds more marks than can be corrected. These locations count from the word's start, so "
+        "they do not depend on its length."
+    )
 
 
 def _slots(shape: Shape) -> str:
@@ -265,15 +279,23 @@ def explain_search(shape: Shape) -> str:
 
 def explain_corrector(shape: Shape) -> str:
     most = "the frame's t" if shape.t_choices else f"t = {shape.code.t}"
+    bound = f"a degree of at most {most}"
+    if shape.erasures:
+        bound = "a degree that the solver accepts"
     paragraphs = [
         "Stage 4 of 4, the corrector: it adds the errors to the message, and judges the word.",
         "As a beat's errors enter, the same beat of the message is read from the buffer. A clock "
         "later the two are XORed. (A decoder that only locates errors has no buffer. There the "
         "message reads as zero, which leaves the errors themselves.)",
-        f"A word is correctable if its locator has a degree of at most {most}, and the "
+        f"A word is correctable if its locator has {bound}, and the "
         "search has found just that many roots. This is known only after the check bits, so the "
         "last beat of the message is held back until then, and leaves with the flags.",
     ]
+    if shape.erasures:
+        paragraphs.append(
+            "A marked symbol that is right is a root too, with the error 0. So the symbols that "
+            "are changed are counted apart from the roots, and give the count and the flag."
+        )
     if shape.depth > 1:
         paragraphs.append(
             "The interleaved words are judged together: the degrees and the roots are their sums."

@@ -10,9 +10,10 @@ from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.aligner import Factors
+from blockcoder.hdl.cores.sequential.erasures import ErasureLists
 from blockcoder.hdl.cores.sequential.explanations import explain_intake, power_text
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks
-from blockcoder.hdl.cores.sequential.lengths import FrameEntry, endings
+from blockcoder.hdl.cores.sequential.lengths import FrameEntry, endings, lanes_in_use
 from blockcoder.hdl.cores.sequential.payloads import packed, received_layout, sums_layout
 from blockcoder.hdl.cores.sequential.registers import EXTRA_PARITY, Count, Pause, data_register
 from blockcoder.hdl.cores.signals import documented, masked, named_wire
@@ -102,7 +103,7 @@ class Intake(wiring.Component):
         frame = None
         if shape.framing is None:
             place = registers.place.build(m, receiving)
-            data = self.i.payload
+            data = self.i.payload.data if shape.erasures else self.i.payload
             is_last = place.last
         else:
             frame = FrameEntry(m, shape, self.i.payload, receiving, advance)
@@ -137,6 +138,12 @@ class Intake(wiring.Component):
         fields |= self._less_offset(sums, fields.get("last_keep"))
         if shape.aligns:
             fields |= self._follow_factors(m, adding)
+        if shape.erasures:
+            doc = "The lists of marks leave now, with the syndromes."
+            leaving = named_wire(m, "lists_leave", doc, offers & self.o.ready)
+            fields["erasures"] = ErasureLists(shape, self._target).follow(
+                m, self._marks_in_word(place), receiving, is_last, leaving
+            )
         m.d.comb += self.o.payload.eq(packed(sums_layout(shape), fields))
 
         if self._gives_message:
@@ -151,6 +158,15 @@ class Intake(wiring.Component):
 
     def _offset_sums(self, shift: int) -> dict[str, int]:
         return offset_sums(self._shape, shift)
+
+    def _marks_in_word(self, place: Counter) -> Value:
+        """The marks of the beat on the input, without those after the word's end."""
+        shape = self._shape
+        beat = self.i.payload
+        if not shape.has_many_lengths:
+            return masked(beat.erased, place.lanes_within(shape.body_symbols, shape.lanes))
+        keep = beat.keep if shape.units > 1 else Const(1)
+        return masked(beat.erased, lanes_in_use(shape, shape.code.n, keep, beat.last))
 
     def _sum_syndromes(self, m: Module, adding: Value) -> Value:
         """Returns the syndromes side by side, as they are while `o.valid` is 1."""

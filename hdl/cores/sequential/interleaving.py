@@ -1,6 +1,7 @@
 """The two stages by which the words of an interleaved frame share one solver."""
 
 from functools import reduce
+from itertools import pairwise
 from operator import or_
 from typing import Any
 
@@ -13,6 +14,7 @@ from blockcoder.hdl.cores.sequential.aligner import Factors
 from blockcoder.hdl.cores.sequential.explanations import explain_collector, explain_splitter
 from blockcoder.hdl.cores.sequential.payloads import (
     MEANINGS,
+    erasure_field,
     frame_fields,
     packed,
     solution_layout,
@@ -51,6 +53,11 @@ class SplitterRegisters:
             for slot in range(shape.depth):
                 doc = f"The {name.replace('_', ' ')} of the word in slot {slot}."
                 self.slots[name].append(data_register(width, f"slot{slot}_{name}", doc))
+        self.erasures = []
+        for width in erasure_field(shape).values():
+            for turn in range(shape.depth):
+                doc = f"The list of marks of the word that leaves after {turn} others."
+                self.erasures.append(data_register(width, f"erasures{turn}", doc))
         self.frame = {}
         for name, width in frame_fields(shape).items():
             doc = f"For the frame whose words wait here: {MEANINGS[name]}."
@@ -105,8 +112,21 @@ class Splitter(wiring.Component):
             fields[name] = named_wire(m, name, doc, reduce(or_, choices))
         if shape.aligns:
             fields["factors"] = self._factors(m, loading, giving)
+        if shape.erasures:
+            fields["erasures"] = self._erasures(m, loading, giving)
         m.d.comb += self.o.payload.eq(packed(unaligned_layout(shape), fields))
         return m
+
+    def _erasures(self, m: Module, loading: Value, giving: Value) -> Value:
+        """The lists of marks come in the order of the words, and not in slots."""
+        lists = self._registers.erasures
+        with m.If(loading):
+            for word, register in enumerate(lists):
+                m.d.sync += register.eq(self.i.payload.erasures.word_select(word, len(register)))
+        with m.Elif(giving):
+            for register, later in pairwise(lists):
+                m.d.sync += register.eq(later)
+        return lists[0]
 
     def _factors(self, m: Module, loading: Value, giving: Value) -> Value:
         """A word in a slot before that of the frame's first has gone round once more."""
@@ -128,6 +148,8 @@ class CollectorRegisters:
         doc = "The sum of the locators' degrees, over the frame's words so far."
         self.degree = documented(shape.count_width, "degree_sum", doc)
         doc = "One of the frame's words so far has a locator of a degree above t."
+        if shape.erasures:
+            doc = "One of the frame's words so far has more marks and errors than can be corrected."
         self.degree_too_high = documented(1, "any_degree_too_high", doc)
         self.words: dict[str, list[Signal]] = {}
         for name, field in solution_layout(shape):

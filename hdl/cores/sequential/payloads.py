@@ -20,6 +20,8 @@ MEANINGS = {
     "errors": "the bits of the beat that are wrong",
     "root_count": "how many symbols of the beat are wrong",
     "has_trap": "whether a trap covers a lane of the beat",
+    "change_count": "how many symbols of the beat are changed",
+    "erasures": "the list of the marked symbols",
     "degrees": "the degree of each interleaved word's locator",
     "keep": "which units of the beat hold a part of the message",
     "last_beat": "how many beats of the frame come before its last",
@@ -39,6 +41,29 @@ def _keep_field(shape: Shape, name: str) -> dict[str, int]:
 
 def strength_field(shape: Shape) -> dict[str, int]:
     return {"lesser_t": len(shape.t_choices) - 1} if shape.t_choices else {}
+
+
+def erasure_field(shape: Shape, words: int = 1) -> dict[str, int]:
+    """The width of the field with so many words' lists of marks, if there are erasures."""
+    if not shape.erasures:
+        return {}
+    return {"erasures": words * shape.erasure_entries * (shape.marks_an_entry + shape.m)}
+
+
+def found_fields(shape: Shape) -> dict[str, int]:
+    """The width of each field that the search finds for a beat."""
+    changes = {"change_count": shape.count_width} if shape.erasures else {}
+    return {"errors": shape.width, "root_count": shape.count_width, **changes}
+
+
+def meanings(shape: Shape) -> dict[str, str]:
+    """`MEANINGS`, with those that erasures change."""
+    if not shape.erasures:
+        return MEANINGS
+    return MEANINGS | {
+        "degree_too_high": "whether there are more marks and errors than can be corrected",
+        "root_count": "how many symbols of the beat are wrong or marked",
+    }
 
 
 def frame_fields(shape: Shape) -> dict[str, int]:
@@ -76,10 +101,11 @@ def side_fields(shape: Shape) -> dict[str, int]:
 
 def received_layout(shape: Shape) -> data.StructLayout | int:
     """A beat of the decoder's input."""
+    erased = {"erased": shape.lanes} if shape.erasures else {}
     if not shape.frames:
-        return shape.width
+        return beat_layout(shape.width, **erased) if erased else shape.width
     t = {"t": shape.code.t.bit_length()} if shape.t_choices else {}
-    return beat_layout(shape.width, last=1, **t, **_keep_field(shape, "keep"))
+    return beat_layout(shape.width, last=1, **t, **erased, **_keep_field(shape, "keep"))
 
 
 def _factor_field(shape: Shape) -> dict[str, data.ArrayLayout]:
@@ -95,6 +121,7 @@ def sums_layout(shape: Shape) -> data.StructLayout:
             "syndromes": data.ArrayLayout(shape.m, shape.depth * shape.rounds),
             **_extra_check_field(shape, shape.depth),
             **frame_fields(shape),
+            **erasure_field(shape, shape.depth),
             **_factor_field(shape),
             **({"first_slot": shape.depth} if shape.rotates else {}),
         }
@@ -109,7 +136,9 @@ def unaligned_layout(shape: Shape) -> data.StructLayout:
 def syndromes_layout(shape: Shape) -> data.StructLayout:
     """To the solver, once for each word."""
     syndromes = data.ArrayLayout(shape.m, shape.rounds)
-    return data.StructLayout({"syndromes": syndromes, **passed_fields(shape)})
+    return data.StructLayout(
+        {"syndromes": syndromes, **passed_fields(shape), **erasure_field(shape)}
+    )
 
 
 def _polynomial_fields(shape: Shape, words: int) -> dict[str, data.ArrayLayout]:
@@ -137,7 +166,7 @@ def solutions_layout(shape: Shape) -> data.StructLayout:
 
 def errors_layout(shape: Shape) -> data.StructLayout:
     """From the search to the corrector, once for each beat of a word."""
-    found = {"errors": shape.width, "root_count": shape.count_width}
+    found = found_fields(shape)
     if shape.code.burst:
         found["has_trap"] = 1
     return data.StructLayout({**found, **side_fields(shape)})

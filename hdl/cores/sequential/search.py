@@ -12,8 +12,9 @@ from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.explanations import explain_search, power_text
 from blockcoder.hdl.cores.sequential.lengths import Countdown
 from blockcoder.hdl.cores.sequential.payloads import (
-    MEANINGS,
     errors_layout,
+    found_fields,
+    meanings,
     packed,
     side_fields,
     solutions_layout,
@@ -56,7 +57,7 @@ class SearchRegisters:
         self.word = {}
         last_keep = {"last_keep": shape.units} if shape.units > 1 else {}
         for name, width in (word_fields(shape) | last_keep | strength_field(shape)).items():
-            doc = f"For the word that is being searched: {MEANINGS[name]}."
+            doc = f"For the word that is being searched: {meanings(shape)[name]}."
             self.word[name] = data_register(width, name, doc)
         self.stages = [self._stage(shape, number + 1) for number in range(shape.search_stages)]
 
@@ -65,7 +66,7 @@ class SearchRegisters:
         doc = f"Pipeline stage {number} holds a beat."
         stage = {"valid": documented(1, f"stage{number}_valid", doc)}
         for name, width in side_fields(shape).items():
-            doc = f"In pipeline stage {number}: {MEANINGS[name]}."
+            doc = f"In pipeline stage {number}: {meanings(shape)[name]}."
             stage[name] = data_register(width, f"stage{number}_{name}", doc)
         return stage
 
@@ -160,11 +161,13 @@ class Search(wiring.Component):
     def _find_errors(
         self, m: Module, place: Counter | Countdown, advance: Value
     ) -> dict[str, Signal]:
-        """The fields `errors` and `root_count` of the beat that leaves the pipeline."""
+        """The `found_fields` of the beat that leaves the pipeline."""
         shape = self._shape
         found = {}
-        for name, width in (("errors", shape.width), ("root_count", shape.count_width)):
-            found[name] = documented(width, name, f"At the pipeline's end: {MEANINGS[name]}.")
+        for name, width in found_fields(shape).items():
+            found[name] = documented(
+                width, name, f"At the pipeline's end: {meanings(shape)[name]}."
+            )
         ports: dict[str, Value] = {register.name: register for register in self._registers.terms}
         ports["in_word"] = Cat(place.lanes_within(shape.body_symbols, shape.lanes))
         plan = plan_errors(shape, self._target)

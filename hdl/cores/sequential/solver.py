@@ -56,6 +56,7 @@ class Solver(SolverStage):
         super().__init__(shape, target)
         self.explanation = explain_solver(shape, target)
         self._registers = SolverRegisters(shape, target)
+        self._erasures = self._registers.erasures
         self._grows = documented(1, "grows", "This round raises the locator's degree.")
         doc = "delta and theta change now: they shift if the solver is busy, and else are loaded."
         self._cells_change = documented(1, "cells_change", doc)
@@ -80,13 +81,14 @@ class Solver(SolverStage):
             busy.eq((idle & self.i.valid) | (busy & ~done)),
             solved.eq(done | (solved & ~self.o.ready)),
         ]
+        grows = registers.discrepancy[: self._element_bits].any() & ~registers.slack[-1]
+        if self._erasures:
+            grows &= ~self._erasures.erasing
         m.d.comb += [
             self.i.ready.eq(idle),
             self.o.valid.eq(solved),
             self._cells_change.eq(idle | shifting),
-            self._grows.eq(
-                registers.discrepancy[: self._element_bits].any() & ~registers.slack[-1]
-            ),
+            self._grows.eq(grows),
         ]
 
         results = self._multiply_row(m, digit)
@@ -95,7 +97,13 @@ class Solver(SolverStage):
             self._move_binary_theta(m, shift)
         else:
             self._move_symbol_theta(m, next_delta, shift, rounds)
-        self._update_factors(m, next_delta[0], round_ends)
+        next_factor = next_delta[0]
+        if self._erasures:
+            entering = self.i.payload.erasures
+            is_erasure, location = self._erasures.follow(m, entering, idle, busy, round_ends)
+            doc = "What theta is multiplied by in the next round."
+            next_factor = named_wire(m, "next_factor", doc, Mux(is_erasure, location, next_factor))
+        self._update_factors(m, next_factor, round_ends)
         if shape.t_choices:
             self._skip_rounds(m, rounds, round_ends)
         self._update_slack(m, round_ends)
@@ -226,11 +234,20 @@ class Solver(SolverStage):
         """theta starts as a copy of delta. Each row is copied only as it becomes the lowest."""
         folding = self._shape.folding
         following = [*self._registers.theta[folding.multipliers :], *self._new_theta_row()]
-        if folding.rows == 1:
+        if self._erasures:
+            doc = "The row that comes down next is in a round in which theta equals delta."
+            erasing = self._erasures.erasing
+            if folding.rows == 1:
+                is_copied = ~self._registers.busy | erasing
+            else:
+                is_copied = Mux(shift.last, erasing, self._erasures.theta_is_delta)
+        elif folding.rows == 1:
             self._set_theta(m, self._shifted_or(following, self._first_delta()))
             return
-        doc = "The row that comes down next is in the first round, where theta equals delta."
-        copying = named_wire(m, "copying", doc, rounds.at(0) & ~shift.last)
+        else:
+            doc = "The row that comes down next is in the first round, where theta equals delta."
+            is_copied = rounds.at(0) & ~shift.last
+        copying = named_wire(m, "copying", doc, is_copied)
         for cell in range(folding.multipliers):
             following[cell] = Mux(copying, next_delta[cell], following[cell])
         self._set_theta(m, following)
@@ -322,7 +339,7 @@ class Solver(SolverStage):
             round_ends = round_ends & ~self._registers.skipping
         with m.If(self._registers.idle):
             m.d.sync += slack.eq(0)
-        with m.Elif(round_ends):
+        with m.Elif(round_ends & ~self._erasures.erasing if self._erasures else round_ends):
             m.d.sync += slack.eq(Mux(self._grows, if_grown, slack + 1))
 
     def _give_solution(self, m: Module) -> None:
@@ -333,6 +350,8 @@ class Solver(SolverStage):
         if shape.t_choices:
             rounds = needed_rounds(m, shape, registers.passed["lesser_t"])
             locator = cut_to_strength(shape, registers.passed["lesser_t"], locator)
+        if self._erasures:
+            rounds = shape.rounds + self._erasures.count
         difference = (rounds - registers.slack)[: len(registers.slack)]
         if shape.is_binary:
             doc = "The locator's degree, after the last round."
@@ -340,12 +359,15 @@ class Solver(SolverStage):
         else:
             doc = "Twice the locator's degree, after the last round."
             degree = named_wire(m, "twice_degree", doc, difference)[1:]
+        too_high = registers.slack[-1] if shape.t_choices else degree > shape.code.t
+        if self._erasures:
+            too_high = self._erasures.is_beyond_reach(registers.slack)
         layout = solution_layout(shape)
         fields = {
             "locator": Cat(locator),
             "evaluator": Cat(registers.delta[cell] for cell in shape.evaluator_cells),
             "degree": degree[: layout["degree"].width],
-            "degree_too_high": registers.slack[-1] if shape.t_choices else degree > shape.code.t,
+            "degree_too_high": too_high,
             **registers.passed,
         }
         m.d.comb += self.o.payload.eq(packed(layout, fields))

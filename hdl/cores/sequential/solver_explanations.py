@@ -8,7 +8,8 @@ from blockcoder.support.wording import plural
 
 
 def _symbol_recurrence(shape: Shape) -> list[str]:
-    t = shape.code.t
+    t = shape.most_roots
+    rounds = f"{shape.rounds} + erasure_count" if shape.erasures else shape.rounds
     return [
         f"At the start, cells 0 to {shape.rounds - 1} of both delta and theta hold the syndromes, "
         f"cell {shape.cells - 1} holds 1, and the rest hold 0. gamma is 1 and slack is 0. Each of "
@@ -23,12 +24,28 @@ def _symbol_recurrence(shape: Shape) -> list[str]:
         ),
         f"At the end, delta[{t}] to delta[{2 * t}] are the coefficients of the locator, lowest "
         f"first, and the cells below them those of the evaluator. The locator's degree is "
-        f"({shape.rounds} - slack) / 2.",
+        f"({rounds} - slack) / 2.",
         "The reason: let S(x) be the polynomial whose coefficients are the syndromes, the first "
         "lowest. After r rounds, delta[i] is the coefficient of x^(r+i) in the locator so far "
         f"times (S(x) + x^{shape.cells - 1}). So delta[0] is the next discrepancy, and the single "
         "1 carries a copy of the locator along. The evaluator here is the part of locator(x) * "
         f"S(x) from x^{shape.rounds} up, not the textbook's part below it.",
+    ]
+
+
+def _erasure_rounds(shape: Shape) -> list[str]:
+    return [
+        "With f marked symbols, the first f rounds are those of erasures, and do this instead. "
+        "Each takes one mark from the list, and multiplies the locator by 1 + X * x for that "
+        "symbol's location X. gamma stays 1 and slack stays 0:",
+        _formulas(
+            "discrepancy = X",
+            "delta[i]   <= delta[i+1] + discrepancy * theta[i]",
+            "theta[i]   <= that new delta[i]",
+        ),
+        "So the locator has a root at each marked symbol, and the other rounds add one for each "
+        f"of the e errors. At the end, slack is {shape.rounds} - f - 2e. The word is beyond the "
+        f"code's reach if that is negative, if a mark is left, or if e is above {shape.code.t}.",
     ]
 
 
@@ -106,6 +123,8 @@ def _sharing(shape: Shape, target: Target) -> str:
             " theta is not loaded as a whole. In the first round, each of its rows is copied from "
             "delta as it becomes the lowest."
         )
+    if shape.erasures:
+        text += " So it is in each round that follows one of an erasure."
     return text
 
 
@@ -120,6 +139,8 @@ def explain_solver(shape: Shape, target: Target) -> str:
     else:
         recurrence = _symbol_recurrence(shape)
         results += " The error evaluator is the polynomial that gives their values."
+    if shape.erasures:
+        recurrence += _erasure_rounds(shape)
     return _paragraphs(
         "Stage 2 of 4, the solver: from a word's syndromes it finds the error locator.",
         f"{results} This is Berlekamp and Massey's algorithm, without division, as Sarwate and "

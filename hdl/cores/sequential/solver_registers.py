@@ -1,5 +1,6 @@
 """The registers of a solver, and which of its cells end as the solution."""
 
+from blockcoder.hdl.cores.sequential.erasures import ErasureRounds
 from blockcoder.hdl.cores.sequential.payloads import MEANINGS, passed_fields
 from blockcoder.hdl.cores.sequential.registers import Count, data_register
 from blockcoder.hdl.cores.signals import documented
@@ -67,11 +68,15 @@ class SolverRegisters:
         doc = f"The discrepancy of the round in which the locator last grew. {_factor_doc(shape)}"
         self.gamma = data_register(factor_bits, "gamma", doc)
         doc = f"delta[0] as it was at this round's start. {_factor_doc(shape)}"
+        if shape.erasures:
+            doc = f"In the round of an erasure, its location. Else {doc}"
         self.discrepancy = data_register(factor_bits, "discrepancy", doc)
         degree = "the locator's degree" if shape.is_binary else "twice the locator's degree"
         rounds = (
             "The rounds so far that were not skipped" if shape.t_choices else "The rounds so far"
         )
+        if shape.erasures:
+            degree = "the erasures and twice the errors that the locator has"
         doc = (
             f"{rounds}, minus {degree}, in two's complement. The locator cannot grow "
             "while this is negative."
@@ -79,6 +84,7 @@ class SolverRegisters:
         self.slack = data_register(shape.rounds.bit_length() + 1, "slack", doc)
         doc = "The frame's t has no syndrome for this round, so its discrepancy counts as 0."
         self.skipping = data_register(1, "skipping", doc)
+        self.erasures = ErasureRounds(shape, target) if shape.erasures else None
         self.passed = {}
         for name, width in passed_fields(shape).items():
             doc = f"It only waits here while its word is solved: {MEANINGS[name]}."

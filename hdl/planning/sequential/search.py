@@ -27,6 +27,8 @@ ERROR_DOCS = {
     "laneN_evaluator_sum": "Sums of the bits of the evaluator's terms in this lane.",
     "laneN_nonzero": "ORs of the bits of the locator's value in this lane.",
     "root": "The lane of this number has an error: it lies in the word, and the locator is 0.",
+    "laneN_value": "ORs of the bits of the evaluator's value in this lane.",
+    "change": "The lane of this number has a root whose error is not 0.",
     "count": "Adders that count the lanes with a root.",
 }
 
@@ -41,10 +43,10 @@ class Term(NamedTuple):
 def locator_terms(shape: Shape, slot: int = 0) -> list[Term]:
     """The terms of the error locator, lowest first.
 
-    Their powers, and those of the evaluator, are lowered by t / 2. That changes no root and no
-    quotient, and it halves the largest constant factor.
+    Their powers, and those of the evaluator, are lowered by half the highest. That changes no root
+    and no quotient, and it halves the largest constant factor.
     """
-    t = shape.code.t
+    t = shape.most_roots
     sign = -1 if shape.reverses_syndromes else 1
     prefix = slot_prefix(shape, slot)
     return [Term(f"{prefix}locator{i}", sign * (i - t // 2)) for i in range(t + 1)]
@@ -57,7 +59,7 @@ def evaluator_terms(shape: Shape, slot: int = 0) -> list[Term]:
     """
     if shape.is_binary:
         return []
-    t = shape.code.t
+    t = shape.most_roots
     if shape.reverses_syndromes:
         highest = shape.zeros.first - 1 + t // 2
         return [Term(f"{slot_prefix(shape, slot)}evaluator{i}", highest - i) for i in range(t)]
@@ -121,7 +123,8 @@ def plan_step(shape: Shape, target: Target) -> Network:
 def plan_errors(shape: Shape, target: Target) -> Network:
     """From the terms at one beat: its `errors`, and `root_count`, how many symbols have one.
 
-    `in_word` has a bit for each lane, and a lane where it is 0 gets no error.
+    `in_word` has a bit for each lane, and a lane where it is 0 gets no error. With erasures,
+    `root_count` includes marked symbols that are right, and `change_count` leaves them out.
     """
     network = Network(target)
     network.docs.update(ERROR_DOCS)
@@ -131,14 +134,22 @@ def plan_errors(shape: Shape, target: Target) -> Network:
     in_word = network.input("in_word", shape.lanes)
     roots = []
     errors = []
+    changes: list[int] = []
     # The last lane has the lowest bits of a beat.
     for lane in reversed(range(shape.lanes)):
-        plan_lane = _binary_lane if shape.is_binary else _symbol_lane
-        root, error = plan_lane(math, shape, lane, in_word[lane])
+        if shape.is_binary:
+            root, error = _binary_lane(math, shape, lane, in_word[lane])
+        else:
+            root, error, evaluator = _symbol_lane(math, shape, lane, in_word[lane])
+            if shape.erasures:
+                (has_value,) = network.gather(f"lane{lane}_value", "|", evaluator, 1)
+                changes.append(network.cell(f"change{lane}", all_of(root, has_value)))
         roots.append(root)
         errors += error
     network.outputs["errors"] = errors
     network.outputs["root_count"] = count_ones(network, roots, shape.count_width)
+    if shape.erasures:
+        network.outputs["change_count"] = count_ones(network, changes, shape.count_width)
     return network
 
 
@@ -149,8 +160,10 @@ def _binary_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tup
     return root, [root]
 
 
-def _symbol_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tuple[int, list[int]]:
-    """Whether the locator has a root in this lane, and the error there by Forney's formula."""
+def _symbol_lane(
+    math: Arithmetic, shape: Shape, lane: int, in_word: int
+) -> tuple[int, list[int], list[int]]:
+    """Whether this lane has a root, the error there by Forney's formula, and its numerator."""
     network = math.network
     slot = lane % shape.depth
     even = _sum_in_lane(math, shape, lane, "even", locator_terms(shape, slot)[0::2])
@@ -162,7 +175,8 @@ def _symbol_lane(math: Arithmetic, shape: Shape, lane: int, in_word: int) -> tup
     root = _is_root(network, lane, locator, in_word)
     evaluator = _sum_in_lane(math, shape, lane, "evaluator", evaluator_terms(shape, slot))
     name = f"lane{lane}_quotient"
-    return root, quotient(math, name, evaluator, odd, root, lambda x: shape.zeros.symbol(x) or 0)
+    error = quotient(math, name, evaluator, odd, root, lambda x: shape.zeros.symbol(x) or 0)
+    return root, error, evaluator
 
 
 def _sum_in_lane(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import gcd
 from typing import Self
 
 from blockcoder.hdl.planning.division import division_of
@@ -238,16 +239,32 @@ class Shape:
         return len(self.exponents)
 
     @property
+    def most_roots(self) -> int:
+        """The greatest degree of the locator of a correctable word. Each erasure is a root too."""
+        return self.zeros.count if self.erasures else self.code.t
+
+    @property
+    def marks_an_entry(self) -> int:
+        """How many places of a word an entry of its list of erasures covers: those of one beat."""
+        last_word_in_lane_0 = self.depth - gcd(self.lanes, self.depth)
+        return ceil_div(last_word_in_lane_0 + self.lanes, self.depth)
+
+    @property
+    def erasure_entries(self) -> int:
+        """The length of that list. One entry more than the rounds can use tells of too many."""
+        return min(self.rounds + 1, self.beats)
+
+    @property
     def cells(self) -> int:
         """How many field elements the solver needs in delta, and as many in theta."""
         if self.is_binary:
             return 2 * self.rounds + 1
-        return self.rounds + self.code.t + 1
+        return self.rounds + self.most_roots + 1
 
     @property
     def locator_cells(self) -> list[int]:
         """The cells of delta that end as the locator's coefficients, lowest first."""
-        t = self.code.t
+        t = self.most_roots
         if not self.is_binary:
             return list(range(t, 2 * t + 1))
         first_odd = self.rounds + 1
@@ -256,18 +273,17 @@ class Shape:
     @property
     def evaluator_cells(self) -> list[int]:
         """The cells of delta that end as the evaluator's coefficients, lowest first."""
-        return [] if self.is_binary else list(range(self.code.t))
+        return [] if self.is_binary else list(range(self.most_roots))
 
     @property
     def count_width(self) -> int:
         """The bits of a number of errors, in all the interleaved words together."""
-        most_changed = self.zeros.count if self.erasures else self.code.t
-        return max((most_changed * self.depth).bit_length(), 1)
+        return max((self.most_roots * self.depth).bit_length(), 1)
 
     @property
     def degree_width(self) -> int:
         """The bits of a number of errors in one word."""
-        return max(self.code.t.bit_length(), 1)
+        return max(self.most_roots.bit_length(), 1)
 
     @cached_property
     def extra_checks(self) -> tuple[int, ...]:
@@ -318,7 +334,7 @@ class Shape:
 
     @property
     def _full_search_stages(self) -> int:
-        return full_search_stages(self.code.t, self.m, self.lanes, is_binary=self.is_binary)
+        return full_search_stages(self.most_roots, self.m, self.lanes, is_binary=self.is_binary)
 
     @property
     def folding(self) -> Folding:

@@ -24,6 +24,7 @@ from blockcoder.sim.proof.sequential import (
     corrector_steps,
     counter_steps,
     earlier_solver_steps,
+    erasure_steps,
     frame_steps,
     intake_steps,
     search_steps,
@@ -94,6 +95,10 @@ def _bookkeeping(decoder: Decoder) -> Properties:
         steps["a frame's length is taken down and judged"] = frame_steps.entry_steps
         steps["the search counts down a frame's beats"] = frame_steps.countdown_steps
         steps["each beat is marked with its part of the message"] = frame_steps.mark_steps
+    if decoder.shape.erasures:
+        steps["the marked symbols are listed with their locations"] = erasure_steps.list_steps
+    if decoder.shape.erasures and decoder.splitter:
+        steps["each word's marks wait for their turn"] = erasure_steps.splitter_steps
     if decoder.splitter:
         steps["each word's power sums wait in their slot"] = word_steps.splitter_steps
         steps["the solutions for a frame's words are gathered"] = word_steps.collector_steps

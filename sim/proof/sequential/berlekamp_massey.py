@@ -18,7 +18,7 @@ def first_cells(shape: Shape, given: Mapping[int, Word]) -> tuple[list[Word], li
     """delta and theta before the first round, from the syndrome Sj for each j that is summed."""
     if not shape.is_binary:
         in_order = [given[j] for j in sorted(given, reverse=bool(shape.t_choices))]
-        cells = _cells(shape, in_order, one_at=shape.rounds + shape.code.t)
+        cells = _cells(shape, in_order, one_at=shape.rounds + shape.most_roots)
         return cells, cells
     syndromes = dict(given)
     even_exponents = range(2, 2 * shape.rounds, 2)
@@ -44,10 +44,10 @@ def moved_down(shape: Shape, delta: Sequence[Word]) -> list[Word]:
 
 
 def next_delta(
-    shape: Shape, delta: Sequence[Word], theta: Sequence[Word], gamma: Word
+    shape: Shape, delta: Sequence[Word], theta: Sequence[Word], gamma: Word, discrepancy: Word
 ) -> list[Word]:
     field = shape.zeros.field
     return [
-        flipped(product(field, above, gamma), product(field, delta[0], own))
+        flipped(product(field, above, gamma), product(field, discrepancy, own))
         for above, own in zip(moved_down(shape, delta), theta, strict=True)
     ]

@@ -30,6 +30,10 @@ def correction_steps(decoder: Decoder) -> Iterator[Equation]:
     roots = step.word(corrector.roots)
     more = total(pick(is_first, [], roots), beat["root_count"])[: len(roots)]
     yield step.becomes(corrector.roots, pick(step.correcting, more, roots), by_sat)
+    if shape.erasures:
+        changes = step.word(corrector.changes)
+        more = total(pick(is_first, [], changes), beat["change_count"])[: len(changes)]
+        yield step.becomes(corrector.changes, pick(step.correcting, more, changes), by_sat)
     if "degrees" in beat:
         degrees = step.word(corrector.degrees)
         slots = moved_on(shape, pick(is_first, beat["degrees"], degrees))

@@ -20,6 +20,7 @@ from blockcoder.hdl.cores.sequential.bursts import (
 )
 from blockcoder.hdl.cores.sequential.corrector import CorrectorRegisters
 from blockcoder.hdl.cores.sequential.detector import DetectorRegisters
+from blockcoder.hdl.cores.sequential.erasures import Entry, ErasureLists
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraCheckRegisters
 from blockcoder.hdl.cores.sequential.intake import IntakeRegisters
 from blockcoder.hdl.cores.sequential.interleaving import CollectorRegisters, SplitterRegisters
@@ -191,6 +192,9 @@ class Decoder:
                 self.frame_phase = Count("frame_phase", period, "")
                 self._add(INTAKE, SimpleNamespace(phase=self.frame_phase))
         self._add(INTAKE, intake)
+        if shape.erasures:
+            lists = ErasureLists(shape, find_target(self.design.options.target))
+            self.lists: ErasureLists = self._add(INTAKE, lists)
 
     def _add_solvers(self) -> None:
         shape = self.shape
@@ -204,6 +208,9 @@ class Decoder:
         self.solvers: list[SolverRegisters] = [
             self._add(name, kind(shape, target)) for name in instances
         ]
+        for name, solver in zip(instances, self.solvers, strict=True):
+            if solver.erasures:
+                self._add(name, solver.erasures)
 
     def _add(self, instance: str, registers: Any) -> Any:
         groups = list(vars(registers).values())
@@ -259,7 +266,7 @@ class Decoder:
         if name in DECODER_FLAGS:
             user = ports["m_axis_tuser"][DECODER_FLAGS.index(name) :]
             return user if name == DECODER_FLAGS[-1] else user[:1]
-        nets = ports[AXI_NAMES[name]][: shape.width]
+        nets = ports["s_axis_tuser" if name == "in_erased" else AXI_NAMES[name]][: shape.width]
         if shape.code.bit_order == "lsb" or len(nets) == 1:
             return nets
         # AXI has the first unit in the lowest lane.
@@ -336,6 +343,6 @@ def _registers_in(group: Any) -> Iterator[Signal | Count]:
         yield group
     elif isinstance(group, Mapping):
         yield from _registers_in(list(group.values()))
-    elif isinstance(group, list):
+    elif isinstance(group, list | Entry):
         for member in group:
             yield from _registers_in(member)

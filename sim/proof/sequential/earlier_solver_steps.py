@@ -71,7 +71,9 @@ def round_steps(decoder: Decoder) -> Iterator[Equation]:
         theta = [pick(mark, [], cell) for mark, cell in zip(marks_above, theta, strict=True)]
     for i, above in enumerate(algorithm.moved_down(shape, delta)):
         yield ends_as(solver.theta[i], pick(grows, above, theta[i]))
-    yield from map(ends_as, solver.delta, algorithm.next_delta(shape, delta, theta, gamma))
+    yield from map(
+        ends_as, solver.delta, algorithm.next_delta(shape, delta, theta, gamma, delta[0])
+    )
 
     waiting = at_rest(decoder, solver, solver.solved)
     for register in [*solver.delta, solver.slack]:

@@ -130,6 +130,12 @@ class Flow(State):
     def solution_slack(self) -> Word:
         return self._whose_turn([solver.slack for solver in self.decoder.solvers])
 
+    def solution_erasures(self) -> tuple[Word, Bit]:
+        """How many marks the next solution has used, and whether any is left."""
+        lists = [solver.erasures for solver in self.decoder.solvers if solver.erasures]
+        (is_left,) = self._whose_turn([own.erasing for own in lists])
+        return self._whose_turn([own.count for own in lists]), is_left
+
     def passed(self, name: str) -> Word:
         """A field that has waited in the solver whose solution is next."""
         return self._whose_turn([solver.passed[name] for solver in self.decoder.solvers])

@@ -39,6 +39,8 @@ def verdict(rule: Rule) -> dict[str, Word]:
     else:
         has_all_roots = same(errors, rule.word(corrector.word["degree"]))
         correctable = has_all_roots & ~rule.bit(corrector.word["degree_too_high"])
+    if shape.erasures:
+        errors = rule.word(corrector.changes)
     ends = rule.bit(corrector.word_ends)
     flags: dict[str, Word] = {}
     if shape.frames:

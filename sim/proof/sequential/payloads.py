@@ -15,7 +15,7 @@ from blockcoder.sim.proof.induction.bits import (
     pick,
     total,
 )
-from blockcoder.sim.proof.sequential import sequences, strengths
+from blockcoder.sim.proof.sequential import erasures, sequences, strengths
 from blockcoder.sim.proof.sequential.field import added, mapped, scaled
 from blockcoder.sim.proof.sequential.flow import Flow
 from blockcoder.sim.proof.sequential.state import constant
@@ -115,6 +115,9 @@ def from_intake(state: Flow, name: str) -> list[Word]:
     if name in frame_fields(shape):
         stage = "complete_" if shape.holds_syndromes else ""
         return [state.word(f"{INTAKE}_{stage}{name}")]
+    if name == "erasures":
+        # These are for each word, and not for each slot.
+        return [erasures.as_field(erasures.read_list(state, own)) for own in decoder.lists.lists]
     if name == "syndromes":
         syndromes = [state.word(register) for register in decoder.intake.syndromes]
         if not shape.holds_syndromes:
@@ -135,6 +138,8 @@ def of_one_word(state: Flow, name: str) -> Word:
         return from_intake(state, name)[0]
     if name in splitter.frame:
         return state.word(splitter.frame[name])
+    if name == "erasures":
+        return state.word(splitter.erasures[0])
     words = [state.word(register) for register in splitter.slots[name]]
     chosen = zip(state.one_hot(splitter.slot), words, strict=True)
     return added(([is_chosen & bit for bit in word] for is_chosen, word in chosen), len(words[0]))
@@ -171,7 +176,7 @@ def _locator(state: Flow, cells: list[int]) -> Word:
 def polynomials(state: Flow) -> dict[str, Word]:
     """The coefficients of the solution that is next, from the cells that the algorithm has."""
     shape = state.decoder.shape
-    t = shape.code.t
+    t = shape.most_roots
     if shape.is_binary:
         cells = [(power % 2) * (shape.rounds + 1) + power // 2 for power in range(t + 1)]
         return {"locator": _locator(state, cells)}
@@ -195,6 +200,13 @@ def from_solver(state: Flow) -> dict[str, Word]:
     degree = rounds_minus_slack if shape.is_binary else rounds_minus_slack[1:]
     # After just the rounds of 2t roots, the slack is what the degree lacks of t, or twice that.
     is_too_high = slack[-1] if shape.t_choices else below(number(shape.code.t), degree)
+    if shape.erasures:
+        # Here that difference is f + 2e, and the degree is f + e.
+        marks, is_mark_left = state.solution_erasures()
+        degree = total(marks, rounds_minus_slack)[1 : len(slack)]
+        is_too_high = is_mark_left | slack[-1]
+        if shape.code.t < shape.rounds // 2:
+            is_too_high |= below(total(marks, slack), number(shape.rounds - 2 * shape.code.t))
     return {
         **polynomials(state),
         "degree": [*degree, *[NO] * shape.degree_width][: shape.degree_width],

@@ -34,7 +34,7 @@ def _powers(shape: Shape) -> list[int]:
 
     Syndromes in reverse are those of the inverse locations, with the exponents negated.
     """
-    t = shape.code.t
+    t = shape.most_roots
     powers = list(range(t + 1))
     if shape.t_choices and not shape.is_binary:
         powers += [-shape.zeros.exponents.start + 1 + i for i in range(t)]
@@ -47,7 +47,7 @@ def _powers(shape: Shape) -> list[int]:
 def _terms(decoder: Decoder, slot: int) -> list[Signal]:
     """The registers with the terms of the word in a slot, in the order of `_powers`."""
     shape = decoder.shape
-    t = shape.code.t
+    t = shape.most_roots
     locators = decoder.search.terms[: shape.depth * (t + 1)]
     evaluators = decoder.search.terms[len(locators) :]
     return locators[slot * (t + 1) :][: t + 1] + evaluators[slot * t :][:t]
@@ -100,6 +100,8 @@ class _Pipeline:
         for register in registers:
             inputs += decoder.nets(register)
         ends = decoder.nets(self.errors) + decoder.nets(self.root_count)
+        if decoder.shape.erasures:
+            ends += decoder.nets(decoder.corrector.beat["change_count"])
         netlist = decoder.netlist
         self.flip_flops: dict[Net, Net] = {
             net: netlist.flip_flops[net] for net in flip_flops_behind(netlist, ends, inputs)
@@ -162,7 +164,7 @@ def _set_terms(step: Step, lane: int, locator: Word, odd: Word, evaluator: Word)
     variables, all other variables drop out of sound logic.
     """
     shape = step.decoder.shape
-    t = shape.code.t
+    t = shape.most_roots
     place, slot = divmod(lane, shape.depth)
     registers = _terms(step.decoder, slot)
     terms = [step.free(shape.m) for _ in registers]
@@ -190,24 +192,44 @@ def root_steps(decoder: Decoder) -> Iterator[Equation]:
     yield pipeline.stands_still()
 
 
+def _sum_in_lane(step: Step, lane: int, terms: slice) -> Word:
+    """The sum of these of the terms, in the order of `_powers`."""
+    shape = step.decoder.shape
+    place, slot = divmod(lane, shape.depth)
+    in_lane = [
+        scaled(
+            shape.zeros.field, step.word(term), shape.zeros.power(power * (place - shape.centre))
+        )
+        for term, power in zip(
+            _terms(step.decoder, slot)[terms], _powers(shape)[terms], strict=True
+        )
+    ]
+    return added(in_lane, shape.m)
+
+
 def count_steps(decoder: Decoder) -> Iterator[Equation]:
-    """A beat's count is how many of its lanes are roots of the locator."""
+    """A beat's count is how many of its lanes are roots of the locator.
+
+    With erasures, a second count leaves out the roots at which the evaluator is 0.
+    """
     shape = decoder.shape
     pipeline = _Pipeline(decoder)
     step = pipeline.start()
     roots = []
+    changes = []
     for lane in reversed(range(shape.lanes)):
-        place, slot = divmod(lane, shape.depth)
-        locator_terms = map(step.word, _terms(decoder, slot)[: shape.code.t + 1])
-        in_lane = [
-            scaled(shape.zeros.field, term, shape.zeros.power(power * (place - shape.centre)))
-            for term, power in zip(locator_terms, _powers(shape), strict=False)
-        ]
-        locator = added(in_lane, shape.m)
+        locator = _sum_in_lane(step, lane, slice(shape.most_roots + 1))
         roots.append(_is_in_body(step, lane) & ~some(locator))
+        if shape.erasures:
+            evaluator = _sum_in_lane(step, lane, slice(shape.most_roots + 1, None))
+            changes.append(roots[-1] & some(evaluator))
     got = pipeline.result(step, pipeline.root_count, slice(None))
     wanted = count(roots)[: shape.count_width]
     yield Equation(step, "the count of a beat's roots", got, wanted, by_diagrams(roots))
+    if shape.erasures:
+        got = pipeline.result(step, decoder.corrector.beat["change_count"], slice(None))
+        wanted = count(changes)[: shape.count_width]
+        yield Equation(step, "the count of a beat's changes", got, wanted, by_diagrams(changes))
 
 
 def forney_steps(decoder: Decoder) -> Iterator[Equation]:

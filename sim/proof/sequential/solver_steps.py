@@ -3,6 +3,8 @@
 Between two rounds, some registers must agree with delta: the discrepancy, the copy of the cell
 above the lowest row, and before the first round the lowest row of theta. Each step here ends with
 that, and so the next may start with it. In a round that the frame's t skips, the discrepancy is 0.
+With erasures, it is the location of the list's first mark, if there is one, and theta agrees with
+delta after an erasure's round too.
 """
 
 from collections.abc import Iterator
@@ -13,11 +15,21 @@ from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.planning.sequential.shape import Shape
 from blockcoder.hdl.planning.sequential.solver import factor_masks
 from blockcoder.model.algebra.gf2 import row_masks
-from blockcoder.sim.proof.induction.bits import NO, YES, Word, below, flipped, number, pick, total
+from blockcoder.sim.proof.induction.bits import (
+    NO,
+    YES,
+    Word,
+    below,
+    flipped,
+    number,
+    pick,
+    some,
+    total,
+)
 from blockcoder.sim.proof.sequential import berlekamp_massey as algorithm
-from blockcoder.sim.proof.sequential import strengths
+from blockcoder.sim.proof.sequential import erasures, strengths
 from blockcoder.sim.proof.sequential.decoder import Decoder
-from blockcoder.sim.proof.sequential.equations import Equation, Step, by_sat
+from blockcoder.sim.proof.sequential.equations import Equation, Step, by_polynomials, by_sat
 from blockcoder.sim.proof.sequential.field import mapped
 from blockcoder.sim.proof.sequential.state import constant
 
@@ -67,7 +79,8 @@ def _delta(step: Step, solver: SolverRegisters) -> list[Word]:
 def _copies_of_delta(
     shape: Shape, solver: SolverRegisters, delta: list[Word]
 ) -> Iterator[tuple[Signal, Word]]:
-    yield solver.discrepancy, _as_factor(shape, delta[0])
+    if not shape.erasures:
+        yield solver.discrepancy, _as_factor(shape, delta[0])
     if shape.folding.rows > 1:
         yield solver.above_row, delta[shape.folding.multipliers]
 
@@ -94,12 +107,45 @@ def _ends_with_delta(
             yield Equation(first, what, after.word(register), word)
 
 
+def _ends_with_list(
+    first: Step, last: Step, solver: SolverRegisters, wanted: list[erasures.Listed]
+) -> Iterator[Equation]:
+    """That the clocks from `first` to `last` leave this list of marks, and its discrepancy."""
+    shape = first.decoder.shape
+    assert solver.erasures
+    has_mark = some(wanted[0].marks)
+    location = erasures.lowest_location(shape, wanted[0])
+    # Another equation shows that this cell of delta is right.
+    factor = pick(has_mark, location, last.next_word(solver.delta[0]))
+    results = [
+        (solver.erasures.erasing, [has_mark]),
+        (solver.discrepancy, _as_factor(shape, factor)),
+    ]
+    first_held = 0 if shape.marks_an_entry > 1 else 1
+    for entry, words in zip(solver.erasures.entries[first_held:], wanted[first_held:], strict=True):
+        results += zip(entry, words, strict=True)
+    for register, word in results:
+        what = f"before a round, {first.decoder.name(register)}"
+        yield Equation(first, what, last.next_word(register), word, by_sat)
+
+
 def start_steps(decoder: Decoder) -> Iterator[Equation]:
     """An idle solver loads what it is offered, so the last that it loads is the word it takes."""
     shape = decoder.shape
     for solver in decoder.solvers:
         step = at_rest(decoder, solver, solver.idle)
         step.fix_place(solver.round, 0)
+        marks = solver.erasures
+        if marks and _copies_theta(shape):
+            # A solver becomes idle by a reset, or after it has been solved.
+            step.set(marks.theta_is_delta, [YES])
+            for earlier in (Step(decoder, in_reset=True), at_rest(decoder, solver, solver.solved)):
+                yield earlier.becomes(marks.theta_is_delta, [YES])
+            yield step.becomes(marks.theta_is_delta, [YES])
+        if marks:
+            yield step.becomes(marks.count, [NO])
+            given = erasures.from_field(shape, step.passed_given("erasures"))
+            yield from _ends_with_list(step, step, solver, given)
         delta, theta = algorithm.first_cells(shape, step.syndromes_given())
         yield from _ends_with_delta(step, step, solver, delta, "at the start")
         if _copies_theta(shape):
@@ -126,6 +172,9 @@ def round_steps(decoder: Decoder) -> Iterator[Equation]:
             yield from _round(decoder, solver, is_copying=False, is_skipped=is_skipped)
         waiting = at_rest(decoder, solver, solver.solved)
         solution = solver.delta[: max(shape.locator_cells) + 1]
+        if solver.erasures:
+            yield from _round(decoder, solver, is_copying=_copies_theta(shape), is_erasure=True)
+            solution += [solver.erasures.count, solver.erasures.erasing]
         for register in [*solution, solver.slack, *solver.passed.values()]:
             yield waiting.becomes(register, waiting.word(register))
 
@@ -153,11 +202,16 @@ def skip_steps(decoder: Decoder) -> Iterator[Equation]:
 
 
 def _round(
-    decoder: Decoder, solver: SolverRegisters, *, is_copying: bool, is_skipped: bool
+    decoder: Decoder,
+    solver: SolverRegisters,
+    *,
+    is_copying: bool,
+    is_skipped: bool = False,
+    is_erasure: bool = False,
 ) -> Iterator[Equation]:
     shape = decoder.shape
     first = at_rest(decoder, solver, solver.busy)
-    if is_copying:
+    if is_copying and not shape.erasures:
         first.set_place(solver.round, number(0))
     elif _copies_theta(shape) and shape.t_choices:
         # The flags of the other rounds stay free.
@@ -174,10 +228,17 @@ def _round(
     lowest_cells = [first.word(register) for register in solver.delta[: row + 1]]
     for register, word in _copies_of_delta(shape, solver, lowest_cells):
         first.set(register, word)
+    discrepancy = first.free(shape.m) if is_erasure else lowest_cells[0]
+    if solver.erasures:
+        first.set(solver.discrepancy, _as_factor(shape, discrepancy))
+        first.set(solver.erasures.erasing, [YES if is_erasure else NO])
+        if _copies_theta(shape):
+            first.set(solver.erasures.theta_is_delta, [YES if is_copying else NO])
     if shape.t_choices:
         first.set(solver.skipping, [YES if is_skipped else NO])
     if is_skipped:
         first.set(solver.discrepancy, constant(0, len(solver.discrepancy)))
+        discrepancy = constant(0, shape.m)
     if is_copying:
         for register, word in zip(solver.theta[:row], lowest_cells, strict=False):
             first.set(register, word)
@@ -192,11 +253,10 @@ def _round(
         return Equation(first, what, last.next_word(register), wanted, by_sat)
 
     slack = first.word(solver.slack)
-    if is_skipped:
-        delta = [constant(0, shape.m), *delta[1:]]
-    grows = algorithm.grows(delta[0], slack)
+    grows = NO if is_erasure else algorithm.grows(discrepancy, slack)
     takes_delta = YES if is_skipped and not shape.is_binary else grows
-    yield ends_as(solver.slack, slack if is_skipped else algorithm.next_slack(shape, slack, grows))
+    next_slack = slack if is_skipped or is_erasure else algorithm.next_slack(shape, slack, grows)
+    yield ends_as(solver.slack, next_slack)
     yield ends_as(solver.gamma, _as_factor(shape, pick(grows, delta[0], gamma)))
     if solver.waiting:
         yield ends_as(solver.joining, [NO])
@@ -204,9 +264,21 @@ def _round(
     if _has_marks(shape):
         marks = first.word(solver.marks)
         yield ends_as(solver.marks, marks[1:])
-    for i, above in enumerate(algorithm.moved_down(shape, delta)):
-        yield ends_as(solver.theta[i], pick(marks[i], [], pick(takes_delta, above, theta[i])))
-    wanted = algorithm.next_delta(shape, delta, theta, gamma)
+    wanted = algorithm.next_delta(shape, delta, theta, gamma, discrepancy)
+    if is_erasure:
+        # The next round copies the other rows.
+        for register, cell in zip(solver.theta[:row], wanted, strict=False):
+            yield ends_as(register, cell)._replace(method=by_polynomials)
+    else:
+        for i, above in enumerate(algorithm.moved_down(shape, delta)):
+            yield ends_as(solver.theta[i], pick(marks[i], [], pick(takes_delta, above, theta[i])))
+    if listed := solver.erasures:
+        used = first.word(listed.count)
+        yield ends_as(listed.count, total(used, number(int(is_erasure)))[: len(used)])
+        if _copies_theta(shape):
+            yield ends_as(listed.theta_is_delta, [YES if is_erasure else NO])
+        left = erasures.without_lowest(first, listed.entries)
+        yield from _ends_with_list(first, last, solver, left)
     yield from _ends_with_delta(first, last, solver, wanted, "after a round")
     for register in solver.passed.values():
         yield ends_as(register, first.word(register))

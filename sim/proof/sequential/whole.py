@@ -29,11 +29,14 @@ from blockcoder.sim.proof.induction.bits import (
     pick,
     some,
 )
-from blockcoder.sim.proof.reference import decoding, encoded, woven
+from blockcoder.sim.proof.reference import decoding, decoding_of, encoded, woven
 from blockcoder.sim.proof.sequential import strengths
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_trying
+from blockcoder.sim.proof.sequential.erasures import error_table
+from blockcoder.sim.proof.sequential.field import looked_up
 from blockcoder.sim.proof.sequential.frame_steps import keep_of
+from blockcoder.sim.proof.sequential.payloads import parts
 from blockcoder.sim.proof.sequential.state import constant
 from blockcoder.support.numbers import ceil_div
 
@@ -62,17 +65,26 @@ def _codes(shape: Shape) -> list[Code]:
     return [code for code in codes if code is not None]
 
 
+def _bits_tried(shape: Shape) -> int:
+    """Those of a syndrome, and with erasures a mark for each symbol."""
+    code = _one_word(shape.code)
+    return code.r + code.n // code.symbol_bits if shape.erasures else code.r
+
+
 def is_small(shape: Shape) -> bool:
     code = _one_word(shape.code)
     lengths = sum(len(own.word_units) for own in shape.framings.values()) if shape.frames else 1
     runs = shape.code.n // code.n * lengths
-    is_short = code.r <= MOST_CHECK_BITS and shape.code.n <= MOST_BITS
-    return is_short and runs <= MOST_RUNS and runs << code.r <= MOST_SYNDROMES
+    bits = _bits_tried(shape)
+    is_short = bits <= MOST_CHECK_BITS and shape.code.n <= MOST_BITS
+    return is_short and runs <= MOST_RUNS and runs << bits <= MOST_SYNDROMES
 
 
 def method(shape: Shape) -> str:
     code = _one_word(shape.code)
     text = f"by all 2^{code.r} syndromes"
+    if shape.erasures:
+        text += f" with all 2^{code.n // code.symbol_bits} sets of marks"
     if code is not shape.code:
         text += " of each word"
     if shape.t_choices:
@@ -87,7 +99,9 @@ def as_number(word: Word) -> int:
     return sum(1 << place for place, bit in enumerate(word) if bit.value == ONE)
 
 
-def _run(reset: Step, beats: Sequence[Word], last_keep: Word, t: int) -> Iterator[Step]:
+def _run(
+    reset: Step, beats: Sequence[Word], last_keep: Word, t: int, erased: Sequence[Word]
+) -> Iterator[Step]:
     """Sends the beats after the reset, with no stall. Yields each clock."""
     decoder = reset.decoder
     shape = decoder.shape
@@ -95,12 +109,19 @@ def _run(reset: Step, beats: Sequence[Word], last_keep: Word, t: int) -> Iterato
     cells: dict[int, Word] = {}
     step = reset
     all_beats = len(beats)
-    for _ in range(2 * shape.beats + (shape.latency if shape.code.t else 0) + 3):
+    for clock in range(2 * shape.beats + (shape.latency if shape.code.t else 0) + 3):
         step = Step(decoder, earlier=step)
+        if shape.erasures and clock == 0:
+            # The lists are empty, and the steps show that an empty entry's location is never used.
+            for entries in decoder.lists.lists:
+                for entry in entries:
+                    step.set(entry.location, constant(0, shape.m))
         step.feed(decoder.port("out_ready"), [YES])
         step.feed(decoder.port("in_valid"), [YES if beats else NO])
         if beats:
             step.feed(decoder.port("in_data"), step.in_order(beats[0]))
+        if beats and shape.erasures:
+            step.feed(decoder.port("in_erased"), step.in_order(erased[-len(beats)]))
         if beats and shape.frames:
             step.feed(decoder.port("in_last"), [YES if len(beats) == 1 else NO])
         if len(beats) == all_beats and shape.t_choices:
@@ -131,19 +152,41 @@ class _Received(NamedTuple):
     errors: Word
     corrected: Bit
     uncorrectable: Bit
+    erased: Word
+
+
+def _any_marked_word(reset: Step, code: Code) -> tuple[list[Value], dict[str, list[Value]]]:
+    """As the `received` and the `outputs` of `decoding`, with any marks, which are `erased`."""
+    algebra = reset.algebra
+    index = reset.free(code.r + code.n // code.symbol_bits)
+    variables = [bit.value for bit in index]
+    message = algebra.variables(code.k, linear=True)
+    received = decoding_of(algebra, code, variables[: code.r], message, False).received
+    *errors, is_correctable = looked_up(index, error_table(code), code.n + 1)
+    return received, {
+        "codeword": [
+            algebra.xor(bit, error.value) for bit, error in zip(received, errors, strict=True)
+        ],
+        "corrected": [some(errors).value],
+        "uncorrectable": [(~is_correctable).value],
+        "erased": variables[code.r :],
+    }
 
 
 def _any_word(reset: Step, code: Code, word: int) -> _Received:
     """Any received word. If it is interleaved, all but one of its words are codewords."""
     algebra = reset.algebra
     one_word = _one_word(code)
-    reference = decoding(algebra, one_word, fast_flags=False)
+    if reset.decoder.shape.erasures:
+        received, outputs = _any_marked_word(reset, one_word)
+    else:
+        received, outputs, _ = decoding(algebra, one_word, fast_flags=False)
 
     def as_sent(vector: list[Value]) -> Word:
         return reset.in_order([Bit(value, algebra) for value in vector])[::-1]
 
-    bits = as_sent(reference.received)
-    errors = flipped(bits, as_sent(reference.outputs["codeword"]))
+    bits = as_sent(received)
+    errors = flipped(bits, as_sent(outputs["codeword"]))
     if one_word is not code:
         messages = [algebra.variables(one_word.k, linear=True) for _ in range(code.depth)]
         words = [as_sent(encoded(algebra, one_word, message)) for message in messages]
@@ -152,9 +195,12 @@ def _any_word(reset: Step, code: Code, word: int) -> _Received:
         errors_in_each: list[Word] = [[NO] * one_word.n] * code.depth
         errors_in_each[word] = errors
         errors = woven(errors_in_each, code)
-    (corrected,) = as_sent(reference.outputs["corrected"])
-    (uncorrectable,) = as_sent(reference.outputs["uncorrectable"])
-    return _Received(bits, errors, corrected, uncorrectable)
+    (corrected,) = as_sent(outputs["corrected"])
+    (uncorrectable,) = as_sent(outputs["uncorrectable"])
+    erased: Word = [NO] * (code.n // code.symbol_bits)
+    if "erased" in outputs:
+        erased[word :: code.depth] = as_sent(outputs["erased"])
+    return _Received(bits, errors, corrected, uncorrectable, erased)
 
 
 def _offset(code: Code) -> Word:
@@ -182,7 +228,12 @@ def _one_run(decoder: Decoder, code: Code, word: int) -> Iterator[Equation]:
 
     sent = [*received.bits, *reset.free(-code.n % shape.width)]
     beats = [sent[start : start + shape.width][::-1] for start in range(0, len(sent), shape.width)]
-    clocks = list(_run(reset, beats, last_keep(code.n), code.t))
+    erased = []
+    if shape.erasures:
+        reset.seen["in_erased, for all its symbols"] = received.erased[::-1]
+        all_marks = [*received.erased, *reset.free(-len(received.erased) % shape.lanes)]
+        erased = [own[::-1] for own in parts(all_marks, len(beats))]
+    clocks = list(_run(reset, beats, last_keep(code.n), code.t, erased))
     leaving = [step for step in clocks if as_number(step.port("out_valid"))]
 
     message_beats = ceil_div(code.k, shape.width)
@@ -229,5 +280,6 @@ def _one_run(decoder: Decoder, code: Code, word: int) -> Iterator[Equation]:
                 received.uncorrectable, [change], [wanted_changes[place]]
             )
     yield equation("the change to the message", changes[::-1], wanted_changes[::-1])
-    too_many = below(number(code.t), _symbols_set(changes, code.symbol_bits))
-    yield equation("whether more than t symbols are changed", [too_many], [NO])
+    limit = "n - k" if shape.erasures else "t"
+    too_many = below(number(shape.most_roots), _symbols_set(changes, code.symbol_bits))
+    yield equation(f"whether more than {limit} symbols are changed", [too_many], [NO])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from blockcoder.hdl.cores.sequential.payloads import passed_fields
 from blockcoder.hdl.cores.sequential.registers import INTAKE, SPLITTER
 from blockcoder.sim.proof.induction.bits import NO, YES, Word, pick, some
 from blockcoder.sim.proof.sequential import payloads
@@ -93,7 +92,7 @@ def aligner_steps(decoder: Decoder) -> Iterator[Equation]:
     entering = payloads.parts(syndromes, shape.rounds)
     entering += [[NO] * shape.m] * (len(aligner.cells) - shape.rounds)
     entering += [waiting.word(f"{source}_factor{i}") for i in range(len(aligner.factors))]
-    entering += [payloads.of_one_word(waiting, name) for name in passed_fields(shape)]
+    entering += [payloads.of_one_word(waiting, name) for name in aligner.passed]
     registers = [*aligner.cells, *aligner.factors, *aligner.passed.values()]
     for register, word in zip(registers, entering, strict=True):
         yield waiting.becomes(register, pick(waiting.word_given, word, waiting.word(register)))
