@@ -197,7 +197,7 @@ def _any_word(reset: Step, code: Code, word: int) -> _Received:
         errors = woven(errors_in_each, code)
     (corrected,) = as_sent(outputs["corrected"])
     (uncorrectable,) = as_sent(outputs["uncorrectable"])
-    erased: Word = [NO] * (code.n // code.symbol_bits)
+    erased = [NO] * (code.n // code.symbol_bits)
     if "erased" in outputs:
         erased[word :: code.depth] = as_sent(outputs["erased"])
     return _Received(bits, errors, corrected, uncorrectable, erased)
