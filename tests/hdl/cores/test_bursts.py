@@ -146,4 +146,10 @@ def test_the_fire_decoder_corrects_a_burst_of_11_at_every_place(tmp_path):
     subprocess.run(build, cwd=tmp_path, env=environment, check=True, capture_output=True)
     run = subprocess.run(["obj_dir/Vbench"], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0 and "2102 words" in run.stdout, run.stdout
+
+
+@pytest.mark.slow
+def test_the_steps_and_the_control_of_the_fire_decoder_are_proved(tmp_path):
+    design = generate(named("ieee_fire_2112_2080"), tmp_path, options=options_of(32, {}))
     assert verdicts(design) == {"proved"}
+    assert left_to_simulation(design, design.module(KIND)).startswith("the theorem")
