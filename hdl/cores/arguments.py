@@ -41,14 +41,6 @@ def check_erasures(code: Code) -> None:
         )
 
 
-def check_erasures_alone(t_choices: Sequence[int]) -> None:
-    if t_choices:
-        raise Refusal(
-            f"{option('erasures')} does not go with {option('t_choices')}: a decoder takes either "
-            "marks or a t for each frame. Leave one of them out."
-        )
-
-
 def sorted_t_choices(t_choices: Sequence[int], has_frames: bool) -> tuple[int, ...]:
     """Each strength once, the least first."""
     choices = tuple(sorted(set(t_choices)))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from blockcoder.hdl.cores.arguments import check_erasures, check_erasures_alone
+from blockcoder.hdl.cores.arguments import check_erasures
 from blockcoder.hdl.cores.sequential.burst_explanations import explain_burst_stages
 from blockcoder.hdl.cores.sequential.decoder import SequentialDecoder
 from blockcoder.hdl.cores.sequential.explanations import explain_stages
@@ -68,7 +68,6 @@ class SequentialSpec(StrengthSpec):
         spec = super().for_code(code)
         if self.erasures:
             check_erasures(code)
-            check_erasures_alone(self.t_choices)
         if self.sequential == "none" and (self.erasures or self.t_choices):
             # No other decoder takes these.
             return replace(spec, sequential="correct")
@@ -102,7 +101,8 @@ def _rate(shape: Shape) -> str:
 
 def _erasure_flags(shape: Shape) -> list[str]:
     code = shape.code
-    bound = f"f + 2e <= {shape.zeros.count}"
+    checks = "2t" if shape.t_choices else str(shape.zeros.count)
+    bound = f"f + 2e <= {checks}"
     if code.t < shape.zeros.count // 2:
         bound += f" and e <= {code.t}"
     if code.depth > 1:

@@ -22,10 +22,10 @@ def widths(code, kind, **options):
 def test_ports():
     plain = widths(RS, "sequential_decoder", erasures=True, serial_width=12)
     assert (plain["in_erased"], plain["out_error_count"], "in_last" in plain) == (3, 4, False)
-    strengths = {"t_choices": [4, 2], "serial_width": 12}
-    assert widths(RS, "sequential_decoder", frames="axi", **strengths)["s_axis_tuser"] == 3
-    assert widths(RS, "serial_encoder", frames="axi", **strengths)["s_axis_tuser"] == 3
-    assert widths(RS, "serial_encoder", frames="plain", **strengths)["in_t"] == 3
+    both = {"erasures": True, "t_choices": [4, 2], "serial_width": 12}
+    assert widths(RS, "sequential_decoder", frames="axi", **both)["s_axis_tuser"] == 6
+    assert widths(RS, "serial_encoder", frames="axi", **both)["s_axis_tuser"] == 3
+    assert widths(RS, "serial_encoder", frames="plain", **both)["in_t"] == 3
 
 
 def test_strengths_choose_the_modules_that_can_take_them():
@@ -44,7 +44,6 @@ def test_strengths_choose_the_modules_that_can_take_them():
     [
         (bch(7, 2), {"erasures": True}, "`erasures` needs a Reed-Solomon code"),
         (RS.with_t(0), {"erasures": True}, "t = 0 only detects"),
-        (RS, {"frames": "axi", "t_choices": (2, 4), "erasures": True}, "not go with `t_choices`"),
         (RS, {"t_choices": (2, 4)}, "needs `frames`"),
         (RS, STRENGTHS, "own t, which is 4"),
         (RS, {"frames": "axi", "t_choices": (0, 4)}, "at least 1"),

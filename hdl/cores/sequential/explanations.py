@@ -127,7 +127,7 @@ def explain_intake(shape: Shape) -> str:
 
 
 def explain_marks(shape: Shape) -> str:
-    return (
+    text = (
         "The marked symbols of each word are kept in a list, which leaves with its syndromes. It "
         f"is a shift register of {shape.erasure_entries} entries, and a beat with any mark for the "
         f"word adds one. An entry covers {plural(shape.marks_an_entry, 'place')} of the word. In "
@@ -136,6 +136,9 @@ def explain_marks(shape: Shape) -> str:
         "holds more marks than can be corrected. These locations count from the word's start, so "
         "they do not depend on its length."
     )
+    if shape.reverses_syndromes:
+        text += " Each is held as its inverse, since the solver takes the syndromes in reverse."
+    return text
 
 
 def _slots(shape: Shape) -> str:

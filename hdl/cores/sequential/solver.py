@@ -20,7 +20,8 @@ from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.cores.sequential.strengths import (
     cut_to_strength,
     needed_rounds,
-    skips_next_round,
+    skips_first_rounds,
+    skips_last_rounds,
 )
 from blockcoder.hdl.cores.signals import documented, name_constants, named_wire
 from blockcoder.hdl.planning.logic.target import Target
@@ -98,6 +99,7 @@ class Solver(SolverStage):
         else:
             self._move_symbol_theta(m, next_delta, shift, rounds)
         next_factor = next_delta[0]
+        is_erasure = None
         if self._erasures:
             entering = self.i.payload.erasures
             is_erasure, location = self._erasures.follow(m, entering, idle, busy, round_ends)
@@ -105,7 +107,7 @@ class Solver(SolverStage):
             next_factor = named_wire(m, "next_factor", doc, Mux(is_erasure, location, next_factor))
         self._update_factors(m, next_factor, round_ends)
         if shape.t_choices:
-            self._skip_rounds(m, rounds, round_ends)
+            self._skip_rounds(m, rounds, round_ends, is_erasure)
         self._update_slack(m, round_ends)
         self._give_solution(m)
         return m
@@ -318,15 +320,20 @@ class Solver(SolverStage):
             with m.Else():
                 m.d.sync += gamma.eq(gamma.rotate_left(shape.digit_bits))
 
-    def _skip_rounds(self, m: Module, rounds: Counter, round_ends: Value) -> None:
-        """A skipped round takes its time, but its discrepancy is 0."""
+    def _skip_rounds(
+        self, m: Module, rounds: Counter, round_ends: Value, is_erasure: Value | None
+    ) -> None:
+        """A skipped round takes its time, but its discrepancy is 0. Any erasures come first."""
         shape = self._shape
         registers = self._registers
         skipping = registers.skipping
-        skips_first = self.i.payload.lesser_t.any() if shape.reverses_syndromes else Const(0)
-        skips_later = skips_next_round(m, shape, registers.passed["lesser_t"], skipping, rounds)
-        doc = "The round that starts next is skipped."
-        skips = named_wire(m, "skips_next", doc, Mux(registers.busy, skips_later, skips_first))
+        if shape.is_binary:
+            skips = skips_last_rounds(m, shape, registers, rounds)
+        else:
+            skips = skips_first_rounds(m, shape, registers, self.i.payload.lesser_t, round_ends)
+        if is_erasure is not None:
+            skips &= ~is_erasure
+        skips = named_wire(m, "skips_next", "The round that starts next is skipped.", skips)
         with m.If(~registers.busy | round_ends):
             m.d.sync += skipping.eq(skips)
             with m.If(skips):
@@ -351,7 +358,7 @@ class Solver(SolverStage):
             rounds = needed_rounds(m, shape, registers.passed["lesser_t"])
             locator = cut_to_strength(shape, registers.passed["lesser_t"], locator)
         if self._erasures:
-            rounds = shape.rounds + self._erasures.count
+            rounds = rounds + self._erasures.count
         difference = (rounds - registers.slack)[: len(registers.slack)]
         if shape.is_binary:
             doc = "The locator's degree, after the last round."
@@ -362,6 +369,9 @@ class Solver(SolverStage):
         too_high = registers.slack[-1] if shape.t_choices else degree > shape.code.t
         if self._erasures:
             too_high = self._erasures.is_beyond_reach(registers.slack)
+        if self._erasures and shape.t_choices:
+            # More than 2t marks have taken rounds that were to be skipped.
+            too_high |= registers.skips_left.any()
         layout = solution_layout(shape)
         fields = {
             "locator": Cat(locator),

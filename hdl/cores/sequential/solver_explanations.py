@@ -93,6 +93,12 @@ def _skipping(shape: Shape) -> str:
             "So both arrays only move down, and drop a syndrome that the frame does not have. The "
             "degree is then (2t - slack) / 2."
         )
+    if shape.erasures:
+        return (
+            f"{text} The rounds of erasures come before the skipped ones, take 1/X in place of X, "
+            "and add erasure_count to that 2t. With more than 2t marks, skips_left does not come "
+            "down to 0, and the word is beyond reach. The coefficients above x^(2t) leave as 0."
+        )
     return (
         f"{text} It is too high if slack is negative. The coefficients above x^t leave as 0, so "
         "even then the locator has at most t roots."

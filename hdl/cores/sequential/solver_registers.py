@@ -84,6 +84,8 @@ class SolverRegisters:
         self.slack = data_register(shape.rounds.bit_length() + 1, "slack", doc)
         doc = "The frame's t has no syndrome for this round, so its discrepancy counts as 0."
         self.skipping = data_register(1, "skipping", doc)
+        doc = "How many rounds the frame's t has yet to skip."
+        self.skips_left = data_register(shape.rounds.bit_length(), "skips_left", doc)
         self.erasures = ErasureRounds(shape, target) if shape.erasures else None
         self.passed = {}
         for name, width in passed_fields(shape).items():

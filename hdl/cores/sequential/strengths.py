@@ -6,9 +6,10 @@ least lowest. Where none is set, the frame has the greatest.
 
 from collections.abc import Callable, Sequence
 
-from amaranth.hdl import Const, Module, Mux, Signal, Value
+from amaranth.hdl import Const, Module, Mux, Value
 
 from blockcoder.hdl.cores.counter import Counter
+from blockcoder.hdl.cores.sequential.solver_registers import SolverRegisters
 from blockcoder.hdl.cores.signals import named_wire
 from blockcoder.hdl.planning.framing import Framing
 from blockcoder.hdl.planning.sequential.shape import Shape
@@ -36,40 +37,49 @@ def by_framing(
     return chosen
 
 
-def skips_next_round(
-    m: Module, shape: Shape, lesser_t: Value, skipping: Signal, rounds: Counter
+def skips_last_rounds(
+    m: Module, shape: Shape, registers: SolverRegisters, rounds: Counter
 ) -> Value:
-    """Whether the solver skips the round after this one."""
+    """Whether the solver of a binary code skips the round that starts next."""
 
-    def is_last_of_its_kind(t: int) -> Value:
-        skipped = shape.skipped_rounds(t)
-        if not skipped:
-            return Const(0)
-        return rounds.at(skipped.start - 1 if shape.is_binary else skipped[-1])
+    def is_last_needed(t: int) -> Value:
+        return rounds.at(t - 1) if shape.skipped_rounds(t) else Const(0)
 
-    is_boundary = by_strength(shape, lesser_t, is_last_of_its_kind)
-    if shape.is_binary:
-        doc = "This is the last round that the frame's t needs."
-        return skipping | named_wire(m, "is_last_needed", doc, is_boundary)
-    doc = "This is the last round that the frame's t skips."
-    return skipping & ~named_wire(m, "is_last_skipped", doc, is_boundary)
+    doc = "This is the last round that the frame's t needs."
+    is_last = by_strength(shape, registers.passed["lesser_t"], is_last_needed)
+    return registers.busy & (registers.skipping | named_wire(m, "is_last_needed", doc, is_last))
+
+
+def skips_first_rounds(
+    m: Module, shape: Shape, registers: SolverRegisters, offered_t: Value, round_ends: Value
+) -> Value:
+    """Whether the solver of a Reed-Solomon code has a round to skip, when the next one starts."""
+    left = registers.skips_left
+    first = by_strength(shape, offered_t, lambda t: Const(shape.skipped_rounds(t), len(left)))
+    following = Mux(registers.busy, (left - registers.skipping)[: len(left)], first)
+    doc = "What skips_left is in the next round."
+    following = named_wire(m, "skips_left_next", doc, following)
+    with m.If(registers.idle | round_ends):
+        m.d.sync += left.eq(following)
+    return following.any()
 
 
 def needed_rounds(m: Module, shape: Shape, lesser_t: Value) -> Value:
     """How many rounds the solver does not skip."""
 
     def at_strength(t: int) -> Value:
-        return Const(shape.rounds - len(shape.skipped_rounds(t)), shape.rounds.bit_length())
+        return Const(shape.rounds - shape.skipped_rounds(t), shape.rounds.bit_length())
 
     doc = "How many rounds the frame's t needs."
     return named_wire(m, "needed_rounds", doc, by_strength(shape, lesser_t, at_strength))
 
 
 def cut_to_strength(shape: Shape, lesser_t: Value, locator: Sequence[Value]) -> list[Value]:
-    """The locator with no power above the frame's t, so that it never has more than t roots."""
+    """The locator with no more powers than the frame's t can correct, and so no more roots."""
+    roots_for_each_t = 2 if shape.erasures else 1
     coefficients = []
     for power, coefficient in enumerate(locator):
-        too_weak = sum(t < power for t in shape.t_choices)
+        too_weak = sum(t * roots_for_each_t < power for t in shape.t_choices)
         coefficients.append(
             Mux(lesser_t[:too_weak].any(), 0, coefficient) if too_weak else coefficient
         )

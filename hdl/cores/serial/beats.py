@@ -13,7 +13,6 @@ from amaranth.lib.wiring import In
 from blockcoder.hdl.cores.arguments import (
     beat_width,
     check_erasures,
-    check_erasures_alone,
     check_t_choices,
     sorted_t_choices,
 )
@@ -88,7 +87,6 @@ class SerialComponent(BeatSource):
         beside_input = {}
         if erasures:
             check_erasures(code)
-            check_erasures_alone(self.t_choices)
             beside_input["erased"] = self.width // code.symbol_bits
         if self.t_choices:
             check_t_choices(code, self.t_choices)

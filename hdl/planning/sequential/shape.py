@@ -169,9 +169,9 @@ class Shape:
         """
         return bool(self.t_choices) and not self.is_binary
 
-    def skipped_rounds(self, t: int) -> range:
-        """The solver's rounds whose syndromes a frame of this strength does not have."""
-        return range(t, self.rounds) if self.is_binary else range(self.rounds - 2 * t)
+    def skipped_rounds(self, t: int) -> int:
+        """How many of the solver's rounds are for syndromes that a frame of this t lacks."""
+        return self.rounds - (t if self.is_binary else 2 * t)
 
     @property
     def units(self) -> int:

@@ -28,6 +28,7 @@ from blockcoder.sim.proof.sequential import (
     frame_steps,
     intake_steps,
     search_steps,
+    skip_steps,
     solver_steps,
     timing,
     whole,
@@ -71,7 +72,7 @@ def _arithmetic(decoder: Decoder) -> Properties:
         "the search finds errors only at the locator's roots": search_steps.root_steps,
     }
     if shape.t_choices:
-        steps["a frame skips the rounds beyond the roots of its t"] = solver_steps.skip_steps
+        steps["a frame skips the rounds beyond the roots of its t"] = skip_steps.skip_steps
     if shape.lanes <= MOST_LANES_COUNTED:
         steps["the roots in a beat are counted"] = search_steps.count_steps
     if not shape.is_binary:

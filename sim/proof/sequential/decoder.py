@@ -261,12 +261,16 @@ class Decoder:
             return ports[AXI_NAMES["out_data"]][shape.width :] if is_axi else []
         if not is_axi:
             return ports[name]
+        erased_bits = shape.lanes if shape.erasures else 0
         if name == "in_t":
-            return ports["s_axis_tuser"]
+            return ports["s_axis_tuser"][erased_bits:]
         if name in DECODER_FLAGS:
             user = ports["m_axis_tuser"][DECODER_FLAGS.index(name) :]
             return user if name == DECODER_FLAGS[-1] else user[:1]
-        nets = ports["s_axis_tuser" if name == "in_erased" else AXI_NAMES[name]][: shape.width]
+        if name == "in_erased":
+            nets = ports["s_axis_tuser"][:erased_bits]
+        else:
+            nets = ports[AXI_NAMES[name]][: shape.width]
         if shape.code.bit_order == "lsb" or len(nets) == 1:
             return nets
         # AXI has the first unit in the lowest lane.
@@ -325,7 +329,11 @@ class Decoder:
                     fewest = (framing.word_units[0] - 1) // shape.units
                     places |= {fewest - 1, fewest, fewest + 1}
                     places.add((framing.word_units[-1] - 1) // shape.units)
-        if shape.t_choices and any(count is solver.round for solver in self.solvers):
+        if (
+            shape.t_choices
+            and shape.is_binary
+            and any(count is solver.round for solver in self.solvers)
+        ):
             places |= set(range(count.length))
         return sorted(place for place in places if 0 <= place < count.length)
 

@@ -15,6 +15,7 @@ from blockcoder.sim.proof.sequential.erasures import Listed, read_list
 from blockcoder.sim.proof.sequential.field import scaled
 from blockcoder.sim.proof.sequential.intake_steps import cut_to, cut_to_keep
 from blockcoder.sim.proof.sequential.state import constant
+from blockcoder.sim.proof.sequential.strengths import listed_power
 
 
 def _lane_marks(step: Step) -> Word:
@@ -45,10 +46,12 @@ def list_steps(decoder: Decoder) -> Iterator[Equation]:
     location = step.word(lists.location)
     later: Word = []
     for word in words:
-        factor = zeros.power(-((word + shape.lanes) // shape.depth))
+        factor = listed_power(shape, -((word + shape.lanes) // shape.depth))
         later = pick(is_first[word], scaled(zeros.field, location, factor), later)
     last_place = shape.marks_an_entry - 1
-    steps = [(lists.location, constant(zeros.power(shape.centre - last_place), shape.m), later)]
+    steps = [
+        (lists.location, constant(listed_power(shape, shape.centre - last_place), shape.m), later)
+    ]
     if len(words) > 1:
         turned = [is_first[(word - shape.lanes) % shape.depth] for word in words]
         steps.append((lists.first_word, [YES], turned))

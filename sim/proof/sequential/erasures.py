@@ -13,6 +13,7 @@ from blockcoder.model.code import Code
 from blockcoder.sim.proof.induction.bits import NO, Word, pick, some
 from blockcoder.sim.proof.sequential.field import scaled
 from blockcoder.sim.proof.sequential.state import State
+from blockcoder.sim.proof.sequential.strengths import listed_power
 
 
 class Listed(NamedTuple):
@@ -41,7 +42,7 @@ def lowest_location(shape: Shape, entry: Listed) -> Word:
     """That of the entry's first marked place, or else of its last place, which the entry holds."""
     location = entry.location
     for distance, mark in enumerate(reversed(entry.marks[:-1]), 1):
-        own = scaled(shape.zeros.field, entry.location, shape.zeros.power(distance))
+        own = scaled(shape.zeros.field, entry.location, listed_power(shape, distance))
         location = pick(mark, own, location)
     return location
 

@@ -136,6 +136,9 @@ class Flow(State):
         (is_left,) = self._whose_turn([own.erasing for own in lists])
         return self._whose_turn([own.count for own in lists]), is_left
 
+    def solution_skips_left(self) -> Word:
+        return self._whose_turn([solver.skips_left for solver in self.decoder.solvers])
+
     def passed(self, name: str) -> Word:
         """A field that has waited in the solver whose solution is next."""
         return self._whose_turn([solver.passed[name] for solver in self.decoder.solvers])

@@ -13,6 +13,7 @@ from blockcoder.sim.proof.induction.bits import (
     flipped,
     number,
     pick,
+    some,
     total,
 )
 from blockcoder.sim.proof.sequential import erasures, sequences, strengths
@@ -165,12 +166,15 @@ def _lesser_t(state: Flow) -> Word:
 
 
 def _locator(state: Flow, cells: list[int]) -> Word:
-    """It has no power above the frame's t."""
+    """It has no power above the frame's t, or with erasures above 2t."""
     shape = state.decoder.shape
     locator = _cells(state, cells)
     if not shape.t_choices:
         return locator
-    return strengths.at_strength(shape, _lesser_t(state), lambda t: locator[: (t + 1) * shape.m])
+    roots_for_each_t = 2 if shape.erasures else 1
+    return strengths.at_strength(
+        shape, _lesser_t(state), lambda t: locator[: (roots_for_each_t * t + 1) * shape.m]
+    )
 
 
 def polynomials(state: Flow) -> dict[str, Word]:
@@ -192,9 +196,7 @@ def from_solver(state: Flow) -> dict[str, Word]:
     slack = state.solution_slack()
     rounds = number(shape.rounds)
     if shape.t_choices:
-        rounds = strengths.at_strength(
-            shape, _lesser_t(state), lambda t: number(len(strengths.needed_rounds(shape, t)))
-        )
+        rounds = strengths.needed_rounds(shape, _lesser_t(state))
     # Inverting the slack gives −slack − 1.
     rounds_minus_slack = total(rounds, [YES], [~bit for bit in slack])[: len(slack)]
     degree = rounds_minus_slack if shape.is_binary else rounds_minus_slack[1:]
@@ -205,6 +207,8 @@ def from_solver(state: Flow) -> dict[str, Word]:
         marks, is_mark_left = state.solution_erasures()
         degree = total(marks, rounds_minus_slack)[1 : len(slack)]
         is_too_high = is_mark_left | slack[-1]
+        if shape.t_choices:
+            is_too_high |= some(state.solution_skips_left())
         if shape.code.t < shape.rounds // 2:
             is_too_high |= below(total(marks, slack), number(shape.rounds - 2 * shape.code.t))
     return {

@@ -19,7 +19,6 @@ from blockcoder.sim.proof.induction.bits import (
     NO,
     YES,
     Word,
-    below,
     flipped,
     number,
     pick,
@@ -27,7 +26,7 @@ from blockcoder.sim.proof.induction.bits import (
     total,
 )
 from blockcoder.sim.proof.sequential import berlekamp_massey as algorithm
-from blockcoder.sim.proof.sequential import erasures, strengths
+from blockcoder.sim.proof.sequential import erasures
 from blockcoder.sim.proof.sequential.decoder import Decoder
 from blockcoder.sim.proof.sequential.equations import Equation, Step, by_polynomials, by_sat
 from blockcoder.sim.proof.sequential.field import mapped
@@ -117,6 +116,8 @@ def _ends_with_list(
     location = erasures.lowest_location(shape, wanted[0])
     # Another equation shows that this cell of delta is right.
     factor = pick(has_mark, location, last.next_word(solver.delta[0]))
+    if shape.t_choices:
+        factor = pick(last.next_word(solver.skipping)[0], [], factor)
     results = [
         (solver.erasures.erasing, [has_mark]),
         (solver.discrepancy, _as_factor(shape, factor)),
@@ -179,28 +180,6 @@ def round_steps(decoder: Decoder) -> Iterator[Equation]:
             yield waiting.becomes(register, waiting.word(register))
 
 
-def skip_steps(decoder: Decoder) -> Iterator[Equation]:
-    """`skipping` tells whether the frame's t skips the round: the first, and then each next."""
-    shape = decoder.shape
-    for solver in decoder.solvers:
-        idle = at_rest(decoder, solver, solver.idle)
-        skips_first = strengths.is_skipped(shape, idle.passed_given("lesser_t"), [NO])
-        yield idle.becomes(solver.skipping, [skips_first], by_sat)
-
-        busy = Step(decoder)
-        busy.set(solver.busy, [YES])
-        place = busy.free(shape.rounds.bit_length())
-        place = pick(below(place, number(shape.rounds)), place, [])
-        busy.set_place(solver.round, place)
-        lesser_t = busy.word(solver.passed["lesser_t"])
-        busy.set(solver.skipping, [strengths.is_skipped(shape, lesser_t, place)])
-        ends = busy.round_ends(solver)
-        wanted = [strengths.is_skipped(shape, lesser_t, total(place, [ends]))]
-        is_done = ends & busy.is_at_last(solver.round)
-        unless_done = pick(is_done, busy.next_word(solver.skipping), wanted)
-        yield busy.becomes(solver.skipping, unless_done, by_sat)
-
-
 def _round(
     decoder: Decoder,
     solver: SolverRegisters,
@@ -213,10 +192,6 @@ def _round(
     first = at_rest(decoder, solver, solver.busy)
     if is_copying and not shape.erasures:
         first.set_place(solver.round, number(0))
-    elif _copies_theta(shape) and shape.t_choices:
-        # The flags of the other rounds stay free.
-        flags = decoder.counter(decoder.name(solver.round)).flags
-        first.feed([flag.net for flag in flags if flag.place == 0 and not flag.is_below], [NO])
     elif _copies_theta(shape):
         (is_last,) = first.free(1)
         first.set_place(solver.round, pick(is_last, number(shape.rounds - 1), number(1)))

@@ -68,15 +68,11 @@ def is_entry_in_order(state: State) -> Bit:
     return (some(place) & ~state.bit(IS_BROKEN)).implies(same(count(held), [YES]), fits)
 
 
-def needed_rounds(shape: Shape, t: int) -> range:
-    """The solver's rounds for the first 2t roots. Those of a Reed-Solomon code come last."""
-    return range(t) if shape.is_binary else range(shape.rounds - 2 * t, shape.rounds)
+def needed_rounds(shape: Shape, lesser_t: Word) -> Word:
+    """How many rounds the first 2t roots take."""
+    return at_strength(shape, lesser_t, lambda t: number(t if shape.is_binary else 2 * t))
 
 
-def is_skipped(shape: Shape, lesser_t: Word, round_number: Word) -> Bit:
-    def at(t: int) -> Word:
-        needed = needed_rounds(shape, t)
-        is_early = below(round_number, number(needed.start))
-        return [is_early | ~below(round_number, number(needed.stop))]
-
-    return at_strength(shape, lesser_t, at)[0]
+def listed_power(shape: Shape, exponent: int) -> int:
+    """A location in a list of marks. With syndromes in reverse, it is the inverse."""
+    return shape.zeros.power(-exponent if shape.t_choices else exponent)

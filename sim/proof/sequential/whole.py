@@ -88,7 +88,8 @@ def method(shape: Shape) -> str:
     if code is not shape.code:
         text += " of each word"
     if shape.t_choices:
-        return "by all the syndromes of each word, at each t and each length"
+        marks = " with all sets of marks" if shape.erasures else ""
+        return f"by all the syndromes of each word{marks}, at each t and each length"
     return f"{text}, at each length" if shape.has_many_lengths else text
 
 
@@ -281,5 +282,6 @@ def _one_run(decoder: Decoder, code: Code, word: int) -> Iterator[Equation]:
             )
     yield equation("the change to the message", changes[::-1], wanted_changes[::-1])
     limit = "n - k" if shape.erasures else "t"
-    too_many = below(number(shape.most_roots), _symbols_set(changes, code.symbol_bits))
+    most_changed = code.r // code.symbol_bits // words if shape.erasures else code.t
+    too_many = below(number(most_changed), _symbols_set(changes, code.symbol_bits))
     yield equation(f"whether more than {limit} symbols are changed", [too_many], [NO])

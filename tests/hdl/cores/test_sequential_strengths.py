@@ -19,7 +19,7 @@ QUICK = {
 }
 SLOW = {
     "a word's last byte is filled as its t says": (bch(k=32, t=4), (1, 2, 4), 16, {}),
-    "interleaved, on LUT6": (SMALL_RS.interleaved(3), (1, 2), 6, {"target": "lut6"}),
+    "interleaved, with erasures": (SMALL_RS.interleaved(2), (1, 2), 9, {"erasures": True}),
     "quick, from root 3": (rs(n=15, k=9, symbol_bits=4, first_root=3), (1, 3), 4, {"latency": 24}),
 }
 
@@ -57,6 +57,13 @@ def test_the_files_of_a_symbol_code_pass_lint_ghdl_and_the_proof(small):
     assert EVERY_WORD in proved(small)
 
 
+@pytest.mark.slow
+def test_erasures_at_each_strength_are_proved(tmp_path):
+    code = SMALL_RS.shortened(2)
+    design = decoder(tmp_path, code, 6, frames="axi", t_choices=(1, 2), erasures=True)
+    assert EVERY_WORD in proved(design)
+
+
 # The text of the sound decoder, what it is changed to, and words of the property that then fails.
 FAULTS = {
     "one discrepancy is kept": (
@@ -64,7 +71,7 @@ FAULTS = {
         "if (skips_next & discrepancy_next[2:0] != 3'd5) discrepancy",
         "each round is one of",
     ),
-    "a round too few is skipped": (r"lesser_t \? round_at1 :", "lesser_t ? busy :", "skips the"),
+    "a round too few is skipped": (r"(skips_left <= skips_left_next)", r"\1 & 3'd5", "skips the"),
     "a coefficient above t": (r"lesser_t \? 3'd0 : delta4", "delta4", "starts from the solution"),
     "the message of another t": (r"lesser_t \? has_2_left : has_4_left", "has_4_left", "is marked"),
     "a t from a later beat": (
