@@ -73,10 +73,24 @@ def _strength_table() -> str:
     return markdown(["BCH decoder for frames of up to 512 bytes", "LUT4", "flip-flops"], rows)
 
 
+def _encoder_row(t_choices: tuple[int, ...]) -> list[Any]:
+    code = choose(family="bch", k=4096, t=8)
+    options = {"target": "lut4", "serial_width": 8, "frames": "plain", "t_choices": t_choices}
+    size = measured(ours(code, "serial_encoder", **options), "lut4")
+    strengths = ", ".join(map(str, t_choices or [code.t]))
+    return [f"t = {strengths}", size.cells, size.flip_flops, f"{size.fmax_mhz:.0f}"]
+
+
+def _encoder_table() -> str:
+    header = ["BCH encoder, frames of up to 512 bytes, a byte a clock", "LUT4", "flip-flops"]
+    return markdown([*header, "iCE40 Fmax"], in_parallel(_encoder_row, [[()], [(4, 6, 8)]]))
+
+
 def tables() -> dict[str, str]:
     return {
         "links-crc": _crc_table(),
         "links-strengths": _strength_table(),
+        "links-encoders": _encoder_table(),
         "links-bursts": _burst_table(),
         "links-decoders": decoders.small_table(),
     }
