@@ -10,7 +10,7 @@ from typing import NamedTuple
 from blockcoder.model.code import Code
 from blockcoder.model.frames import Frames, longest_at_strength
 from blockcoder.sim.benches.axi import Axi
-from blockcoder.sim.benches.handshake import Frame, Pace, Run, check_stream
+from blockcoder.sim.benches.handshake import LONG_WORD, Frame, Pace, Run, check_stream
 from blockcoder.sim.benches.protocol import Bench, Inputs, Setting
 from blockcoder.support.numbers import ceil_div
 
@@ -22,6 +22,11 @@ MOST_BEATS = 70_000
 EFFORT_OF_A_RUN = 0.15
 # So many values of in_t that are no choice are tried.
 MOST_WRONG_STRENGTHS = 48
+# Where words are long and have several strengths, each frame can keep the solver busy for thousands
+# of clocks. So many impossible frames are then sent, and as many good ones of mixed lengths.
+SLOW_FRAMES = 8
+# Their rare words go in frames of at most so many beats.
+SHORT_RUN_BEATS = 400
 DECODER_FLAGS = ("out_corrected", "out_uncorrectable", "out_framing_error", "out_error_count")
 
 # Gives the frame for a message of the setting's code, with an error on its codeword.
@@ -71,6 +76,7 @@ class _Framer:
         self.units_a_beat = self._width // self.unit_bits
         self._longest = self._units(self._code.n if decodes else self._code.k)
         self._t_choices = setting.options.t_choices
+        self.is_slow = bool(self._t_choices) and self.most_beats >= LONG_WORD
 
     def _units(self, bits: int) -> int:
         return ceil_div(bits, self.unit_bits)
@@ -254,7 +260,12 @@ class _Framer:
         return [*frames, self._bad(1, "of one unit, whose t is no choice", t=wrong[0])]
 
     def longest_frames(self, make_longest: LongestMaker) -> list[Frame]:
-        return [self.framed(frame, self._code) for frame in make_longest(self._setting)]
+        frames = make_longest(self._setting)
+        if self.is_slow:
+            # The first are corner cases, and the last are random or rare.
+            count = self._setting.scaled(2)
+            frames = [*frames[:count], *frames[count:][-count:]]
+        return [self.framed(frame, self._code) for frame in frames]
 
     def equal_frames(self, equal: EqualFrames, units: int) -> list[Frame]:
         """Several of this length, if it is a possible one."""
@@ -262,6 +273,9 @@ class _Framer:
         if code is None:
             return []
         effort = self._setting.effort * EFFORT_OF_A_RUN
+        if self.is_slow and self._clocks(units) < equal.fewest_beats:
+            # These stand in for the longest frames, to carry the rare words.
+            effort = self._setting.effort
         frames = equal.make(self._setting._replace(code=code, effort=effort))
         return [self.framed(frame, code) for frame in frames]
 
@@ -273,6 +287,8 @@ class _Framer:
         shorter = list(filter(self._is_possible, range(1, self._longest)))
         steady = [units for units in shorter if self._clocks(units) >= equal.fewest_beats]
         unsteady = shorter[: len(shorter) - len(steady)]
+        if self.is_slow:
+            steady, unsteady = steady[:1], unsteady[: SHORT_RUN_BEATS * self.units_a_beat]
         chosen = {*steady[:1], *(self._random.choice(some) for some in (steady, unsteady) if some)}
         runs = []
         for units in sorted(chosen):
@@ -341,6 +357,8 @@ def check_coder(
         bad += strongest.frames_with_wrong_t()
         for frames in (good, bad, steady):
             setting.random.shuffle(frames)
+    if strongest.is_slow and equal is not None:
+        good, bad = (frames[: setting.scaled(SLOW_FRAMES)] for frames in (good, bad))
     # Each bad frame is followed by a good one, and once by another bad one.
     mixed = [*bad[-1:], *bad[:1]]
     for bad_frame, good_frame in zip(bad, cycle(good)):
@@ -349,7 +367,12 @@ def check_coder(
         mixed += good
     if equal is not None:
         runs += strongest.runs(equal, framers)
-    bench = check_stream(steady, setting, pace, mixed, runs)
+    repeated: Sequence[Frame] = ()
+    if strongest.is_slow:
+        repeated = next((run.frames for run in runs if run.keeps_pace), ())
+        if pace.holds_for_any_length:
+            repeated = good
+    bench = check_stream(steady, setting, pace, mixed, runs, repeated)
     if setting.options.frames == "plain":
         return bench
     lanes = strongest.units_a_beat

@@ -239,15 +239,17 @@ def check_stream(
     pace: Pace,
     others: Sequence[Frame] = (),
     runs: Sequence[Run] = (),
+    repeated: Sequence[Frame] = (),
 ) -> Bench:
     """Send all frames without pause, then some with stalls, then some cut short by a reset.
 
     `others` are further frames, for which the pace is not promised. Each of `runs` is sent
-    by itself, without pause.
+    by itself, without pause. `repeated` may give shorter frames for the stalls and the resets.
     """
     # A CRC's frames differ so much in length that only the shorter half is sent more than once.
-    usual_clocks = sorted(map(_clocks, frames))[len(frames) // 2]
-    supply = cycle(frame for frame in frames if _clocks(frame) <= usual_clocks)
+    repeated = repeated or frames
+    usual_clocks = sorted(map(_clocks, repeated))[len(repeated) // 2]
+    supply = cycle(frame for frame in repeated if _clocks(frame) <= usual_clocks)
     clocks_a_word = usual_clocks + pace.latency
     words_in_a_phase = setting.scaled(CLOCKS_IN_A_PHASE) // clocks_a_word
 
