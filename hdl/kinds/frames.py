@@ -58,6 +58,7 @@ class StrengthSpec(BeatSpec):
         object.__setattr__(self, "t_choices", sorted_t_choices(self.t_choices, self.has_frames))
 
     def for_code(self, code: Code) -> Self:
+        """Refuses strengths that the code does not have."""
         if self.t_choices:
             check_t_choices(code, self.t_choices)
         return super().for_code(code)
