@@ -7,7 +7,7 @@ from amaranth.hdl import Signal
 from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 
 from benchmarks import decoders
-from benchmarks.measuring import Source, in_parallel, markdown, measured, on_ecp5, ours
+from benchmarks.measuring import Source, fmax_text, in_parallel, markdown, measured, on_ecp5, ours
 from blockcoder import choose, named
 from blockcoder.hdl.crc import crc
 from blockcoder.model.limits import MAX_CRC_MESSAGE
@@ -61,6 +61,16 @@ def _burst_table() -> str:
     return markdown([*header, "flip-flops", "iCE40 Fmax"], [_burst_row()])
 
 
+def _erasure_table() -> str:
+    code = choose(family="rs", k=239, t=8)
+    options = {"target": "lut4", "erasures": True, "sequential": "correct", "serial_width": 8}
+    size = measured(ours(code, decoders.KIND, **options), "lut4")
+    clocks = decoders.timing(code, **options)
+    row = ["RS (255,239), `--erasures`", *clocks, size.cells, size.flip_flops, fmax_text(size)]
+    header = ["decoder", "clocks a word", "latency", "LUT4", "flip-flops", "iCE40 Fmax"]
+    return markdown(header, [row])
+
+
 def _strength_row(title: str, t_choices: tuple[int, ...]) -> list[Any]:
     code = choose(family="bch", k=4096, t=8)
     options = {"target": "lut4", "sequential": "correct", "serial_width": 8, "frames": "plain"}
@@ -89,6 +99,7 @@ def _encoder_table() -> str:
 def tables() -> dict[str, str]:
     return {
         "links-crc": _crc_table(),
+        "links-erasures": _erasure_table(),
         "links-strengths": _strength_table(),
         "links-encoders": _encoder_table(),
         "links-bursts": _burst_table(),

@@ -4,6 +4,7 @@
 """
 
 from functools import reduce
+from itertools import pairwise
 from math import gcd
 from operator import or_
 from typing import Any, NamedTuple
@@ -27,6 +28,16 @@ class Entry(NamedTuple):
 
     marks: Any
     location: Any
+
+
+class IntakeEvents(NamedTuple):
+    """A beat that `is_offered` enters, unless a list `is_whole` and is not `leaving`."""
+
+    is_offered: Value
+    receiving: Value
+    is_last: Value
+    is_whole: Value
+    leaving: Value
 
 
 def _entry_registers(shape: Shape, prefix: str, whose: str, *, reset_less: bool) -> list[Entry]:
@@ -66,12 +77,10 @@ class ErasureLists:
                 prefix, whose = f"word{word}_", f"the list of word {word}"
             self.lists.append(_entry_registers(shape, prefix, whose, reset_less=False))
 
-    def follow(
-        self, m: Module, erased: Value, receiving: Value, is_last: Value, leaving: Value
-    ) -> Value:
+    def follow(self, m: Module, erased: Value, events: IntakeEvents) -> Value:
         """Notes the marks of each beat as it enters. Returns all the lists, side by side.
 
-        They are whole a clock after the last beat, and are emptied when they are `leaving`.
+        They are whole a clock after the last beat, and are emptied as they leave.
         """
         shape = self._shape
         doc = "The marks of the beat on the input. Bit i is for lane i."
@@ -83,34 +92,30 @@ class ErasureLists:
             ]
             doc = f"The same marks, moved up so that bit i is for word i mod {shape.depth}."
             marks = named_wire(m, "word_marks", doc, reduce(or_, moved))
-        for word, entries in enumerate(self.lists):
-            self._add_entry(m, word, entries, marks[word :: shape.depth], receiving, leaving)
-        self._step_location(m, receiving, is_last)
+        for word in range(shape.depth):
+            self._add_entry(m, word, marks[word :: shape.depth], events)
+        self._step_location(m, events.receiving, events.is_last)
         return Cat(Cat(entry) for entries in self.lists for entry in entries)
 
-    def _add_entry(
-        self,
-        m: Module,
-        word: int,
-        entries: list[Entry],
-        marks: Value,
-        receiving: Value,
-        leaving: Value,
-    ) -> None:
-        name = f"word{word}_listing" if self._shape.depth > 1 else "listing"
-        doc = "A beat with marks for this list enters now, and becomes its entry 0."
-        listing = named_wire(m, name, doc, receiving & marks.any())
+    def _add_entry(self, m: Module, word: int, marks: Value, events: IntakeEvents) -> None:
+        entries = self.lists[word]
+        prefix = f"word{word}_" if self._shape.depth > 1 else ""
+        # This does not wait for `receiving`, which would make it the decoder's longest path.
+        doc = "This list moves up now: it leaves, or else a beat enters that has marks for it."
+        moves = Mux(events.is_whole, events.leaving, events.is_offered & marks.any())
+        moving = named_wire(m, f"{prefix}list_moves", doc, moves)
         # The next word's first beat may enter on the clock on which the list leaves.
-        with m.If(listing):
-            m.d.sync += [entries[0].marks.eq(marks), entries[0].location.eq(self.location)]
-        with m.Elif(leaving):
-            m.d.sync += entries[0].marks.eq(0)
-        for entry, later in zip(entries[1:], entries, strict=False):
-            with m.If(leaving):
+        with m.If(moving):
+            m.d.sync += [
+                entries[0].marks.eq(Mux(events.is_offered, marks, 0)),
+                entries[0].location.eq(self.location),
+            ]
+        for later, entry in pairwise(entries):
+            with m.If(events.leaving):
                 m.d.sync += entry.marks.eq(0)
-            with m.Elif(listing):
+            with m.Elif(moving):
                 m.d.sync += entry.marks.eq(later.marks)
-            with m.If(listing):
+            with m.If(moving):
                 m.d.sync += entry.location.eq(later.location)
 
     def _moved(self, m: Module, name: str, places: int) -> Value:

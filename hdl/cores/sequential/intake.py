@@ -10,7 +10,7 @@ from blockcoder.hdl.cores.beat import document_stream
 from blockcoder.hdl.cores.counter import Counter
 from blockcoder.hdl.cores.networks import wire_network
 from blockcoder.hdl.cores.sequential.aligner import Factors
-from blockcoder.hdl.cores.sequential.erasures import ErasureLists
+from blockcoder.hdl.cores.sequential.erasures import ErasureLists, IntakeEvents
 from blockcoder.hdl.cores.sequential.explanations import explain_intake, power_text
 from blockcoder.hdl.cores.sequential.extra_checks import ExtraChecks
 from blockcoder.hdl.cores.sequential.lengths import FrameEntry, endings, lanes_in_use
@@ -141,9 +141,9 @@ class Intake(wiring.Component):
         if shape.erasures:
             doc = "The lists of marks leave now, with the syndromes."
             leaving = named_wire(m, "lists_leave", doc, offers & self.o.ready)
-            fields["erasures"] = ErasureLists(shape, self._target).follow(
-                m, self._marks_in_word(place), receiving, is_last, leaving
-            )
+            events = IntakeEvents(self.i.valid & ~is_pausing, receiving, is_last, offers, leaving)
+            lists = ErasureLists(shape, self._target)
+            fields["erasures"] = lists.follow(m, self._marks_in_word(place), events)
         m.d.comb += self.o.payload.eq(packed(sums_layout(shape), fields))
 
         if self._gives_message:

@@ -72,9 +72,11 @@ def list_steps(decoder: Decoder) -> Iterator[Equation]:
             for entry in read_list(step, entries)
         ]
         new = [Listed(own_marks, location), *old[:-1]]
-        for entry, if_added, otherwise in zip(entries, new, old, strict=True):
-            for register, *choices in zip(entry, if_added, otherwise, strict=True):
-                yield step.becomes(register, pick(is_added, *choices), by_sat)
+        # The locations of a list that leaves may move too, since its entries are then empty.
+        moves = is_added | step.intake_gives
+        for entry, if_added, own in zip(entries, new, old, strict=True):
+            yield step.becomes(entry.marks, pick(is_added, if_added.marks, own.marks), by_sat)
+            yield step.becomes(entry.location, pick(moves, if_added.location, own.location), by_sat)
             yield reset.becomes(entry.marks, [NO])
 
 
