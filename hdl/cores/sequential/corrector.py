@@ -122,10 +122,10 @@ class Corrector(wiring.Component):
         with m.If(using_beat & beat["in_message"]):
             self._correct_beat(m)
         with m.If(using_beat):
-            earlier_roots = Mux(registers.first_beat, 0, registers.roots)
+            found = beat["root_count"]
             m.d.sync += [
                 registers.first_beat.eq(beat["last"]),
-                registers.roots.eq(earlier_roots + beat["root_count"]),
+                registers.roots.eq(Mux(registers.first_beat, found, registers.roots + found)),
             ]
             if self._shape.erasures:
                 earlier_changes = Mux(registers.first_beat, 0, registers.changes)

@@ -366,7 +366,8 @@ class Solver(SolverStage):
         else:
             doc = "Twice the locator's degree, after the last round."
             degree = named_wire(m, "twice_degree", doc, difference)[1:]
-        too_high = registers.slack[-1] if shape.t_choices else degree > shape.code.t
+        # After just the rounds of 2t roots, the slack is negative if the degree is more than t.
+        too_high = degree > shape.code.t if shape.has_spare_rounds else registers.slack[-1]
         if self._erasures:
             too_high = self._erasures.is_beyond_reach(registers.slack)
         if self._erasures and shape.t_choices:

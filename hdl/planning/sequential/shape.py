@@ -203,6 +203,11 @@ class Shape:
         return self.aligns and self.lanes % self.depth != 0
 
     @property
+    def has_spare_rounds(self) -> bool:
+        """Whether the solver has rounds for more than the 2t roots that t errors need."""
+        return self.rounds > (self.code.t if self.is_binary else 2 * self.code.t)
+
+    @property
     def holds_syndromes(self) -> bool:
         """Whether the syndromes leave the intake from registers, and not as they are summed.
 

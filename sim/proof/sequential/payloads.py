@@ -201,7 +201,7 @@ def from_solver(state: Flow) -> dict[str, Word]:
     rounds_minus_slack = total(rounds, [YES], [~bit for bit in slack])[: len(slack)]
     degree = rounds_minus_slack if shape.is_binary else rounds_minus_slack[1:]
     # After just the rounds of 2t roots, the slack is what the degree lacks of t, or twice that.
-    is_too_high = slack[-1] if shape.t_choices else below(number(shape.code.t), degree)
+    is_too_high = below(number(shape.code.t), degree) if shape.has_spare_rounds else slack[-1]
     if shape.erasures:
         # Here that difference is f + 2e, and the degree is f + e.
         marks, is_mark_left = state.solution_erasures()
