@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.hdl import Cat, Const, Module, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -204,10 +204,8 @@ class Intake(wiring.Component):
         shape = self._shape
         registers = self._registers
         has_share = bits_with_a_share(shape, shape.exponents[index])
-        if all(has_share):
-            return following
-        share = Cat(following[bit] if has_share[bit] else 0 for bit in range(shape.m))
-        return Mux(registers.first_beat, share, following)
+        keeps = [Const(1) if shares else ~registers.first_beat for shares in reversed(has_share)]
+        return masked(following, keeps)
 
     def _sum_extra_checks(self, m: Module, adding: Value, frame: FrameEntry | None) -> Value:
         """Returns the extra checks, as they are while `o.valid` is 1."""
