@@ -1,4 +1,4 @@
-"""The sizes and the timing of the sequential decoders that release 2 wrote, to check them by."""
+"""The sizes and the timing of the sequential decoders that version 0.2 wrote, to check them by."""
 
 from functools import cached_property
 
@@ -12,7 +12,7 @@ LAST_EARLIER_REVISION = 2
 
 
 def shifts_a_round(folding: Folding) -> int:
-    """A round of release 2 went on shifting until its multipliers had given their last result."""
+    """A round of version 0.2 went on shifting until its multipliers had given their last result."""
     return folding.rows + (3 if folding.digits == 1 else 2)
 
 

@@ -137,7 +137,7 @@ def bench(setting: Setting) -> Bench:
         if shape.message_beats == 1:
             clocks_inside += shape.beats
         pace = Pace("in", shape.period - shape.beats, latency=clocks_inside)
-        # Release 2 stated the latency of a first word only.
+        # Version 0.2 stated the latency of a first word only.
         if setting.revision > LAST_EARLIER_REVISION:
             pace = pace._replace(clocks_to_output=partial(_clocks_to_output, shape))
         equal = EqualFrames(shape.least_period, make_frames)

@@ -74,7 +74,7 @@ def _preset_counts(dut: Any, prefix: str, value: int) -> None:
     """Puts the value into the registers of both counts."""
     if cocotb.SIM_NAME != "GHDL":
         instance = getattr(dut, f"{prefix}dut") if prefix else dut
-        # Release 1 kept them in the top module.
+        # Version 0.1 kept them in the top module.
         log = getattr(instance, "log", instance)
         for count in COUNTS:
             getattr(log, count).value = value

@@ -4,7 +4,7 @@ from blockcoder.hdl.cores.ram.sweeper import CLOCKS_TO_SCRUB
 from blockcoder.sim.proof.induction.bits import Word
 from blockcoder.sim.proof.induction.clock import Clock
 
-# What release 2 called the registers that have another name today. A file's own names decide.
+# What version 0.2 called the registers that have another name today. A file's own names decide.
 RELEASE_2 = {CLOCKS_TO_SCRUB: "wait_1"}
 
 

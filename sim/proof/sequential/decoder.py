@@ -64,7 +64,7 @@ LAST_KEEP = f"{SEARCH}_last_keep"
 FRAME_STRENGTH = f"{INTAKE}_{STRENGTH_REGISTER}"
 LESSER_T = f"{SEARCH}_lesser_t"
 
-# Patterns of today's names, and what release 2 called those registers.
+# Patterns of today's names, and what version 0.2 called those registers.
 _EARLIER_NAMES = {
     "intake_beat_entered": "intake_is_new",
     "intake_word_complete": "intake_is_complete",
@@ -84,7 +84,7 @@ def has_earlier_names(design: Design, module: ModuleInfo) -> bool:
 
 
 class _EarlierSolverRegisters(SolverRegisters):
-    """Release 2 had more shifts in a round, and kept no multiples of gamma or the discrepancy."""
+    """Version 0.2 had more shifts in a round, and kept no multiples of gamma or the discrepancy."""
 
     def __init__(self, shape: Shape, target: Target) -> None:
         super().__init__(shape, target)

@@ -1,4 +1,4 @@
-"""What the solver of release 2 must do.
+"""What the solver of version 0.2 must do.
 
 Its rounds waited for its multipliers, and it took the discrepancy from delta within a round.
 """

@@ -172,7 +172,7 @@ class Flow(State):
 
     @property
     def search_goes_on(self) -> Bit:
-        """The search has a further beat of its word. Release 2 left a clock after the last."""
+        """The search has a further beat of its word. Version 0.2 left a clock after the last."""
         running = self.bit(self.decoder.search.running)
         return running if self.decoder.has_earlier_names else running & ~self.searches_last
 
