@@ -209,8 +209,12 @@ def test_every_family_with_every_option(tmp_path, setting):
     assert not unproved(generate(CODES[setting["code"]], tmp_path, options=options))
 
 
+# The others have only a sequential decoder, whose proof has tests of its own.
+PARALLEL_CODES = [name for name, entry in CATALOG.items() if not entry.build and "fire" not in name]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name, entry in CATALOG.items() if not entry.build])
+@pytest.mark.parametrize("name", PARALLEL_CODES)
 def test_every_named_code(tmp_path, name):
     assert not unproved(generate(named(name), tmp_path), modules=["encoder", "decoder"])
 
