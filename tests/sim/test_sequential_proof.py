@@ -64,7 +64,7 @@ FAULTS = {
     "control": (r"solved & o_ready\)", "solved)", "hands each solution on"),
     "Forney": (r"(lane0_quotient_bit1 = \w+) \^", r"\1 |", "Forney"),
     "flag": (r"~degree_too_high & ", "", "the flags"),
-    "count": (r"roots\) \+ beat_root_count", "roots) | beat_root_count", "undone and counted"),
+    "count": (r"roots \+ beat_root_count", "roots | beat_root_count", "undone and counted"),
     "buffer address": (r"cells\[read_address\]", "cells[read_address | 4'd1]", "its addresses"),
     "address counter": (r"write_address\[0\] \^", "write_address[1] ^", "each counter"),
     "needless wait": (r"has_room = ~level\[4\]", "has_room = ~level[3]", "the input waits"),

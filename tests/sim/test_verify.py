@@ -51,7 +51,7 @@ def test_options_that_contradict_the_ports_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
-        ("reg z = 0; always @(z) z <= ~z; initial z = 1;", "--timeout"),
+        ("reg z = 0; always @(z) z <= ~z; initial z = 1;", "`timeout`"),
         ("initial $finish;", "SimFail"),
     ],
 )
