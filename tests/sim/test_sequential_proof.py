@@ -2,7 +2,10 @@ import shutil
 
 import pytest
 
-from blockcoder import Design, Options, generate, named, prove
+from blockcoder import Design, Options, choose, generate, named, prove
+from blockcoder.hdl.planning.sequential.shape import Shape
+from blockcoder.sim.crosscheck import WrongModel
+from blockcoder.sim.proof.sequential.extra_rows import check_extra_rows
 from blockcoder.sim.prove import left_to_simulation
 from tests.hdl.cores.test_sequential import CASES, bch, rs
 from tests.tools import STORED, plant
@@ -140,3 +143,15 @@ def test_a_decoder_of_release_2_is_proved_in_its_arithmetic(tmp_path):
     assert "Forney" in properties and "any one word after a reset" in properties
     assert "the control" in left(design)
     assert "Berlekamp" in failed(design, r" & ~slack\[\d\]", "")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [(lambda row: row ^ 4, "a codeword fails"), (lambda row: 0, "no codeword")],
+)
+def test_a_wrong_row_in_the_plan_of_the_extra_checks_is_found(spoil, cause):
+    shape = Shape(choose(family="bch", k=300, t=4, extended=True), 8)
+    check_extra_rows(shape)
+    vars(shape)["extra_checks"] = tuple(map(spoil, shape.extra_checks))
+    with pytest.raises(WrongModel, match=cause):
+        check_extra_rows(shape)

@@ -37,6 +37,7 @@ from blockcoder.sim.proof.sequential import (
 from blockcoder.sim.proof.sequential.control import control_system
 from blockcoder.sim.proof.sequential.decoder import Decoder, has_earlier_names
 from blockcoder.sim.proof.sequential.equations import Equation
+from blockcoder.sim.proof.sequential.extra_rows import check_extra_rows
 from blockcoder.sim.proof.sequential.stage_rules import can_count_unread
 from blockcoder.sim.proof.serial.any_length import detector
 
@@ -47,6 +48,7 @@ Properties = Mapping[str, Callable[[Decoder], Iterator[Equation]]]
 MOST_LANES_COUNTED = 128
 ANY_VALUES = "from any values in its registers"
 TIMING = "its rate, and the latency of words back to back, are those of its header"
+RATE = "its rate is that of its header"
 EVERY_WORD = "every word is decoded or flagged as the code says"
 ONE_WORD = "any one word after a reset is decoded or flagged as the code says"
 
@@ -174,6 +176,8 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
     if detector.has_delay_line(design):
         return detector.prove(design, module, seconds)
     decoder = Decoder(design, module)
+    if decoder.shape.code.t and decoder.shape.extra_checks:
+        check_extra_rows(decoder.shape)
     prover = _Prover(decoder, module.name, seconds)
     try:
         prover.decide(_arithmetic(decoder), ANY_VALUES)
@@ -181,7 +185,8 @@ def _prove(design: Design, module: ModuleInfo, seconds: float) -> list[Finding]:
             prover.decide(_bookkeeping(decoder), ANY_VALUES)
             prover.induct()
             if timing.is_timed(decoder.shape):
-                prover.conclude({TIMING: timing.rate_and_latency}, "by running its control")
+                name = TIMING if decoder.shape.code.t else RATE
+                prover.conclude({name: timing.rate_and_latency}, "by running its control")
         if whole.is_small(decoder.shape):
             is_one_word = decoder.has_earlier_names or _leaves_buffer(design)
             name = ONE_WORD if is_one_word else EVERY_WORD

@@ -86,7 +86,8 @@ def _timing(
         machine.clock()
 
     beats_in_cycle = sum(moment in cycle for moment in entering)
-    measured = len(cycle) * beats // max(beats_in_cycle, 1)
+    # Rounded up, so that a clock that is lost only now and then still shows.
+    measured = ceil_div(len(cycle) * beats, max(beats_in_cycle, 1))
     yield Equation(state, f"the period of words of {beats} beats", number(measured), number(period))
     if not shape.code.t:
         return
