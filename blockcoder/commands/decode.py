@@ -39,6 +39,14 @@ def _corrected_places(code: Code, error: int) -> str:
     return f"{noun} {','.join(places)}"
 
 
+def _has_failed(word: Word, result: Decoded, index: int) -> bool:
+    """Whether this one of the interleaved words is still no codeword, or had too many erasures."""
+    code = word.code
+    syndrome = code.to_symbols(code.syndrome(result.codeword), code.r)[index :: code.depth]
+    erasures = [place for place in word.erasures if place % code.depth == index]
+    return any(syndrome) or len(erasures) > len(syndrome)
+
+
 def _message_text(args: argparse.Namespace, word: Word, result: Decoded) -> str:
     """An erased symbol that could not be filled in is still shown as erased."""
     code = word.code
@@ -46,8 +54,8 @@ def _message_text(args: argparse.Namespace, word: Word, result: Decoded) -> str:
     if not (word.erasures and result.uncorrectable):
         return text
     symbols = text.split(",")
-    changes = code.to_symbols(result.error, code.n)
-    unknown = [place for place in word.erasures if place < len(symbols) and not changes[place]]
+    in_message = [place for place in word.erasures if place < len(symbols)]
+    unknown = [place for place in in_message if _has_failed(word, result, place % code.depth)]
     for place in places_as_written(args, code, unknown, len(symbols)):
         symbols[place] = "??"
     return ",".join(symbols)

@@ -44,3 +44,9 @@ def test_the_options_warn_where_they_shape_nothing(capsys, tmp_path):
     assert cli(*words.split(), str(tmp_path)) == 0
     warnings = capsys.readouterr().err
     assert "--erasures has no effect" in warnings and "--t-choices 1,2 has no effect" in warnings
+
+
+def test_a_zero_that_is_filled_in_shows_beside_a_word_that_failed(capsys):
+    code = "--family rs --n 6 --k 4 --interleave 2 --symbols"
+    assert cli("decode", *code.split(), "??,??,00,??,00,??" + ",00" * 6) == 0
+    assert capsys.readouterr().out.startswith("00,??,00,??,00,??,00,00  uncorrectable")
