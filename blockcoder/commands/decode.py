@@ -43,7 +43,7 @@ def _has_failed(word: Word, result: Decoded, index: int) -> bool:
     """Whether this one of the interleaved words is still no codeword, or had too many erasures."""
     code = word.code
     syndrome = code.to_symbols(code.syndrome(result.codeword), code.r)[index :: code.depth]
-    erasures = [place for place in word.erasures if place % code.depth == index]
+    erasures = [place for place in word.erasures or () if place % code.depth == index]
     return any(syndrome) or len(erasures) > len(syndrome)
 
 
