@@ -9,6 +9,7 @@ from blockcoder import Code, Options, choose, named
 from blockcoder.hdl.modules import blocks
 from blockcoder.sim.benches.protocol import Inputs, Outputs
 from blockcoder.sim.runners.amaranth_runner import run_bench
+from blockcoder.support.numbers import ceil_div
 
 KIND = "sequential_decoder"
 # Enough for every solver of a row to take a second word.
@@ -59,7 +60,7 @@ def timing(code: Code, **given: Any) -> Timing:
     """The worst of several words, which are sent back to back and never stalled."""
     options = Options(**given)
     (block,) = blocks(code, options, [KIND])
-    beats = -(-code.n // options.serial_width)
+    beats = ceil_div(code.n, options.serial_width)
     entering: list[int] = []
     first_beats_out: list[int] = []
 

@@ -8,14 +8,10 @@ from blockcoder.hdl.planning.logic.linear import grouped_terms, multiply
 from blockcoder.hdl.planning.logic.network import Network
 from blockcoder.hdl.planning.logic.sets import Recogniser
 from blockcoder.hdl.planning.logic.target import Target
-from blockcoder.model.algebra.gf2 import Span, combine, row_masks
+from blockcoder.model.algebra.gf2 import Span, combine, low_bits, row_masks
 from blockcoder.model.code import Code
 from blockcoder.model.forms import shifted_rows
 from blockcoder.support.numbers import ceil_div
-
-
-def _low_bits(word: int, count: int) -> int:
-    return word & ((1 << count) - 1)
 
 
 def _last_rows(code: Code, count: int) -> list[int]:
@@ -23,13 +19,13 @@ def _last_rows(code: Code, count: int) -> list[int]:
     if code.form.feedback:
         return shifted_rows(code.form.feedback, code.r, count)
     last_first = code.G.rows[::-1]
-    return [_low_bits(row, code.r) for row in last_first[:count]]
+    return [low_bits(row, code.r) for row in last_first[:count]]
 
 
 def divided(code: Code, word: int) -> int:
     """The remainder of a word, or of something longer, by a cyclic code's polynomial."""
     from_upper_bits = combine(word >> code.r, _last_rows(code, word.bit_length()))
-    return _low_bits(word, code.r) ^ from_upper_bits
+    return low_bits(word, code.r) ^ from_upper_bits
 
 
 def _folded_in(network: Network, code: Code, top: Sequence[int], rest: Sequence[int]) -> list[int]:
@@ -83,10 +79,10 @@ def lfsr_start(code: Code, width: int) -> tuple[int, int]:
         return 0, 0
     rows = _last_rows(code, width)
     # Nothing shifts into the lowest beat of the parity, so that beat shows what was fed back.
-    lowest_beats = Span(_low_bits(row, width) for row in rows)
+    lowest_beats = Span(low_bits(row, width) for row in rows)
     feedback = shifted = 0
     for _ in range(code.k // width + 1):
-        feedback = lowest_beats.express(_low_bits(parity, width)) or 0
+        feedback = lowest_beats.express(low_bits(parity, width)) or 0
         shifted = (parity ^ combine(feedback, rows)) >> width
         parity = (feedback << (code.r - width)) | shifted
     return feedback, shifted
@@ -104,7 +100,7 @@ def feedback(code: Code) -> list[int] | None:
     unit_vectors = [1 << bit for bit in range(code.r)]
     # Where the rows leave the map open, it is a plain shift.
     sources = Span([*rows[:-1], *unit_vectors])
-    images = [*rows[1:], *(_low_bits(unit << 1, code.r) for unit in unit_vectors)]
+    images = [*rows[1:], *(low_bits(unit << 1, code.r) for unit in unit_vectors)]
     step = [combine(sources.express(unit) or 0, images) for unit in unit_vectors]
     fits_every_row = all(combine(row, step) == earlier for row, earlier in pairwise(rows))
     return step if fits_every_row else None
